@@ -1,0 +1,115 @@
+//! A source of rows together with its frame: what a model fits.
+
+use super::frame::Frame;
+use super::monitor::Monitor;
+use super::partition::Partition;
+use super::source::{self, Source};
+use super::stats::{Moments, Stats};
+use super::sweep::Sweep;
+use crate::random::Random;
+use crate::{Error, Result};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+/// The rows that the middle and the spread are read from.
+const PILOT_ROWS: usize = 127;
+
+/// The size and place of the data. All but the frame itself is in the frame's units.
+pub(crate) struct Extent {
+    pub frame: Frame,
+    /// The distance from the middle within which three quarters of the rows lie. Unlike a standard
+    /// deviation, it does not grow with a few far outliers.
+    pub spread: f64,
+    pub low: Array1<f64>,
+    pub high: Array1<f64>,
+    /// The columns that are not constant; all of them if every one is.
+    pub varying: Vec<usize>,
+}
+
+impl Extent {
+    /// Validates the data and measures them.
+    pub fn of(source: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
+        let (n, d) = source.dim();
+        if n == 0 || d == 0 {
+            return Err(Error::Input(format!("X must have rows and columns, got {n} x {d}")));
+        }
+        let survey = source::survey(source, monitor)?;
+        if survey.heaviest <= 0.0 {
+            return Err(Error::Input("sample_weight is zero for every row".into()));
+        }
+        let mut pilot = positive_rows(source, &Random::new(0, 0).stratified(n, PILOT_ROWS))?;
+        if pilot.nrows() < n.min(8) {
+            pilot = positive_rows(source, &source::distinct(source, PILOT_ROWS, monitor)?)?;
+        }
+        let middle = pilot.map_axis(Axis(0), |column| quantile(&mut column.to_vec(), 0.5));
+        let frame = Frame::around(middle, &survey)?;
+
+        let lengths = frame.enter(pilot.view()).map_axis(Axis(1), |row| row.dot(&row).sqrt());
+        let mut lengths: Vec<f64> = lengths.into_iter().filter(|&length| length > 0.0).collect();
+        let spread = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.75) };
+        let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.scale;
+        let (low, high) = (enter(survey.low), enter(survey.high));
+        // A column whose squares would vanish beside the widest one's is as good as constant.
+        let least = if frame.single { 1e-15 } else { 1e-60 };
+        let mut varying: Vec<usize> = (0..d).filter(|&p| high[p] - low[p] > least).collect();
+        if varying.is_empty() {
+            varying = (0..d).collect();
+        }
+        Ok(Self { frame, spread, low, high, varying })
+    }
+}
+
+fn positive_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> {
+    let (values, weights) = source::rows(source, indices)?;
+    let kept: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
+    Ok(values.select(Axis(0), &kept))
+}
+
+/// The value that has the given share of the others below it. Reorders them; there must be one.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
+    let rank = ((values.len() - 1) as f64 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Data<'a> {
+    pub source: &'a dyn Source,
+    pub extent: &'a Extent,
+    pub monitor: &'a dyn Monitor,
+}
+
+impl<'a> Data<'a> {
+    pub fn frame(&self) -> &'a Frame {
+        &self.extent.frame
+    }
+
+    /// Other rows, such as a sample of these, in the same frame.
+    pub fn over<'b>(&self, source: &'b dyn Source) -> Data<'b>
+    where
+        'a: 'b,
+    {
+        Data { source, ..*self }
+    }
+
+    /// One pass over all the rows.
+    pub fn sweep(&self, partition: &Partition, moments: &Moments) -> Result<Stats> {
+        let (frame, partition, moments) =
+            (self.frame().clone(), partition.clone(), moments.clone());
+        source::sweep(self.source, Sweep { frame, partition, moments }, self.monitor)
+    }
+
+    /// The longest of the centres' steps, relative to the spread, less what rounding can explain.
+    pub fn movement(&self, steps: ArrayView2<f64>, centers: ArrayView2<f64>) -> f64 {
+        let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
+        let pairs = steps.rows().into_iter().zip(centers.rows());
+        let moved =
+            pairs.map(|(step, v)| step.dot(&step).sqrt() - 4.0 * epsilon * v.dot(&v).sqrt());
+        moved.fold(0.0, f64::max) / self.extent.spread
+    }
+
+    /// Moves each centre to its weighted mean, and returns the [movement](Self::movement).
+    pub fn recenter(&self, partition: &mut Partition, stats: &Stats) -> f64 {
+        let steps = stats.steps();
+        partition.centers += &steps;
+        self.movement(steps.view(), partition.centers.view())
+    }
+}

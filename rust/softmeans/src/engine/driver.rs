@@ -1,0 +1,176 @@
+//! The one loop that every method runs under: convergence, acceleration, history and progress.
+
+use super::anderson::Anderson;
+use super::data::Data;
+use super::monitor::Progress;
+use super::partition::Partition;
+use super::stats::{Moments, Stats};
+use crate::{Error, Result};
+use ndarray::Array2;
+
+/// A method's state, as the driver sees it.
+pub(crate) trait Iteration {
+    /// The objective of the present parameters.
+    fn evaluate(&mut self) -> Result<f64>;
+
+    /// Improves the parameters that were last evaluated. Returns how much they changed.
+    fn update(&mut self) -> Result<f64>;
+
+    /// The parameters to extrapolate, if acceleration is wanted.
+    fn accelerated(&mut self) -> Option<&mut Array2<f64>> {
+        None
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub max_iter: usize,
+    /// The change at which to stop; 0 never stops early.
+    pub tol: f64,
+    /// The stage to report progress under, if any.
+    pub stage: Option<&'static str>,
+}
+
+impl Limits {
+    /// For a preliminary fit, which is neither reported nor worth finishing exactly.
+    pub const ROUGH: Self = Self { max_iter: 50, tol: 1e-3, stage: None };
+}
+
+/// The record of a run.
+#[derive(Clone, Default)]
+pub(crate) struct Trace {
+    /// The objective after each iteration. There is at least one.
+    pub history: Vec<f64>,
+    pub converged: bool,
+}
+
+impl Trace {
+    pub fn objective(&self) -> f64 {
+        self.history.last().copied().unwrap_or(f64::INFINITY)
+    }
+}
+
+/// Iterates until the change is within the tolerance. Each iteration evaluates once.
+///
+/// An extrapolation that raises the objective is dropped. It still counts as an iteration, with
+/// the objective unchanged, and the next one takes the plain step that it had replaced.
+pub(crate) fn iterate(data: Data, state: &mut dyn Iteration, limits: Limits) -> Result<Trace> {
+    let mut trace = Trace::default();
+    let mut anderson = Anderson::default();
+    let mut objective = state.evaluate()?;
+    let mut retreat: Option<Array2<f64>> = None;
+    for step in 1..=limits.max_iter {
+        let mut plain = None;
+        if let Some((point, fallback)) = state.accelerated().zip(retreat.take()) {
+            *point = fallback;
+        } else {
+            let before = state.accelerated().cloned();
+            trace.converged = state.update()? <= limits.tol && limits.tol > 0.0;
+            if let Some((point, before)) = state.accelerated().zip(before)
+                && !trace.converged
+                && step < limits.max_iter
+            {
+                plain =
+                    anderson.extrapolate(&before, point).map(|far| std::mem::replace(point, far));
+            }
+        }
+        let reached = state.evaluate()?;
+        if plain.is_some() && !is_no_higher(reached, objective, data.frame().single) {
+            (retreat, anderson) = (plain, Anderson::default());
+        } else {
+            objective = reached;
+        }
+        if !objective.is_finite() {
+            return Err(Error::Degenerate(format!(
+                "the objective became {objective} in iteration {step}; a parameter is too extreme \
+                 for the scale of X"
+            )));
+        }
+        trace.history.push(objective);
+        if let Some(stage) = limits.stage {
+            data.monitor.progress(Progress { stage, step, limit: limits.max_iter });
+        }
+        if trace.converged {
+            break;
+        }
+    }
+    Ok(trace)
+}
+
+/// Whether an objective is not above another by more than rounding can explain.
+fn is_no_higher(new: f64, old: f64, single: bool) -> bool {
+    new <= old + old.abs() * if single { 2e-7 } else { 1e-14 }
+}
+
+/// What a model's update reports.
+pub(crate) struct Step {
+    /// How much the parameters changed, to compare with the tolerance.
+    pub change: f64,
+    /// The part of the objective that depends on the new parameters alone, not on the rows.
+    pub penalty: f64,
+}
+
+impl From<f64> for Step {
+    fn from(change: f64) -> Self {
+        Self { change, penalty: 0.0 }
+    }
+}
+
+/// Alternating optimisation: a sweep gathers `moments`, and the model's update reads them.
+pub(crate) struct Alternation<'a> {
+    data: Data<'a>,
+    pub partition: Partition,
+    moments: Moments,
+    accelerate: bool,
+    /// The statistics of the present partition, once a run has ended.
+    pub stats: Stats,
+}
+
+/// A model's update.
+pub(crate) type Update<'u> = dyn FnMut(&mut Partition, &Stats) -> Result<Step> + 'u;
+
+impl<'a> Alternation<'a> {
+    pub fn new(data: Data<'a>, partition: Partition, moments: Moments) -> Self {
+        let stats = Stats::zeros(0, 0, &moments);
+        Self { data, partition, moments, accelerate: false, stats }
+    }
+
+    /// Extrapolates the centres. Only for updates that change nothing else.
+    pub fn accelerate(self, accelerate: bool) -> Self {
+        Self { accelerate, ..self }
+    }
+
+    pub fn run(&mut self, limits: Limits, update: &mut Update) -> Result<Trace> {
+        iterate(self.data, &mut Running { state: self, update, penalty: 0.0 }, limits)
+    }
+
+    /// Runs with the update that only moves each centre to its weighted mean.
+    pub fn run_means(&mut self, limits: Limits) -> Result<Trace> {
+        let data = self.data;
+        self.run(limits, &mut |partition, stats| Ok(data.recenter(partition, stats).into()))
+    }
+}
+
+struct Running<'r, 'a, 'u> {
+    state: &'r mut Alternation<'a>,
+    update: &'r mut Update<'u>,
+    penalty: f64,
+}
+
+impl Iteration for Running<'_, '_, '_> {
+    fn evaluate(&mut self) -> Result<f64> {
+        let state = &mut *self.state;
+        state.stats = state.data.sweep(&state.partition, &state.moments)?;
+        Ok(state.stats.objective + self.penalty)
+    }
+
+    fn update(&mut self) -> Result<f64> {
+        let step = (self.update)(&mut self.state.partition, &self.state.stats)?;
+        self.penalty = step.penalty;
+        Ok(step.change)
+    }
+
+    fn accelerated(&mut self) -> Option<&mut Array2<f64>> {
+        self.state.accelerate.then_some(&mut self.state.partition.centers)
+    }
+}

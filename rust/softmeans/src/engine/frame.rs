@@ -1,0 +1,86 @@
+//! The units in which all arithmetic is done.
+
+use super::survey::Survey;
+use crate::kernels::load::Affine;
+use crate::kernels::{Plane, Real};
+use crate::{Error, Result};
+use ndarray::{Array1, Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+/// The map z = (x - shift) scale that brings the data near the origin and to about unit size.
+///
+/// Both scales are powers of two, so they round nothing. The frame is why no result depends on the
+/// user's units, and why squares neither overflow nor cancel.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub shift: Array1<f64>,
+    pub scale: f64,
+    pub weight_scale: f64,
+    /// Whether the data were `f32`.
+    pub single: bool,
+}
+
+impl Frame {
+    /// The frame that changes nothing.
+    pub fn identity(d: usize, single: bool) -> Self {
+        Self { shift: Array1::zeros(d), scale: 1.0, weight_scale: 1.0, single }
+    }
+
+    /// The frame for surveyed data, about a point in their midst.
+    pub fn around(middle: Array1<f64>, survey: &Survey) -> Result<Self> {
+        let single = survey.single;
+        let (least, most) = if single { (1e-36, 1e37) } else { (1e-153, 1e153) };
+        let (column, range) = survey.widest();
+        if range > most || (range > 0.0 && range < least) {
+            return Err(Error::Input(format!(
+                "the widest column of X, column {column}, spans {range:e}; squared distances need \
+                 a span between {least:e} and {most:e}, so rescale X"
+            )));
+        }
+        let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
+        let size = [range, magnitude, 1.0].into_iter().find(|&size| size > 0.0);
+        let mut frame = Self::identity(0, single);
+        frame.shift = middle.mapv(|x| frame.round(x));
+        frame.scale = reciprocal_power_of_two(size.unwrap_or(1.0).clamp(least, most));
+        frame.weight_scale = reciprocal_power_of_two(survey.heaviest);
+        Ok(frame)
+    }
+
+    /// The largest |z| whose squares are safe to add up in the given precision.
+    pub fn reach(single: bool) -> f64 {
+        if single { 1e9 } else { 1e60 }
+    }
+
+    pub fn affine<T: Real>(&self) -> Affine<T> {
+        Affine {
+            shift: Plane::from_fn(1, self.shift.len(), |_, p| self.shift[p]),
+            scale: self.scale,
+            // Only a row of weight zero can lie further out, and it must not turn sums into NaN.
+            limit: Some(Self::reach(T::MANTISSA < 32)),
+        }
+    }
+
+    /// Points in the user's units, in the frame's.
+    pub fn enter(&self, points: ArrayView2<f64>) -> Array2<f64> {
+        ((&points - &self.shift) * self.scale).as_standard_layout().into_owned()
+    }
+
+    /// Points in the frame's units, in the user's units and precision.
+    pub fn leave(&self, points: ArrayView2<f64>) -> Array2<f64> {
+        (&points / self.scale + &self.shift).mapv_into(|x| self.round(x))
+    }
+
+    /// A weighted sum of lengths to the given power, such as an objective, in the user's units.
+    pub fn leave_sum(&self, sum: f64, power: i32) -> f64 {
+        sum / self.scale.powi(power) / self.weight_scale
+    }
+
+    fn round(&self, x: f64) -> f64 {
+        if self.single { f64::from(x as f32) } else { x }
+    }
+}
+
+/// The power of two that brings a positive number into (1/2, 1].
+pub(crate) fn reciprocal_power_of_two(x: f64) -> f64 {
+    2.0_f64.powi(-x.log2().ceil().clamp(-1020.0, 1020.0) as i32)
+}

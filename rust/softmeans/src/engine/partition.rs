@@ -1,0 +1,92 @@
+//! The parameters that decide any row's memberships, and their form for the kernels.
+
+use super::metric::Metric;
+use super::rule::Rule;
+use super::tiles::{Tile, WIDE};
+use crate::kernels::{Plane, Real, distance};
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Partition {
+    /// c x d.
+    pub centers: Array2<f64>,
+    pub metric: Metric,
+    pub rule: Rule,
+}
+
+impl Partition {
+    pub fn new(centers: Array2<f64>, metric: Metric, rule: Rule) -> Self {
+        Self { centers, metric, rule }
+    }
+
+    /// The number of clusters.
+    pub fn len(&self) -> usize {
+        self.centers.nrows()
+    }
+
+    /// Whether the parts fit together, as they may not in a file.
+    pub fn is_valid(&self, d: usize) -> bool {
+        let c = self.len();
+        c > 0 && self.centers.ncols() == d && self.rule.is_valid(c)
+    }
+
+    pub fn prepare<T: Real>(&self) -> Prepared<T> {
+        let (c, d) = self.centers.dim();
+        let centers = Plane::<T>::from_fn(c, d, |j, p| self.centers[[j, p]]);
+        let norm = |j| centers.row(j).iter().map(|v| v.get() * v.get()).sum();
+        Prepared { norms: (0..c).map(norm).collect(), centers }
+    }
+}
+
+/// A partition's centres and metric, in the precision and the layout of the kernels.
+pub(crate) struct Prepared<T> {
+    pub centers: Plane<T>,
+    norms: Vec<f64>,
+}
+
+/// One thread's scratch space for a tile of B rows.
+pub(crate) struct Work<T> {
+    /// c x B squared distances.
+    pub distances: Plane<T>,
+    /// c x B memberships or pulls.
+    pub u: Plane<T>,
+    /// (c + 2) x B.
+    pub spare: Plane<T>,
+    /// 1 x B cluster indices.
+    pub labels: Plane<T>,
+    /// 1 x B ones.
+    pub ones: Plane<T>,
+    /// c x d, for wide tiles.
+    pub sums: Plane<T>,
+    /// Two rows of d, for wide tiles, zero between uses.
+    pub running: Plane<T>,
+    pub per_cluster: Vec<f64>,
+}
+
+impl<T: Real> Prepared<T> {
+    pub fn work(&self, width: usize) -> Work<T> {
+        let (c, d) = (self.centers.height(), self.centers.width());
+        let if_wide = |height| Plane::new(if d >= WIDE { height } else { 0 }, d);
+        Work {
+            distances: Plane::new(c, width),
+            u: Plane::new(c, width),
+            spare: Plane::new(c + 2, width),
+            labels: Plane::new(1, width),
+            ones: Plane::from_fn(1, width, |_, _| 1.0),
+            sums: if_wide(c),
+            running: if_wide(2),
+            per_cluster: vec![0.0; c],
+        }
+    }
+
+    /// Fills `work.distances`.
+    pub fn measure(&self, tile: &Tile<T>, work: &mut Work<T>) {
+        let (centers, out) = (&self.centers, &mut work.distances);
+        if tile.is_wide() {
+            distance::expanded(centers, &self.norms, &tile.columns, &tile.rows, out);
+        } else {
+            distance::direct(centers, &tile.columns, out);
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The additive statistics that a sweep gathers.
+
+use super::tiles::Merge;
+use ndarray::{Array1, Array2, Axis};
+use serde::{Deserialize, Serialize};
+
+/// Which statistics to gather. Below, w is a row's pull on a centre v, and q = x - v.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Moments {
+    /// `mass` sums w, and `first` sums w q.
+    Means,
+    /// Each row counts for its best cluster alone: `mass` sums the sample weights, and `second`
+    /// (c x 1) their squared distances. `peak` is filled too.
+    Census,
+    /// For one centre, with z = q / |q|: `mass` sums the weights, and `first` sums z (z . axis).
+    Directions { axis: Array1<f64> },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stats {
+    /// The weighted sum of the rows' losses.
+    pub objective: f64,
+    /// The weighted sum of each row's largest membership.
+    pub peak: f64,
+    pub mass: Array1<f64>,
+    pub first: Array2<f64>,
+    pub second: Array2<f64>,
+}
+
+impl Stats {
+    pub fn zeros(c: usize, d: usize, moments: &Moments) -> Self {
+        let (first, second) = match moments {
+            Moments::Means | Moments::Directions { .. } => (d, 0),
+            Moments::Census => (0, 1),
+        };
+        Self {
+            objective: 0.0,
+            peak: 0.0,
+            mass: Array1::zeros(c),
+            first: Array2::zeros((c, first)),
+            second: Array2::zeros((c, second)),
+        }
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.first.dim() == other.first.dim() && self.second.dim() == other.second.dim()
+    }
+
+    /// The step from each centre to its weighted mean. A centre that nothing pulls stays.
+    pub fn steps(&self) -> Array2<f64> {
+        &self.first * &self.mass.mapv(inverse).insert_axis(Axis(1))
+    }
+}
+
+/// 1 / mass, or 0 for a mass too small to divide by.
+pub(crate) fn inverse(mass: f64) -> f64 {
+    if mass > 1e-290 { mass.recip() } else { 0.0 }
+}
+
+/// An array that this crate made, as a slice.
+pub(crate) fn flat<D: ndarray::Dimension>(array: &mut ndarray::Array<f64, D>) -> &mut [f64] {
+    array.as_slice_mut().expect("statistics are row-major")
+}
+
+impl Merge for Stats {
+    fn merge(&mut self, later: Self) {
+        self.objective += later.objective;
+        self.peak += later.peak;
+        self.mass += &later.mass;
+        self.first += &later.first;
+        self.second += &later.second;
+    }
+}

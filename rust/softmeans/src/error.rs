@@ -1,0 +1,99 @@
+//! Why a fit or a prediction was refused.
+
+use std::fmt::Display;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A reason why there is no result. Rows and columns count from 0.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is out of its bounds.
+    #[error("{name} must be {expected}, got {value}")]
+    Parameter {
+        /// The parameter.
+        name: &'static str,
+        /// The value that it had.
+        value: String,
+        /// The values that it may have.
+        expected: String,
+    },
+    /// The data hold a NaN or an infinity.
+    #[error(
+        "X contains {} at row {row}, column {column}; drop or impute such values first",
+        if value.is_nan() { "NaN" } else { "infinity" }
+    )]
+    NonFinite {
+        /// The first row that holds one.
+        row: usize,
+        /// Its first column that does.
+        column: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A sample weight is negative, NaN or infinite.
+    #[error("sample_weight must be finite and not negative, got {value} at row {row}")]
+    Weight {
+        /// The first row that has such a weight.
+        row: usize,
+        /// The weight.
+        value: f64,
+    },
+    /// The data's shape or magnitude does not suit what was asked.
+    #[error("{0}")]
+    Input(String),
+    /// More memory would be needed than can be had.
+    #[error("{purpose} needs {bytes:.0} bytes ({:.1} GB), more than is free; {remedy}", bytes / 1e9)]
+    Memory {
+        /// The size, which may exceed any integer's range.
+        bytes: f64,
+        /// What it is for.
+        purpose: &'static str,
+        /// What to do instead.
+        remedy: &'static str,
+    },
+    /// The method broke down on these data with these parameters.
+    #[error("{0}")]
+    Degenerate(String),
+    /// The [`Monitor`](crate::Monitor) asked to stop.
+    #[error("the fit was cancelled")]
+    Cancelled,
+    /// A [`Source`](crate::blocks::Source) could not deliver its rows.
+    #[error(transparent)]
+    Source(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    pub(crate) fn parameter(
+        name: &'static str,
+        value: impl Display,
+        expected: impl Display,
+    ) -> Self {
+        Self::Parameter { name, value: value.to_string(), expected: expected.to_string() }
+    }
+}
+
+/// Refuses a number unless it is finite and `holds`.
+pub(crate) fn require(name: &'static str, value: f64, holds: bool, expected: &str) -> Result<()> {
+    if holds && value.is_finite() {
+        Ok(())
+    } else {
+        Err(Error::parameter(name, format!("{value:?}"), format!("a finite number {expected}")))
+    }
+}
+
+/// Refuses a number, if there is one, unless it is finite and above `bound`.
+pub(crate) fn above(name: &'static str, value: impl Into<Option<f64>>, bound: f64) -> Result<()> {
+    value.into().map_or(Ok(()), |x| require(name, x, x > bound, &format!("above {bound}")))
+}
+
+/// Refuses a number, if there is one, unless it is finite and not negative.
+pub(crate) fn non_negative(name: &'static str, value: impl Into<Option<f64>>) -> Result<()> {
+    value.into().map_or(Ok(()), |x| require(name, x, x >= 0.0, "that is not negative"))
+}
+
+/// Refuses a count of zero.
+pub(crate) fn at_least_one(name: &'static str, value: usize) -> Result<()> {
+    if value > 0 { Ok(()) } else { Err(Error::parameter(name, value, "at least 1")) }
+}

@@ -1,0 +1,64 @@
+//! Ways to choose the first centres. All work on the sample.
+
+mod seeding;
+mod swaps;
+
+use crate::engine::frame::Frame;
+use crate::engine::sample::Sample;
+use crate::random::Random;
+use crate::{Error, Result};
+use ndarray::Array2;
+
+/// How to choose the first centres.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Init {
+    /// Greedy k-means++, then k-means, then swaps that move a centre from where it helps least to
+    /// where the error is largest. The robust and possibilistic methods first set isolated rows
+    /// aside.
+    #[default]
+    Auto,
+    /// Greedy k-means++ alone.
+    KMeansPlusPlus,
+    /// Distinct rows, drawn in proportion to their weights.
+    Random,
+    /// Two rows far apart, then each time the row that is farthest from those chosen.
+    MaxMin,
+    /// These centres, c x d.
+    Centers(Array2<f64>),
+}
+
+impl Init {
+    /// `c` centres, in the frame's units.
+    pub(crate) fn centers(
+        &self,
+        sample: &Sample,
+        c: usize,
+        random: &mut Random,
+    ) -> Result<Array2<f64>> {
+        match self {
+            Self::Auto => swaps::refine(sample, seeding::plus_plus(sample, c, random)?, random),
+            Self::KMeansPlusPlus => seeding::plus_plus(sample, c, random),
+            Self::Random => seeding::random_rows(sample, c, random),
+            Self::MaxMin => seeding::max_min(sample, c, random),
+            Self::Centers(given) => enter(sample.whole.frame(), given, c),
+        }
+    }
+}
+
+fn enter(frame: &Frame, given: &Array2<f64>, c: usize) -> Result<Array2<f64>> {
+    let d = frame.shift.len();
+    if given.dim() != (c, d) {
+        let shape = format!("shape {:?}", given.dim());
+        return Err(Error::parameter("init", shape, format!("of shape ({c}, {d})")));
+    }
+    let centers = frame.enter(given.view());
+    let reach = Frame::reach(frame.single);
+    match centers.indexed_iter().find(|(_, z)| z.is_nan() || z.abs() > reach) {
+        None => Ok(centers),
+        Some(((j, p), _)) => {
+            let value = format!("{:e} at row {j}, column {p}", given[[j, p]]);
+            Err(Error::parameter("init", value, "finite and in the units of X"))
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Squared distances from a tile's samples (d x B) to the centres (c x d), written as c x B.
+
+use super::Plane;
+use super::plane::Reader;
+use super::product::{Term, contract, product};
+use super::real::{Real, lanes, splat};
+use fearless_simd::prelude::*;
+
+struct Differences;
+
+impl Term for Differences {
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S>>(x: V, center: V, _: V, sum: V) -> V {
+        (x - center).mul_add(x - center, sum)
+    }
+}
+
+/// Euclidean distances, from the differences: the kernel for few features.
+pub(crate) fn direct<T: Real>(centers: &Plane<T>, columns: &Plane<T>, out: &mut Plane<T>) {
+    contract::<T, Differences, 4>([centers, centers], columns, out);
+}
+
+/// Euclidean distances as |x|^2 - 2 x.v + |v|^2: the kernel for many features.
+///
+/// `norms` holds each |v|^2, and `rows` is the tile again as B x d. Where the sum cancels, which
+/// it does next to a centre, the distance is taken anew from the differences.
+pub(crate) fn expanded<T: Real>(
+    centers: &Plane<T>,
+    norms: &[f64],
+    columns: &Plane<T>,
+    rows: &Plane<T>,
+    out: &mut Plane<T>,
+) {
+    product(centers, columns, out);
+    // Relative errors stay below about 1e-13 in f64 and 1e-5 in f32.
+    let trusted = if T::MANTISSA > 32 { 1.0 / 512.0 } else { 1.0 / 64.0 };
+    simd!(|s| {
+        let (centers, rows, mut out) = (centers.read(s), rows.read(s), out.write(s));
+        for i in out.steps() {
+            let mut own = splat::<T, _>(s, 0.0);
+            for lane in 0..lanes::<T, _>(s) {
+                own[lane] = squared_length(s, rows, i + lane, None);
+            }
+            for (j, &norm) in norms.iter().enumerate() {
+                let lengths = own + splat::<T, _>(s, norm);
+                let distance = out.get(j, i).mul_add(splat::<T, _>(s, -2.0), lengths);
+                out.set(j, i, distance);
+                let mut doubtful = distance.simd_lt(lengths * T::of(trusted)).to_bitmask();
+                while doubtful != 0 {
+                    let sample = i + doubtful.trailing_zeros() as usize;
+                    out.put(j, sample, squared_length(s, rows, sample, Some((centers, j))));
+                    doubtful &= doubtful - 1;
+                }
+            }
+        }
+    });
+}
+
+/// The squared length of row `i`, less a row of `origin` if one is given.
+#[inline(always)]
+fn squared_length<T: Real, S: Simd>(
+    s: S,
+    rows: Reader<T, S>,
+    i: usize,
+    origin: Option<(Reader<T, S>, usize)>,
+) -> T {
+    let count = lanes::<T, S>(s);
+    let mut sums = [splat::<T, S>(s, 0.0); 2];
+    for p in (0..rows.width).step_by(2 * count) {
+        for (half, sum) in sums.iter_mut().enumerate() {
+            let mut x = rows.get(i, p + half * count);
+            if let Some((centers, j)) = origin {
+                x -= centers.get(j, p + half * count);
+            }
+            *sum = x.mul_add(x, *sum);
+        }
+    }
+    (sums[0] + sums[1]).reduce_sum()
+}

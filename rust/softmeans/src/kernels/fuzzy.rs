@@ -1,0 +1,102 @@
+//! The membership rule of fuzzy c-means.
+
+use super::math::{exp, ln};
+use super::real::{Real, splat};
+use super::{Emit, Plane};
+use fearless_simd::prelude::*;
+
+/// Memberships proportional to `costs`^(-1/(m-1)), or the pulls w u^m, into `out` (c x B).
+/// Returns the sum of w u^m cost. `spare` is scratch of at least (c + 2) x B.
+///
+/// With r = least cost / cost and t = r^(1/(m-1)), u = t / sum t and u^m = r t / (sum t)^m: one
+/// power for each pair, none if m = 2, and of a number in [0, 1], which cannot overflow. Costs of
+/// zero share a sample evenly, and an infinite cost gets exactly nothing.
+///
+/// The work is cut into short loops, in which the processor overlaps independent vectors.
+pub(crate) fn memberships<T: Real>(
+    costs: &Plane<T>,
+    weights: &Plane<T>,
+    m: f64,
+    emit: Emit,
+    spare: &mut Plane<T>,
+    out: &mut Plane<T>,
+) -> f64 {
+    simd!(|s| {
+        let (costs, weights) = (costs.read(s), weights.read(s));
+        let (mut spare, mut out) = (spare.write(s), out.write(s));
+        let (c, quadratic) = (costs.height, m == 2.0);
+        let (zero, one) = (splat::<T, _>(s, 0.0), splat::<T, _>(s, 1.0));
+        let (least_row, total_row) = (c, c + 1);
+        for i in costs.steps() {
+            let mut least = costs.get(0, i);
+            for j in 1..c {
+                least = least.min(costs.get(j, i));
+            }
+            spare.set(least_row, i, least);
+        }
+        for i in costs.steps() {
+            let (least, mut total) = (spare.get(least_row, i), zero);
+            for j in 0..c {
+                let cost = costs.get(j, i);
+                let ratio = cost.simd_gt(least).select(least / cost, one);
+                out.set(j, i, ratio);
+                total += ratio;
+            }
+            spare.set(total_row, i, total);
+        }
+        if !quadratic {
+            let (exponent, never) = (T::of(1.0 / (m - 1.0)), splat::<T, _>(s, f64::NEG_INFINITY));
+            for j in 0..c {
+                for i in costs.steps() {
+                    let ratio = out.get(j, i);
+                    spare.set(
+                        j,
+                        i,
+                        ratio.simd_gt(zero).select(ln::<T, _>(s, ratio) * exponent, never),
+                    );
+                }
+                for i in costs.steps() {
+                    let power = exp::<T, _>(s, spare.get(j, i));
+                    spare.set(j, i, power);
+                    spare.set(
+                        total_row,
+                        i,
+                        if j == 0 { power } else { spare.get(total_row, i) + power },
+                    );
+                }
+            }
+        }
+        let mut objective = zero;
+        for i in costs.steps() {
+            let total = spare.get(total_row, i);
+            let share = one / total;
+            let raised = if quadratic {
+                share * share
+            } else {
+                exp::<T, _>(s, ln::<T, _>(s, total) * T::of(-m))
+            };
+            let factor = weights.get(0, i) * raised;
+            objective = (spare.get(least_row, i) * total).mul_add(factor, objective);
+            spare.set(total_row, i, if emit == Emit::Pulls { factor } else { share });
+        }
+        for i in costs.steps() {
+            let factor = spare.get(total_row, i);
+            if quadratic && emit == Emit::Pulls {
+                for j in 0..c {
+                    let ratio = out.get(j, i);
+                    out.set(j, i, ratio * ratio * factor);
+                }
+            } else {
+                for j in 0..c {
+                    let power = if quadratic { out.get(j, i) } else { spare.get(j, i) };
+                    out.set(
+                        j,
+                        i,
+                        power * if emit == Emit::Pulls { out.get(j, i) * factor } else { factor },
+                    );
+                }
+            }
+        }
+        objective.reduce_sum().get()
+    })
+}

@@ -1,0 +1,133 @@
+//! Moving raw rows into a tile: centred, scaled and transposed.
+
+use super::real::{Real, Vector, lanes, splat};
+use super::{PAD, Plane};
+use fearless_simd::prelude::*;
+
+/// The map z = (x - shift) scale, with z held within plus or minus `limit`.
+pub(crate) struct Affine<T> {
+    /// One row of d entries.
+    pub shift: Plane<T>,
+    pub scale: f64,
+    /// `None` lets every value through, NaN too.
+    pub limit: Option<f64>,
+}
+
+/// Fills `columns` (d x B) from the row-major `raw`, and `rows` (B x d) too unless it has no rows.
+///
+/// `raw` holds B rows and then at least [`PAD`] more values: a vector is read whole even where it
+/// runs past the end of its row, and the surplus is dropped.
+pub(crate) fn load<T: Real>(
+    raw: &[T],
+    affine: &Affine<T>,
+    columns: &mut Plane<T>,
+    rows: &mut Plane<T>,
+) {
+    match affine.limit {
+        Some(limit) => load_within::<T, true>(raw, affine, limit, columns, rows),
+        None => load_within::<T, false>(raw, affine, 0.0, columns, rows),
+    }
+}
+
+fn load_within<T: Real, const CLAMP: bool>(
+    raw: &[T],
+    affine: &Affine<T>,
+    limit: f64,
+    columns: &mut Plane<T>,
+    rows: &mut Plane<T>,
+) {
+    let (d, width) = (columns.height(), columns.width());
+    assert!(raw.len() >= width * d + PAD && width % PAD == 0);
+    simd!(|s| {
+        let (raw, d, count) = (raw, d, lanes::<T, _>(s));
+        let (shift, mut columns, mut rows) =
+            (affine.shift.read(s), columns.write(s), rows.write(s));
+        let (scale, limit) = (splat::<T, _>(s, affine.scale), splat::<T, _>(s, limit));
+        let mut square = [scale; PAD / 2];
+        macro_rules! mapped {
+            ($i:expr, $p:expr) => {{
+                let start = $i * d + $p;
+                // SAFETY: i < width, p < d and count <= PAD, so the assertion above covers it.
+                let values = unsafe { raw.get_unchecked(start..start + count) };
+                let z = (Vector::<T, _>::from_slice(s, values) - shift.get(0, $p)) * scale;
+                if CLAMP { z.max(-limit).min(limit) } else { z }
+            }};
+        }
+        macro_rules! store_transposed {
+            ($i:expr, $p:expr) => {
+                transpose::<T, _>(s, &mut square);
+                for (k, line) in square[..count].iter().enumerate() {
+                    if $p + k < d {
+                        columns.set($p + k, $i, *line);
+                    }
+                }
+            };
+        }
+        if rows.height == 0 {
+            for p in (0..d).step_by(count) {
+                for i in columns.steps() {
+                    for (k, line) in square[..count].iter_mut().enumerate() {
+                        *line = mapped!(i + k, p);
+                    }
+                    store_transposed!(i, p);
+                }
+            }
+            return;
+        }
+        // Long rows are read one after another, which is the order that memory prefetches.
+        for i in columns.steps() {
+            for i in i..i + count {
+                for p in rows.steps() {
+                    rows.set(i, p, mapped!(i, p));
+                }
+                (d..d.next_multiple_of(count)).for_each(|p| rows.put(i, p, T::default()));
+            }
+            for p in rows.steps() {
+                for (k, line) in square[..count].iter_mut().enumerate() {
+                    *line = rows.get(i + k, p);
+                }
+                store_transposed!(i, p);
+            }
+        }
+    });
+}
+
+/// Transposes as many vectors as one has lanes, by interleaving their two halves log2 times.
+#[inline(always)]
+fn transpose<T: Real, S: Simd>(s: S, square: &mut [Vector<T, S>; PAD / 2]) {
+    let count = lanes::<T, S>(s);
+    for _ in 0..count.ilog2() {
+        let before = *square;
+        for k in 0..count / 2 {
+            (square[2 * k], square[2 * k + 1]) = before[k].interleave(before[k + count / 2]);
+        }
+    }
+}
+
+/// Widens `low` and `high` to each column's range over the samples of positive weight, and tells
+/// whether all values, of any weight, are finite.
+pub(crate) fn ranges<T: Real>(
+    columns: &Plane<T>,
+    weights: &Plane<T>,
+    low: &mut [f64],
+    high: &mut [f64],
+) -> bool {
+    simd!(|s| {
+        let (columns, weights) = (columns.read(s), weights.read(s));
+        let (zero, infinity) = (splat::<T, _>(s, 0.0), splat::<T, _>(s, f64::INFINITY));
+        let mut finite = true;
+        for p in 0..columns.height {
+            let (mut least, mut most, mut poison) = (infinity, -infinity, zero);
+            for i in columns.steps() {
+                let (x, counts) = (columns.get(p, i), weights.get(0, i).simd_gt(zero));
+                least = least.min(counts.select(x, infinity));
+                most = most.max(counts.select(x, -infinity));
+                poison += x * zero;
+            }
+            low[p] = low[p].min(least.reduce_min().get());
+            high[p] = high[p].max(most.reduce_max().get());
+            finite &= poison.simd_eq(zero).all_true();
+        }
+        finite
+    })
+}

@@ -1,0 +1,156 @@
+//! The matrix that kernels work on.
+
+use super::real::{Real, Vector, lanes};
+use fearless_simd::{Simd, SimdBase};
+use std::iter::StepBy;
+use std::ops::{Deref, Range};
+
+/// Rows are padded to a multiple of this many elements: two of the widest vectors.
+pub(crate) const PAD: usize = 32;
+const CACHE_LINE: usize = 64;
+
+/// A zero-initialised matrix whose rows start on a cache line and are padded to whole vectors.
+pub(crate) struct Plane<T> {
+    buffer: Vec<T>,
+    origin: usize,
+    height: usize,
+    width: usize,
+    stride: usize,
+}
+
+impl<T: Real> Plane<T> {
+    pub fn new(height: usize, width: usize) -> Self {
+        let line = CACHE_LINE / size_of::<T>();
+        // An odd number of cache lines per row spreads a column over all the cache's sets.
+        let stride = width.next_multiple_of(PAD) + line;
+        let length = if height == 0 { 0 } else { height * stride + line };
+        let buffer = vec![T::default(); length];
+        let origin = buffer.as_ptr().align_offset(CACHE_LINE).min(line);
+        Self { buffer, origin, height, width, stride }
+    }
+
+    /// The plane whose entry (r, i) is `entry(r, i)`.
+    pub fn from_fn(height: usize, width: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut plane = Self::new(height, width);
+        for r in 0..height {
+            for (i, value) in plane.row_mut(r).iter_mut().enumerate() {
+                *value = T::of(entry(r, i));
+            }
+        }
+        plane
+    }
+
+    #[inline(always)]
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline(always)]
+    pub fn row(&self, r: usize) -> &[T] {
+        &self.buffer[self.origin + r * self.stride..][..self.width]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, r: usize) -> &mut [T] {
+        &mut self.buffer[self.origin + r * self.stride..][..self.width]
+    }
+
+    /// Access by vectors. Taken once, ahead of a loop, it keeps the geometry in registers.
+    #[inline(always)]
+    pub(super) fn read<S: Simd>(&self, s: S) -> Reader<'_, T, S> {
+        let data = self.buffer.get(self.origin..).unwrap_or_default();
+        Vectors { s, data, height: self.height, width: self.width, stride: self.stride }
+    }
+
+    /// As [`Self::read`], for writing too.
+    #[inline(always)]
+    pub(super) fn write<S: Simd>(&mut self, s: S) -> Vectors<&mut [T], S> {
+        let data = self.buffer.get_mut(self.origin..).unwrap_or_default();
+        Vectors { s, data, height: self.height, width: self.width, stride: self.stride }
+    }
+}
+
+/// A borrowed plane, read and written a vector at a time.
+#[derive(Clone, Copy)]
+pub(super) struct Vectors<D, S> {
+    s: S,
+    data: D,
+    pub height: usize,
+    pub width: usize,
+    stride: usize,
+}
+
+pub(super) type Reader<'a, T, S> = Vectors<&'a [T], S>;
+
+impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
+    /// The columns at which a row's vectors start.
+    #[inline(always)]
+    pub fn steps(&self) -> StepBy<Range<usize>> {
+        (0..self.width).step_by(lanes::<T, S>(self.s))
+    }
+
+    /// Where the vector at (r, i) lies in the data. One comparison proves that it does.
+    #[inline(always)]
+    fn span(&self, r: usize, i: usize) -> Range<usize> {
+        let (start, count) = (r * self.stride + i, lanes::<T, S>(self.s));
+        assert!(start < (self.data.len() + 1).saturating_sub(count));
+        start..start + count
+    }
+
+    /// The vector that starts at (r, i).
+    #[inline(always)]
+    pub fn get(&self, r: usize, i: usize) -> Vector<T, S> {
+        // SAFETY: `span` has checked the bounds.
+        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(self.span(r, i)) })
+    }
+
+    /// Entry (r, i).
+    #[inline(always)]
+    pub fn at(&self, r: usize, i: usize) -> T {
+        self.data[r * self.stride + i]
+    }
+
+    /// [`Self::get`] for the matrix products, whose inner loops have no slot left for a check.
+    ///
+    /// # Safety
+    /// `r < height`, and the vector ends within the width rounded up to [`PAD`].
+    #[inline(always)]
+    pub unsafe fn get_unchecked(&self, r: usize, i: usize) -> Vector<T, S> {
+        let (start, count) = (r * self.stride + i, lanes::<T, S>(self.s));
+        debug_assert!(r < self.height && i + count <= self.width.next_multiple_of(PAD));
+        // SAFETY: the data hold `height` padded rows, and the caller stays within one.
+        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(start..start + count) })
+    }
+
+    /// Entry (r, i) in every lane.
+    ///
+    /// # Safety
+    /// `r < height` and `i < width`.
+    #[inline(always)]
+    pub unsafe fn splat_unchecked(&self, r: usize, i: usize) -> Vector<T, S> {
+        debug_assert!(r < self.height && i < self.width);
+        // SAFETY: the data hold `height` padded rows, and the caller stays within one.
+        Vector::<T, S>::splat(self.s, unsafe { *self.data.get_unchecked(r * self.stride + i) })
+    }
+}
+
+impl<T: Real, S: Simd> Vectors<&mut [T], S> {
+    /// Stores a vector at (r, i).
+    #[inline(always)]
+    pub fn set(&mut self, r: usize, i: usize, value: Vector<T, S>) {
+        let span = self.span(r, i);
+        // SAFETY: `span` has checked the bounds.
+        value.store_slice(unsafe { self.data.get_unchecked_mut(span) });
+    }
+
+    /// Stores one entry at (r, i).
+    #[inline(always)]
+    pub fn put(&mut self, r: usize, i: usize, value: T) {
+        self.data[r * self.stride + i] = value;
+    }
+}

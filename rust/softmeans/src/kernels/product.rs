@@ -1,0 +1,177 @@
+//! The two matrix products, blocked for the registers.
+//!
+//! They work on planes as the other kernels leave them. A general library would pack both operands
+//! anew for every tile.
+
+use super::plane::{Reader, Vectors};
+use super::real::{Real, lanes, splat};
+use super::{PAD, Plane};
+use fearless_simd::prelude::*;
+
+/// What one step along the inner dimension adds to an entry of [`contract`].
+pub(super) trait Term {
+    /// `sum` plus the term for the right operand's `x`, the left operand's `a` and its weight `w`.
+    fn add<S: Simd, V: SimdFloat<S>>(x: V, a: V, w: V, sum: V) -> V;
+}
+
+struct Products;
+
+impl Term for Products {
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S>>(x: V, a: V, _: V, sum: V) -> V {
+        x.mul_add(a, sum)
+    }
+}
+
+/// `out = left right`.
+pub(crate) fn product<T: Real>(left: &Plane<T>, right: &Plane<T>, out: &mut Plane<T>) {
+    contract::<T, Products, 6>([left, left], right, out);
+}
+
+/// `out[r][i]` = the sum over k of the terms for entry (r, k) of the two `left` planes, values and
+/// weights, and entry (k, i) of `right`; `R` rows at a time.
+pub(super) fn contract<T: Real, L: Term, const R: usize>(
+    left: [&Plane<T>; 2],
+    right: &Plane<T>,
+    out: &mut Plane<T>,
+) {
+    let height = left[0].height();
+    assert!(left.iter().all(|plane| (plane.height(), plane.width()) == (height, right.height())));
+    assert!(height <= out.height() && right.width() == out.width());
+    simd!(|s| {
+        let (left, right, mut out) =
+            ([left[0].read(s), left[1].read(s)], right.read(s), out.write(s));
+        for i in (0..right.width).step_by(2 * lanes::<T, _>(s)) {
+            let mut r = 0;
+            while r < height {
+                r += match height - r {
+                    1 | 2 => contract_block::<T, _, L, 2>(s, left, right, &mut out, (r, i)),
+                    3 | 4 | 7 | 8 => contract_block::<T, _, L, 4>(s, left, right, &mut out, (r, i)),
+                    _ => contract_block::<T, _, L, R>(s, left, right, &mut out, (r, i)),
+                };
+            }
+        }
+    });
+}
+
+/// `R` rows by two vectors of the result, held in registers. Rows past the last repeat the last.
+#[inline(always)]
+fn contract_block<T: Real, S: Simd, L: Term, const R: usize>(
+    s: S,
+    [values, weights]: [Reader<T, S>; 2],
+    right: Reader<T, S>,
+    out: &mut Vectors<&mut [T], S>,
+    (first, i): (usize, usize),
+) -> usize {
+    let (last, next) = (values.height - 1, i + lanes::<T, S>(s));
+    let mut sums = [[splat::<T, S>(s, 0.0); 2]; R];
+    for k in 0..right.height {
+        // SAFETY: i is a multiple of two vectors below the width, and PAD is a multiple of two
+        // vectors. `contract` checked that k is within all operands, and rows stop at `last`.
+        unsafe {
+            let x = [right.get_unchecked(k, i), right.get_unchecked(k, next)];
+            for (r, sum) in sums.iter_mut().enumerate() {
+                let r = (first + r).min(last);
+                let (a, w) = (values.splat_unchecked(r, k), weights.splat_unchecked(r, k));
+                *sum = [L::add(x[0], a, w, sum[0]), L::add(x[1], a, w, sum[1])];
+            }
+        }
+    }
+    for (r, sum) in sums.iter().enumerate() {
+        out.set((first + r).min(last), i, sum[0]);
+        out.set((first + r).min(last), next, sum[1]);
+    }
+    R
+}
+
+/// Adds `left right^T` to the row-major `out`. With `lower`, entries above the diagonal may be
+/// left out.
+pub(crate) fn add_gram<T: Real>(left: &Plane<T>, right: &Plane<T>, lower: bool, out: &mut [f64]) {
+    let (height, width) = (left.height(), right.height());
+    assert!(left.width() == right.width() && left.width() % PAD == 0);
+    simd!(|s| {
+        let (left, right) = (left.read(s), right.read(s));
+        for q in (0..width).step_by(4) {
+            let mut r = if lower { q } else { 0 };
+            while r < height {
+                let at = (r, q);
+                r += match (height - r, width - q) {
+                    (1 | 2 | 4, 1 | 2) => gram_block::<T, _, 2, 2>(s, left, right, at, out),
+                    (1 | 2 | 4, _) => gram_block::<T, _, 2, 4>(s, left, right, at, out),
+                    (_, 1 | 2) => gram_block::<T, _, 4, 2>(s, left, right, at, out),
+                    (_, 3) => gram_block::<T, _, 3, 3>(s, left, right, at, out),
+                    _ => gram_block::<T, _, 3, 4>(s, left, right, at, out),
+                };
+            }
+        }
+    });
+}
+
+/// The dot products of `R` rows with `Q` rows, held in registers.
+#[inline(always)]
+fn gram_block<T: Real, S: Simd, const R: usize, const Q: usize>(
+    s: S,
+    left: Reader<T, S>,
+    right: Reader<T, S>,
+    (top, side): (usize, usize),
+    out: &mut [f64],
+) -> usize {
+    let (height, width) = (left.height, right.height);
+    let zero = splat::<T, S>(s, 0.0);
+    let mut sums = [[zero; R]; Q];
+    for i in left.steps() {
+        let mut a = [zero; R];
+        for (r, a) in a.iter_mut().enumerate() {
+            // SAFETY: the row is clamped to the last, and i is one of the plane's steps.
+            *a = unsafe { left.get_unchecked((top + r).min(height - 1), i) };
+        }
+        for (q, sums) in sums.iter_mut().enumerate() {
+            // SAFETY: likewise; `add_gram` checked that the planes are equally wide.
+            let b = unsafe { right.get_unchecked((side + q).min(width - 1), i) };
+            for (a, sum) in a.iter().zip(sums) {
+                *sum = a.mul_add(b, *sum);
+            }
+        }
+    }
+    for (q, sums) in sums.iter().enumerate() {
+        for (r, sum) in sums.iter().enumerate() {
+            if top + r < height && side + q < width {
+                out[(top + r) * width + side + q] += sum.reduce_sum().get();
+            }
+        }
+    }
+    R
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn entry(r: usize, i: usize) -> f64 {
+        ((r * 7 + i * 3) % 11) as f64 - 5.0
+    }
+
+    proptest! {
+        #[test]
+        fn product_is_exact_on_integers(m in 1_usize..20, k in 1_usize..40, n in 1_usize..70) {
+            let mut out = Plane::<f32>::new(m, n);
+            product(&Plane::from_fn(m, k, entry), &Plane::from_fn(k, n, entry), &mut out);
+            for (r, i) in ndarray::indices((m, n)) {
+                let expected: f64 = (0..k).map(|l| entry(r, l) * entry(l, i)).sum();
+                prop_assert_eq!(out.row(r)[i].get(), expected);
+            }
+        }
+
+        #[test]
+        fn gram_is_exact_on_integers(m in 1_usize..14, n in 1_usize..14, lower: bool) {
+            let mut out = vec![1.0; m * n];
+            let (left, right) = (Plane::<f64>::from_fn(m, 64, entry), Plane::from_fn(n, 64, entry));
+            add_gram(&left, &right, lower, &mut out);
+            for (r, q) in ndarray::indices((m, n)).into_iter().filter(|(r, q)| !lower || q <= r) {
+                let expected: f64 = (0..64).map(|i| entry(r, i) * entry(q, i)).sum();
+                prop_assert_eq!(out[r * n + q], 1.0 + expected);
+            }
+        }
+    }
+}

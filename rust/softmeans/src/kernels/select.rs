@@ -1,0 +1,73 @@
+//! Choosing among the clusters, for each sample.
+
+use super::Plane;
+use super::real::{Real, splat};
+use fearless_simd::prelude::*;
+
+/// Writes the first row index at which each column of `costs` is least into `labels` (1 x B).
+pub(crate) fn argmin<T: Real>(costs: &Plane<T>, labels: &mut Plane<T>) {
+    simd!(|s| {
+        let (costs, mut labels) = (costs.read(s), labels.write(s));
+        for i in costs.steps() {
+            let mut least = costs.get(0, i);
+            let mut label = splat::<T, _>(s, 0.0);
+            let mut index = label;
+            for j in 1..costs.height {
+                let cost = costs.get(j, i);
+                index += T::of(1.0);
+                label = cost.simd_lt(least).select(index, label);
+                least = least.min(cost);
+            }
+            labels.set(0, i, label);
+        }
+    });
+}
+
+/// Writes each sample's weight into the row of `out` that its label names, and 0 into the others.
+pub(crate) fn one_hot<T: Real>(labels: &Plane<T>, weights: &Plane<T>, out: &mut Plane<T>) {
+    simd!(|s| {
+        let (labels, weights, mut out) = (labels.read(s), weights.read(s), out.write(s));
+        for j in 0..out.height {
+            let (index, zero) = (splat::<T, _>(s, j as f64), splat::<T, _>(s, 0.0));
+            for i in labels.steps() {
+                let chosen = labels.get(0, i).simd_eq(index);
+                out.set(j, i, chosen.select(weights.get(0, i), zero));
+            }
+        }
+    });
+}
+
+/// Writes the k least entries of each column of `costs`, in rising order, into the first k rows of
+/// `out`. Each entry sinks through a sorted list of k, so no column is ever sorted whole.
+pub(crate) fn smallest<T: Real>(costs: &Plane<T>, k: usize, out: &mut Plane<T>) {
+    (0..k).for_each(|rank| out.row_mut(rank).fill(T::of(f64::INFINITY)));
+    simd!(|s| {
+        let (costs, mut out) = (costs.read(s), out.write(s));
+        for i in costs.steps() {
+            for j in 0..costs.height {
+                let mut sinking = costs.get(j, i);
+                for rank in 0..k {
+                    let held = out.get(rank, i);
+                    out.set(rank, i, held.min(sinking));
+                    sinking = held.max(sinking);
+                }
+            }
+        }
+    });
+}
+
+/// The sum over the samples of weight times the largest entry of the column.
+pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f64 {
+    simd!(|s| {
+        let (values, weights) = (values.read(s), weights.read(s));
+        let mut sum = splat::<T, _>(s, 0.0);
+        for i in values.steps() {
+            let mut peak = values.get(0, i);
+            for j in 1..values.height {
+                peak = peak.max(values.get(j, i));
+            }
+            sum = peak.mul_add(weights.get(0, i), sum);
+        }
+        sum.reduce_sum().get()
+    })
+}

@@ -1,0 +1,70 @@
+#![doc = include_str!("../README.md")]
+#![warn(missing_docs)]
+#![deny(unsafe_code)]
+
+#[allow(unsafe_code)]
+mod kernels;
+#[macro_use]
+mod engine;
+mod error;
+mod init;
+mod memory;
+mod models;
+mod random;
+mod warning;
+
+pub use engine::monitor::{Monitor, Progress};
+pub use engine::predictor::{Assignment, Matrix, Output, Predictor};
+pub use engine::samples::{Element, Float, Samples};
+pub use error::{Error, Result};
+pub use init::Init;
+pub use kernels::instruction_set;
+pub use models::estimator::Estimator;
+pub use models::fit::{Details, Fit, Model};
+pub use models::fuzzy::fcm::FuzzyCMeans;
+pub use warning::Warning;
+
+pub mod blocks {
+    //! Fitting a table that comes in blocks.
+    //!
+    //! A fit sends its [`Source`] one [`Task`] for each pass over the rows. The source runs it on
+    //! every block, wherever that is, and merges the [`Report`]s.
+    //!
+    //! ```
+    //! use ndarray::{Array1, Array2};
+    //! use softmeans::blocks::{Report, Source, Task};
+    //! use softmeans::{Estimator, FuzzyCMeans, Monitor, Result, Samples};
+    //!
+    //! /// Ten blocks of 1,000 rows, made when they are needed, as if read from files.
+    //! struct Blocks;
+    //!
+    //! fn value(row: usize) -> f64 {
+    //!     (row % 2 * 100 + row % 7) as f64
+    //! }
+    //!
+    //! impl Source for Blocks {
+    //!     fn dim(&self) -> (usize, usize) {
+    //!         (10_000, 1)
+    //!     }
+    //!
+    //!     fn run(&self, task: &Task, monitor: &dyn Monitor) -> Result<Report> {
+    //!         let report = |first: usize| {
+    //!             let block = Array2::from_shape_fn((1000, 1), |(i, _)| value(first + i));
+    //!             task.run(Samples::new(block.view()).starting_at(first), monitor)
+    //!         };
+    //!         (1..10).try_fold(report(0)?, |sum, k| sum.merge(report(1000 * k)?))
+    //!     }
+    //!
+    //!     fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
+    //!         let values = Array2::from_shape_fn((indices.len(), 1), |(k, _)| value(indices[k]));
+    //!         Ok((values, Array1::ones(indices.len())))
+    //!     }
+    //! }
+    //!
+    //! let centers = FuzzyCMeans::new(2).fit_source(&Blocks, &())?.centers();
+    //! assert!(((centers[[0, 0]] - centers[[1, 0]]).abs() - 100.0).abs() < 0.1);
+    //! # Ok::<(), softmeans::Error>(())
+    //! ```
+
+    pub use crate::engine::source::{Report, Source, Task};
+}

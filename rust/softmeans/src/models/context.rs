@@ -1,0 +1,103 @@
+//! What a method is given, and what it gives back.
+
+use super::fit::Details;
+use crate::engine::data::Data;
+use crate::engine::driver::{Limits, Trace};
+use crate::engine::partition::Partition;
+use crate::engine::sample::Sample;
+use crate::error::{at_least_one, non_negative};
+use crate::random::Random;
+use crate::{Error, Init, Result, Warning};
+use ndarray::Array2;
+
+/// Labels pass through `f32` lanes, which count exactly up to here.
+const MOST_CLUSTERS: usize = 1 << 24;
+
+/// A clustering method.
+pub(crate) trait Method {
+    /// Refuses parameters that are out of bounds, before the data are looked at.
+    fn check(&self) -> Result<()>;
+
+    fn run(&self, context: &Context) -> Result<Outcome>;
+}
+
+/// The parameters that all methods have.
+#[derive(Clone, Debug)]
+pub struct Shared {
+    pub(crate) n_clusters: usize,
+    pub(crate) init: Init,
+    pub(crate) n_init: usize,
+    pub(crate) max_iter: usize,
+    pub(crate) tol: f64,
+    pub(crate) seed: u64,
+}
+
+impl Shared {
+    pub(crate) fn new(n_clusters: usize) -> Self {
+        Self { n_clusters, init: Init::Auto, n_init: 1, max_iter: 300, tol: 1e-4, seed: 0 }
+    }
+
+    pub(crate) fn check(&self, n: usize) -> Result<()> {
+        let c = self.n_clusters;
+        at_least_one("n_clusters", c)?;
+        if c > n.max(1) {
+            return Err(Error::parameter("n_clusters", c, format!("at most n_samples={n}")));
+        }
+        if c > MOST_CLUSTERS {
+            return Err(Error::parameter("n_clusters", c, format!("at most {MOST_CLUSTERS}")));
+        }
+        at_least_one("n_init", self.n_init)?;
+        at_least_one("max_iter", self.max_iter)?;
+        non_negative("tol", self.tol)
+    }
+}
+
+/// A method's result. All but `details` is in the frame's units.
+pub(crate) struct Outcome {
+    pub partition: Partition,
+    pub trace: Trace,
+    pub details: Details,
+    pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    pub fn new(partition: Partition, trace: Trace, details: Details) -> Self {
+        Self { partition, trace, details, warnings: Vec::new() }
+    }
+}
+
+pub(crate) struct Context<'a> {
+    pub data: Data<'a>,
+    pub sample: Sample<'a>,
+    pub shared: &'a Shared,
+}
+
+impl Context<'_> {
+    pub fn limits(&self) -> Limits {
+        Limits { max_iter: self.shared.max_iter, tol: self.shared.tol, stage: Some("fitting") }
+    }
+
+    /// The first centres.
+    pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
+        self.shared.init.centers(&self.sample, self.shared.n_clusters, random)
+    }
+
+    /// Runs `attempt` once for each restart, each with its own random stream, and keeps the best.
+    pub fn best_of(
+        &self,
+        mut attempt: impl FnMut(&mut Random) -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        let n_init =
+            if matches!(self.shared.init, Init::Centers(_)) { 1 } else { self.shared.n_init };
+        let mut best = attempt(&mut Random::new(self.shared.seed, 0))?;
+        for restart in 1..n_init {
+            let next = attempt(&mut Random::new(self.shared.seed, restart as u64))?;
+            // Restarts that reach one minimum differ by the tolerance. Keep the first of them.
+            let held = best.trace.objective();
+            if next.trace.objective() < held - 1e-6 * held.abs() {
+                best = next;
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,193 @@
+//! The interface that all methods share, and the steps around each of them.
+
+use super::context::{Context, Method, Outcome, Shared};
+use super::fit::{Fit, Model};
+use super::fuzzy::fuzzifier;
+use crate::engine::data::{Data, Extent};
+use crate::engine::diagnose::diagnose;
+use crate::engine::predictor::reserve_output;
+use crate::engine::sample::Drawn;
+use crate::engine::source::Source;
+use crate::{
+    Assignment, Float, Init, Monitor, Output, Predictor, Result, Samples, Warning, memory,
+};
+use ndarray::{ArrayView1, ArrayView2};
+
+pub(crate) mod sealed {
+    use super::{Method, Shared};
+
+    pub struct Parts<'a>(pub(crate) &'a dyn Method, pub(crate) &'a Shared);
+
+    pub trait Sealed {
+        fn parts(&self) -> Parts<'_>;
+        fn shared(&mut self) -> &mut Shared;
+    }
+}
+
+/// The shared parameters of every method, and the ways to fit it.
+///
+/// Parameters are checked when a fit begins. A fit uses the current rayon pool, and gives the same
+/// bits for any number of threads.
+pub trait Estimator: sealed::Sealed {
+    /// How to choose the first centres. The default is [`Init::Auto`].
+    #[must_use]
+    fn init(mut self, init: Init) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().init = init;
+        self
+    }
+
+    /// How many starts to try; the lowest objective is kept. The default is 1.
+    #[must_use]
+    fn n_init(mut self, n_init: usize) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().n_init = n_init;
+        self
+    }
+
+    /// The most iterations from one start. The default is 300.
+    #[must_use]
+    fn max_iter(mut self, max_iter: usize) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().max_iter = max_iter;
+        self
+    }
+
+    /// The fit ends when no centre moves by more than this share of the data's spread. With 0 it
+    /// runs exactly `max_iter` iterations. The default is 1e-4.
+    #[must_use]
+    fn tol(mut self, tol: f64) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().tol = tol;
+        self
+    }
+
+    /// The seed of every random choice. The default is 0.
+    #[must_use]
+    fn seed(mut self, seed: u64) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().seed = seed;
+        self
+    }
+
+    /// Clusters the rows of `x`.
+    ///
+    /// # Errors
+    /// If a parameter is out of bounds, a value is not finite, or memory does not suffice.
+    fn fit<T: Float>(&self, x: ArrayView2<T>) -> Result<Fit<T>>
+    where
+        Self: Sized,
+    {
+        typed(self, Samples::new(x))
+    }
+
+    /// Clusters the rows of `x`, each counted as often as its weight says.
+    ///
+    /// # Errors
+    /// As [`Self::fit`], and if a weight is negative or not finite, or all are zero.
+    fn fit_weighted<T: Float>(&self, x: ArrayView2<T>, weights: ArrayView1<f64>) -> Result<Fit<T>>
+    where
+        Self: Sized,
+    {
+        typed(self, Samples::new(x.view()).weighted(weights.view())?)
+    }
+
+    /// Fits to rows of any element type under a monitor, and assigns them as `output` asks.
+    ///
+    /// # Errors
+    /// As [`Self::fit_weighted`], and if the monitor cancels.
+    fn fit_samples(
+        &self,
+        rows: Samples,
+        output: Output,
+        monitor: &dyn Monitor,
+    ) -> Result<(Model, Assignment)> {
+        fit_samples(self.parts(), rows, output, monitor)
+    }
+
+    /// Fits to any [`Source`], without building anything that grows with the rows.
+    ///
+    /// # Errors
+    /// As [`Self::fit_samples`], and those of the source. Methods that keep state for each row
+    /// refuse a source that is not in memory.
+    fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
+        train(self.parts(), source, monitor)
+    }
+}
+
+fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
+    let (model, assigned) = estimator.fit_samples(rows, Output::Memberships, &())?;
+    let (centers, memberships) = (model.centers().mapv(T::narrow), assigned.matrix.into_array());
+    Ok(Fit { centers, labels: assigned.labels, memberships, outliers: assigned.outliers, model })
+}
+
+fn fit_samples(
+    parts: sealed::Parts,
+    rows: Samples,
+    output: Output,
+    monitor: &dyn Monitor,
+) -> Result<(Model, Assignment)> {
+    // Better to learn now than after the fit that the result will not fit in memory.
+    let (n, c) = (rows.dim().0, parts.1.n_clusters);
+    let columns = if output == Output::Labels || c > n { 0 } else { c };
+    in_precision!(rows.is_single(), reserve_output(n, columns))?;
+    let model = train(parts, &rows, monitor)?;
+    let assignment = model.assign(rows, output, monitor)?;
+    Ok((model, assignment))
+}
+
+fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
+    let sealed::Parts(method, shared) = parts;
+    let ((n, d), c) = (source.dim(), shared.n_clusters);
+    shared.check(n)?;
+    method.check()?;
+    // The centres, their statistics and the accelerator's memory are all c x d.
+    let remedy = "use fewer clusters or features";
+    memory::reserve(160.0 * c as f64 * d as f64, "the model's state", remedy)?;
+
+    let extent = Extent::of(source, monitor)?;
+    let data = Data { source, extent: &extent, monitor };
+    let drawn = Drawn::new(data, c)?;
+    let context = Context { data, sample: drawn.sample(data), shared };
+    let Outcome { partition, trace, details, mut warnings } = method.run(&context)?;
+
+    match drawn.too_few_distinct {
+        Some(distinct) => warnings.push(Warning::FewDistinctRows { distinct, n_clusters: c }),
+        None => warnings.extend(diagnose(data, &partition, || remedy_for(&context, details.m))?),
+    }
+    if !trace.converged && shared.tol > 0.0 {
+        warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
+    }
+    let leave = |objective: &f64| extent.frame.leave_sum(*objective, partition.rule.power());
+    Ok(Model {
+        objective: leave(&trace.objective()),
+        objective_history: trace.history.iter().map(leave).collect(),
+        n_iter: trace.history.len(),
+        converged: trace.converged,
+        warnings,
+        details,
+        predictor: Predictor::new(&extent.frame, partition),
+    })
+}
+
+/// What to do about centres that merged or memberships that went flat.
+fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
+    if let Some(m) = m {
+        let better = fuzzifier::automatic(&context.sample)?;
+        if better < m {
+            let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
+            return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));
+        }
+    }
+    Ok("lower n_clusters, try another init, or make the memberships less fuzzy".into())
+}

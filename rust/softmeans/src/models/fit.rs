@@ -1,0 +1,65 @@
+//! What a fit returns.
+
+use crate::{Predictor, Warning};
+use ndarray::{Array1, Array2};
+use std::ops::Deref;
+
+/// A fitted model, with nothing that grows with the rows. It dereferences to its [`Predictor`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Model {
+    /// The method's objective at the final parameters. Lower is better.
+    pub objective: f64,
+    /// The objective after each iteration of the restart that was kept.
+    pub objective_history: Vec<f64>,
+    /// The length of that history.
+    pub n_iter: usize,
+    /// Whether the tolerance was met.
+    pub converged: bool,
+    /// Reasons to doubt the result. Read them.
+    pub warnings: Vec<Warning>,
+    /// What only some methods find.
+    pub details: Details,
+    /// The part that assigns rows.
+    pub predictor: Predictor,
+}
+
+/// Results that only some methods have, in the units of the data.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Details {
+    /// The fuzzifier that was used.
+    pub m: Option<f64>,
+}
+
+/// A [`Model`], to which it dereferences, with the assignment of the rows that it was fitted to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit<T> {
+    /// The centres, c x d.
+    pub centers: Array2<T>,
+    /// Each row's best cluster.
+    pub labels: Array1<u32>,
+    /// Each row's memberships, n x c.
+    pub memberships: Array2<T>,
+    /// Whether all of a row's memberships are 0. `None` for methods whose rows sum to 1.
+    pub outliers: Option<Array1<bool>>,
+    /// The rest.
+    pub model: Model,
+}
+
+impl Deref for Model {
+    type Target = Predictor;
+
+    fn deref(&self) -> &Predictor {
+        &self.predictor
+    }
+}
+
+impl<T> Deref for Fit<T> {
+    type Target = Model;
+
+    fn deref(&self) -> &Model {
+        &self.model
+    }
+}

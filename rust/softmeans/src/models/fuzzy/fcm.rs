@@ -1,0 +1,75 @@
+//! Fuzzy c-means.
+//!
+//! J. C. Bezdek, *Pattern Recognition with Fuzzy Objective Function Algorithms*, Plenum, 1981.
+
+use super::fuzzifier;
+use crate::engine::data::Data;
+use crate::engine::driver::Alternation;
+use crate::engine::metric::Metric;
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::stats::Moments;
+use crate::error::above;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::{Details, Result};
+use ndarray::Array2;
+
+/// Fuzzy c-means: minimises the sum of u^m |x - v|^2, with each row's memberships u summing to 1.
+///
+/// ```
+/// use ndarray::array;
+/// use softmeans::{Estimator, FuzzyCMeans};
+///
+/// let x = array![[0.0], [0.2], [10.0], [10.2]];
+/// let fit = FuzzyCMeans::new(2).m(2.0).fit(x.view())?;
+/// assert_ne!(fit.labels[0], fit.labels[3]);
+///
+/// // A point halfway between the centres belongs to both alike.
+/// let u = fit.predict_memberships(array![[5.1_f64]].view())?;
+/// assert!((u[[0, 0]] - 0.5).abs() < 1e-6);
+/// # Ok::<(), softmeans::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FuzzyCMeans {
+    shared: Shared,
+    m: Option<f64>,
+    accelerate: bool,
+}
+
+estimator!(FuzzyCMeans);
+
+impl FuzzyCMeans {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), m: None, accelerate: true }
+    }
+
+    setters! {
+        /// The fuzzifier, above 1. The default, `None`, takes 2, or less where the data have so
+        /// many dimensions that 2 would merge the centres.
+        m: impl Into<Option<f64>>,
+        /// Whether to extrapolate the centres by Anderson's method. The default is to.
+        accelerate: bool,
+    }
+}
+
+impl Method for FuzzyCMeans {
+    fn check(&self) -> Result<()> {
+        above("m", self.m, 1.0)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let m = fuzzifier::resolve(self.m, &context.sample)?;
+        context.best_of(|random| {
+            let mut run =
+                alternation(context.data, context.start(random)?, m).accelerate(self.accelerate);
+            let trace = run.run_means(context.limits())?;
+            Ok(Outcome::new(run.partition, trace, Details { m: Some(m), ..Details::default() }))
+        })
+    }
+}
+
+fn alternation(data: Data, centers: Array2<f64>, m: f64) -> Alternation {
+    let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m });
+    Alternation::new(data, partition, Moments::Means)
+}

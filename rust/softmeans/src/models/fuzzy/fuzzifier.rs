@@ -1,0 +1,64 @@
+//! Choosing the fuzzifier m from the data.
+//!
+//! Let L be the largest eigenvalue of the mean of z z^T, z being a centred row scaled to unit
+//! length. Once m > 1 / (1 - 2L), all centres sitting on the mean is a stable solution (J. Yu,
+//! Q. Cheng and H. Huang, "Analysis of the weighting exponent in the FCM", IEEE Trans. SMC-B 34(1),
+//! 2004). In many dimensions L is small, and that bound is far below the customary 2.
+
+use crate::Result;
+use crate::engine::metric::Metric;
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::sample::Sample;
+use crate::engine::stats::Moments;
+use crate::kernels::eigen::eigen;
+use crate::random::Random;
+use ndarray::{Array1, Array2, s};
+
+/// From this eigenvalue on, the rule gives 2.
+const SAFE: f64 = 0.4;
+const MOST_STEPS: usize = 24;
+
+/// `m` if it is given, or else the automatic choice.
+pub(crate) fn resolve(m: Option<f64>, sample: &Sample) -> Result<f64> {
+    m.map_or_else(|| automatic(sample), Ok)
+}
+
+/// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.
+pub(crate) fn automatic(sample: &Sample) -> Result<f64> {
+    let largest = largest_eigenvalue(sample)?;
+    let bound = 1.0 / (1.0 - 2.0 * largest);
+    Ok(if largest > 0.0 && largest < SAFE { 1.0 + (bound - 1.0) / 4.0 } else { 2.0 })
+}
+
+/// L by Lanczos iteration, which approaches it from below; 0 if all rows are equal.
+fn largest_eigenvalue(sample: &Sample) -> Result<f64> {
+    let data = sample.data();
+    let d = data.frame().shift.len();
+    let mut mean = Partition::new(Array2::zeros((1, d)), Metric::Euclidean, Rule::Hard);
+    let stats = data.sweep(&mean, &Moments::Means)?;
+    data.recenter(&mut mean, &stats);
+
+    let mut random = Random::new(0, 2);
+    let mut axis = Array1::zeros(d);
+    data.extent.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
+    let (mut basis, mut estimate) = (Vec::<Array1<f64>>::new(), 0.0);
+    let mut projected = Array2::zeros((MOST_STEPS, MOST_STEPS));
+    for step in 0..MOST_STEPS {
+        axis /= axis.dot(&axis).sqrt();
+        basis.push(axis.clone());
+        axis = data.sweep(&mean, &Moments::Directions { axis })?.steps().row(0).to_owned();
+        for (k, earlier) in basis.iter().enumerate() {
+            projected[[step, k]] = axis.dot(earlier);
+            axis.scaled_add(-projected[[step, k]], earlier);
+        }
+        let previous = estimate;
+        estimate = eigen(projected.slice(s![..=step, ..=step]))?.0[step];
+        let exhausted = axis.dot(&axis).sqrt() <= 1e-5 * estimate.abs();
+        // Early on, a lesser eigenvalue can hold the estimate still for a while.
+        if exhausted || estimate >= SAFE || (step > 5 && estimate < previous * (1.0 + 1e-4)) {
+            break;
+        }
+    }
+    Ok(estimate)
+}

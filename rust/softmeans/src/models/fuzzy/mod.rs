@@ -1,0 +1,4 @@
+//! Methods whose memberships sum to 1 and whose loss is a squared distance.
+
+pub(crate) mod fcm;
+pub(crate) mod fuzzifier;

@@ -1,0 +1,35 @@
+//! The methods, one a file. Each names its metric, its membership rule and its update.
+
+/// Makes a [`Method`](context::Method) with a field `shared` an [`Estimator`](estimator::Estimator).
+macro_rules! estimator {
+    ($name:ty) => {
+        impl $crate::models::estimator::sealed::Sealed for $name {
+            fn parts(&self) -> $crate::models::estimator::sealed::Parts<'_> {
+                $crate::models::estimator::sealed::Parts(self, &self.shared)
+            }
+
+            fn shared(&mut self) -> &mut $crate::models::context::Shared {
+                &mut self.shared
+            }
+        }
+
+        impl $crate::Estimator for $name {}
+    };
+}
+
+/// Builder methods, each of which sets the field of its name.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $type:ty),* $(,)?) => {
+        $($(#[$doc])*
+        #[must_use]
+        pub fn $field(mut self, $field: $type) -> Self {
+            self.$field = $field.into();
+            self
+        })*
+    };
+}
+
+pub(crate) mod context;
+pub(crate) mod estimator;
+pub(crate) mod fit;
+pub(crate) mod fuzzy;

@@ -1,0 +1,48 @@
+//! Random numbers that are the same in every release: ChaCha8, and conversions of our own.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+pub(crate) struct Random(ChaCha8Rng);
+
+impl Random {
+    /// One of the independent streams of a seed.
+    pub fn new(seed: u64, stream: u64) -> Self {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream(stream);
+        Self(generator)
+    }
+
+    /// Uniform on [0, 1).
+    pub fn uniform(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+
+    /// Uniform on `0..n`.
+    pub fn below(&mut self, n: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * n as u128) >> 64) as usize
+    }
+
+    /// `count` independent indices, each drawn in proportion to its weight; none if all are zero.
+    pub fn weighted(&mut self, weights: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
+        let mut total = 0.0;
+        let running: Vec<f64> = weights
+            .map(|weight| {
+                total += weight;
+                total
+            })
+            .collect();
+        let draw = |_| {
+            let target = self.uniform() * total;
+            running.partition_point(|&sum| sum <= target && sum < total)
+        };
+        (0..if total > 0.0 { count } else { 0 }).map(draw).collect()
+    }
+
+    /// One index from each of `count` equal runs of `0..n`, so that sorted data are covered evenly.
+    pub fn stratified(&mut self, n: usize, count: usize) -> Vec<usize> {
+        let count = count.min(n);
+        let edge = |k: usize| (k as u128 * n as u128 / count as u128) as usize;
+        (0..count).map(|k| edge(k) + self.below(edge(k + 1) - edge(k))).collect()
+    }
+}

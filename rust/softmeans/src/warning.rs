@@ -1,0 +1,72 @@
+//! Signs that a result should not be taken at face value.
+
+use std::fmt;
+
+/// A doubt about a fit. Its text names the cause and the remedy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The iteration limit was reached first.
+    NotConverged {
+        /// The limit.
+        max_iter: usize,
+    },
+    /// The data have fewer distinct rows than clusters were asked for.
+    FewDistinctRows {
+        /// How many distinct rows have a positive weight.
+        distinct: usize,
+        /// How many clusters were asked for.
+        n_clusters: usize,
+    },
+    /// Several centres ended in the same place.
+    MergedCenters {
+        /// How many places there are.
+        distinct: usize,
+        /// How many centres there are.
+        n_clusters: usize,
+        /// What to change.
+        remedy: String,
+    },
+    /// Rows belong almost equally to all clusters.
+    FlatMemberships {
+        /// The mean of each row's largest membership.
+        mean_peak: f64,
+        /// What to change.
+        remedy: String,
+    },
+    /// Some clusters are no row's best.
+    EmptyClusters {
+        /// Their indices.
+        clusters: Vec<usize>,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotConverged { max_iter } => write!(
+                f,
+                "the fit did not converge in max_iter={max_iter} iterations; raise max_iter or tol"
+            ),
+            Self::FewDistinctRows { distinct, n_clusters } => write!(
+                f,
+                "X has only {distinct} distinct rows, fewer than n_clusters={n_clusters}, so \
+                 clusters coincide or are empty; lower n_clusters"
+            ),
+            Self::MergedCenters { distinct, n_clusters, remedy } => write!(
+                f,
+                "the centres merged: only {distinct} of {n_clusters} are distinct; {remedy}"
+            ),
+            Self::FlatMemberships { mean_peak, remedy } => write!(
+                f,
+                "the memberships are flat: a row's largest is {mean_peak:.3} on average, hardly \
+                 more than an even share; {remedy}"
+            ),
+            Self::EmptyClusters { clusters } => write!(
+                f,
+                "clusters {clusters:?} are empty: no row belongs to them most; lower n_clusters, \
+                 or try another init"
+            ),
+        }
+    }
+}

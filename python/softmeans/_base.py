@@ -1,0 +1,234 @@
+"""What every estimator shares."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
+)
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from . import _core
+from ._input import as_rows, as_table, is_instance, naming_columns
+from ._result import ClusteringResult
+from ._runtime import RandomState, check_flag, progress_bar, seed_of, thread_count
+
+_Self = TypeVar("_Self", bound="Clusterer")
+
+_SHARED_PARAMETERS = """\
+init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
+    The start. "auto" is k-means++, then k-means, then swaps of whole centres.
+n_init : int, default=1
+    How many starts to try; the lowest objective is kept.
+max_iter : int, default=300
+    The most iterations from one start.
+tol : float, default=1e-4
+    The fit ends when no centre moves by more than this share of the data's spread.
+    With 0 it runs exactly ``max_iter`` iterations.
+random_state : int, NumPy generator or None, default=None
+    The same integer gives the same bits, for any number of threads.
+n_threads : int or None, default=None
+    ``None`` uses all cores, up to ``OMP_NUM_THREADS``; -1 uses all cores.
+verbose : bool, default=False
+    Whether to draw a progress bar.
+store_memberships : bool, default=True
+    Whether to build ``memberships_``."""
+
+_SHARED_ATTRIBUTES = """\
+cluster_centers_ : ndarray of shape (n_clusters, n_features)
+labels_ : ndarray of shape (n_samples,)
+memberships_ : ndarray of shape (n_samples, n_clusters), or None if not stored
+objective_ : float
+    Lower is better.
+objective_history_ : ndarray of shape (n_iter_,)
+    The objective after each iteration.
+n_iter_ : int
+converged_ : bool
+result_ : ClusteringResult
+    The same arrays in one frozen object, with ``summary()``."""
+
+_SHARED_FIELDS = (
+    "cluster_centers",
+    "labels",
+    "memberships",
+    "objective",
+    "objective_history",
+    "n_iter",
+    "converged",
+)
+
+
+class ClusteringWarning(ConvergenceWarning):
+    """A fit finished, but its result is in doubt. The message names the cause and the remedy."""
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
+    """The base of all estimators. A subclass declares its parameters, and the core does the rest."""
+
+    init: str | ArrayLike = "auto"
+    n_init: int = 1
+    max_iter: int = 300
+    tol: float = 1e-4
+    random_state: RandomState = None
+    n_threads: int | None = None
+    verbose: bool = False
+    store_memberships: bool = True
+
+    #: The core's name for the method. Users' subclasses inherit it.
+    _method: ClassVar[str]
+    #: The fields of the result that this method shows as attributes, besides the shared ones.
+    _own_fields: ClassVar[tuple[str, ...]] = ()
+
+    if TYPE_CHECKING:
+        # Properties, so that type checkers do not take these for constructor arguments.
+        @property
+        def result_(self) -> ClusteringResult: ...
+        @property
+        def cluster_centers_(self) -> NDArray[Any]: ...
+        @property
+        def labels_(self) -> NDArray[np.int32]: ...
+        @property
+        def memberships_(self) -> NDArray[Any] | None: ...
+        @property
+        def objective_(self) -> float: ...
+        @property
+        def objective_history_(self) -> NDArray[np.float64]: ...
+        @property
+        def n_iter_(self) -> int: ...
+        @property
+        def converged_(self) -> bool: ...
+        @property
+        def _predictor(self) -> _core.Predictor: ...
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if cls.__doc__ and "{shared parameters}" in cls.__doc__:
+            cls._method = cls.__name__
+            text = inspect.cleandoc(cls.__doc__).replace("{shared parameters}", _SHARED_PARAMETERS)
+            cls.__doc__ = text.replace("{shared attributes}", _SHARED_ATTRIBUTES)
+
+    def fit(self: _Self, X: Any, y: Any = None, sample_weight: Any = None) -> _Self:
+        """Clusters the rows of ``X``. If it fails, an earlier fit is left as it was.
+
+        Parameters
+        ----------
+        X : array-like or data frame of shape (n_samples, n_features)
+            Finite numbers. float32 is computed on in float32, and other types in float64.
+        y : ignored
+        sample_weight : array-like of shape (n_samples,), optional
+            A weight of 2 counts a row twice.
+        """
+        parameters, threads = self._core_parameters(), thread_count(self.n_threads)
+        stored = check_flag("store_memberships", self.store_memberships)
+        output: Literal["memberships", "labels"] = "memberships" if stored else "labels"
+        rows = as_rows(X, sample_weight)
+        names = feature_names_of(X)
+        with naming_columns(X), progress_bar(self._method, self.verbose) as progress:
+            fields, assigned = _core.fit(self._method, parameters, rows, output, threads, progress)
+        labels, memberships, outliers = assigned
+        predictor = fields.pop("predictor")
+        fields["cluster_centers"] = fields["cluster_centers"].astype(memberships.dtype)
+        fields["warnings"] = tuple(fields["warnings"])
+        result = ClusteringResult(
+            method=self._method,
+            labels=labels,
+            memberships=memberships if stored else None,
+            feature_names=names,
+            index=X.index if is_instance(X, "pandas", "DataFrame") else None,
+            **fields,
+        )
+        # Before anything is changed, since a filter may turn a warning into an error.
+        for message in result.warnings:
+            warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
+        self._adopt(result, predictor)
+        return self
+
+    def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> NDArray[np.int32]:
+        """Fits, and returns ``labels_``."""
+        return self.fit(X, sample_weight=sample_weight).labels_
+
+    def predict(self, X: Any) -> NDArray[np.int32]:
+        """The best cluster of each row."""
+        return self._assign(X, "labels")
+
+    def predict_memberships(self, X: Any) -> NDArray[Any]:
+        """The memberships of each row, of shape (n_samples, n_clusters)."""
+        return self._assign(X, "memberships")
+
+    def transform(self, X: Any) -> NDArray[Any]:
+        """The distance, not squared, from each row to each centre in the model's own metric."""
+        return self._assign(X, "distances")
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Minus the rows' part of the objective, so that higher is better.
+
+        Terms that depend on no row, such as a penalty on the feature weights, are left out.
+        """
+        check_is_fitted(self)
+        rows = as_rows(X, sample_weight)
+        self._check_features(X, rows.values)
+        with naming_columns(X):
+            return -self._predictor.loss(rows, thread_count(self.n_threads))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _core_parameters(self) -> dict[str, Any]:
+        parameters = {**vars(self), "seed": seed_of(self.random_state)}
+        if not isinstance(self.init, str):
+            parameters["init"] = as_table(self.init, "init").astype(np.float64)
+        return parameters
+
+    def _adopt(self, result: ClusteringResult, predictor: _core.Predictor) -> None:
+        """Makes a result this estimator's fit, in one step."""
+        state = {f"{name}_": getattr(result, name) for name in _SHARED_FIELDS + self._own_fields}
+        state["_n_features_out"], state["n_features_in_"] = result.cluster_centers.shape
+        if result.feature_names is None:
+            vars(self).pop("feature_names_in_", None)
+        else:
+            state["feature_names_in_"] = result.feature_names
+        vars(self).update(state, result_=result, _predictor=predictor)
+
+    def _check_features(self, X: Any, table: Any) -> None:
+        checked = X if hasattr(X, "columns") else table
+        validate_data(self, checked, reset=False, skip_check_array=True)
+
+    def _assign(
+        self, X: Any, output: Literal["labels", "memberships", "distances"]
+    ) -> NDArray[Any]:
+        check_is_fitted(self)
+        rows = as_rows(X)
+        self._check_features(X, rows.values)
+        with naming_columns(X):
+            labels, matrix, _ = self._predictor.assign(rows, output, thread_count(self.n_threads))
+        return labels if output == "labels" else matrix
+
+
+class ProbabilisticClusterer(Clusterer):
+    """An estimator whose memberships sum to 1 in each row."""
+
+    def predict_proba(self, X: Any) -> NDArray[Any]:
+        """The same as ``predict_memberships``, under scikit-learn's name."""
+        return self.predict_memberships(X)
+
+
+def feature_names_of(X: Any) -> NDArray[Any] | None:
+    """A data frame's column names, by scikit-learn's rules."""
+    if not hasattr(X, "columns"):
+        return None
+    probe = BaseEstimator()
+    validate_data(probe, X, skip_check_array=True)
+    return getattr(probe, "feature_names_in_", None)

@@ -1,0 +1,43 @@
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, Protocol, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._input import Rows
+
+_Output: TypeAlias = Literal["labels", "memberships", "distances"]
+_Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], NDArray[np.bool_] | None]
+_Progress: TypeAlias = Callable[[str, int, int], None] | None
+
+VERSION: str
+
+class _Blocks(Protocol):
+    shape: tuple[int, int]
+    def run(self, task: bytes) -> bytes: ...
+    def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
+
+@final
+class Predictor:
+    def __new__(cls, json: str) -> Predictor: ...
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def to_json(self) -> str: ...
+    def assign(self, rows: Rows, output: _Output, threads: int) -> _Assignment: ...
+    def loss(self, rows: Rows, threads: int) -> float: ...
+    def loss_of_blocks(self, blocks: _Blocks) -> float: ...
+
+def instruction_set() -> str: ...
+def fit(
+    method: str,
+    parameters: Mapping[str, Any],
+    rows: Rows,
+    output: _Output,
+    threads: int,
+    progress: _Progress,
+) -> tuple[dict[str, Any], _Assignment]: ...
+def fit_blocks(
+    method: str, parameters: Mapping[str, Any], blocks: _Blocks, threads: int, progress: _Progress
+) -> dict[str, Any]: ...
+def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
+def merge_reports(earlier: bytes, later: bytes) -> bytes: ...

@@ -1,0 +1,60 @@
+"""A result as text."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ._result import ClusteringResult
+
+_SHOWN = 5
+
+
+def summarize(result: ClusteringResult) -> str:
+    n, (c, d) = len(result.labels), result.cluster_centers.shape
+    outcome = "converged" if result.converged else "stopped without converging"
+    lines = [
+        f"{result.method}: {c} clusters of {n:,} rows and {d:,} features",
+        f"objective {result.objective:.6g}, {outcome} after {result.n_iter} iterations",
+    ]
+    if result.m is not None:
+        lines[1] += f", m = {result.m:.3g}"
+    lines += ["", *_table(_columns(result))]
+    lines += [f"Warning: {warning}" for warning in result.warnings]
+    return "\n".join(lines)
+
+
+def _columns(result: ClusteringResult) -> dict[str, list[str]]:
+    c = result.n_clusters
+    # On lazy arrays these counts are one pass over the blocks, and only c numbers come back.
+    sizes = np.asarray(np.bincount(result.labels, minlength=c))
+    columns = {
+        "cluster": [str(j) for j in range(c)],
+        "rows": [f"{size:,}" for size in sizes],
+        "share": [f"{size / sizes.sum():.1%}" for size in sizes],
+    }
+    if result.memberships is not None:
+        peaks = result.memberships.max(axis=1)
+        sums = np.asarray(np.bincount(result.labels, weights=peaks, minlength=c))
+        columns["mean membership"] = [
+            f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)
+        ]
+    columns["centre"] = [
+        _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))
+        for center in result.cluster_centers
+    ]
+    return columns
+
+
+def _listed(items: list[str], total: int) -> str:
+    more = f", and {total - len(items):,} more" if total > len(items) else ""
+    return ", ".join(items) + more
+
+
+def _table(columns: dict[str, list[str]]) -> list[str]:
+    """Right-aligned columns, but for the last, which is free text."""
+    *numbers, text = ([title, *cells] for title, cells in columns.items())
+    aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in numbers]
+    return ["  ".join(cells) for cells in zip(*aligned, text, strict=True)]

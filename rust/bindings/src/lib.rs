@@ -1,0 +1,33 @@
+//! `softmeans._core`: arrays, errors, the GIL, signals and the thread pool. No mathematics.
+
+mod arrays;
+mod blocks;
+mod errors;
+mod estimators;
+mod fit;
+mod guest;
+mod parameters;
+mod pool;
+mod predictor;
+
+use pyo3::prelude::*;
+
+/// The name of the SIMD instruction set in use.
+#[pyfunction]
+fn instruction_set() -> String {
+    softmeans::instruction_set()
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        blocks::{merge_reports, run_task},
+        fit::{fit, fit_blocks},
+        instruction_set,
+        predictor::Predictor,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,94 @@
+//! Reading an estimator's parameters. Types are checked here, and bounds by the crate.
+
+use numpy::PyReadonlyArray2;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+use softmeans::{Estimator, Init};
+
+/// A mapping from names to values.
+pub struct Parameters<'a, 'py>(pub &'a Bound<'py, PyAny>);
+
+impl Parameters<'_, '_> {
+    /// The value by `read`, or an error that says what was `expected`.
+    fn get<R>(
+        &self,
+        name: &str,
+        expected: &str,
+        read: impl FnOnce(&Bound<PyAny>) -> Option<R>,
+    ) -> PyResult<R> {
+        let value = self.0.get_item(name)?;
+        if let Some(read) = read(&value) {
+            return Ok(read);
+        }
+        let message = format!("{name} must be {expected}, got {}", value.repr()?);
+        let is_word = value.is_instance_of::<PyString>() && expected.contains('\'');
+        if is_word || number(&value).is_some() {
+            Err(PyValueError::new_err(message))
+        } else {
+            Err(PyTypeError::new_err(message))
+        }
+    }
+
+    pub fn real(&self, name: &str) -> PyResult<f64> {
+        self.get(name, "a number", number)
+    }
+
+    pub fn count(&self, name: &str) -> PyResult<usize> {
+        self.get(name, "a positive integer", |value| number(value).and(value.extract().ok()))
+    }
+
+    pub fn flag(&self, name: &str) -> PyResult<bool> {
+        self.get(name, "True or False", |value| value.extract().ok())
+    }
+
+    /// A number, or `None` for `"auto"`.
+    pub fn automatic(&self, name: &str) -> PyResult<Option<f64>> {
+        self.word_or_number(name, &[("auto", None)], Some)
+    }
+
+    pub fn word_or_number<R: Clone>(
+        &self,
+        name: &str,
+        words: &[(&str, R)],
+        wrap: fn(f64) -> R,
+    ) -> PyResult<R> {
+        let expected = format!("a number or {}", list(words));
+        self.get(name, &expected, |value| word(value, words).or_else(|| number(value).map(wrap)))
+    }
+
+    /// Sets the parameters that all methods share.
+    pub fn finish(
+        &self,
+        method: impl Estimator + Send + 'static,
+    ) -> PyResult<Box<dyn Estimator + Send>> {
+        let starts = [
+            ("auto", Init::Auto),
+            ("k-means++", Init::KMeansPlusPlus),
+            ("random", Init::Random),
+            ("max-min", Init::MaxMin),
+        ];
+        let init =
+            self.get("init", &format!("a 2-D array of centres or {}", list(&starts)), |value| {
+                let centers = value.extract::<PyReadonlyArray2<f64>>().ok();
+                word(value, &starts).or_else(|| Some(Init::Centers(centers?.as_array().to_owned())))
+            })?;
+        let method = method.init(init).n_init(self.count("n_init")?).tol(self.real("tol")?);
+        let seed = self.0.get_item("seed")?.extract()?;
+        Ok(Box::new(method.max_iter(self.count("max_iter")?).seed(seed)))
+    }
+}
+
+/// A Python or NumPy number, but not a boolean.
+fn number(value: &Bound<PyAny>) -> Option<f64> {
+    value.extract().ok().filter(|_| value.extract::<bool>().is_err())
+}
+
+fn word<R: Clone>(value: &Bound<PyAny>, words: &[(&str, R)]) -> Option<R> {
+    let given: String = value.extract().ok()?;
+    words.iter().find(|(word, _)| *word == given).map(|(_, meaning)| meaning.clone())
+}
+
+fn list<R>(words: &[(&str, R)]) -> String {
+    words.iter().map(|(word, _)| format!("'{word}'")).collect::<Vec<_>>().join(" or ")
+}

@@ -1,0 +1,55 @@
+//! The part of a fitted model that assigns rows.
+
+use crate::arrays::{self, Rows};
+use crate::blocks::Blocks;
+use crate::errors::invalid;
+use crate::guest;
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+
+#[pyclass(frozen, module = "softmeans._core")]
+pub struct Predictor(pub softmeans::Predictor);
+
+#[pymethods]
+impl Predictor {
+    /// Reads what `to_json` wrote.
+    #[new]
+    fn new(json: &str) -> PyResult<Self> {
+        serde_json::from_str(json).map(Self).map_err(invalid)
+    }
+
+    fn to_json(&self) -> PyResult<String> {
+        serde_json::to_string(&self.0).map_err(invalid)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (String,))> {
+        Ok((py.get_type::<Self>(), (self.to_json()?,)))
+    }
+
+    /// The numbers of clusters and of features.
+    #[getter]
+    fn shape(&self) -> (usize, usize) {
+        self.0.centers().dim()
+    }
+
+    fn assign<'py>(
+        &self,
+        py: Python<'py>,
+        rows: Rows<'py>,
+        output: &str,
+        threads: usize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (samples, output) = (rows.samples()?, arrays::output(output));
+        let found = guest::run(py, threads, None, |host| self.0.assign(samples, output, host))?;
+        arrays::assignment(py, found)
+    }
+
+    fn loss(&self, py: Python, rows: Rows, threads: usize) -> PyResult<f64> {
+        let samples = rows.samples()?;
+        guest::run(py, threads, None, |host| self.0.loss(&samples, host))
+    }
+
+    fn loss_of_blocks(&self, py: Python, blocks: Blocks) -> PyResult<f64> {
+        guest::run(py, 1, None, |host| self.0.loss(&blocks.through(host), host))
+    }
+}

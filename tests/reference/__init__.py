@@ -1,0 +1,1 @@
+"""Each method stated in plain NumPy, straight from its formulas: the oracle for the tests."""

@@ -1,0 +1,70 @@
+"""The list of estimators that the shared tests run on, and the tests' small tools."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
+from sklearn.base import clone
+
+import softmeans as sm
+
+# An estimator joins every shared test by one line here.
+ESTIMATORS = {
+    "fcm": sm.FuzzyCMeans(),
+}
+
+ROOT = Path(__file__).parent.parent
+
+every_estimator = pytest.mark.parametrize("name", ESTIMATORS)
+doubts_allowed = pytest.mark.filterwarnings("ignore::softmeans.ClusteringWarning")
+
+
+def make(name, n_clusters=3, **parameters):
+    model = clone(ESTIMATORS[name]).set_params(**{"random_state": 0, **parameters})
+    return model.set_params(n_clusters=n_clusters) if hasattr(model, "n_clusters") else model
+
+
+def blobs(n=300, d=4, c=3, seed=0, gap=8.0):
+    """Unit Gaussians in shuffled order, their labels, and their centres, at least `gap` apart."""
+    rng = np.random.default_rng(seed)
+    centers = rng.normal(size=(c, d))
+    if c > 1:
+        centers *= gap / np.sort(cdist(centers, centers))[:, 1].min()
+    y = rng.permutation(np.arange(n) % c)
+    return centers[y] + rng.normal(size=(n, d)), y, centers
+
+
+def textbook(init, n_iter):
+    """The parameters that make an estimator take exactly n_iter steps from init."""
+    return {"n_clusters": len(init), "init": init, "max_iter": n_iter, "tol": 0}
+
+
+def assert_close(actual, expected, tol=1e-9):
+    """Equal to `tol` times the largest expected magnitude."""
+    assert np.isfinite(expected).all()
+    assert_allclose(actual, expected, rtol=0, atol=tol * np.abs(expected).max())
+
+
+def assert_never_rises(history):
+    assert len(history) > 1
+    assert (np.diff(history) <= 1e-12 * np.abs(history[:-1])).all()
+
+
+def finds_every_center(found, true):
+    distances = cdist(true, found)
+    return len(set(distances.argmin(axis=0))) == len(set(distances.argmin(axis=1))) == len(true)
+
+
+def run_python(code, **environment):
+    """Runs code in a new interpreter that can import this module, and returns what it printed."""
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests"), **environment}
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout.strip()

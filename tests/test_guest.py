@@ -1,0 +1,118 @@
+"""What holds for every estimator as a guest in a process: signals, threads, forks and memory."""
+
+import multiprocessing
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from sklearn.model_selection import GridSearchCV
+
+from softmeans._runtime import thread_count
+from support import ROOT, blobs, doubts_allowed, every_estimator, make, run_python
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
+
+
+@every_estimator
+def test_ctrl_c_stops_an_endless_fit_and_keeps_the_earlier_one(name):
+    """The timer's thread could not even run if the fit held the GIL."""
+    model = make(name).fit(blobs()[0])
+    earlier = model.result_
+    timer = threading.Timer(0.15, signal.raise_signal, [signal.SIGINT])
+    X = blobs(20_000)[0]
+    model.set_params(tol=0, max_iter=10**9)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        model.fit(X)
+    assert model.result_ is earlier
+
+
+def fitted_centers(name):
+    return make(name, n_threads=2).fit(blobs(3000)[0]).cluster_centers_
+
+
+@linux_only
+@every_estimator
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_can_fit(name):
+    expected = fitted_centers(name)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_array_equal(pool.apply_async(fitted_centers, [name]).get(timeout=60), expected)
+
+
+@every_estimator
+def test_fits_from_several_threads_at_once(name):
+    with ThreadPoolExecutor(4) as pool:
+        for centers in pool.map(fitted_centers, [name] * 4):
+            assert_array_equal(centers, fitted_centers(name))
+
+
+@doubts_allowed
+@every_estimator
+def test_grid_search_with_two_jobs(name):
+    X = blobs()[0]
+    one, two = (
+        GridSearchCV(make(name), {"max_iter": [1, 20]}, cv=2, n_jobs=jobs, error_score="raise").fit(
+            X
+        )
+        for jobs in (1, 2)
+    )
+    assert_array_equal(one.cv_results_["mean_test_score"], two.cv_results_["mean_test_score"])
+
+
+@linux_only
+@pytest.mark.parametrize(("limit", "n_threads", "expected"), [("1", None, 1), ("1", 3, 3)])
+def test_only_the_allowed_threads_are_started(limit, n_threads, expected):
+    code = f"""
+        from pathlib import Path
+        from support import blobs, make
+        make("fcm", n_threads={n_threads}).fit(blobs(50_000)[0])
+        names = [path.read_text() for path in Path("/proc/self/task").glob("*/comm")]
+        print(sum(name.startswith("softmeans") for name in names))
+    """
+    assert run_python(code, OMP_NUM_THREADS=limit) == str(expected)
+
+
+def test_joblib_limits_its_workers():
+    with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
+        assert joblib.Parallel(2)(joblib.delayed(thread_count)(None) for _ in range(2)) == [1, 1]
+
+
+@every_estimator
+def test_a_result_that_cannot_fit_is_a_memory_error_with_the_size(name):
+    X = np.broadcast_to(np.zeros(2), (10**13, 2))
+    with pytest.raises(MemoryError, match=r"needs \d{14,} bytes"):
+        make(name).fit(X)
+
+
+@linux_only
+def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
+    code = """
+        import resource
+        import numpy as np
+        from support import ESTIMATORS, blobs, make
+        X = np.tile(blobs(1000, 16)[0], (600, 1))
+        names = [name for name in ESTIMATORS if not name.startswith(("admm", "wlfc"))]
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        for name in names:
+            make(name, store_memberships=False, max_iter=2, tol=0).fit(X)
+        print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / X.nbytes)
+    """
+    assert float(run_python(code)) < 0.4
+
+
+def test_the_fallback_instruction_set_matches_the_references():
+    code = f"""
+        import pytest, softmeans
+        print(softmeans.instruction_set())
+        raise SystemExit(pytest.main(["-q", "-k", "the_reference or lambert", {str(ROOT / "tests")!r},
+                                      "--deselect", "tests/test_guest.py"]))
+    """
+    printed = run_python(code, SOFTMEANS_SIMD="baseline")
+    assert printed.split()[0] in {"sse2", "sse4_2", "neon", "fallback"}
+    assert " passed" in printed

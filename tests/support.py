@@ -17,6 +17,13 @@ import softmeans as sm
 # An estimator joins every shared test by one line here.
 ESTIMATORS = {
     "fcm": sm.FuzzyCMeans(),
+    "refcmfs": sm.REFCMFS(n_nonzero=2),
+    "refcmfs-squared": sm.REFCMFS(loss="squared"),
+    "rsfkm": sm.RSFKM(),
+    "pcm": sm.PossibilisticCMeans(),
+    "apcm": sm.APCM(),
+    "sapcm": sm.SAPCM(),
+    "sequential": sm.SequentialPCM(),
 }
 
 ROOT = Path(__file__).parent.parent
@@ -68,3 +75,9 @@ def run_python(code, **environment):
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout.strip()
+
+
+def assert_fit_equals(model, centers, memberships, history):
+    assert_close(model.cluster_centers_, centers)
+    assert_close(model.memberships_, memberships)
+    assert_close(model.objective_history_, history)

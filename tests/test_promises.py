@@ -63,8 +63,6 @@ def test_memberships_need_not_be_stored(name):
 @doubts_allowed
 @pytest.mark.parametrize("X", [blobs(gap=4)[0], load_iris().data], ids=["blobs", "iris"])
 def test_defaults_work_in_any_units(name, X):
-    if "paper" in name and "admm" not in name:
-        pytest.skip("the paper's width rule depends on the units, which is why it is no default")
     labels = make(name).fit_predict(X)
     for changed in (X * 1e-6, X * 1e6, X + 1e6):
         assert_array_equal(make(name).fit_predict(changed), labels)

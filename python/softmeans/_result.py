@@ -40,6 +40,10 @@ class ClusteringResult:
     feature_names: NDArray[Any] | None = None
     index: Any = None
     m: float | None = None
+    gamma: float | None = None
+    widths: NDArray[np.float64] | None = None
+    radius: float | None = None
+    outliers: NDArray[np.bool_] | None = None
 
     @property
     def n_clusters(self) -> int:

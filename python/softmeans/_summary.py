@@ -21,6 +21,8 @@ def summarize(result: ClusteringResult) -> str:
     ]
     if result.m is not None:
         lines[1] += f", m = {result.m:.3g}"
+    if result.outliers is not None:
+        lines.append(f"{int(result.outliers.sum()):,} rows are outliers, with no membership at all")
     lines += ["", *_table(_columns(result))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)

@@ -55,5 +55,8 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
 
     let details = model.details;
     fields.set_item("m", details.m)?;
+    fields.set_item("gamma", details.gamma)?;
+    fields.set_item("widths", details.widths.map(|array| array.into_pyarray(py)))?;
+    fields.set_item("radius", details.radius)?;
     Ok(fields)
 }

@@ -47,6 +47,16 @@ impl Parameters<'_, '_> {
         self.word_or_number(name, &[("auto", None)], Some)
     }
 
+    pub fn optional(&self, name: &str) -> PyResult<Option<f64>> {
+        self.get(name, "a number or None", |value| {
+            if value.is_none() { Some(None) } else { number(value).map(Some) }
+        })
+    }
+
+    pub fn choice<R: Clone>(&self, name: &str, words: &[(&str, R)]) -> PyResult<R> {
+        self.get(name, &list(words), |value| word(value, words))
+    }
+
     pub fn word_or_number<R: Clone>(
         &self,
         name: &str,

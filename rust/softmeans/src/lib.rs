@@ -19,9 +19,15 @@ pub use engine::samples::{Element, Float, Samples};
 pub use error::{Error, Result};
 pub use init::Init;
 pub use kernels::instruction_set;
+pub use kernels::roots::RootSolver;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model};
 pub use models::fuzzy::fcm::FuzzyCMeans;
+pub use models::possibilistic::adaptive::{Apcm, Sapcm, WidthRule};
+pub use models::possibilistic::pcm::PossibilisticCMeans;
+pub use models::possibilistic::sequential::SequentialPcm;
+pub use models::robust::refcmfs::{Loss, Refcmfs};
+pub use models::robust::rsfkm::Rsfkm;
 pub use warning::Warning;
 
 pub mod blocks {

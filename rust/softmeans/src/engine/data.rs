@@ -97,19 +97,19 @@ impl<'a> Data<'a> {
         source::sweep(self.source, Sweep { frame, partition, moments }, self.monitor)
     }
 
-    /// The longest of the centres' steps, relative to the spread, less what rounding can explain.
-    pub fn movement(&self, steps: ArrayView2<f64>, centers: ArrayView2<f64>) -> f64 {
+    /// Moves the centres. Returns the longest step, less what rounding can explain, relative to the
+    /// spread.
+    pub fn advance(&self, partition: &mut Partition, steps: ArrayView2<f64>) -> f64 {
+        partition.centers += &steps;
         let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
-        let pairs = steps.rows().into_iter().zip(centers.rows());
+        let pairs = steps.rows().into_iter().zip(partition.centers.rows());
         let moved =
             pairs.map(|(step, v)| step.dot(&step).sqrt() - 4.0 * epsilon * v.dot(&v).sqrt());
         moved.fold(0.0, f64::max) / self.extent.spread
     }
 
-    /// Moves each centre to its weighted mean, and returns the [movement](Self::movement).
+    /// Moves each centre to its weighted mean, as [`Self::advance`] does.
     pub fn recenter(&self, partition: &mut Partition, stats: &Stats) -> f64 {
-        let steps = stats.steps();
-        partition.centers += &steps;
-        self.movement(steps.view(), partition.centers.view())
+        self.advance(partition, stats.steps().view())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::data::Data;
 use super::partition::Partition;
-use super::stats::{Moments, Stats, inverse};
+use super::stats::{Moments, Stats};
 use crate::{Result, Warning};
 
 /// Two centres count as one when they are closer than this share of their clusters' radius.
@@ -37,7 +37,9 @@ pub(crate) fn diagnose(
 
 /// The number of clusters that are not a copy of an earlier one.
 fn count_places(partition: &Partition, census: &Stats) -> usize {
-    let squared_radius = |j: usize| census.second[[j, 0]] * inverse(census.mass[j]);
+    // The geometric mean, which far outliers hardly raise.
+    let logs = census.second_means();
+    let squared_radius = |j: usize| if census.mass[j] > 0.0 { logs[[j, 0]].exp() } else { 0.0 };
     let same = |j: usize, k: usize| {
         let gap = &partition.centers.row(j) - &partition.centers.row(k);
         // A cluster's twin may have taken all of its rows.

@@ -70,6 +70,12 @@ impl Frame {
         (&points / self.scale + &self.shift).mapv_into(|x| self.round(x))
     }
 
+    /// A length that the user gave, in the frame's units, kept where its square is safe.
+    pub fn enter_length(&self, length: f64) -> f64 {
+        let reach = Self::reach(self.single) * 1e6;
+        (length * self.scale).clamp(1.0 / reach, reach)
+    }
+
     /// A weighted sum of lengths to the given power, such as an objective, in the user's units.
     pub fn leave_sum(&self, sum: f64, power: i32) -> f64 {
         sum / self.scale.powi(power) / self.weight_scale

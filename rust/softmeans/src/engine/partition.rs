@@ -20,6 +20,11 @@ impl Partition {
         Self { centers, metric, rule }
     }
 
+    /// The partition of k-means: each row belongs to its nearest centre.
+    pub fn nearest(centers: Array2<f64>) -> Self {
+        Self::new(centers, Metric::Euclidean, Rule::Hard)
+    }
+
     /// The number of clusters.
     pub fn len(&self) -> usize {
         self.centers.nrows()
@@ -49,34 +54,39 @@ pub(crate) struct Prepared<T> {
 pub(crate) struct Work<T> {
     /// c x B squared distances.
     pub distances: Plane<T>,
+    /// c x B: what a rule makes of the distances.
+    pub costs: Plane<T>,
     /// c x B memberships or pulls.
     pub u: Plane<T>,
     /// (c + 2) x B.
     pub spare: Plane<T>,
     /// 1 x B cluster indices.
     pub labels: Plane<T>,
+    /// 1 x B weights, with 0 for outliers.
+    pub claimed: Plane<T>,
     /// 1 x B ones.
     pub ones: Plane<T>,
     /// c x d, for wide tiles.
     pub sums: Plane<T>,
-    /// Two rows of d, for wide tiles, zero between uses.
-    pub running: Plane<T>,
-    pub per_cluster: Vec<f64>,
+    /// The tile's part of [`Stats::held`](super::stats::Stats::held).
+    pub held: Vec<f64>,
 }
 
 impl<T: Real> Prepared<T> {
     pub fn work(&self, width: usize) -> Work<T> {
         let (c, d) = (self.centers.height(), self.centers.width());
-        let if_wide = |height| Plane::new(if d >= WIDE { height } else { 0 }, d);
+
         Work {
             distances: Plane::new(c, width),
+            costs: Plane::new(c, width),
             u: Plane::new(c, width),
+            claimed: Plane::new(1, width),
             spare: Plane::new(c + 2, width),
             labels: Plane::new(1, width),
             ones: Plane::from_fn(1, width, |_, _| 1.0),
-            sums: if_wide(c),
-            running: if_wide(2),
-            per_cluster: vec![0.0; c],
+            sums: Plane::new(if d >= WIDE { c } else { 0 }, d),
+
+            held: vec![0.0; c],
         }
     }
 

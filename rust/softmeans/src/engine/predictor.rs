@@ -84,7 +84,7 @@ pub struct Assignment {
     pub labels: Array1<u32>,
     /// The matrix that was asked for; it has no columns for [`Output::Labels`].
     pub matrix: Matrix,
-    /// Whether all of the row's memberships are 0. `None` for methods whose rows sum to 1.
+    /// Whether all of the row's memberships are 0. `None` for methods in which they cannot be.
     pub outliers: Option<Array1<bool>>,
 }
 
@@ -194,7 +194,7 @@ impl Predictor {
         reserve_output::<T>(n, width)?;
         let mut labels = Array1::zeros(n);
         let mut matrix = Array2::from_elem((n, width), T::default());
-        let mut outliers = (!rule.is_probabilistic()).then(|| Array1::from_elem(n, false));
+        let mut outliers = rule.has_outliers().then(|| Array1::from_elem(n, false));
 
         let tiling = Tiling::<T>::new(rows, &self.frame, c, monitor)?;
         let prepared = self.partition.prepare::<T>();
@@ -210,7 +210,7 @@ impl Predictor {
                 if output == Output::Memberships || outliers.is_some() {
                     rule.apply(work, &tile.weights, Emit::Memberships);
                 }
-                rule.label(work);
+                rule.label(work, &tile.weights);
                 labels
                     .iter_mut()
                     .zip(work.labels.row(0))
@@ -222,8 +222,8 @@ impl Predictor {
                     Output::Labels => {}
                     Output::Memberships => write_transposed(&work.u, 1.0, matrix),
                     Output::Distances => {
-                        lanes::sqrt(&mut work.distances);
-                        write_transposed(&work.distances, 1.0 / self.frame.scale, matrix);
+                        lanes::lengths(&work.distances, false, f64::INFINITY, &mut work.costs);
+                        write_transposed(&work.costs, 1.0 / self.frame.scale, matrix);
                     }
                 }
             },

@@ -1,9 +1,7 @@
 //! A bounded sample of the rows, in memory: where starts and automatic parameters come from.
 
 use super::data::Data;
-use super::metric::Metric;
 use super::partition::Partition;
-use super::rule::Rule;
 use super::samples::Samples;
 use super::source;
 use super::survey::Distinct;
@@ -93,6 +91,16 @@ impl<'a> Sample<'a> {
         self.whole.over(&self.rows)
     }
 
+    /// The same rows with other weights, in the user's units.
+    pub fn reweighted<'b>(&self, weights: &'b Array1<f64>) -> Sample<'b>
+    where
+        'a: 'b,
+    {
+        let mut rows: Samples<'b> = self.rows;
+        rows.weights = Some(weights.view());
+        Sample { rows, whole: self.whole }
+    }
+
     pub fn len(&self) -> usize {
         self.rows.dim().0
     }
@@ -118,7 +126,7 @@ impl<'a> Sample<'a> {
 
     fn ask(&self, points: &Array2<f64>, question: Question, width: usize) -> Result<Array2<f64>> {
         let mut out = Array2::zeros((self.len(), width));
-        let partition = Partition::new(points.clone(), Metric::Euclidean, Rule::Hard);
+        let partition = Partition::nearest(points.clone());
         let single = self.whole.frame().single;
         in_precision!(single, answer(self, &partition, question, out.view_mut()))?;
         Ok(out)
@@ -155,7 +163,7 @@ fn answer<T: Real>(
                 }
                 Question::Nearest(k) => {
                     select::smallest(&work.distances, k, &mut work.spare);
-                    select::argmin(&work.distances, &mut work.labels);
+                    select::argmin(&work.distances, &tile.weights, &mut work.labels);
                     (0..k).for_each(|rank| copy(&work.spare, rank, &mut out, rank));
                     copy(&work.labels, 0, &mut out, k);
                 }

@@ -9,11 +9,25 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Moments {
     /// `mass` sums w, and `first` sums w q.
     Means,
+    /// As `Means`, and below those c rows, c more in which each row counts for its best cluster.
+    MeansAndMembers,
+    /// About other points a: `mass` sums w, and `second` (c x 2) sums w |x - a|^2 and w |x - a|.
+    Radii { about: Array2<f64>, by: Weighting },
     /// Each row counts for its best cluster alone: `mass` sums the sample weights, and `second`
-    /// (c x 1) their squared distances. `peak` is filled too.
+    /// (c x 1) sums them times ln D. `peak` is filled too.
     Census,
     /// For one centre, with z = q / |q|: `mass` sums the weights, and `first` sums z (z . axis).
     Directions { axis: Array1<f64> },
+}
+
+/// What takes the place of the pull w.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) enum Weighting {
+    Pulls,
+    /// The sample weight times the membership.
+    Memberships,
+    /// The sample weight, for the row's best cluster alone.
+    Members,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +36,8 @@ pub(crate) struct Stats {
     pub objective: f64,
     /// The weighted sum of each row's largest membership.
     pub peak: f64,
+    /// For each centre, the weight of the rows that its rule counts as lying on it.
+    pub held: Array1<f64>,
     pub mass: Array1<f64>,
     pub first: Array2<f64>,
     pub second: Array2<f64>,
@@ -29,26 +45,36 @@ pub(crate) struct Stats {
 
 impl Stats {
     pub fn zeros(c: usize, d: usize, moments: &Moments) -> Self {
-        let (first, second) = match moments {
-            Moments::Means | Moments::Directions { .. } => (d, 0),
-            Moments::Census => (0, 1),
+        let (rows, first, second) = match moments {
+            Moments::Means | Moments::Directions { .. } => (c, d, 0),
+            Moments::MeansAndMembers => (2 * c, d, 0),
+            Moments::Radii { .. } => (c, 0, 2),
+            Moments::Census => (c, 0, 1),
         };
         Self {
             objective: 0.0,
             peak: 0.0,
-            mass: Array1::zeros(c),
-            first: Array2::zeros((c, first)),
-            second: Array2::zeros((c, second)),
+            held: Array1::zeros(c),
+            mass: Array1::zeros(rows),
+            first: Array2::zeros((rows, first)),
+            second: Array2::zeros((rows, second)),
         }
     }
 
     pub fn is_like(&self, other: &Self) -> bool {
-        self.first.dim() == other.first.dim() && self.second.dim() == other.second.dim()
+        self.held.len() == other.held.len()
+            && self.first.dim() == other.first.dim()
+            && self.second.dim() == other.second.dim()
     }
 
     /// The step from each centre to its weighted mean. A centre that nothing pulls stays.
     pub fn steps(&self) -> Array2<f64> {
         &self.first * &self.mass.mapv(inverse).insert_axis(Axis(1))
+    }
+
+    /// `second` over the mass.
+    pub fn second_means(&self) -> Array2<f64> {
+        &self.second * &self.mass.mapv(inverse).insert_axis(Axis(1))
     }
 }
 
@@ -66,6 +92,7 @@ impl Merge for Stats {
     fn merge(&mut self, later: Self) {
         self.objective += later.objective;
         self.peak += later.peak;
+        self.held += &later.held;
         self.mass += &later.mass;
         self.first += &later.first;
         self.second += &later.second;

@@ -5,11 +5,10 @@ use super::monitor::Monitor;
 use super::partition::{Partition, Prepared, Work};
 use super::samples::Samples;
 use super::source::mismatch;
-use super::stats::{Moments, Stats, flat};
+use super::stats::{Moments, Stats, Weighting, flat};
 use super::tiles::{Tile, Tiling, WIDE};
 use crate::Result;
 use crate::kernels::{Emit, Real, lanes, moments, product, select};
-use ndarray::Axis;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,14 +33,22 @@ impl Sweep {
         let (c, d) = self.partition.centers.dim();
         let tiling = Tiling::<T>::new(samples, &self.frame, c, monitor)?;
         let prepared = self.partition.prepare::<T>();
+        let about = match &self.moments {
+            Moments::Radii { about, .. } => Some(Partition::nearest(about.clone()).prepare::<T>()),
+            _ => None,
+        };
+        let visit = Visit { sweep: self, prepared, about };
         let mut stats = tiling.fold(
             (),
-            || prepared.work(tiling.width),
+            || visit.prepared.work(tiling.width),
             || Stats::zeros(c, d, &self.moments),
-            |tile, work, (), stats| self.visit(&prepared, tile, work, stats),
+            |tile, work, (), stats| visit.add(tile, work, stats),
         )?;
-        if self.sums_about_origin() {
-            stats.first -= &(&self.partition.centers * &stats.mass.view().insert_axis(Axis(1)));
+        // A matrix product sums about the origin, not about the centres.
+        if matches!(self.moments, Moments::Means | Moments::MeansAndMembers) && !self.is_sparse() {
+            for (row, mut first) in stats.first.rows_mut().into_iter().enumerate() {
+                first.scaled_add(-stats.mass[row], &self.partition.centers.row(row % c));
+            }
         }
         Ok(stats)
     }
@@ -51,61 +58,74 @@ impl Sweep {
         let (c, d) = self.partition.centers.dim();
         d >= WIDE && self.partition.rule.is_sparse(c)
     }
+}
 
-    /// Whether `first` is gathered as a matrix product, and so about the origin, not the centres.
-    fn sums_about_origin(&self) -> bool {
-        matches!(self.moments, Moments::Means) && !self.is_sparse()
-    }
+/// A sweep, made ready for the kernels.
+struct Visit<'a, T> {
+    sweep: &'a Sweep,
+    prepared: Prepared<T>,
+    about: Option<Prepared<T>>,
+}
 
-    fn visit<T: Real>(
-        &self,
-        prepared: &Prepared<T>,
-        tile: &Tile<T>,
-        work: &mut Work<T>,
-        stats: &mut Stats,
-    ) {
-        let rule = &self.partition.rule;
-        prepared.measure(tile, work);
-        match &self.moments {
-            Moments::Means => {
-                stats.objective += rule.apply(work, &tile.weights, Emit::Pulls);
-                self.add_means(prepared, tile, work, flat(&mut stats.first));
+impl<T: Real> Visit<'_, T> {
+    fn add(&self, tile: &Tile<T>, work: &mut Work<T>, stats: &mut Stats) {
+        let Sweep { partition: Partition { rule, .. }, moments, .. } = self.sweep;
+        let (c, weights) = (stats.held.len(), &tile.weights);
+        let emit = match moments {
+            Moments::Census | Moments::Radii { by: Weighting::Memberships, .. } => {
+                Emit::Memberships
+            }
+            _ => Emit::Pulls,
+        };
+        self.prepared.measure(tile, work);
+        stats.objective += rule.apply(work, weights, emit);
+        stats.held.iter_mut().zip(&work.held).for_each(|(sum, part)| *sum += part);
+
+        let (mass, first, second) =
+            (flat(&mut stats.mass), flat(&mut stats.first), flat(&mut stats.second));
+        match moments {
+            Moments::Means => self.add_means(tile, work, mass, first),
+            Moments::MeansAndMembers => {
+                let (soft, hard) = first.split_at_mut(first.len() / 2);
+                self.add_means(tile, work, &mut mass[..c], soft);
+                rule.harden(work, weights);
+                self.add_means(tile, work, &mut mass[c..], hard);
+            }
+            Moments::Radii { by, .. } => {
+                match by {
+                    Weighting::Pulls => {}
+                    Weighting::Memberships => lanes::weigh(&mut work.u, weights),
+                    Weighting::Members => rule.harden(work, weights),
+                }
+                self.about.iter().for_each(|about| about.measure(tile, work));
+                moments::add_radii(&work.u, &work.distances, mass, second);
+            }
+            Moments::Census => {
+                stats.peak += select::sum_of_peaks(&work.u, weights);
+                rule.harden(work, weights);
+                lanes::add_row_sums(&work.u, mass);
+                moments::add_log_distances(&work.u, &work.distances, &mut work.spare, second);
             }
             Moments::Directions { axis } => {
-                let (center, first) = (&prepared.centers, flat(&mut stats.first));
-                let along = |p| axis[p];
+                lanes::add_row_sums(&work.u, mass);
+                let (center, axis) = (&self.prepared.centers, |p| axis[p]);
                 moments::add_directions(
                     &tile.columns,
-                    &tile.weights,
                     center,
-                    along,
+                    axis,
                     &work.distances,
                     &mut work.u,
                     first,
                 );
-                return lanes::add_row_sums(&tile.weights, None, flat(&mut stats.mass));
-            }
-            Moments::Census => {
-                stats.objective += rule.apply(work, &tile.weights, Emit::Memberships);
-                stats.peak += select::sum_of_peaks(&work.u, &tile.weights);
-                rule.label(work);
-                select::one_hot(&work.labels, &tile.weights, &mut work.u);
-                lanes::add_row_sums(&work.u, Some(&work.distances), flat(&mut stats.second));
             }
         }
-        lanes::add_row_sums(&work.u, None, flat(&mut stats.mass));
     }
 
-    fn add_means<T: Real>(
-        &self,
-        prepared: &Prepared<T>,
-        tile: &Tile<T>,
-        work: &mut Work<T>,
-        first: &mut [f64],
-    ) {
-        if self.is_sparse() {
-            let centers = &prepared.centers;
-            moments::add_sparse(&work.u, centers, &tile.rows, &mut work.running, first, &mut []);
+    fn add_means(&self, tile: &Tile<T>, work: &mut Work<T>, mass: &mut [f64], first: &mut [f64]) {
+        lanes::add_row_sums(&work.u, mass);
+        if self.sweep.is_sparse() {
+            let centers = &self.prepared.centers;
+            moments::add_sparse::<T, false>(&work.u, centers, &tile.rows, first, &mut []);
         } else if tile.is_wide() {
             product::product(&work.u, &tile.rows, &mut work.sums);
             lanes::add_into(&work.sums, first);

@@ -146,7 +146,7 @@ impl<'a, T: Real> Tiling<'a, T> {
         let (n, d) = samples.dim();
         let (cache, least) = match d {
             ..WIDE => (28 << 10, 1024 / size_of::<T>()),
-            _ => (128 << 10, PAD),
+            _ => (192 << 10, if d <= 1024 { 2 * PAD } else { PAD }),
         };
         let most = (cache / ((d + 2 * c) * size_of::<T>())).clamp(least, 512) / PAD * PAD;
         let n_tiles = n.div_ceil(most).max(1);

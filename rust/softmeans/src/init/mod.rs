@@ -2,6 +2,9 @@
 
 mod seeding;
 mod swaps;
+pub(crate) mod trim;
+
+pub(crate) use seeding::first_largest;
 
 use crate::engine::frame::Frame;
 use crate::engine::sample::Sample;

@@ -38,7 +38,8 @@ fn grow(
     Ok(sample.points(&chosen))
 }
 
-fn first_largest(values: impl Iterator<Item = f64>) -> usize {
+/// The index of the first value that is largest to within the [`MARGIN`].
+pub(crate) fn first_largest(values: impl Iterator<Item = f64>) -> usize {
     let better = |best: (usize, f64), next: (usize, f64)| {
         if next.1 > best.1 + MARGIN * best.1.abs() { next } else { best }
     };

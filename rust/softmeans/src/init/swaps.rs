@@ -5,9 +5,7 @@
 
 use crate::Result;
 use crate::engine::driver::{Alternation, Limits};
-use crate::engine::metric::Metric;
 use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
 use crate::engine::sample::Sample;
 use crate::engine::stats::Moments;
 use crate::random::Random;
@@ -20,7 +18,7 @@ const TRIALS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 0)];
 const GAIN: f64 = 1e-3;
 
 fn lloyd(sample: &Sample, centers: Array2<f64>) -> Result<(Array2<f64>, f64)> {
-    let partition = Partition::new(centers, Metric::Euclidean, Rule::Hard);
+    let partition = Partition::nearest(centers);
     let mut run = Alternation::new(sample.data(), partition, Moments::Means);
     let error = run.run_means(Limits::ROUGH)?.objective();
     Ok((run.partition.centers, error))

@@ -4,32 +4,41 @@ use super::Plane;
 use super::real::{Real, lanes, splat};
 use fearless_simd::prelude::*;
 
-/// Replaces every entry by its square root.
-pub(crate) fn sqrt<T: Real>(plane: &mut Plane<T>) {
+/// Writes the distances, `squared` or not and at most `cap`, for the squared ones in `plane`.
+pub(crate) fn lengths<T: Real>(plane: &Plane<T>, squared: bool, cap: f64, out: &mut Plane<T>) {
     simd!(|s| {
-        let mut plane = plane.write(s);
+        let (plane, mut out) = (plane.read(s), out.write(s));
         for r in 0..plane.height {
             for i in plane.steps() {
-                plane.set(r, i, plane.get(r, i).sqrt());
+                let value = plane.get(r, i);
+                out.set(r, i, if squared { value } else { value.sqrt() }.min(T::of(cap)));
             }
         }
     });
 }
 
-/// Adds the sum of each row of `plane`, times `other` entry by entry if given, to `out`.
-pub(crate) fn add_row_sums<T: Real>(plane: &Plane<T>, other: Option<&Plane<T>>, out: &mut [f64]) {
+/// Multiplies each column by its sample's weight.
+pub(crate) fn weigh<T: Real>(plane: &mut Plane<T>, weights: &Plane<T>) {
     simd!(|s| {
-        let (plane, other) = (plane.read(s), other.map(|other| other.read(s)));
+        let (mut plane, weights) = (plane.write(s), weights.read(s));
+        for r in 0..plane.height {
+            for i in weights.steps() {
+                plane.set(r, i, plane.get(r, i) * weights.get(0, i));
+            }
+        }
+    });
+}
+
+/// Adds the sum of each row of `plane` to `out`.
+pub(crate) fn add_row_sums<T: Real>(plane: &Plane<T>, out: &mut [f64]) {
+    simd!(|s| {
+        let plane = plane.read(s);
         let count = lanes::<T, _>(s);
         for (r, total) in out.iter_mut().enumerate().take(plane.height) {
             let mut sums = [splat::<T, _>(s, 0.0); 2];
             for i in (0..plane.width).step_by(2 * count) {
                 for (half, sum) in sums.iter_mut().enumerate() {
-                    let value = plane.get(r, i + half * count);
-                    *sum = match other {
-                        Some(other) => value.mul_add(other.get(r, i + half * count), *sum),
-                        None => value + *sum,
-                    };
+                    *sum += plane.get(r, i + half * count);
                 }
             }
             *total += (sums[0] + sums[1]).reduce_sum().get();

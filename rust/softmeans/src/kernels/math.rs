@@ -44,6 +44,16 @@ pub(super) fn exp<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T, S> {
     y.simd_ge(lowest).select(scaled, splat::<T, S>(s, 0.0))
 }
 
+/// e^y for |y| up to 0.01, at a third of the cost.
+#[inline(always)]
+pub(super) fn exp_near_zero<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T, S> {
+    let mut series = splat::<T, S>(s, INVERSE_FACTORIALS[6]);
+    for k in (0..6).rev() {
+        series = series.mul_add(y, splat::<T, S>(s, INVERSE_FACTORIALS[k]));
+    }
+    series
+}
+
 /// ln x for normal x > 0. Zero and subnormal numbers give about the logarithm of the least normal.
 #[inline(always)]
 pub(super) fn ln<T: Real, S: Simd>(s: S, x: Vector<T, S>) -> Vector<T, S> {

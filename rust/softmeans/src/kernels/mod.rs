@@ -24,7 +24,10 @@ pub(crate) mod moments;
 mod plane;
 pub(crate) mod product;
 mod real;
+pub(crate) mod robust;
+pub(crate) mod roots;
 pub(crate) mod select;
+pub(crate) mod typicality;
 
 pub(crate) use plane::{PAD, Plane};
 pub(crate) use real::Real;

@@ -1,86 +1,147 @@
 //! Moments of a tile's samples about the centres, weighted by the pulls (c x B).
 
 use super::Plane;
-use super::real::{Real, Vector, splat};
+use super::math::ln;
+use super::real::{Real, lanes, splat};
+use super::select::positions;
 use fearless_simd::prelude::*;
 
-/// Adds the sums of w (x - v) to `first` (c x d), and of w (x - v)^2 to `second` unless it is
-/// empty, visiting only the pairs whose pull is not zero. `rows` is the tile as B x d, and `spare`
-/// has two rows of d.
-pub(crate) fn add_sparse<T: Real>(
+/// Adds the sums of w (x - v) to `first` (c x d), and with `SQUARES` those of w (x - v)^2 to
+/// `second`, visiting only the pairs whose pull is not zero. `rows` is the tile as B x d.
+pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
     pulls: &Plane<T>,
     centers: &Plane<T>,
     rows: &Plane<T>,
-    spare: &mut Plane<T>,
     first: &mut [f64],
     second: &mut [f64],
 ) {
-    let d = rows.width();
+    let (d, mut active) = (rows.width(), Vec::with_capacity(pulls.width()));
+    for j in 0..pulls.height() {
+        positions(pulls, j, 0.0, true, &mut active);
+        if active.is_empty() {
+            continue;
+        }
+        simd!(|s| {
+            let (pulls, centers, rows) = (pulls.row(j), centers.read(s), rows.read(s));
+            let (count, zero) = (lanes::<T, _>(s), splat::<T, _>(s, 0.0));
+            // Four vectors of features at a time stay in registers while the samples go by.
+            for p in (0..d).step_by(4 * count) {
+                let last = (d - 1) / count * count;
+                let at = [p, last.min(p + count), last.min(p + 2 * count), last.min(p + 3 * count)];
+                let (mut center, mut sums, mut squares) = ([zero; 4], [zero; 4], [zero; 4]);
+                for k in 0..4 {
+                    center[k] = centers.get(j, at[k]);
+                }
+                for &i in &active {
+                    for k in 0..4 {
+                        let offset = rows.get(i, at[k]) - center[k];
+                        let pulled = offset * pulls[i];
+                        sums[k] += pulled;
+                        squares[k] = pulled.mul_add(offset, squares[k]);
+                    }
+                }
+                for k in 0..4 {
+                    let start = d.min(p + k * count);
+                    add_lanes(sums[k].as_slice(), &mut first[j * d..][start..d]);
+                    if SQUARES {
+                        add_lanes(squares[k].as_slice(), &mut second[j * d..][start..d]);
+                    }
+                }
+            }
+        });
+    }
+}
+
+/// Adds as many of `values` to `out` as it has room for.
+#[inline(always)]
+fn add_lanes<T: Real>(values: &[T], out: &mut [f64]) {
+    // The first branch has a constant length, and becomes one vector operation.
+    if let Some(whole) = out.get_mut(..values.len()) {
+        whole.iter_mut().zip(values).for_each(|(total, value)| *total += value.get());
+    } else {
+        out.iter_mut().zip(values).for_each(|(total, value)| *total += value.get());
+    }
+}
+
+/// Adds each cluster's sum of w to `mass`, and its sums of w D and w sqrt(D) to `out` (c x 2).
+pub(crate) fn add_radii<T: Real>(
+    pulls: &Plane<T>,
+    distances: &Plane<T>,
+    mass: &mut [f64],
+    out: &mut [f64],
+) {
     simd!(|s| {
-        let (pulls, centers, rows) = (pulls.read(s), centers.read(s), rows.read(s));
-        let mut spare = spare.write(s);
-        let zero = splat::<T, _>(s, 0.0);
+        let (pulls, distances) = (pulls.read(s), distances.read(s));
         for j in 0..pulls.height {
-            let mut any = false;
+            let [mut total, mut squared, mut plain] = [splat::<T, _>(s, 0.0); 3];
             for i in pulls.steps() {
-                let mut active = pulls.get(j, i).simd_gt(zero).to_bitmask();
-                while active != 0 {
-                    let sample = i + active.trailing_zeros() as usize;
-                    active &= active - 1;
-                    any = true;
-                    let pull = Vector::<T, _>::splat(s, pulls.at(j, sample));
-                    for p in rows.steps() {
-                        let offset = rows.get(sample, p) - centers.get(j, p);
-                        spare.set(0, p, offset.mul_add(pull, spare.get(0, p)));
-                        if !second.is_empty() {
-                            spare.set(1, p, (offset * pull).mul_add(offset, spare.get(1, p)));
-                        }
-                    }
-                }
+                let (pull, distance) = (pulls.get(j, i), distances.get(j, i));
+                total += pull;
+                squared = pull.mul_add(distance, squared);
+                plain = pull.mul_add(distance.sqrt(), plain);
             }
-            for (order, out) in [&mut *first, &mut *second].into_iter().enumerate() {
-                if any && !out.is_empty() {
-                    for (p, total) in out[j * d..][..d].iter_mut().enumerate() {
-                        *total += spare.at(order, p).get();
-                    }
-                    rows.steps().for_each(|p| spare.set(order, p, zero));
-                }
-            }
+            mass[j] += total.reduce_sum().get();
+            out[2 * j] += squared.reduce_sum().get();
+            out[2 * j + 1] += plain.reduce_sum().get();
         }
     });
 }
 
-/// Adds the sum of w q (q . axis) / |q|^2 to `out`, q being a sample less the one centre and
-/// `distances` holding |q|^2. `spare` is 1 x B.
-pub(crate) fn add_directions<T: Real>(
-    columns: &Plane<T>,
-    weights: &Plane<T>,
-    center: &Plane<T>,
-    axis: impl Fn(usize) -> f64,
+/// Adds each cluster's sum of w ln D to `out`, where `members` has at most one w in each column.
+/// `spare` is scratch of 1 x B.
+pub(crate) fn add_log_distances<T: Real>(
+    members: &Plane<T>,
     distances: &Plane<T>,
     spare: &mut Plane<T>,
     out: &mut [f64],
 ) {
     simd!(|s| {
-        let (columns, weights, distances) = (columns.read(s), weights.read(s), distances.read(s));
-        let mut spare = spare.write(s);
+        let (members, distances, mut spare) = (members.read(s), distances.read(s), spare.write(s));
         let zero = splat::<T, _>(s, 0.0);
-        columns.steps().for_each(|i| spare.set(0, i, zero));
-        for (p, &v) in center.row(0).iter().enumerate() {
-            let along = splat::<T, _>(s, axis(p));
-            for i in columns.steps() {
-                spare.set(0, i, (columns.get(p, i) - v).mul_add(along, spare.get(0, i)));
+        for i in members.steps() {
+            // The floor keeps one row on its centre from outweighing all the others.
+            let mut own = splat::<T, _>(s, T::EPSILON.powi(4));
+            for j in 0..members.height {
+                own += members.get(j, i).simd_gt(zero).select(distances.get(j, i), zero);
             }
+            spare.set(0, i, ln::<T, _>(s, own));
         }
+        for (j, out) in out.iter_mut().enumerate() {
+            let mut sum = zero;
+            for i in members.steps() {
+                sum = members.get(j, i).mul_add(spare.get(0, i), sum);
+            }
+            *out += sum.reduce_sum().get();
+        }
+    });
+}
+
+/// For one centre, adds the sum of w q (q . axis) / |q|^2 to `out`, with q = x - v and |q|^2 in
+/// `distances`. The `pulls` w are used up.
+pub(crate) fn add_directions<T: Real>(
+    columns: &Plane<T>,
+    center: &Plane<T>,
+    axis: impl Fn(usize) -> f64,
+    distances: &Plane<T>,
+    pulls: &mut Plane<T>,
+    out: &mut [f64],
+) {
+    simd!(|s| {
+        let (columns, distances, mut pulls) = (columns.read(s), distances.read(s), pulls.write(s));
+        let zero = splat::<T, _>(s, 0.0);
         for i in columns.steps() {
+            let mut along = zero;
+            for (p, &v) in center.row(0).iter().enumerate() {
+                along += (columns.get(p, i) - v) * T::of(axis(p));
+            }
             let distance = distances.get(0, i);
-            let share = spare.get(0, i) * weights.get(0, i) / distance;
-            spare.set(0, i, distance.simd_gt(T::of(T::TINY)).select(share, zero));
+            let share = along * pulls.get(0, i) / distance;
+            pulls.set(0, i, distance.simd_gt(T::of(T::TINY)).select(share, zero));
         }
         for (p, &v) in center.row(0).iter().enumerate() {
             let mut sum = zero;
             for i in columns.steps() {
-                sum = (columns.get(p, i) - v).mul_add(spare.get(0, i), sum);
+                sum = (columns.get(p, i) - v).mul_add(pulls.get(0, i), sum);
             }
             out[p] += sum.reduce_sum().get();
         }

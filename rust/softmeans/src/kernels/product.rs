@@ -88,7 +88,7 @@ fn contract_block<T: Real, S: Simd, L: Term, const R: usize>(
 /// left out.
 pub(crate) fn add_gram<T: Real>(left: &Plane<T>, right: &Plane<T>, lower: bool, out: &mut [f64]) {
     let (height, width) = (left.height(), right.height());
-    assert!(left.width() == right.width() && left.width() % PAD == 0);
+    assert!(left.width() == right.width() && left.width().is_multiple_of(PAD));
     simd!(|s| {
         let (left, right) = (left.read(s), right.read(s));
         for q in (0..width).step_by(4) {

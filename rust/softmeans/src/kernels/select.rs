@@ -1,13 +1,15 @@
 //! Choosing among the clusters, for each sample.
 
 use super::Plane;
-use super::real::{Real, splat};
+use super::real::{Real, lanes, splat};
 use fearless_simd::prelude::*;
 
 /// Writes the first row index at which each column of `costs` is least into `labels` (1 x B).
-pub(crate) fn argmin<T: Real>(costs: &Plane<T>, labels: &mut Plane<T>) {
+/// Returns the weighted sum of the least costs.
+pub(crate) fn argmin<T: Real>(costs: &Plane<T>, weights: &Plane<T>, labels: &mut Plane<T>) -> f64 {
     simd!(|s| {
-        let (costs, mut labels) = (costs.read(s), labels.write(s));
+        let (costs, weights, mut labels) = (costs.read(s), weights.read(s), labels.write(s));
+        let mut total = splat::<T, _>(s, 0.0);
         for i in costs.steps() {
             let mut least = costs.get(0, i);
             let mut label = splat::<T, _>(s, 0.0);
@@ -19,8 +21,10 @@ pub(crate) fn argmin<T: Real>(costs: &Plane<T>, labels: &mut Plane<T>) {
                 least = least.min(cost);
             }
             labels.set(0, i, label);
+            total = least.mul_add(weights.get(0, i), total);
         }
-    });
+        total.reduce_sum().get()
+    })
 }
 
 /// Writes each sample's weight into the row of `out` that its label names, and 0 into the others.
@@ -43,8 +47,8 @@ pub(crate) fn smallest<T: Real>(costs: &Plane<T>, k: usize, out: &mut Plane<T>) 
     (0..k).for_each(|rank| out.row_mut(rank).fill(T::of(f64::INFINITY)));
     simd!(|s| {
         let (costs, mut out) = (costs.read(s), out.write(s));
-        for i in costs.steps() {
-            for j in 0..costs.height {
+        for j in 0..costs.height {
+            for i in costs.steps() {
                 let mut sinking = costs.get(j, i);
                 for rank in 0..k {
                     let held = out.get(rank, i);
@@ -70,4 +74,30 @@ pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f6
         }
         sum.reduce_sum().get()
     })
+}
+
+/// Lists the columns at which row `j` is above `bound`, or with `above` false, those where not.
+pub(super) fn positions<T: Real>(
+    plane: &Plane<T>,
+    j: usize,
+    bound: f64,
+    above: bool,
+    out: &mut Vec<usize>,
+) {
+    out.clear();
+    simd!(|s| {
+        let (plane, count, bound) = (plane.read(s), lanes::<T, _>(s), splat::<T, _>(s, bound));
+        for first in (0..plane.width).step_by(64) {
+            let length = (plane.width - first).min(64);
+            let mut bits = if above { 0 } else { u64::MAX >> (64 - length) };
+            for i in (0..length).step_by(count) {
+                bits ^= plane.get(j, first + i).simd_gt(bound).to_bitmask() << i;
+            }
+            out.extend((0..bits.count_ones()).map(|_| {
+                let lowest = bits.trailing_zeros() as usize;
+                bits &= bits - 1;
+                first + lowest
+            }));
+        }
+    });
 }

@@ -6,6 +6,7 @@ use crate::engine::driver::{Limits, Trace};
 use crate::engine::partition::Partition;
 use crate::engine::sample::Sample;
 use crate::error::{at_least_one, non_negative};
+use crate::init::trim::inlier_weights;
 use crate::random::Random;
 use crate::{Error, Init, Result, Warning};
 use ndarray::Array2;
@@ -99,5 +100,18 @@ impl Context<'_> {
             }
         }
         Ok(best)
+    }
+
+    /// As [`Self::best_of`], but for the automatic start the sample has no isolated rows.
+    pub fn best_of_robust(
+        &self,
+        mut attempt: impl FnMut(&Context, &mut Random) -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        let automatic = matches!(self.shared.init, Init::Auto);
+        let weights =
+            automatic.then(|| inlier_weights(&self.sample, self.shared.n_clusters)).transpose()?;
+        let sample =
+            weights.as_ref().map_or(self.sample, |weights| self.sample.reweighted(weights));
+        self.best_of(|random| attempt(&Context { sample, ..*self }, random))
     }
 }

@@ -30,6 +30,12 @@ pub struct Model {
 pub struct Details {
     /// The fuzzifier that was used.
     pub m: Option<f64>,
+    /// The weight of the method's regulariser, where it can be chosen automatically.
+    pub gamma: Option<f64>,
+    /// The possibilistic widths g, in squared units.
+    pub widths: Option<Array1<f64>>,
+    /// The distance up to which a membership is 1.
+    pub radius: Option<f64>,
 }
 
 /// A [`Model`], to which it dereferences, with the assignment of the rows that it was fitted to.
@@ -42,7 +48,7 @@ pub struct Fit<T> {
     pub labels: Array1<u32>,
     /// Each row's memberships, n x c.
     pub memberships: Array2<T>,
-    /// Whether all of a row's memberships are 0. `None` for methods whose rows sum to 1.
+    /// Whether all of a row's memberships are 0. `None` for methods in which they cannot be.
     pub outliers: Option<Array1<bool>>,
     /// The rest.
     pub model: Model,

@@ -33,3 +33,5 @@ pub(crate) mod context;
 pub(crate) mod estimator;
 pub(crate) mod fit;
 pub(crate) mod fuzzy;
+pub(crate) mod possibilistic;
+pub(crate) mod robust;

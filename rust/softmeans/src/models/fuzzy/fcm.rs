@@ -4,7 +4,7 @@
 
 use super::fuzzifier;
 use crate::engine::data::Data;
-use crate::engine::driver::Alternation;
+use crate::engine::driver::{Alternation, Limits};
 use crate::engine::metric::Metric;
 use crate::engine::partition::Partition;
 use crate::engine::rule::Rule;
@@ -72,4 +72,11 @@ impl Method for FuzzyCMeans {
 fn alternation(data: Data, centers: Array2<f64>, m: f64) -> Alternation {
     let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m });
     Alternation::new(data, partition, Moments::Means)
+}
+
+/// A fit to the sample, from which other methods start. It is as exact as they are asked to be.
+pub(crate) fn on_sample(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
+    let mut run = alternation(context.sample.data(), centers, m).accelerate(true);
+    run.run_means(Limits { max_iter: 300, tol: context.shared.tol.max(1e-13), stage: None })?;
+    Ok(run.partition)
 }

@@ -6,9 +6,7 @@
 //! 2004). In many dimensions L is small, and that bound is far below the customary 2.
 
 use crate::Result;
-use crate::engine::metric::Metric;
 use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
 use crate::engine::sample::Sample;
 use crate::engine::stats::Moments;
 use crate::kernels::eigen::eigen;
@@ -35,7 +33,7 @@ pub(crate) fn automatic(sample: &Sample) -> Result<f64> {
 fn largest_eigenvalue(sample: &Sample) -> Result<f64> {
     let data = sample.data();
     let d = data.frame().shift.len();
-    let mut mean = Partition::new(Array2::zeros((1, d)), Metric::Euclidean, Rule::Hard);
+    let mut mean = Partition::nearest(Array2::zeros((1, d)));
     let stats = data.sweep(&mean, &Moments::Means)?;
     data.recenter(&mut mean, &stats);
 

@@ -1,0 +1,75 @@
+//! Robust and efficient fuzzy c-means with flexible sparsity.
+//!
+//! "Robust and Efficient Fuzzy C-Means Clustering Constrained on Flexible Sparsity".
+
+use super::fit_medians;
+use crate::engine::metric::Metric;
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::error::{above, at_least_one};
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::{Details, Result};
+
+/// What [`Refcmfs`] charges for a distance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The distance itself, which resists outliers.
+    #[default]
+    L21,
+    /// Its square: the paper's simREFCMFS.
+    Squared,
+}
+
+/// REFCMFS: minimises the sum of u^m |x - v|, with at most `n_nonzero` memberships in each row.
+///
+/// ```
+/// use ndarray::array;
+/// use softmeans::{Estimator, Refcmfs};
+///
+/// let x = array![[1.0_f64], [2.0], [3.0], [4.0], [1000.0]];
+/// let fit = Refcmfs::new(1).tol(1e-9).fit(x.view())?;
+/// assert!((fit.centers[[0, 0]] - 3.0).abs() < 1e-6); // The median; the mean is 202.
+/// # Ok::<(), softmeans::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Refcmfs {
+    shared: Shared,
+    m: f64,
+    n_nonzero: usize,
+    loss: Loss,
+}
+
+estimator!(Refcmfs);
+
+impl Refcmfs {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), m: 1.1, n_nonzero: 3, loss: Loss::L21 }
+    }
+
+    setters! {
+        /// The fuzzifier, above 1. The default is 1.1.
+        m: f64,
+        /// The most clusters that a row belongs to. The default is 3.
+        n_nonzero: usize,
+        /// The default is [`Loss::L21`].
+        loss: Loss,
+    }
+}
+
+impl Method for Refcmfs {
+    fn check(&self) -> Result<()> {
+        above("m", self.m, 1.0)?;
+        at_least_one("n_nonzero", self.n_nonzero)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let (m, k) = (self.m, self.n_nonzero.min(self.shared.n_clusters));
+        let rule = Rule::Nearest { m, k, squared: self.loss == Loss::Squared };
+        context.best_of_robust(|context, random| {
+            let partition = Partition::new(context.start(random)?, Metric::Euclidean, rule.clone());
+            fit_medians(context, partition, Details::default())
+        })
+    }
+}

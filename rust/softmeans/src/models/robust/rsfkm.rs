@@ -1,0 +1,84 @@
+//! Robust and sparse fuzzy k-means.
+//!
+//! J. Xu, J. Han, K. Xiong and F. Nie, "Robust and sparse fuzzy k-means clustering", IJCAI 2016.
+
+use super::fit_medians;
+use crate::engine::metric::Metric;
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::sample::Sample;
+use crate::error::above;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::{Details, Result};
+use ndarray::Array2;
+
+/// RSFKM: minimises the sum of u min(|x - v|, cap) + gamma u^2, with each row's u on the simplex.
+#[derive(Clone, Debug)]
+pub struct Rsfkm {
+    shared: Shared,
+    gamma: Option<f64>,
+    cap: Option<f64>,
+}
+
+estimator!(Rsfkm);
+
+impl Rsfkm {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), gamma: None, cap: None }
+    }
+
+    setters! {
+        /// A row is shared between two centres if its distances to them differ by less than
+        /// 2 gamma. The default, `None`, takes a quarter of the median such difference at the start.
+        gamma: impl Into<Option<f64>>,
+        /// The distance beyond which a row no longer pulls a centre. The default is none.
+        cap: impl Into<Option<f64>>,
+    }
+}
+
+impl Method for Rsfkm {
+    fn check(&self) -> Result<()> {
+        above("gamma", self.gamma, 0.0)?;
+        above("cap", self.cap, 0.0)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let frame = context.data.frame();
+        let cap = self.cap.map(|cap| frame.enter_length(cap));
+        // Restarts share the first one's gamma, or their objectives could not be compared.
+        let mut chosen = self.gamma.map(|gamma| frame.enter_length(gamma));
+        context.best_of_robust(|context, random| {
+            let centers = context.start(random)?;
+            let gamma = match chosen {
+                Some(gamma) => gamma,
+                None => *chosen.insert(automatic_gamma(&context.sample, &centers, cap)?),
+            };
+            let partition =
+                Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });
+            let details =
+                Details { gamma: self.gamma.or(Some(gamma / frame.scale)), ..Details::default() };
+            fit_medians(context, partition, details)
+        })
+    }
+}
+
+fn automatic_gamma(sample: &Sample, centers: &Array2<f64>, cap: Option<f64>) -> Result<f64> {
+    let k = centers.nrows().min(2);
+    let loss = |squared: f64| squared.sqrt().min(cap.unwrap_or(f64::INFINITY));
+    let nearest = sample.nearest(centers, k)?;
+    let rows = nearest.rows().into_iter().zip(sample.weights());
+    let gaps = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
+    let median = weighted_median(gaps.filter(|&(gap, weight)| gap > 0.0 && weight > 0.0).collect());
+    Ok(median.unwrap_or(sample.whole.extent.spread) / 4.0)
+}
+
+/// The least value with half of the weight at or below it, of (value, weight) pairs.
+fn weighted_median(mut pairs: Vec<(f64, f64)>) -> Option<f64> {
+    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut missing = pairs.iter().map(|pair| pair.1).sum::<f64>() / 2.0;
+    pairs.into_iter().find_map(|(value, weight)| {
+        missing -= weight;
+        (missing <= 0.0).then_some(value)
+    })
+}

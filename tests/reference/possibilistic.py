@@ -1,0 +1,76 @@
+"""PCM, APCM, SAPCM and sequential extraction."""
+
+import numpy as np
+from scipy.special import lambertw, xlogy
+
+from .fuzzy import fcm, means, squared_distances
+
+
+def typicalities(D, g, penalty=0.0, p=0.5, strict=False):
+    """The roots in Lambert's form, or 0 where there is none or, if strict, where 0 is better."""
+    z = penalty * p * (1 - p) / g * np.exp(np.minimum((1 - p) * D / g, 700))
+    U = np.exp(-D / g + lambertw(-np.minimum(z, 0.36787944117144228)).real / (1 - p))
+    kept = z <= np.exp(-1)
+    if strict:
+        kept &= (penalty * (1 - p) / g) ** (1 / (1 - p)) < U
+    return np.where(kept, U, 0)
+
+
+def objective(D, U, g, penalty=0.0, p=0.5):
+    return (U * D + g * (xlogy(U, U) - U) + penalty * U**p).sum()
+
+
+def pcm(X, V, m, n_iter):
+    V, U, _ = fcm(X, V, m, 500)
+    g = (U**m * squared_distances(X, V)).sum(axis=0) / (U**m).sum(axis=0)
+    for _ in range(n_iter):
+        V = means(X, typicalities(squared_distances(X, V), g))
+    D = squared_distances(X, V)
+    return V, typicalities(D, g), g, objective(D, typicalities(D, g), g)
+
+
+def sapcm(X, V, n_iter, paper, amount, p=0.5, alpha=1.0, beta=0.1):
+    """`amount` is the penalty under the paper's rule, and the sparsity under the scale-free one."""
+    if paper:
+        gaps = squared_distances(V, V) + np.diag(np.full(len(V), np.inf))
+        eta, factor = gaps.min(axis=1) / 2 / -np.log(beta), 1.0
+    else:
+        V, U, _ = fcm(X, V, 2.0, 3000)
+        eta = (U * np.sqrt(squared_distances(X, V))).sum(axis=0) / U.sum(axis=0)
+        factor = eta.min() / alpha
+
+    def step(V, eta):
+        g, D = factor * eta, squared_distances(X, V)
+        penalty = amount if paper else amount * g.min() / (p * (1 - p) * np.exp(2 - p))
+        U = typicalities(D, g, penalty, p, strict=not paper)
+        return U, g, objective(D, U, g, penalty, p)
+
+    for _ in range(n_iter):
+        U, _, _ = step(V, eta)
+        labels = np.where(U.any(axis=1), U.argmax(axis=1), -1)
+        kept = np.unique(labels[labels >= 0])
+        V = means(X, U[:, kept])
+        groups = [X[labels == j] for j in kept]
+        eta = np.array([np.linalg.norm(G - G.mean(axis=0), axis=1).mean() for G in groups])
+    return V, *step(V, eta)
+
+
+def plateau(D, radius, q):
+    return np.minimum(1, (radius**2 / np.maximum(D, 1e-300)) ** (1 / (q - 1)))
+
+
+def sequential(X, candidates, radius, q, min_share, n_iter):
+    left, found, total = X, [], 0.0
+    while len(left):
+        crowds = (squared_distances(left, candidates) <= radius**2).sum(axis=0)
+        v = candidates[[crowds.argmax()]]
+        for _ in range(n_iter):
+            v = means(left, plateau(squared_distances(left, v), radius, q) ** q)
+        D = squared_distances(left, v)[:, 0]
+        u = plateau(D, radius, q)
+        if found and (u == 1).sum() < min_share * len(X):
+            break
+        found.append(v[0])
+        total += (u**q * D + q * radius**2 * (1 - u)).sum()
+        left = left[u < 1]
+    return np.array(found), plateau(squared_distances(X, np.array(found)), radius, q), total

@@ -1,0 +1,143 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import cdist
+
+from reference import possibilistic as reference
+from reference.fuzzy import squared_distances
+from softmeans import APCM, SAPCM, ClusteringWarning, PossibilisticCMeans, SequentialPCM
+from softmeans.datasets import make_sapcm_experiment
+from support import assert_close, assert_never_rises, blobs, doubts_allowed, textbook
+
+X = make_sapcm_experiment(2, random_state=0).X
+INIT = np.array([[3.0, 6.0], [2.0, 1.0], [4.0, 3.0], [3.5, 0.5], [4.5, 4.2]])
+
+
+@pytest.mark.parametrize("d", [2, 50])
+def test_pcm_equals_the_reference(d):
+    X, _, centers = blobs(301, d, 2, gap=30)
+    model = PossibilisticCMeans(**textbook(centers, 5)).fit(X)
+    V, U, widths, objective = reference.pcm(X, centers, 2.0, 5)
+    assert_close(model.cluster_centers_, V)
+    assert_close(model.memberships_, U)
+    assert_close(model.widths_, widths)
+    assert_close(model.objective_, objective)
+    assert_never_rises(model.objective_history_)
+
+
+def test_pcm_warns_when_its_centres_meet():
+    with pytest.warns(ClusteringWarning, match="centres merged"):
+        PossibilisticCMeans(6, random_state=0).fit(blobs(600, 2, 2)[0])
+
+
+@doubts_allowed
+@pytest.mark.parametrize("padding", [0, 60])
+@pytest.mark.parametrize(
+    ("model", "arguments"),
+    [
+        (APCM(alpha=1.3), {"paper": False, "amount": 0, "alpha": 1.3}),
+        (APCM(width_rule="paper", beta=0.3), {"paper": True, "amount": 0, "beta": 0.3}),
+        (SAPCM(), {"paper": False, "amount": 0.5}),
+        (
+            SAPCM(sparsity=0.2, p=0.8, root_solver="bisection"),
+            {"paper": False, "amount": 0.2, "p": 0.8},
+        ),
+        (SAPCM(width_rule="paper", penalty=0.1, p=0.3), {"paper": True, "amount": 0.1, "p": 0.3}),
+    ],
+    ids=["apcm", "apcm-paper", "sapcm", "sapcm-bisection", "sapcm-paper"],
+)
+def test_adaptive_methods_equal_the_reference(model, arguments, padding):
+    def padded(points):
+        return np.pad(points, ((0, 0), (0, padding)))
+
+    model.set_params(**textbook(padded(INIT), 40)).fit(padded(X))
+    V, U, widths, objective = reference.sapcm(X, INIT, 40, **arguments)
+    assert model.n_clusters_ == len(V)
+    assert_close(model.cluster_centers_, padded(V))
+    assert_close(model.memberships_, U)
+    assert_close(model.widths_, widths)
+    assert_close(model.objective_, objective)
+    assert_array_equal(model.outliers_, ~U.any(axis=1))
+    fallback = (squared_distances(X, V) / widths).argmin(axis=1)
+    assert_array_equal(model.labels_, np.where(U.any(axis=1), U.argmax(axis=1), fallback))
+
+
+@pytest.mark.parametrize("solver", ["newton", "bisection"])
+@pytest.mark.parametrize("p", [0.02, 0.3, 0.5, 0.9])
+def test_roots_match_the_lambert_form_up_to_the_cut_off(solver, p):
+    line = np.linspace(-1, 1, 101)[:, None]
+    model = SAPCM(1, width_rule="paper", penalty=0.05, p=p, root_solver=solver).fit(line)
+    g, center = model.widths_[0], model.cluster_centers_[0]
+    edge = g * (-np.log(0.05 * p * (1 - p) / g) - 1) / (1 - p)
+
+    def at(shares):
+        points = center + np.sqrt(edge * np.asarray(shares))[:, None]
+        return model.predict_memberships(points), squared_distances(points, center[None])
+
+    U, D = at(np.r_[np.linspace(0, 0.999, 3000), 1 - np.logspace(-3, -9, 50)])
+    assert U.min() > 0
+    assert_allclose(U, reference.typicalities(D, g, 0.05, p), rtol=1e-9, atol=0)
+    assert_allclose(U, reference.typicalities(D, g, 0.05, p), rtol=0, atol=1e-10)
+    # The root is double at the cut-off, so only half of the digits are determined there.
+    U, _ = at([1 - 1e-14, 1 + 1e-14, 2, 1e9])
+    assert U[0] == pytest.approx((0.05 * p * (1 - p) / g) ** (1 / (1 - p)), rel=1e-4)
+    assert not U[1:].any()
+
+
+def outcomes(model, experiment, scale=1.0):
+    """How many of 20 draws end with three clusters, and those draws' mean centre error."""
+    errors = []
+    for seed in range(20):
+        data = make_sapcm_experiment(experiment, random_state=seed)
+        found = model.set_params(random_state=seed).fit(data.X * scale).cluster_centers_ / scale
+        if len(found) == 3:
+            errors.append(cdist(found, data.centers).min(axis=1).mean())
+    return len(errors), np.mean(errors or np.nan)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("scale", [1e-5, 1, 1e5])
+@pytest.mark.parametrize("start", [5, 10])
+@pytest.mark.parametrize("experiment", [1, 2, 3])
+def test_defaults_find_the_three_clusters(experiment, start, scale):
+    count, error = outcomes(SAPCM(start), experiment, scale)
+    assert count >= 18
+    assert error <= 0.11 or experiment != 2
+
+
+@doubts_allowed
+def test_the_papers_three_findings():
+    plain = APCM(5, width_rule="paper")
+    assert outcomes(plain, 1)[0] >= 18
+    assert outcomes(SAPCM(5, width_rule="paper", penalty=0.05), 1)[0] >= 18
+    assert outcomes(SAPCM(5, width_rule="paper", penalty=0.1), 2)[1] < 0.85 * outcomes(plain, 2)[1]
+    assert outcomes(plain, 3)[0] <= 5
+    assert outcomes(SAPCM(5, width_rule="paper", penalty=0.3), 3)[0] >= 18
+
+
+@pytest.mark.parametrize(
+    ("model", "name"),
+    [(SAPCM(sparsity=50), "sparsity=50"), (SAPCM(width_rule="paper", penalty=50), "penalty=50")],
+)
+def test_losing_every_cluster_names_the_parameter_to_lower(model, name):
+    with pytest.raises(ValueError, match=f"every cluster was eliminated.*lower {name}"):
+        model.fit(X)
+
+
+@pytest.mark.parametrize("q", [1.5, 2.0, 4.0])
+def test_sequential_extraction_equals_the_reference(q):
+    X = blobs(400, 3, 4)[0]
+    model = SequentialPCM(radius=2.5, q=q, init=X[:20], max_iter=5, tol=0).fit(X)
+    V, U, objective = reference.sequential(X, X[:20], 2.5, q, 0.05, 5)
+    assert model.n_clusters_ == len(V) == 4
+    assert_close(model.cluster_centers_, V)
+    assert_close(model.memberships_, U)
+    assert_close(model.objective_, objective)
+    assert_never_rises(model.objective_history_[:5])
+
+
+@pytest.mark.parametrize("d", [1, 2, 8, 100])
+@pytest.mark.parametrize("c", [1, 3, 7])
+def test_the_automatic_radius_counts_separated_blobs(c, d):
+    X = blobs(200 * c, d, c, gap=10 + np.sqrt(d))[0]
+    assert SequentialPCM(random_state=0).fit(X).n_clusters_ == c

@@ -24,6 +24,18 @@ ESTIMATORS = {
     "apcm": sm.APCM(),
     "sapcm": sm.SAPCM(),
     "sequential": sm.SequentialPCM(),
+    "keller-klawonn": sm.KellerKlawonn(),
+    "pfscm": sm.PFSCM(),
+    "pfscm-l0": sm.PFSCM(l0_penalty=0.1),
+    "wlfc": sm.WLFC(),
+    "skm": sm.SparseKMeans(),
+    "sskm": sm.SparseSubspaceKMeans(),
+    "ewkm": sm.EntropyWeightedKMeans(),
+    "gk": sm.GustafsonKessel(),
+    "gk-diag": sm.GustafsonKessel(covariance_type="diag", shrinkage=0.1),
+    "admm": sm.FuzzyCMeansADMM(),
+    "admm-paper": sm.FuzzyCMeansADMM(penalty="paper"),
+    "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
 }
 
 ROOT = Path(__file__).parent.parent

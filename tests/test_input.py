@@ -24,7 +24,10 @@ def misaligned(values):
 
 FORMS = {
     "list": X.tolist(),
-    **{dtype: X.astype(dtype) for dtype in "u1 u2 u4 u8 i1 i2 i4 i8 >f8 >i2 g O".split()},
+    **{
+        dtype: X.astype(dtype)
+        for dtype in ["u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8", ">f8", ">i2", "g", "O"]
+    },
     "fortran": np.asfortranarray(X),
     "strided": np.repeat(np.repeat(X, 2, axis=0), 3, axis=1)[::2, ::3],
     "reversed": X[::-1, ::-1].copy()[::-1, ::-1],

@@ -113,7 +113,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        if cls.__doc__ and "{shared parameters}" in cls.__doc__:
+        if cls.__doc__ and "{shared attributes}" in cls.__doc__:
             cls._method = cls.__name__
             text = inspect.cleandoc(cls.__doc__).replace("{shared parameters}", _SHARED_PARAMETERS)
             cls.__doc__ = text.replace("{shared attributes}", _SHARED_ATTRIBUTES)

@@ -39,5 +39,13 @@ def fit(
 def fit_blocks(
     method: str, parameters: Mapping[str, Any], blocks: _Blocks, threads: int, progress: _Progress
 ) -> dict[str, Any]: ...
+def gap_curve(
+    per_cluster: bool,
+    parameters: Mapping[str, Any],
+    rows: Rows,
+    candidates: list[float] | None,
+    threads: int,
+    progress: _Progress,
+) -> tuple[list[float], list[float], list[float], float, float]: ...
 def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
 def merge_reports(earlier: bytes, later: bytes) -> bytes: ...

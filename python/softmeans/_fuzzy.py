@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._base import ProbabilisticClusterer
 
 
@@ -45,3 +48,83 @@ class FuzzyCMeans(ProbabilisticClusterer):
 
     m_: float = field(init=False)
     _own_fields = ("m",)
+
+
+@dataclass(eq=False, repr=False)
+class GustafsonKessel(ProbabilisticClusterer):
+    """Fuzzy clustering into ellipsoids of about equal volume (Gustafson and Kessel, 1978).
+
+    Minimises the sum of ``u**m * (x - v) @ S @ (x - v)``, where each cluster's S is its inverse
+    covariance scaled to determinant 1. Unless ``init`` gives the centres, it starts from fuzzy
+    c-means.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    m : float above 1, default=2.0
+        The fuzzifier.
+    covariance_type : {"full", "diag"}, default="full"
+        "diag" keeps the ellipsoids along the axes.
+    shrinkage : float from 0 to 1, default=0.0
+        The share of each covariance that is replaced by a sphere of the same trace. It steadies
+        clusters that have few rows for their features.
+    {shared parameters}
+
+    Attributes
+    ----------
+    covariances_ : ndarray of shape (n_clusters, n_features, n_features)
+        After shrinkage and the floor on the eigenvalues. For "diag" only the diagonals, of shape
+        (n_clusters, n_features).
+    {shared attributes}
+    """
+
+    n_clusters: int = 8
+    _: KW_ONLY
+    m: float = 2.0
+    covariance_type: Literal["full", "diag"] = "full"
+    shrinkage: float = 0.0
+
+    covariances_: NDArray[np.float64] = field(init=False)
+    _own_fields = ("covariances",)
+
+
+@dataclass(eq=False, repr=False)
+class FuzzyCMeansADMM(ProbabilisticClusterer):
+    """The objective of GustafsonKessel with m = 2, by ADMM (Albert, Antoine and Koko, 2023).
+
+    It keeps about ``8 * n * c * (6 * d + 2)`` bytes of state, and converges far more slowly than
+    GustafsonKessel. ``result_`` holds the primal and dual residuals.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    metric : {"mahalanobis", "euclidean"}, default="mahalanobis"
+    penalty : "auto", "paper" or positive float, default="auto"
+        "auto" adapts the penalty, stops when both residuals are within ``tol``, and returns the
+        best iterate. "paper" (``4 * c * n * d``) or a number is the published procedure, which
+        stops when the variables' relative change is within ``tol``: with a large penalty that is at
+        once, next to its Euclidean start.
+    max_iter : int, default=1000
+    tol : float, default=1e-3
+    init, n_init, random_state, n_threads, verbose, store_memberships
+        As for FuzzyCMeans.
+
+    Attributes
+    ----------
+    covariances_ : ndarray of shape (n_clusters, n_features, n_features)
+        Multiples of the identity for the Euclidean metric.
+    penalty_ : float
+        The last penalty.
+    {shared attributes}
+    """
+
+    n_clusters: int = 8
+    _: KW_ONLY
+    metric: Literal["mahalanobis", "euclidean"] = "mahalanobis"
+    penalty: float | Literal["auto", "paper"] = "auto"
+    max_iter: int = 1000
+    tol: float = 1e-3
+
+    covariances_: NDArray[np.float64] = field(init=False)
+    penalty_: float = field(init=False)
+    _own_fields = ("covariances", "penalty")

@@ -43,12 +43,23 @@ class ClusteringResult:
     gamma: float | None = None
     widths: NDArray[np.float64] | None = None
     radius: float | None = None
+    feature_weights: NDArray[np.float64] | None = None
+    relevant_features: NDArray[np.bool_] | None = None
+    s: float | None = None
+    covariances: NDArray[np.float64] | None = None
+    penalty: float | None = None
+    primal_residuals: NDArray[np.float64] | None = None
+    dual_residuals: NDArray[np.float64] | None = None
     outliers: NDArray[np.bool_] | None = None
 
     @property
     def n_clusters(self) -> int:
         """The number of clusters."""
         return len(self.cluster_centers)
+
+    def feature_name(self, index: int) -> str:
+        """A feature's column name, or ``x0``, ``x1`` and so on if the input had none."""
+        return f"x{index}" if self.feature_names is None else str(self.feature_names[index])
 
     def __repr__(self) -> str:
         return (
@@ -58,7 +69,7 @@ class ClusteringResult:
         )
 
     def summary(self) -> str:
-        """A table of the clusters, and any warnings, as text to print."""
+        """A table of the clusters with their centres or leading features, as text to print."""
         from ._summary import summarize
 
         return summarize(self)

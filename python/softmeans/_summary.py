@@ -43,9 +43,19 @@ def _columns(result: ClusteringResult) -> dict[str, list[str]]:
         columns["mean membership"] = [
             f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)
         ]
-    columns["centre"] = [
-        _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))
-        for center in result.cluster_centers
+    if result.feature_weights is None or result.relevant_features is None:
+        columns["centre"] = [
+            _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))
+            for center in result.cluster_centers
+        ]
+        return columns
+    columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
+    columns["leading features (weight)"] = [
+        ", ".join(
+            f"{result.feature_name(p)} ({weights[p]:.2g})"
+            for p in np.argsort(-weights, kind="stable")[: min(_SHOWN, max(1, relevant.sum()))]
+        )
+        for weights, relevant in zip(result.feature_weights, result.relevant_features, strict=True)
     ]
     return columns
 

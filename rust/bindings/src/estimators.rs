@@ -9,6 +9,11 @@ const WIDTH_RULES: &[(&str, WidthRule)] =
     &[("scale-free", WidthRule::ScaleFree), ("paper", WidthRule::Paper)];
 const ROOT_SOLVERS: &[(&str, RootSolver)] =
     &[("newton", RootSolver::Newton), ("bisection", RootSolver::Bisection)];
+const COVARIANCES: &[(&str, CovarianceType)] =
+    &[("full", CovarianceType::Full), ("diag", CovarianceType::Diagonal)];
+const DISTANCES: &[(&str, Distance)] =
+    &[("mahalanobis", Distance::Mahalanobis), ("euclidean", Distance::Euclidean)];
+const PENALTIES: &[(&str, Penalty)] = &[("auto", Penalty::Adaptive), ("paper", Penalty::Paper)];
 
 pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimator + Send>> {
     let p = Parameters(parameters);
@@ -46,6 +51,39 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .radius(p.automatic("radius")?)
                 .q(p.real("q")?)
                 .min_share(p.real("min_share")?),
+        ),
+        "KellerKlawonn" => p.finish(
+            KellerKlawonn::new(c()?).m(p.automatic("m")?).v(p.real("v")?).ridge(p.real("ridge")?),
+        ),
+        "PFSCM" => p.finish(
+            Pfscm::new(c()?)
+                .m(p.automatic("m")?)
+                .gamma(p.real("gamma")?)
+                .ridge(p.real("ridge")?)
+                .l0_penalty(p.real("l0_penalty")?)
+                .cut(p.optional("cut")?),
+        ),
+        "WLFC" => p.finish(
+            Wlfc::new(c()?)
+                .gamma(p.automatic("gamma")?)
+                .n_neighbors(p.count("n_neighbors")?)
+                .ridge(p.real("ridge")?),
+        ),
+        "SparseKMeans" => p.finish(SparseKMeans::new(c()?).s(p.automatic("s")?)),
+        "SparseSubspaceKMeans" => p.finish(SparseSubspaceKMeans::new(c()?).s(p.automatic("s")?)),
+        "EntropyWeightedKMeans" => {
+            p.finish(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
+        }
+        "GustafsonKessel" => p.finish(
+            GustafsonKessel::new(c()?)
+                .m(p.real("m")?)
+                .covariance_type(p.choice("covariance_type", COVARIANCES)?)
+                .shrinkage(p.real("shrinkage")?),
+        ),
+        "FuzzyCMeansADMM" => p.finish(
+            FuzzyCMeansAdmm::new(c()?)
+                .metric(p.choice("metric", DISTANCES)?)
+                .penalty(p.word_or_number("penalty", PENALTIES, Penalty::Fixed)?),
         ),
         _ => Err(invalid(format!("no method is called {name}"))),
     }

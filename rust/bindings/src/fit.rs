@@ -2,12 +2,13 @@
 
 use crate::arrays::{self, Rows};
 use crate::blocks::Blocks;
+use crate::parameters::Parameters;
 use crate::predictor::Predictor;
 use crate::{estimators, guest};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use softmeans::Model;
+use softmeans::{Model, SparseKMeans, SparseSubspaceKMeans};
 
 /// Fits to rows in memory. Returns the model and the rows' assignment.
 #[pyfunction]
@@ -53,10 +54,39 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(ToString::to_string)))?;
     fields.set_item("predictor", Predictor(model.predictor))?;
 
-    let details = model.details;
-    fields.set_item("m", details.m)?;
-    fields.set_item("gamma", details.gamma)?;
-    fields.set_item("widths", details.widths.map(|array| array.into_pyarray(py)))?;
-    fields.set_item("radius", details.radius)?;
+    macro_rules! set {
+        (numbers: $($number:ident),*; arrays: $($array:ident),*) => {
+            $(fields.set_item(stringify!($number), model.details.$number)?;)*
+            $(fields.set_item(stringify!($array), model.details.$array.map(|a| a.into_pyarray(py)))?;)*
+        };
+    }
+    set!(numbers: m, gamma, radius, s, penalty;
+         arrays: widths, feature_weights, relevant_features, covariances, primal_residuals, dual_residuals);
+    if let Some(variances) = model.details.variances {
+        fields.set_item("covariances", variances.into_pyarray(py))?;
+    }
     Ok(fields)
+}
+
+/// The candidates, gaps and deviations of the gap statistic, its first peak and its highest point.
+type Curve = (Vec<f64>, Vec<f64>, Vec<f64>, f64, f64);
+
+#[pyfunction]
+pub fn gap_curve(
+    per_cluster: bool,
+    parameters: &Bound<PyAny>,
+    rows: Rows,
+    candidates: Option<Vec<f64>>,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Curve> {
+    let (p, samples, candidates) = (Parameters(parameters), rows.samples()?, candidates.as_deref());
+    let (c, copies) = (p.count("n_clusters")?, p.count("n_permutations")?);
+    let (each, all) = (p.share(SparseSubspaceKMeans::new(c))?, p.share(SparseKMeans::new(c))?);
+    let curve = guest::run(parameters.py(), threads, progress, |host| match per_cluster {
+        true => each.gap_curve(&samples, candidates, copies, host),
+        false => all.gap_curve(&samples, candidates, copies, host),
+    })?;
+    let (first_peak, highest) = (curve.first_peak(), curve.highest());
+    Ok((curve.candidates, curve.gaps, curve.deviations, first_peak, highest))
 }

@@ -23,7 +23,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         blocks::{merge_reports, run_task},
-        fit::{fit, fit_blocks},
+        fit::{fit, fit_blocks, gap_curve},
         instruction_set,
         predictor::Predictor,
     };

@@ -67,11 +67,15 @@ impl Parameters<'_, '_> {
         self.get(name, &expected, |value| word(value, words).or_else(|| number(value).map(wrap)))
     }
 
-    /// Sets the parameters that all methods share.
     pub fn finish(
         &self,
         method: impl Estimator + Send + 'static,
     ) -> PyResult<Box<dyn Estimator + Send>> {
+        Ok(Box::new(self.share(method)?))
+    }
+
+    /// Sets the parameters that all methods share.
+    pub fn share<E: Estimator>(&self, method: E) -> PyResult<E> {
         let starts = [
             ("auto", Init::Auto),
             ("k-means++", Init::KMeansPlusPlus),
@@ -85,7 +89,7 @@ impl Parameters<'_, '_> {
             })?;
         let method = method.init(init).n_init(self.count("n_init")?).tol(self.real("tol")?);
         let seed = self.0.get_item("seed")?.extract()?;
-        Ok(Box::new(method.max_iter(self.count("max_iter")?).seed(seed)))
+        Ok(method.max_iter(self.count("max_iter")?).seed(seed))
     }
 }
 

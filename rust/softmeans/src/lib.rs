@@ -19,15 +19,24 @@ pub use engine::samples::{Element, Float, Samples};
 pub use error::{Error, Result};
 pub use init::Init;
 pub use kernels::instruction_set;
+pub use kernels::prox;
 pub use kernels::roots::RootSolver;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model};
+pub use models::fuzzy::admm::{Distance, FuzzyCMeansAdmm, Penalty};
 pub use models::fuzzy::fcm::FuzzyCMeans;
+pub use models::fuzzy::gustafson_kessel::{CovarianceType, GustafsonKessel};
 pub use models::possibilistic::adaptive::{Apcm, Sapcm, WidthRule};
 pub use models::possibilistic::pcm::PossibilisticCMeans;
 pub use models::possibilistic::sequential::SequentialPcm;
 pub use models::robust::refcmfs::{Loss, Refcmfs};
 pub use models::robust::rsfkm::Rsfkm;
+pub use models::subspace::ewkm::EntropyWeightedKMeans;
+pub use models::subspace::gap::GapCurve;
+pub use models::subspace::keller_klawonn::KellerKlawonn;
+pub use models::subspace::pfscm::Pfscm;
+pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
+pub use models::subspace::wlfc::Wlfc;
 pub use warning::Warning;
 
 pub mod blocks {

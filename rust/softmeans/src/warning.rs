@@ -39,6 +39,11 @@ pub enum Warning {
         /// Their indices.
         clusters: Vec<usize>,
     },
+    /// Some clusters are flat in a direction, so a floor on the eigenvalues set their shape.
+    SingularCovariances {
+        /// Their indices.
+        clusters: Vec<usize>,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -61,6 +66,12 @@ impl fmt::Display for Warning {
                 f,
                 "the memberships are flat: a row's largest is {mean_peak:.3} on average, hardly \
                  more than an even share; {remedy}"
+            ),
+            Self::SingularCovariances { clusters } => write!(
+                f,
+                "the covariances of clusters {clusters:?} are singular, and a floor on their \
+                 eigenvalues shaped the result; drop collinear columns, pass float64, or use \
+                 GustafsonKessel with shrinkage"
             ),
             Self::EmptyClusters { clusters } => write!(
                 f,

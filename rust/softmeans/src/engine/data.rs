@@ -56,6 +56,13 @@ impl Extent {
         }
         Ok(Self { frame, spread, low, high, varying })
     }
+
+    /// Spreads a matrix over the varying columns out to all columns, with zeros between.
+    pub fn expand<A: Copy + Default>(&self, compact: &Array2<A>) -> Array2<A> {
+        let mut whole = Array2::default((compact.nrows(), self.low.len()));
+        compact.indexed_iter().for_each(|((j, p), &value)| whole[[j, self.varying[p]]] = value);
+        whole
+    }
 }
 
 fn positive_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> {

@@ -76,6 +76,11 @@ impl Frame {
         (length * self.scale).clamp(1.0 / reach, reach)
     }
 
+    /// A weighted sum of squared lengths that the user gave, in the frame's units.
+    pub fn enter_sum(&self, sum: f64) -> f64 {
+        sum * self.scale.powi(2) * self.weight_scale
+    }
+
     /// A weighted sum of lengths to the given power, such as an objective, in the user's units.
     pub fn leave_sum(&self, sum: f64, power: i32) -> f64 {
         sum / self.scale.powi(power) / self.weight_scale

@@ -1,5 +1,6 @@
 //! How far a row is from a centre.
 
+use ndarray::{Array2, Array3, ArrayView1, ArrayViewD, Axis, Zip};
 use serde::{Deserialize, Serialize};
 
 /// The squared distance D from a row x to centre j, with q = x - v_j.
@@ -7,16 +8,44 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Metric {
     /// |q|^2.
     Euclidean,
+    /// The sum of w_jp q_p^2, for c x d weights w.
+    Weighted(Array2<f64>),
+    /// |A_j q|^2, for c x d x d factors A.
+    Mahalanobis(Array3<f64>),
 }
 
 impl Metric {
+    pub fn is_valid(&self, c: usize, d: usize) -> bool {
+        match self {
+            Self::Euclidean => true,
+            Self::Weighted(weights) => weights.dim() == (c, d) && !weights.iter().any(|&w| w < 0.0),
+            Self::Mahalanobis(factors) => factors.dim() == (c, d, d),
+        }
+    }
+
     /// D for the offset `q` from centre `j`.
-    pub fn squared_length(&self, _j: usize, q: ndarray::ArrayView1<f64>) -> f64 {
-        q.dot(&q)
+    pub fn squared_length(&self, j: usize, q: ArrayView1<f64>) -> f64 {
+        match self {
+            Self::Euclidean => q.dot(&q),
+            Self::Weighted(weights) => weights.row(j).dot(&(&q * &q)),
+            Self::Mahalanobis(factors) => factors.index_axis(Axis(0), j).dot(&q).pow2().sum(),
+        }
     }
 
     /// Whether clusters `j` and `k` have nearly the same shape.
-    pub fn is_shared(&self, _j: usize, _k: usize) -> bool {
-        true
+    pub fn is_shared(&self, j: usize, k: usize) -> bool {
+        let close = |a: ArrayViewD<f64>, b: ArrayViewD<f64>| {
+            Zip::from(&a).and(&b).fold(0.0, |sum, a, b| sum + (a - b).powi(2))
+                <= 0.01 * a.pow2().sum()
+        };
+        match self {
+            Self::Euclidean => true,
+            Self::Weighted(weights) => close(weights.row(j).into_dyn(), weights.row(k).into_dyn()),
+            Self::Mahalanobis(factors) => {
+                let form =
+                    |j| factors.index_axis(Axis(0), j).t().dot(&factors.index_axis(Axis(0), j));
+                close(form(j).view().into_dyn(), form(k).view().into_dyn())
+            }
+        }
     }
 }

@@ -33,21 +33,42 @@ impl Partition {
     /// Whether the parts fit together, as they may not in a file.
     pub fn is_valid(&self, d: usize) -> bool {
         let c = self.len();
-        c > 0 && self.centers.ncols() == d && self.rule.is_valid(c)
+        c > 0 && self.centers.ncols() == d && self.rule.is_valid(c) && self.metric.is_valid(c, d)
     }
 
     pub fn prepare<T: Real>(&self) -> Prepared<T> {
         let (c, d) = self.centers.dim();
         let centers = Plane::<T>::from_fn(c, d, |j, p| self.centers[[j, p]]);
         let norm = |j| centers.row(j).iter().map(|v| v.get() * v.get()).sum();
-        Prepared { norms: (0..c).map(norm).collect(), centers }
+        let mut gain = 1.0;
+        let metric = match &self.metric {
+            Metric::Euclidean => Planes::Norms((0..c).map(norm).collect()),
+            Metric::Weighted(weights) => {
+                gain = weights.fold(f64::MIN_POSITIVE, |most, &w| most.max(w));
+                Planes::Weights(Plane::from_fn(c, d, |j, p| weights[[j, p]] / gain))
+            }
+            Metric::Mahalanobis(factors) => Planes::Factors(
+                (0..c).map(|j| Plane::from_fn(d, d, |k, p| factors[[j, k, p]])).collect(),
+            ),
+        };
+        Prepared { centers, metric, gain }
     }
 }
 
 /// A partition's centres and metric, in the precision and the layout of the kernels.
 pub(crate) struct Prepared<T> {
     pub centers: Plane<T>,
-    norms: Vec<f64>,
+    metric: Planes<T>,
+    /// The true squared distances are this many times the computed ones. Tiny weights would
+    /// otherwise vanish in `f32`. The rules that go with weights do not notice a common factor.
+    pub gain: f64,
+}
+
+enum Planes<T> {
+    /// Each centre's squared length.
+    Norms(Vec<f64>),
+    Weights(Plane<T>),
+    Factors(Vec<Plane<T>>),
 }
 
 /// One thread's scratch space for a tile of B rows.
@@ -68,6 +89,8 @@ pub(crate) struct Work<T> {
     pub ones: Plane<T>,
     /// c x d, for wide tiles.
     pub sums: Plane<T>,
+    /// Two planes d x B, for the Mahalanobis metric.
+    pub offsets: [Plane<T>; 2],
     /// The tile's part of [`Stats::held`](super::stats::Stats::held).
     pub held: Vec<f64>,
 }
@@ -76,6 +99,7 @@ impl<T: Real> Prepared<T> {
     pub fn work(&self, width: usize) -> Work<T> {
         let (c, d) = (self.centers.height(), self.centers.width());
 
+        let full = matches!(self.metric, Planes::Factors(_));
         Work {
             distances: Plane::new(c, width),
             costs: Plane::new(c, width),
@@ -86,6 +110,7 @@ impl<T: Real> Prepared<T> {
             ones: Plane::from_fn(1, width, |_, _| 1.0),
             sums: Plane::new(if d >= WIDE { c } else { 0 }, d),
 
+            offsets: [(); 2].map(|()| Plane::new(if full { d } else { 0 }, width)),
             held: vec![0.0; c],
         }
     }
@@ -93,10 +118,15 @@ impl<T: Real> Prepared<T> {
     /// Fills `work.distances`.
     pub fn measure(&self, tile: &Tile<T>, work: &mut Work<T>) {
         let (centers, out) = (&self.centers, &mut work.distances);
-        if tile.is_wide() {
-            distance::expanded(centers, &self.norms, &tile.columns, &tile.rows, out);
-        } else {
-            distance::direct(centers, &tile.columns, out);
+        match &self.metric {
+            Planes::Norms(norms) if tile.is_wide() => {
+                distance::expanded(centers, norms, &tile.columns, &tile.rows, out)
+            }
+            Planes::Norms(_) => distance::direct(centers, &tile.columns, out),
+            Planes::Weights(weights) => distance::weighted(centers, weights, &tile.columns, out),
+            Planes::Factors(factors) => {
+                distance::mahalanobis(centers, factors, &tile.columns, &mut work.offsets, out)
+            }
         }
     }
 }

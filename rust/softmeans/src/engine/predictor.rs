@@ -11,7 +11,7 @@ use super::sweep::Sweep;
 use super::tiles::Tiling;
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::{Error, Result, memory};
-use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
 
 /// All of a fit that is needed to assign new rows.
@@ -86,6 +86,20 @@ pub struct Assignment {
     pub matrix: Matrix,
     /// Whether all of the row's memberships are 0. `None` for methods in which they cannot be.
     pub outliers: Option<Array1<bool>>,
+}
+
+impl Assignment {
+    /// The assignment that goes with memberships which a method kept for its own rows.
+    pub(crate) fn of(memberships: Array2<f64>, output: Output, single: bool) -> Self {
+        let largest = |row: ArrayView1<f64>| {
+            (0..row.len()).fold(0, |best, j| if row[j] > row[best] { j } else { best })
+        };
+        let labels = memberships.map_axis(Axis(1), |row| largest(row) as u32);
+        let kept =
+            if output == Output::Labels { Array2::zeros((labels.len(), 0)) } else { memberships };
+        let matrix = if single { Matrix::F32(kept.mapv(|u| u as f32)) } else { Matrix::F64(kept) };
+        Self { labels, matrix, outliers: None }
+    }
 }
 
 impl Predictor {
@@ -223,7 +237,11 @@ impl Predictor {
                     Output::Memberships => write_transposed(&work.u, 1.0, matrix),
                     Output::Distances => {
                         lanes::lengths(&work.distances, false, f64::INFINITY, &mut work.costs);
-                        write_transposed(&work.costs, 1.0 / self.frame.scale, matrix);
+                        write_transposed(
+                            &work.costs,
+                            prepared.gain.sqrt() / self.frame.scale,
+                            matrix,
+                        );
                     }
                 }
             },

@@ -9,6 +9,11 @@ use serde::{Deserialize, Serialize};
 pub(crate) enum Moments {
     /// `mass` sums w, and `first` sums w q.
     Means,
+    /// As `Means`, and `second` (c x d) sums w q^2.
+    Variances,
+    /// As `Means`, and `second` (c x d^2) sums w q q^T, at least in its lower triangle. It needs
+    /// the Mahalanobis metric.
+    Covariances,
     /// As `Means`, and below those c rows, c more in which each row counts for its best cluster.
     MeansAndMembers,
     /// About other points a: `mass` sums w, and `second` (c x 2) sums w |x - a|^2 and w |x - a|.
@@ -47,6 +52,8 @@ impl Stats {
     pub fn zeros(c: usize, d: usize, moments: &Moments) -> Self {
         let (rows, first, second) = match moments {
             Moments::Means | Moments::Directions { .. } => (c, d, 0),
+            Moments::Variances => (c, d, d),
+            Moments::Covariances => (c, d, d * d),
             Moments::MeansAndMembers => (2 * c, d, 0),
             Moments::Radii { .. } => (c, 0, 2),
             Moments::Census => (c, 0, 1),
@@ -70,6 +77,11 @@ impl Stats {
     /// The step from each centre to its weighted mean. A centre that nothing pulls stays.
     pub fn steps(&self) -> Array2<f64> {
         &self.first * &self.mass.mapv(inverse).insert_axis(Axis(1))
+    }
+
+    /// For [`Moments::Variances`], the sums of squares about the weighted means.
+    pub fn scatter(&self) -> Array2<f64> {
+        (&self.second - &self.first * self.steps()).mapv_into(|sum| sum.max(0.0))
     }
 
     /// `second` over the mass.

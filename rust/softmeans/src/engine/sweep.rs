@@ -44,6 +44,10 @@ impl Sweep {
             || Stats::zeros(c, d, &self.moments),
             |tile, work, (), stats| visit.add(tile, work, stats),
         )?;
+        stats.objective *= visit.prepared.gain;
+        if matches!(self.moments, Moments::Census) {
+            stats.second.column_mut(0).scaled_add(visit.prepared.gain.ln(), &stats.mass);
+        }
         // A matrix product sums about the origin, not about the centres.
         if matches!(self.moments, Moments::Means | Moments::MeansAndMembers) && !self.is_sparse() {
             for (row, mut first) in stats.first.rows_mut().into_iter().enumerate() {
@@ -85,6 +89,19 @@ impl<T: Real> Visit<'_, T> {
             (flat(&mut stats.mass), flat(&mut stats.first), flat(&mut stats.second));
         match moments {
             Moments::Means => self.add_means(tile, work, mass, first),
+            Moments::Variances => add_variances(&self.prepared, tile, work, stats),
+            Moments::Covariances => {
+                lanes::add_row_sums(&work.u, mass);
+                let centers = &self.prepared.centers;
+                moments::add_covariances(
+                    &work.u,
+                    centers,
+                    &tile.columns,
+                    &mut work.offsets,
+                    first,
+                    second,
+                );
+            }
             Moments::MeansAndMembers => {
                 let (soft, hard) = first.split_at_mut(first.len() / 2);
                 self.add_means(tile, work, &mut mass[..c], soft);
@@ -94,7 +111,10 @@ impl<T: Real> Visit<'_, T> {
             Moments::Radii { by, .. } => {
                 match by {
                     Weighting::Pulls => {}
-                    Weighting::Memberships => lanes::weigh(&mut work.u, weights),
+                    Weighting::Memberships => {
+                        lanes::weighted(&work.u, weights.row(0), &mut work.costs);
+                        std::mem::swap(&mut work.u, &mut work.costs);
+                    }
                     Weighting::Members => rule.harden(work, weights),
                 }
                 self.about.iter().for_each(|about| about.measure(tile, work));
@@ -132,5 +152,22 @@ impl<T: Real> Visit<'_, T> {
         } else {
             product::add_gram(&work.u, &tile.columns, false, first);
         }
+    }
+}
+
+/// Adds a tile's [`Moments::Variances`], given its pulls in `work.u`.
+pub(crate) fn add_variances<T: Real>(
+    prepared: &Prepared<T>,
+    tile: &Tile<T>,
+    work: &Work<T>,
+    stats: &mut Stats,
+) {
+    lanes::add_row_sums(&work.u, flat(&mut stats.mass));
+    let (centers, first, second) =
+        (&prepared.centers, flat(&mut stats.first), flat(&mut stats.second));
+    if tile.is_wide() {
+        moments::add_sparse::<T, true>(&work.u, centers, &tile.rows, first, second);
+    } else {
+        moments::add_variances(&work.u, centers, &tile.columns, first, second);
     }
 }

@@ -1,6 +1,7 @@
 //! Squared distances from a tile's samples (d x B) to the centres (c x d), written as c x B.
 
 use super::Plane;
+use super::lanes::offsets;
 use super::plane::Reader;
 use super::product::{Term, contract, product};
 use super::real::{Real, lanes, splat};
@@ -18,6 +19,50 @@ impl Term for Differences {
 /// Euclidean distances, from the differences: the kernel for few features.
 pub(crate) fn direct<T: Real>(centers: &Plane<T>, columns: &Plane<T>, out: &mut Plane<T>) {
     contract::<T, Differences, 4>([centers, centers], columns, out);
+}
+
+struct WeightedDifferences;
+
+impl Term for WeightedDifferences {
+    #[inline(always)]
+    fn add<S: Simd, V: SimdFloat<S>>(x: V, center: V, weight: V, sum: V) -> V {
+        ((x - center) * weight).mul_add(x - center, sum)
+    }
+}
+
+/// Distances with a weight (c x d) on each squared difference.
+pub(crate) fn weighted<T: Real>(
+    centers: &Plane<T>,
+    weights: &Plane<T>,
+    columns: &Plane<T>,
+    out: &mut Plane<T>,
+) {
+    contract::<T, WeightedDifferences, 4>([centers, weights], columns, out);
+}
+
+/// The distances |A (x - v)|^2, for a d x d factor A of each cluster. `spare` is two planes d x B.
+pub(crate) fn mahalanobis<T: Real>(
+    centers: &Plane<T>,
+    factors: &[Plane<T>],
+    columns: &Plane<T>,
+    [differences, mapped]: &mut [Plane<T>; 2],
+    out: &mut Plane<T>,
+) {
+    for (j, factor) in factors.iter().enumerate() {
+        offsets(columns, centers.row(j), differences);
+        product(factor, differences, mapped);
+        simd!(|s| {
+            let (mapped, mut out) = (mapped.read(s), out.write(s));
+            for i in mapped.steps() {
+                let mut sum = splat::<T, _>(s, 0.0);
+                for p in 0..mapped.height {
+                    sum += mapped.get(p, i) * mapped.get(p, i);
+                }
+                // A far row along a very narrow column could overflow.
+                out.set(j, i, sum.min(T::of(T::EPSILON / T::TINY)));
+            }
+        });
+    }
 }
 
 /// Euclidean distances as |x|^2 - 2 x.v + |v|^2: the kernel for many features.

@@ -17,14 +17,37 @@ pub(crate) fn lengths<T: Real>(plane: &Plane<T>, squared: bool, cap: f64, out: &
     });
 }
 
-/// Multiplies each column by its sample's weight.
-pub(crate) fn weigh<T: Real>(plane: &mut Plane<T>, weights: &Plane<T>) {
-    simd!(|s| {
-        let (mut plane, weights) = (plane.write(s), weights.read(s));
-        for r in 0..plane.height {
-            for i in weights.steps() {
-                plane.set(r, i, plane.get(r, i) * weights.get(0, i));
+/// Writes each column of `plane` times its sample's weight.
+pub(crate) fn weighted<T: Real>(plane: &Plane<T>, weights: &[T], out: &mut Plane<T>) {
+    simd!(|_s| {
+        for r in 0..plane.height() {
+            for ((out, &value), &weight) in out.row_mut(r).iter_mut().zip(plane.row(r)).zip(weights)
+            {
+                *out = value * weight;
             }
+        }
+    });
+}
+
+/// Writes each sample (d x B) less `center`.
+pub(crate) fn offsets<T: Real>(columns: &Plane<T>, center: &[T], out: &mut Plane<T>) {
+    simd!(|_s| {
+        for (p, &v) in center.iter().enumerate() {
+            out.row_mut(p).iter_mut().zip(columns.row(p)).for_each(|(out, &x)| *out = x - v);
+        }
+    });
+}
+
+/// Adds the dot product of each row of `left` with the same row of `right` to `out`.
+pub(crate) fn add_row_products<T: Real>(left: &Plane<T>, right: &Plane<T>, out: &mut [f64]) {
+    simd!(|s| {
+        let (left, right) = (left.read(s), right.read(s));
+        for (r, total) in out.iter_mut().enumerate() {
+            let mut sum = splat::<T, _>(s, 0.0);
+            for i in left.steps() {
+                sum += left.get(r, i) * right.get(r, i);
+            }
+            *total += sum.reduce_sum().get();
         }
     });
 }

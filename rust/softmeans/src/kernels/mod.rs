@@ -23,10 +23,12 @@ mod math;
 pub(crate) mod moments;
 mod plane;
 pub(crate) mod product;
+pub mod prox;
 mod real;
 pub(crate) mod robust;
 pub(crate) mod roots;
 pub(crate) mod select;
+pub(crate) mod splitting;
 pub(crate) mod typicality;
 
 pub(crate) use plane::{PAD, Plane};

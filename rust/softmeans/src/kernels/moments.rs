@@ -1,10 +1,67 @@
 //! Moments of a tile's samples about the centres, weighted by the pulls (c x B).
 
 use super::Plane;
+use super::lanes::{add_row_sums, offsets, weighted};
 use super::math::ln;
+use super::product::add_gram;
 use super::real::{Real, lanes, splat};
 use super::select::positions;
 use fearless_simd::prelude::*;
+
+/// Adds the sums of w (x - v) to `first` and of w (x - v)^2 to `second`, both c x d.
+pub(crate) fn add_variances<T: Real>(
+    pulls: &Plane<T>,
+    centers: &Plane<T>,
+    columns: &Plane<T>,
+    first: &mut [f64],
+    second: &mut [f64],
+) {
+    let d = columns.height();
+    simd!(|s| {
+        let (pulls, columns, zero) = (pulls.read(s), columns.read(s), splat::<T, _>(s, 0.0));
+        for j in 0..pulls.height {
+            for p in (0..d).step_by(4) {
+                let at = [p, (p + 1).min(d - 1), (p + 2).min(d - 1), (p + 3).min(d - 1)];
+                let (center, mut sums, mut squares) =
+                    (at.map(|p| centers.row(j)[p]), [zero; 4], [zero; 4]);
+                for i in columns.steps() {
+                    let pull = pulls.get(j, i);
+                    for k in 0..4 {
+                        // SAFETY: the row is clamped to the last, and i is one of the plane's steps.
+                        let offset = unsafe { columns.get_unchecked(at[k], i) } - center[k];
+                        sums[k] = offset.mul_add(pull, sums[k]);
+                        squares[k] = (offset * pull).mul_add(offset, squares[k]);
+                    }
+                }
+                for k in 0..4 {
+                    if p + k < d {
+                        first[j * d + p + k] += sums[k].reduce_sum().get();
+                        second[j * d + p + k] += squares[k].reduce_sum().get();
+                    }
+                }
+            }
+        }
+    });
+}
+
+/// Adds the sums of w q to `first` (c x d), and the lower triangles of the sums of w q q^T to
+/// `second` (c x d x d), with q = x - v. `spare` is two planes d x B.
+pub(crate) fn add_covariances<T: Real>(
+    pulls: &Plane<T>,
+    centers: &Plane<T>,
+    columns: &Plane<T>,
+    [differences, pulled]: &mut [Plane<T>; 2],
+    first: &mut [f64],
+    second: &mut [f64],
+) {
+    let d = columns.height();
+    for j in 0..pulls.height() {
+        offsets(columns, centers.row(j), differences);
+        weighted(differences, pulls.row(j), pulled);
+        add_row_sums(pulled, &mut first[j * d..]);
+        add_gram(pulled, differences, true, &mut second[j * d * d..]);
+    }
+}
 
 /// Adds the sums of w (x - v) to `first` (c x d), and with `SQUARES` those of w (x - v)^2 to
 /// `second`, visiting only the pairs whose pull is not zero. `rows` is the tile as B x d.

@@ -109,12 +109,6 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
         Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(self.span(r, i)) })
     }
 
-    /// Entry (r, i).
-    #[inline(always)]
-    pub fn at(&self, r: usize, i: usize) -> T {
-        self.data[r * self.stride + i]
-    }
-
     /// [`Self::get`] for the matrix products, whose inner loops have no slot left for a check.
     ///
     /// # Safety

@@ -1,14 +1,15 @@
 //! What a method is given, and what it gives back.
 
 use super::fit::Details;
-use crate::engine::data::Data;
+use crate::engine::data::{Data, Extent};
 use crate::engine::driver::{Limits, Trace};
 use crate::engine::partition::Partition;
-use crate::engine::sample::Sample;
+use crate::engine::sample::{Drawn, Sample};
+use crate::engine::source::{Source, mismatch};
 use crate::error::{at_least_one, non_negative};
 use crate::init::trim::inlier_weights;
 use crate::random::Random;
-use crate::{Error, Init, Result, Warning};
+use crate::{Error, Init, Monitor, Result, Warning, memory};
 use ndarray::Array2;
 
 /// Labels pass through `f32` lanes, which count exactly up to here.
@@ -18,6 +19,16 @@ const MOST_CLUSTERS: usize = 1 << 24;
 pub(crate) trait Method {
     /// Refuses parameters that are out of bounds, before the data are looked at.
     fn check(&self) -> Result<()>;
+
+    /// Refuses data of a size for which the method's own state cannot fit in memory.
+    fn reserve(&self, _n: usize, _d: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// For a method that needs all rows in memory, what to use on data that are not.
+    fn streaming_alternative(&self) -> Option<&'static str> {
+        None
+    }
 
     fn run(&self, context: &Context) -> Result<Outcome>;
 }
@@ -51,6 +62,32 @@ impl Shared {
         at_least_one("max_iter", self.max_iter)?;
         non_negative("tol", self.tol)
     }
+
+    /// Validates and measures the data, draws their sample, and runs `work` on them.
+    pub(crate) fn with_context<R>(
+        &self,
+        source: &dyn Source,
+        monitor: &dyn Monitor,
+        work: impl FnOnce(&Context) -> Result<R>,
+    ) -> Result<R> {
+        let ((n, d), c) = (source.dim(), self.n_clusters);
+        self.check(n)?;
+        // The centres, their statistics and the accelerator's memory are all c x d.
+        memory::reserve(
+            160.0 * c as f64 * d as f64,
+            "the model's state",
+            "use fewer clusters or features",
+        )?;
+        let extent = Extent::of(source, monitor)?;
+        let data = Data { source, extent: &extent, monitor };
+        let drawn = Drawn::new(data, c)?;
+        work(&Context {
+            data,
+            sample: drawn.sample(data),
+            shared: self,
+            too_few_distinct: drawn.too_few_distinct,
+        })
+    }
 }
 
 /// A method's result. All but `details` is in the frame's units.
@@ -59,11 +96,13 @@ pub(crate) struct Outcome {
     pub trace: Trace,
     pub details: Details,
     pub warnings: Vec<Warning>,
+    /// The fitted rows' memberships, where they are not those that the partition would give.
+    pub memberships: Option<Array2<f64>>,
 }
 
 impl Outcome {
     pub fn new(partition: Partition, trace: Trace, details: Details) -> Self {
-        Self { partition, trace, details, warnings: Vec::new() }
+        Self { partition, trace, details, warnings: Vec::new(), memberships: None }
     }
 }
 
@@ -71,9 +110,17 @@ pub(crate) struct Context<'a> {
     pub data: Data<'a>,
     pub sample: Sample<'a>,
     pub shared: &'a Shared,
+    /// The number of distinct rows, if there are fewer than clusters.
+    pub too_few_distinct: Option<usize>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// All the rows, for a method that has a [`Method::streaming_alternative`].
+    pub fn all_rows(&self) -> Result<Sample<'a>> {
+        let rows = self.data.source.in_memory().ok_or_else(mismatch)?;
+        Ok(Sample { rows, whole: self.data })
+    }
+
     pub fn limits(&self) -> Limits {
         Limits { max_iter: self.shared.max_iter, tol: self.shared.tol, stage: Some("fitting") }
     }

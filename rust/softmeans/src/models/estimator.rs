@@ -3,15 +3,11 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Fit, Model};
 use super::fuzzy::fuzzifier;
-use crate::engine::data::{Data, Extent};
 use crate::engine::diagnose::diagnose;
 use crate::engine::predictor::reserve_output;
-use crate::engine::sample::Drawn;
 use crate::engine::source::Source;
-use crate::{
-    Assignment, Float, Init, Monitor, Output, Predictor, Result, Samples, Warning, memory,
-};
-use ndarray::{ArrayView1, ArrayView2};
+use crate::{Assignment, Error, Float, Init, Monitor, Output, Predictor, Result, Samples, Warning};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
     use super::{Method, Shared};
@@ -121,7 +117,7 @@ pub trait Estimator: sealed::Sealed {
     /// As [`Self::fit_samples`], and those of the source. Methods that keep state for each row
     /// refuse a source that is not in memory.
     fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
-        train(self.parts(), source, monitor)
+        Ok(train(self.parts(), source, monitor)?.0)
     }
 }
 
@@ -141,43 +137,59 @@ fn fit_samples(
     let (n, c) = (rows.dim().0, parts.1.n_clusters);
     let columns = if output == Output::Labels || c > n { 0 } else { c };
     in_precision!(rows.is_single(), reserve_output(n, columns))?;
-    let model = train(parts, &rows, monitor)?;
-    let assignment = model.assign(rows, output, monitor)?;
+    let (model, own) = train(parts, &rows, monitor)?;
+    let assignment = match own {
+        Some(memberships) if output != Output::Distances => {
+            Assignment::of(memberships, output, rows.is_single())
+        }
+        _ => model.assign(rows, output, monitor)?,
+    };
     Ok((model, assignment))
 }
 
-fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
-    let sealed::Parts(method, shared) = parts;
-    let ((n, d), c) = (source.dim(), shared.n_clusters);
+/// The model, and the fitted rows' memberships if the method keeps its own.
+type Trained = (Model, Option<Array2<f64>>);
+
+fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Result<Trained> {
+    let (sealed::Parts(method, shared), (n, d)) = (parts, source.dim());
     shared.check(n)?;
     method.check()?;
-    // The centres, their statistics and the accelerator's memory are all c x d.
-    let remedy = "use fewer clusters or features";
-    memory::reserve(160.0 * c as f64 * d as f64, "the model's state", remedy)?;
+    if let Some(other) = method.streaming_alternative().filter(|_| source.in_memory().is_none()) {
+        return Err(Error::Input(format!(
+            "this method keeps state for every row, so it cannot fit data that come in blocks; use \
+             {other}, or fit a sample in memory"
+        )));
+    }
+    method.reserve(n, d)?;
+    shared.with_context(source, monitor, |context| conclude(context, method.run(context)?))
+}
 
-    let extent = Extent::of(source, monitor)?;
-    let data = Data { source, extent: &extent, monitor };
-    let drawn = Drawn::new(data, c)?;
-    let context = Context { data, sample: drawn.sample(data), shared };
-    let Outcome { partition, trace, details, mut warnings } = method.run(&context)?;
-
-    match drawn.too_few_distinct {
-        Some(distinct) => warnings.push(Warning::FewDistinctRows { distinct, n_clusters: c }),
-        None => warnings.extend(diagnose(data, &partition, || remedy_for(&context, details.m))?),
+/// Looks an outcome over, and puts it into the user's units.
+fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
+    let Outcome { partition, trace, details, mut warnings, memberships } = outcome;
+    let (frame, shared) = (context.data.frame(), context.shared);
+    match context.too_few_distinct {
+        Some(distinct) => {
+            warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
+        }
+        None => {
+            warnings.extend(diagnose(context.data, &partition, || remedy_for(context, details.m))?)
+        }
     }
     if !trace.converged && shared.tol > 0.0 {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
-    let leave = |objective: &f64| extent.frame.leave_sum(*objective, partition.rule.power());
-    Ok(Model {
+    let leave = |objective: &f64| frame.leave_sum(*objective, partition.rule.power());
+    let model = Model {
         objective: leave(&trace.objective()),
         objective_history: trace.history.iter().map(leave).collect(),
         n_iter: trace.history.len(),
         converged: trace.converged,
         warnings,
         details,
-        predictor: Predictor::new(&extent.frame, partition),
-    })
+        predictor: Predictor::new(frame, partition),
+    };
+    Ok((model, memberships))
 }
 
 /// What to do about centres that merged or memberships that went flat.

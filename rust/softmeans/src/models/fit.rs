@@ -1,7 +1,7 @@
 //! What a fit returns.
 
 use crate::{Predictor, Warning};
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Array3};
 use std::ops::Deref;
 
 /// A fitted model, with nothing that grows with the rows. It dereferences to its [`Predictor`].
@@ -36,6 +36,22 @@ pub struct Details {
     pub widths: Option<Array1<f64>>,
     /// The distance up to which a membership is 1.
     pub radius: Option<f64>,
+    /// Each cluster's weight for each feature, c x d.
+    pub feature_weights: Option<Array2<f64>>,
+    /// The features that make each cluster, c x d.
+    pub relevant_features: Option<Array2<bool>>,
+    /// The bound on the sum of the feature weights.
+    pub s: Option<f64>,
+    /// Each cluster's covariance, c x d x d, after shrinkage and the floor on its eigenvalues.
+    pub covariances: Option<Array3<f64>>,
+    /// The diagonals alone, c x d, where clusters lie along the axes.
+    pub variances: Option<Array2<f64>>,
+    /// ADMM's last penalty.
+    pub penalty: Option<f64>,
+    /// ADMM's relative violation of its constraints after each iteration.
+    pub primal_residuals: Option<Vec<f64>>,
+    /// ADMM's relative dual residual after each iteration.
+    pub dual_residuals: Option<Vec<f64>>,
 }
 
 /// A [`Model`], to which it dereferences, with the assignment of the rows that it was fitted to.

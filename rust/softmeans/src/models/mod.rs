@@ -35,3 +35,4 @@ pub(crate) mod fit;
 pub(crate) mod fuzzy;
 pub(crate) mod possibilistic;
 pub(crate) mod robust;
+pub(crate) mod subspace;

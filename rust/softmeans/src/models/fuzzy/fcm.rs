@@ -11,7 +11,8 @@ use crate::engine::rule::Rule;
 use crate::engine::stats::Moments;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
-use crate::{Details, Result};
+use crate::random::Random;
+use crate::{Details, Init, Result};
 use ndarray::Array2;
 
 /// Fuzzy c-means: minimises the sum of u^m |x - v|^2, with each row's memberships u summing to 1.
@@ -79,4 +80,13 @@ pub(crate) fn on_sample(context: &Context, centers: Array2<f64>, m: f64) -> Resu
     let mut run = alternation(context.sample.data(), centers, m).accelerate(true);
     run.run_means(Limits { max_iter: 300, tol: context.shared.tol.max(1e-13), stage: None })?;
     Ok(run.partition)
+}
+
+/// The start of a method that refines fuzzy c-means. Centres that the user gave are left as given.
+pub(crate) fn warm_start(context: &Context, m: f64, random: &mut Random) -> Result<Array2<f64>> {
+    let centers = context.start(random)?;
+    if matches!(context.shared.init, Init::Centers(_)) {
+        return Ok(centers);
+    }
+    Ok(on_sample(context, centers, m)?.centers)
 }

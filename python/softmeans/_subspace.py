@@ -1,0 +1,219 @@
+"""Methods that learn which features make each cluster."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._base import ProbabilisticClusterer
+
+_WEIGHTS = ("feature_weights", "relevant_features")
+
+
+@dataclass(eq=False, repr=False)
+class _Weighted(ProbabilisticClusterer):
+    n_clusters: int = 8
+
+    feature_weights_: NDArray[np.float64] = field(init=False)
+    relevant_features_: NDArray[np.bool_] = field(init=False)
+    _own_fields: ClassVar[tuple[str, ...]] = _WEIGHTS
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class KellerKlawonn(_Weighted):
+    """Fuzzy c-means with a weight for each cluster and feature (Keller and Klawonn, 2000).
+
+    Minimises the sum of ``u**m * w**v * (x - centre)**2``, with each cluster's weights summing to 1.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    m : float above 1 or "auto", default="auto"
+        The fuzzifier, as for FuzzyCMeans.
+    v : float above 1 and at most 20, default=2.0
+        The weights' exponent.
+    ridge : float, default=0.0
+        As for PFSCM. With 0, a feature that is constant in a cluster takes all of its weight.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_ : ndarray of shape (n_clusters, n_features)
+    relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
+        The features along which a cluster has under a quarter of its largest scatter.
+    m_ : float
+    {shared attributes}
+    """
+
+    m: float | Literal["auto"] = "auto"
+    v: float = 2.0
+    ridge: float = 0.0
+
+    m_: float = field(init=False)
+    _own_fields = (*_WEIGHTS, "m")
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class PFSCM(_Weighted):
+    """Proximal fuzzy subspace c-means (Guillon, Lesot and Marsala, 2019).
+
+    Minimises the sum of ``u**m * w**2 * (x - centre)**2``, plus ``gamma * |sum(w) - 1|`` for each
+    cluster, by proximal descent on the feature weights w.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    m : float above 1 or "auto", default="auto"
+        The fuzzifier, as for FuzzyCMeans.
+    gamma : positive float, default=inf
+        In the units of the objective. Infinity makes each cluster's weights sum to 1.
+    ridge : float, default=0.1
+        Adds this share of a cluster's mean scatter to each feature's, which keeps the weight from
+        piling onto one very tight feature. Distances then use ``w**2 + ridge * mean(w**2)``.
+    l0_penalty : float, default=0.0
+        Sets weights below roughly this share of an even weight to exactly 0; try 0.5. It needs an
+        infinite ``gamma``.
+    cut : float or None, default=None
+        Calls a feature relevant if its weight is above this; the paper takes ``1 / (2 * d)``.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_ : ndarray of shape (n_clusters, n_features)
+    relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
+        Without ``cut``, the features along which a cluster has under a quarter of its largest
+        scatter.
+    m_ : float
+    {shared attributes}
+    """
+
+    m: float | Literal["auto"] = "auto"
+    gamma: float = math.inf
+    ridge: float = 0.1
+    l0_penalty: float = 0.0
+    cut: float | None = None
+
+    m_: float = field(init=False)
+    _own_fields = (*_WEIGHTS, "m")
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class WLFC(_Weighted):
+    """Weighted Laplacian fuzzy clustering (Guillon, Lesot and Marsala, 2017).
+
+    KellerKlawonn with m = v = 2, plus ``gamma * s * |u_i - u_k|**2`` for every two neighbouring
+    rows with the similarity s. ``memberships_`` and ``labels_`` are smoothed by that term; the
+    ``predict`` methods use the centres and weights alone. All rows must be in memory.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    gamma : float or "auto", default="auto"
+        In squared units of X. "auto" is the objective at the start over the sum of the similarities.
+    n_neighbors : int, default=6
+        Which neighbour's distance sets a row's scale.
+    ridge : float, default=0.1
+        As for PFSCM.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_, relevant_features_
+        As for KellerKlawonn.
+    gamma_ : float
+    {shared attributes}
+    """
+
+    gamma: float | Literal["auto"] = "auto"
+    n_neighbors: int = 6
+    ridge: float = 0.1
+
+    gamma_: float = field(init=False)
+    _own_fields = (*_WEIGHTS, "gamma")
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class _Sparse(_Weighted):
+    s: float | Literal["auto"] = "auto"
+
+    s_: float = field(init=False)
+    _own_fields = (*_WEIGHTS, "s")
+
+
+class SparseKMeans(_Sparse):
+    """k-means with one sparse set of feature weights (Witten and Tibshirani, 2010).
+
+    Maximises the weighted sum of squares between the clusters, with ``|w|_2 <= 1`` and
+    ``|w|_1 <= s``; ``objective_`` is its negative. Standardise features whose units differ.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    s : float above 1 and at most sqrt(n_features), or "auto", default="auto"
+        The smaller, the fewer features. "auto" is what ``selection.select_sparsity`` finds, and
+        costs about a hundred fits to a sample.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_ : ndarray of shape (n_clusters, n_features)
+        The same in every row.
+    relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
+        The features whose weight is not 0.
+    s_ : float
+    {shared attributes}
+    """
+
+
+class SparseSubspaceKMeans(_Sparse):
+    """Sparse k-means with a set of weights for each cluster (Diallo, Niang and Ouattara, 2021).
+
+    Maximises the sum of ``w * (T - W)``, T being a feature's total sum of squares and W that within
+    a cluster; ``objective_`` is its negative. Standardise features whose units differ.
+
+    Parameters
+    ----------
+    n_clusters, s
+        As for SparseKMeans.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_ : ndarray of shape (n_clusters, n_features)
+    relevant_features_, s_
+        As for SparseKMeans.
+    {shared attributes}
+    """
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class EntropyWeightedKMeans(_Weighted):
+    """Entropy-weighted k-means (Jing, Ng and Huang, 2007).
+
+    Minimises the sum of ``w * W + gamma * w * ln(w)``, W being a cluster's sum of squares along a
+    feature. The objective can be negative.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    gamma : positive float or "auto", default="auto"
+        The larger, the more even the weights. "auto" is the mean W at the start.
+    {shared parameters}
+
+    Attributes
+    ----------
+    feature_weights_ : ndarray of shape (n_clusters, n_features)
+    relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
+        The features with more than an even share of the weight.
+    gamma_ : float
+    {shared attributes}
+    """
+
+    gamma: float | Literal["auto"] = "auto"
+
+    gamma_: float = field(init=False)
+    _own_fields = (*_WEIGHTS, "gamma")

@@ -1,0 +1,254 @@
+//! The per-sample steps of ADMM for fuzzy c-means, on one tile and always in f64.
+//!
+//! For each sample and cluster there is a membership u, copies q of x - v and p of u q, and the
+//! multipliers y and z of those two constraints. r is the penalty.
+
+use super::Plane;
+use super::product::product;
+use super::real::splat;
+use fearless_simd::prelude::*;
+
+/// One cluster's variables for a tile, each d x B.
+pub(crate) struct Variables {
+    pub p: Plane<f64>,
+    q: Plane<f64>,
+    y: Plane<f64>,
+    z: Plane<f64>,
+    /// q and p as they were at the last update of the multipliers.
+    previous: [Plane<f64>; 2],
+}
+
+/// One cluster's S = axes^T diag(stiffness) axes.
+pub(crate) struct Form {
+    pub stiffness: Vec<f64>,
+    /// The axes as rows, and their transpose; `None` for the coordinate axes.
+    pub axes: Option<[Plane<f64>; 2]>,
+}
+
+impl Form {
+    /// Replaces each column w by f(S) w, where f(s) = (a + b s) / (r / (1 + u^2) + g s).
+    fn apply(&self, [a, b, r, g]: [f64; 4], u: &[f64], w: &mut Plane<f64>, spare: &mut Plane<f64>) {
+        if let Some([axes, _]) = &self.axes {
+            product(axes, w, spare);
+            std::mem::swap(w, spare);
+        }
+        simd!(|_s| {
+            for (k, s) in self.stiffness.iter().enumerate() {
+                let (above, below) = (a + b * s, g * s);
+                for (w, u) in w.row_mut(k).iter_mut().zip(u) {
+                    let k = 1.0 + u * u;
+                    *w *= above * k / (r + below * k);
+                }
+            }
+        });
+        if let Some([_, back]) = &self.axes {
+            product(back, w, spare);
+            std::mem::swap(w, spare);
+        }
+    }
+}
+
+/// A tile's samples, with one cluster's centre and memberships.
+#[derive(Clone, Copy)]
+pub(crate) struct Pairing<'a> {
+    pub columns: &'a Plane<f64>,
+    pub weights: &'a Plane<f64>,
+    pub center: &'a [f64],
+    /// c x B memberships, and the cluster's row in them.
+    pub u: (&'a Plane<f64>, usize),
+}
+
+impl Variables {
+    /// Variables that meet the constraints, with the multipliers still zero.
+    pub fn new(at: Pairing) -> Self {
+        let (d, width, u) = (at.columns.height(), at.columns.width(), at.u.0.row(at.u.1));
+        let q = || Plane::from_fn(d, width, |k, i| at.columns.row(k)[i] - at.center[k]);
+        let p = || Plane::from_fn(d, width, |k, i| u[i] * (at.columns.row(k)[i] - at.center[k]));
+        let zeros = || Plane::new(d, width);
+        Self { q: q(), p: p(), y: zeros(), z: zeros(), previous: [q(), p()] }
+    }
+
+    /// Sets the multipliers that make q and p stationary: z = -2 S p and y = u z.
+    pub fn balance(&mut self, form: &Form, u: &[f64], spare: &mut Plane<f64>) {
+        (0..self.p.height()).for_each(|k| self.z.row_mut(k).copy_from_slice(self.p.row(k)));
+        form.apply([0.0, -2.0, 1.0, 0.0], &vec![0.0; u.len()], &mut self.z, spare);
+        for k in 0..self.p.height() {
+            let products = self.z.row(k).iter().zip(u).map(|(z, u)| z * u);
+            self.y.row_mut(k).iter_mut().zip(products).for_each(|(y, product)| *y = product);
+        }
+    }
+
+    /// Minimises the augmented Lagrangian in q and p. With k = 1 + u^2 and
+    /// b = u z - y + r (x - v): (2 S + r / k) p = u b / k - z, then q = (b + r u p) / (r k).
+    pub fn solve(&mut self, at: Pairing, form: &Form, r: f64, spare: &mut Plane<f64>) {
+        simd!(|s| {
+            let (x, memberships, y, z) =
+                (at.columns.read(s), at.u.0.read(s), self.y.read(s), self.z.read(s));
+            let (mut q, mut p) = (self.q.write(s), self.p.write(s));
+            for i in x.steps() {
+                let u = memberships.get(at.u.1, i);
+                let inverse = (u * u + 1.0).recip();
+                for (k, &v) in at.center.iter().enumerate() {
+                    let share = (u * z.get(k, i) - y.get(k, i) + (x.get(k, i) - v) * r) * inverse;
+                    q.set(k, i, share);
+                    p.set(k, i, u * share - z.get(k, i));
+                }
+            }
+        });
+        form.apply([1.0, 0.0, r, 2.0], at.u.0.row(at.u.1), &mut self.p, spare);
+        simd!(|s| {
+            let (memberships, p, mut q) = (at.u.0.read(s), self.p.read(s), self.q.write(s));
+            for i in p.steps() {
+                let u = memberships.get(at.u.1, i);
+                let share = u / (u * u + 1.0);
+                for k in 0..p.height {
+                    q.set(k, i, q.get(k, i) * (1.0 / r) + share * p.get(k, i));
+                }
+            }
+        });
+    }
+
+    /// Updates the multipliers. Returns the weighted sums of squares of the constraints'
+    /// violations, of the change in q and p, and of q and p, and the weighted sum of -z . p.
+    pub fn ascend(&mut self, at: Pairing, r: f64) -> [f64; 5] {
+        simd!(|s| {
+            let (x, weights, memberships) =
+                (at.columns.read(s), at.weights.read(s), at.u.0.read(s));
+            let (qs, ps, mut y, mut z) =
+                (self.q.read(s), self.p.read(s), self.y.write(s), self.z.write(s));
+            let [old_q, old_p] = &mut self.previous;
+            let (mut old_q, mut old_p) = (old_q.write(s), old_p.write(s));
+            let mut sums = [splat::<f64, _>(s, 0.0); 5];
+            for (k, &v) in at.center.iter().enumerate() {
+                for i in x.steps() {
+                    let (q, p, weight) = (qs.get(k, i), ps.get(k, i), weights.get(0, i));
+                    let (first, second) = (q - x.get(k, i) + v, p - memberships.get(at.u.1, i) * q);
+                    let (q_step, p_step) = (q - old_q.get(k, i), p - old_p.get(k, i));
+                    y.set(k, i, y.get(k, i) + first * r);
+                    z.set(k, i, z.get(k, i) + second * r);
+                    old_q.set(k, i, q);
+                    old_p.set(k, i, p);
+                    sums[0] += weight * (first * first + second * second);
+                    sums[1] += weight * (q_step * q_step + p_step * p_step);
+                    sums[2] += weight * q * q;
+                    sums[3] += weight * p * p;
+                    sums[4] -= weight * p * z.get(k, i);
+                }
+            }
+            let mut totals = [0.0; 5];
+            for (total, sum) in totals.iter_mut().zip(sums) {
+                *total = sum.reduce_sum();
+            }
+            totals
+        })
+    }
+
+    /// Adds the weighted sums of x - q to `positions`, and of y to `forces`.
+    pub fn add_sums(&self, at: Pairing, positions: &mut [f64], forces: &mut [f64]) {
+        simd!(|s| {
+            let (x, weights, q, y) =
+                (at.columns.read(s), at.weights.read(s), self.q.read(s), self.y.read(s));
+            for k in 0..x.height {
+                let [mut position, mut force] = [splat::<f64, _>(s, 0.0); 2];
+                for i in x.steps() {
+                    position += weights.get(0, i) * (x.get(k, i) - q.get(k, i));
+                    force += weights.get(0, i) * y.get(k, i);
+                }
+                positions[k] += position.reduce_sum();
+                forces[k] += force.reduce_sum();
+            }
+        });
+    }
+}
+
+/// Minimises the augmented Lagrangian in u (c x B) on the simplex. `spare` is c x B.
+///
+/// With N = |q|^2 and b = q . (z + r p) / (r N), that is the projection of b in the norm weighted
+/// by N: u = max(0, b + level / N), at the level where u sums to 1.
+pub(crate) fn memberships(
+    clusters: &[Variables],
+    r: f64,
+    spare: &mut Plane<f64>,
+    u: &mut Plane<f64>,
+) {
+    simd!(|s| {
+        let (mut inverses, mut u, c) = (spare.write(s), u.write(s), clusters.len());
+        let (zero, one) = (splat::<f64, _>(s, 0.0), splat::<f64, _>(s, 1.0));
+        for (j, cluster) in clusters.iter().enumerate() {
+            let (q, p, z) = (cluster.q.read(s), cluster.p.read(s), cluster.z.read(s));
+            for i in q.steps() {
+                let (mut length, mut along) = (zero, zero);
+                for k in 0..q.height {
+                    length += q.get(k, i) * q.get(k, i);
+                    along += q.get(k, i) * (z.get(k, i) * (1.0 / r) + p.get(k, i));
+                }
+                // A sample on its centre has q = 0, and takes up whatever the others leave.
+                let inverse = length.max(1e-30).recip();
+                inverses.set(j, i, inverse);
+                u.set(j, i, along * inverse);
+            }
+        }
+        for i in u.steps() {
+            let mut level = splat::<f64, _>(s, f64::INFINITY);
+            for _ in 0..=c {
+                let (mut missing, mut total) = (one, zero);
+                for j in 0..c {
+                    let active = (u.get(j, i) + level * inverses.get(j, i)).simd_gt(zero);
+                    missing -= active.select(u.get(j, i), zero);
+                    total += active.select(inverses.get(j, i), zero);
+                }
+                let lower = (missing / total).simd_lt(level);
+                level = lower.select(missing / total, level);
+                if !lower.any_true() {
+                    break;
+                }
+            }
+            for j in 0..c {
+                u.set(j, i, (u.get(j, i) + level * inverses.get(j, i)).max(zero).min(one));
+            }
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernels::eigen::eigen;
+    use faer::linalg::solvers::Solve;
+    use ndarray::array;
+
+    #[test]
+    fn the_reduced_solve_equals_a_dense_solve_of_the_whole_system() {
+        let s = array![[2.0, 0.5, -0.3], [0.5, 1.0, 0.2], [-0.3, 0.2, 0.7]];
+        let (stiffness, axes) = eigen(s.view()).unwrap();
+        let axes =
+            [Plane::from_fn(3, 3, |k, l| axes[[k, l]]), Plane::from_fn(3, 3, |k, l| axes[[l, k]])];
+        let form = Form { stiffness: stiffness.to_vec(), axes: Some(axes) };
+        let wave = |phase: f64| Plane::from_fn(3, 32, |k, i| (phase * (k * 32 + i) as f64).sin());
+        let (x, center, r) = (wave(1.3), [0.1, -0.2, 0.3], 7.0);
+        let memberships = Plane::from_fn(1, 32, |_, i| i as f64 / 31.0);
+        let at =
+            Pairing { columns: &x, weights: &memberships, center: &center, u: (&memberships, 0) };
+        let mut variables = Variables { y: wave(0.7), z: wave(2.1), ..Variables::new(at) };
+        variables.solve(at, &form, r, &mut Plane::new(3, 32));
+
+        let Variables { q, p, y, z, .. } = variables;
+        for (i, &u) in memberships.row(0).iter().enumerate() {
+            let matrix =
+                faer::Mat::from_fn(6, 6, |a, b| match (a < 3, b < 3, f64::from(a % 3 == b % 3)) {
+                    (true, true, same) => same * r * (1.0 + u * u),
+                    (false, false, same) => 2.0 * s[[a - 3, b - 3]] + same * r,
+                    (_, _, same) => -same * r * u,
+                });
+            let right = faer::Mat::from_fn(6, 1, |a, _| match a {
+                ..3 => u * z.row(a)[i] - y.row(a)[i] + r * (x.row(a)[i] - center[a]),
+                _ => -z.row(a - 3)[i],
+            });
+            let dense = matrix.partial_piv_lu().solve(&right);
+            for k in 0..3 {
+                assert!((q.row(k)[i] - dense[(k, 0)]).abs() < 1e-13);
+                assert!((p.row(k)[i] - dense[(k + 3, 0)]).abs() < 1e-13);
+            }
+        }
+    }
+}

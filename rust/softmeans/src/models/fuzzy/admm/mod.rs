@@ -1,0 +1,226 @@
+//! Fuzzy c-means by the alternating direction method of multipliers.
+//!
+//! B. Albert, V. Antoine and J. Koko, "Optimization of fuzzy c-means with alternating direction
+//! method of multipliers", OLA 2023. Two printed formulas are corrected: equation 22, whose rows
+//! sum to 1 / r and can go negative, and the sign of the first multipliers.
+
+mod state;
+
+use super::fcm;
+use super::shape::{self, Shape};
+use crate::engine::data::Data;
+use crate::engine::driver::{Iteration, Limits, iterate};
+use crate::engine::partition::Partition;
+use crate::engine::sample::Sample;
+use crate::engine::stats::Moments;
+use crate::error::require;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::random::Random;
+use crate::{Details, Error, Result, memory};
+use ndarray::{Array1, Array3};
+use state::{Residuals, State};
+
+/// The adaptive penalty stays above this multiple of the largest eigenvalue of S. Near 1, the
+/// iteration diverges.
+const STABLE: f64 = 4.0;
+/// The adaptive penalty changes when one residual is this many times the other.
+const IMBALANCE: f64 = 10.0;
+
+/// The distance that [`FuzzyCMeansAdmm`] uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Distance {
+    /// An ellipsoid for each cluster, as in [`GustafsonKessel`](crate::GustafsonKessel).
+    #[default]
+    Mahalanobis,
+    /// Spheres.
+    Euclidean,
+}
+
+/// The weight r of the constraints in ADMM's augmented Lagrangian.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Penalty {
+    /// Adapts r, stops when both residuals are within the tolerance, and returns the best iterate.
+    #[default]
+    Adaptive,
+    /// The published procedure with r = 4 c n d. So large an r makes the steps tiny, and the fit
+    /// stops at once, next to its Euclidean start.
+    Paper,
+    /// The published procedure with this r.
+    Fixed(f64),
+}
+
+/// The objective of [`GustafsonKessel`](crate::GustafsonKessel) with m = 2, minimised by ADMM.
+///
+/// It keeps about 8 n c (6 d + 2) bytes of state, and needs far more iterations than alternation.
+/// Its default tolerance is the paper's 1e-3, and its default `max_iter` is 1,000.
+#[derive(Clone, Debug)]
+pub struct FuzzyCMeansAdmm {
+    shared: Shared,
+    metric: Distance,
+    penalty: Penalty,
+}
+
+estimator!(FuzzyCMeansAdmm);
+
+impl FuzzyCMeansAdmm {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        let shared = Shared { tol: 1e-3, max_iter: 1000, ..Shared::new(n_clusters) };
+        Self { shared, metric: Distance::Mahalanobis, penalty: Penalty::Adaptive }
+    }
+
+    setters! {
+        /// The default is [`Distance::Mahalanobis`].
+        metric: Distance,
+        /// The default is [`Penalty::Adaptive`].
+        penalty: Penalty,
+    }
+
+    fn attempt(&self, context: &Context, table: Sample, random: &mut Random) -> Result<Outcome> {
+        let (data, ellipsoids) = (context.data, self.metric == Distance::Mahalanobis);
+        let (c, d) = (self.shared.n_clusters, data.extent.varying.len());
+        let mut run;
+        if self.penalty == Penalty::Adaptive {
+            run = Run::new(
+                data,
+                State::new(table, fcm::warm_start(context, 2.0, random)?, ellipsoids)?,
+                None,
+            );
+        } else {
+            run = Run::new(data, State::new(table, context.start(random)?, false)?, Some(2.5));
+            iterate(data, &mut run, Limits::ROUGH)?;
+            run.state.restart(ellipsoids)?;
+            let r = if let Penalty::Fixed(r) = self.penalty {
+                r
+            } else {
+                4.0 * (c * d) as f64 * table.len() as f64
+            };
+            run = Run::new(data, run.state, Some(r));
+        }
+        let trace = iterate(data, &mut run, context.limits())?;
+
+        let Iterate { partition, shapes, .. } =
+            run.kept.expect("the driver evaluates at least once");
+        let covariances = match ellipsoids {
+            true => shape::covariances(data.extent, &shapes, &Array1::ones(d)),
+            false => spherical_covariances(data, &partition)?,
+        };
+        let details = Details {
+            covariances: Some(covariances),
+            penalty: Some(run.r),
+            primal_residuals: Some(run.residuals.iter().map(|each| each.primal).collect()),
+            dual_residuals: Some(run.residuals.iter().map(|each| each.dual).collect()),
+            ..Details::default()
+        };
+        let warnings = shape::floor_warning(&shapes).into_iter().collect();
+        Ok(Outcome { warnings, ..Outcome::new(partition, trace, details) })
+    }
+}
+
+impl Method for FuzzyCMeansAdmm {
+    fn check(&self) -> Result<()> {
+        match self.penalty {
+            Penalty::Fixed(r) => {
+                require("penalty", r, r > 0.0 && r <= 1e100, "above 0 and at most 1e100")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn reserve(&self, n: usize, d: usize) -> Result<()> {
+        let c = self.shared.n_clusters;
+        // Padding to whole tiles and cache lines adds up to a quarter.
+        let bytes = 1.25 * 8.0 * (n as f64 + 32.0) * c as f64 * (6.0 * d as f64 + 2.0);
+        let remedy = "GustafsonKessel minimises the same objective with no state per row";
+        memory::reserve(bytes, "ADMM's state of 6 n c d numbers", remedy)?;
+        shape::reserve(c, d)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let table = context.all_rows()?;
+        context.best_of(|random| self.attempt(context, table, random))
+    }
+
+    fn streaming_alternative(&self) -> Option<&'static str> {
+        Some("GustafsonKessel or FuzzyCMeans")
+    }
+}
+
+/// Each cluster's mean variance times the identity, in the user's units.
+fn spherical_covariances(data: Data, partition: &Partition) -> Result<Array3<f64>> {
+    let variances = data.sweep(partition, &Moments::Variances)?.second_means();
+    let d = data.extent.varying.len();
+    let sphere = |row: ndarray::ArrayView1<f64>| {
+        Shape::new(Array1::from_elem(d, row.sum() / d as f64), None, false)
+    };
+    let shapes: Vec<Shape> = variances.rows().into_iter().map(sphere).collect();
+    Ok(shape::covariances(data.extent, &shapes, &Array1::ones(d)))
+}
+
+struct Iterate {
+    partition: Partition,
+    shapes: Vec<Shape>,
+    objective: f64,
+}
+
+struct Run<'a> {
+    data: Data<'a>,
+    state: State<'a>,
+    r: f64,
+    adaptive: bool,
+    residuals: Vec<Residuals>,
+    /// The last iterate, or with an adaptive penalty the best.
+    kept: Option<Iterate>,
+}
+
+impl<'a> Run<'a> {
+    fn new(data: Data<'a>, state: State<'a>, fixed: Option<f64>) -> Self {
+        Self {
+            data,
+            state,
+            r: fixed.unwrap_or(0.0),
+            adaptive: fixed.is_none(),
+            residuals: Vec::new(),
+            kept: None,
+        }
+    }
+}
+
+impl Iteration for Run<'_> {
+    /// The objective of the centres and shapes, with the memberships that are best for them.
+    fn evaluate(&mut self) -> Result<f64> {
+        let partition = self.state.partition();
+        let objective = self.data.sweep(&partition, &Moments::Means)?.objective;
+        match &self.kept {
+            Some(best) if self.adaptive && best.objective < objective => Ok(best.objective),
+            _ => {
+                self.kept =
+                    Some(Iterate { partition, shapes: self.state.shapes.clone(), objective });
+                Ok(objective)
+            }
+        }
+    }
+
+    fn update(&mut self) -> Result<f64> {
+        if self.adaptive {
+            self.r *= match self.residuals.last() {
+                Some(last) if last.primal > IMBALANCE * last.dual => 2.0,
+                Some(last) if last.dual > IMBALANCE * last.primal => 0.5,
+                _ => 1.0,
+            };
+            let least = STABLE * self.state.stiffest();
+            self.r = self.r.clamp(least, 1e3 * least);
+        }
+        let residuals = self.state.advance(self.r)?;
+        if !(residuals.change.is_finite() && self.state.centers.iter().all(|v| v.abs() < 1e9)) {
+            return Err(Error::Degenerate(format!(
+                "ADMM diverged with penalty={}; raise the penalty, or let it adapt",
+                self.r
+            )));
+        }
+        self.residuals.push(residuals);
+        Ok(if self.adaptive { residuals.primal.max(residuals.dual) } else { residuals.change })
+    }
+}

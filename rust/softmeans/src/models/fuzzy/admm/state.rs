@@ -1,0 +1,282 @@
+//! ADMM's variables for every row and cluster, and one iteration over them.
+
+use super::super::shape::{self, Shape};
+use crate::Result;
+use crate::engine::metric::Metric;
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::sample::Sample;
+use crate::engine::stats::flat;
+use crate::engine::tiles::{Merge, PerTile, Tile, Tiling};
+use crate::kernels::splitting::{self, Form, Pairing, Variables};
+use crate::kernels::{Emit, Plane, lanes, product};
+use ndarray::{Array1, Array2, Array3, Axis};
+
+/// How often the primal variables are relaxed between two updates of the multipliers.
+const RELAXATIONS: usize = 5;
+
+/// One tile's variables.
+#[derive(Default)]
+struct Block {
+    clusters: Vec<Variables>,
+    /// The memberships, and those at the last update of the multipliers.
+    u: Option<[Plane<f64>; 2]>,
+}
+
+/// Weighted sums over the rows, from which the centres, the shapes and the residuals follow.
+struct Sums {
+    /// c x d: x - q, and y.
+    positions: Array2<f64>,
+    forces: Array2<f64>,
+    /// c x d^2, or c x 0 for spheres: p p^T.
+    outer: Array2<f64>,
+    /// c: u^2.
+    mass: Array1<f64>,
+    /// What [`Variables::ascend`] returns, and then the squares of the memberships' change.
+    norms: Array1<f64>,
+}
+
+impl Merge for Sums {
+    fn merge(&mut self, later: Self) {
+        self.positions += &later.positions;
+        self.forces += &later.forces;
+        self.outer += &later.outer;
+        self.mass += &later.mass;
+        self.norms += &later.norms;
+    }
+}
+
+/// How far an iterate is from a solution. None of these depends on the units.
+#[derive(Clone, Copy)]
+pub(super) struct Residuals {
+    /// The violation of the constraints, relative to the size of q and p.
+    pub primal: f64,
+    /// The penalty times the change in q and p, relative to the multipliers' part along p.
+    pub dual: f64,
+    /// The paper's measure: the relative change of all primal variables, for data scaled to [-1, 1].
+    pub change: f64,
+}
+
+pub(super) struct State<'a> {
+    table: Sample<'a>,
+    tiling: Tiling<'a, f64>,
+    blocks: Vec<Block>,
+    sums: Sums,
+    total_weight: f64,
+    pub centers: Array2<f64>,
+    /// Empty while the metric is Euclidean.
+    pub shapes: Vec<Shape>,
+}
+
+impl<'a> State<'a> {
+    /// Starts from the Euclidean memberships of `centers`, with the constraints met.
+    pub fn new(table: Sample<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
+        let (data, c) = (table.whole, centers.nrows());
+        centers = data.extent.expand(&centers.select(Axis(1), &data.extent.varying));
+        let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?;
+        let blocks = (0..table.len().div_ceil(tiling.width)).map(|_| Block::default()).collect();
+        let (sums, total_weight) = (Sums::zeros(0, 0, false), table.weights().sum());
+        let mut state =
+            Self { table, tiling, blocks, sums, total_weight, centers, shapes: Vec::new() };
+
+        let partition = state.partition();
+        let (prepared, width) = (partition.prepare::<f64>(), state.tiling.width);
+        let blocks = PerTile::new(&mut state.blocks, width);
+        state.tiling.fold(
+            blocks,
+            || prepared.work(width),
+            || (),
+            |tile, work, block, ()| {
+                prepared.measure(tile, work);
+                partition.rule.apply(work, &tile.weights, Emit::Memberships);
+                block.one().u =
+                    Some([(); 2].map(|()| Plane::from_fn(c, width, |j, i| work.u.row(j)[i])));
+            },
+        )?;
+        state.restart(ellipsoids)?;
+        Ok(state)
+    }
+
+    /// Keeps the memberships and centres, and sets all else to agree with them.
+    pub fn restart(&mut self, ellipsoids: bool) -> Result<()> {
+        let centers = self.centers.clone();
+        self.pass(ellipsoids, |tile, block, _, _| {
+            let Some([u, _]) = &block.u else { return };
+            block.clusters.clear();
+            block.clusters.extend(
+                (0..centers.nrows()).map(|j| Variables::new(pairing(tile, &centers, u, j))),
+            );
+        })?;
+        let forms = self.reshape(ellipsoids)?;
+        self.pass(ellipsoids, |_, block, [spare, _], _| {
+            let Some([u, _]) = &block.u else { return };
+            for (j, cluster) in block.clusters.iter_mut().enumerate() {
+                cluster.balance(&forms[j], u.row(j), spare);
+            }
+        })
+    }
+
+    /// One iteration of Algorithm 2, with the penalty `r`.
+    pub fn advance(&mut self, r: f64) -> Result<Residuals> {
+        let ellipsoids = !self.shapes.is_empty();
+        let before = (self.centers.clone(), self.forms());
+        for relaxation in 1..=RELAXATIONS {
+            self.centers = (&self.sums.positions - &self.sums.forces / r) / self.total_weight;
+            let (centers, forms) = (self.centers.clone(), self.reshape(ellipsoids)?);
+            self.pass(ellipsoids, |tile, block, [spare, per_cluster], sums| {
+                let Some([u, previous]) = &mut block.u else { return };
+                splitting::memberships(&block.clusters, r, per_cluster, u);
+                for (j, cluster) in block.clusters.iter_mut().enumerate() {
+                    let at = pairing(tile, &centers, u, j);
+                    cluster.solve(at, &forms[j], r, spare);
+                    if relaxation == RELAXATIONS {
+                        sums.norms
+                            .iter_mut()
+                            .zip(cluster.ascend(at, r))
+                            .for_each(|(sum, part)| *sum += part);
+                        for ((new, old), weight) in
+                            u.row(j).iter().zip(previous.row_mut(j)).zip(tile.weights.row(0))
+                        {
+                            sums.norms[5] += weight * (new - std::mem::replace(old, *new)).powi(2);
+                        }
+                    }
+                }
+            })?;
+        }
+        Ok(self.residuals(r, before))
+    }
+
+    /// The largest eigenvalue of any S.
+    pub fn stiffest(&self) -> f64 {
+        self.shapes.iter().flat_map(|shape| &shape.stiffness).fold(1.0, |most, &s| most.max(s))
+    }
+
+    pub fn partition(&self) -> Partition {
+        let extent = self.table.whole.extent;
+        let metric = match self.shapes.as_slice() {
+            [] => Metric::Euclidean,
+            shapes => shape::metric(extent, shapes, &Array1::ones(extent.varying.len())),
+        };
+        Partition::new(self.centers.clone(), metric, Rule::Fuzzy { m: 2.0 })
+    }
+
+    /// Runs `step` on every tile, with d x B and c x B scratch, and gathers the sums after it.
+    fn pass(
+        &mut self,
+        ellipsoids: bool,
+        step: impl Fn(&Tile<f64>, &mut Block, &mut [Plane<f64>; 2], &mut Sums) + Sync,
+    ) -> Result<()> {
+        let (centers, (c, d), width) = (&self.centers, self.centers.dim(), self.tiling.width);
+        let scratch = || [Plane::new(d, width), Plane::new(c, width)];
+        let (blocks, zero) =
+            (PerTile::new(&mut self.blocks, width), || Sums::zeros(c, d, ellipsoids));
+        self.sums = self.tiling.fold(blocks, scratch, zero, |tile, scratch, block, sums| {
+            let block = block.one();
+            step(tile, block, scratch, sums);
+            let Some([u, _]) = &block.u else { return };
+            for (j, cluster) in block.clusters.iter().enumerate() {
+                let (positions, forces) =
+                    (&mut flat(&mut sums.positions)[j * d..], &mut flat(&mut sums.forces)[j * d..]);
+                cluster.add_sums(pairing(tile, centers, u, j), positions, forces);
+                if ellipsoids {
+                    lanes::weighted(&cluster.p, tile.weights.row(0), &mut scratch[0]);
+                    product::add_gram(
+                        &scratch[0],
+                        &cluster.p,
+                        true,
+                        &mut flat(&mut sums.outer)[j * d * d..],
+                    );
+                }
+            }
+            lanes::weighted(u, tile.weights.row(0), &mut scratch[1]);
+            lanes::add_row_products(&scratch[1], u, flat(&mut sums.mass));
+        })?;
+        Ok(())
+    }
+
+    /// Fits the shapes to the present p, and returns them for the kernels.
+    fn reshape(&mut self, ellipsoids: bool) -> Result<Vec<Form>> {
+        let (data, (c, d)) = (self.table.whole, self.centers.dim());
+        if !ellipsoids {
+            return Ok((0..c).map(|_| Form { stiffness: vec![1.0; d], axes: None }).collect());
+        }
+        let outer =
+            &self.sums.outer / &self.sums.mass.mapv(|mass| mass.max(1e-290)).insert_axis(Axis(1));
+        self.shapes = Shape::of_all(data, &shape::restrict(data.extent, outer.view()), false)?;
+        let axes = shape::embed(
+            data.extent,
+            self.shapes.iter().map(|shape| shape.scaled_axes(&Array1::ones(shape.stiffness.len()))),
+        );
+        let form = |(j, shape): (usize, &Shape)| Form {
+            stiffness: data
+                .extent
+                .expand(&shape.stiffness.clone().insert_axis(Axis(0)))
+                .into_iter()
+                .collect(),
+            axes: Some([
+                Plane::from_fn(d, d, |k, l| axes[[j, k, l]]),
+                Plane::from_fn(d, d, |k, l| axes[[j, l, k]]),
+            ]),
+        };
+        Ok(self.shapes.iter().enumerate().map(form).collect())
+    }
+
+    /// Each S over the varying columns.
+    fn forms(&self) -> Array3<f64> {
+        let d = self.table.whole.extent.varying.len();
+        let mut all = Array3::zeros((self.shapes.len(), d, d));
+        for (mut form, shape) in all.outer_iter_mut().zip(&self.shapes) {
+            let factor = shape.scaled_axes(&shape.stiffness.sqrt());
+            form.assign(&factor.t().dot(&factor));
+        }
+        all
+    }
+
+    fn residuals(&self, r: f64, (centers, forms): (Array2<f64>, Array3<f64>)) -> Residuals {
+        let extent = self.table.whole.extent;
+        // Sums over rows are taken back to weights of the user's size, in which a row counts 1.
+        let norm = |k: usize| self.sums.norms[k] / extent.frame.weight_scale;
+        let (violation, moved, q, p, work) = (norm(0), norm(1), norm(2), norm(3), norm(4));
+        let half_range =
+            (&extent.high - &extent.low).fold(0.0_f64, |most, &range| most.max(range / 2.0));
+        let squared_unit = half_range.powi(2).max(1e-290);
+        let middle = (&extent.high + &extent.low) / 2.0;
+
+        let new_forms = self.forms();
+        let lengths = moved + (&self.centers - &centers).pow2().sum();
+        let change = lengths / squared_unit + norm(5) + (&new_forms - &forms).pow2().sum();
+        let lengths = q + p + (&self.centers - &middle).pow2().sum();
+        let size = lengths / squared_unit
+            + self.sums.mass.sum() / extent.frame.weight_scale
+            + new_forms.pow2().sum();
+        // Where the rows sit on their centres, p is zero but for rounding.
+        let noise = 1e-20 * (q + squared_unit);
+        Residuals {
+            primal: (violation / (q + p + noise)).sqrt(),
+            dual: r * (moved * p).sqrt() / (work.abs() + noise),
+            change: (change / size).sqrt(),
+        }
+    }
+}
+
+impl Sums {
+    fn zeros(c: usize, d: usize, ellipsoids: bool) -> Self {
+        Self {
+            positions: Array2::zeros((c, d)),
+            forces: Array2::zeros((c, d)),
+            outer: Array2::zeros((c, if ellipsoids { d * d } else { 0 })),
+            mass: Array1::zeros(c),
+            norms: Array1::zeros(6),
+        }
+    }
+}
+
+fn pairing<'a>(
+    tile: &'a Tile<f64>,
+    centers: &'a Array2<f64>,
+    u: &'a Plane<f64>,
+    j: usize,
+) -> Pairing<'a> {
+    let center = centers.row(j).to_slice().expect("centres are row-major");
+    Pairing { columns: &tile.columns, weights: &tile.weights, center, u: (u, j) }
+}

@@ -1,0 +1,183 @@
+//! Fuzzy clustering with a Mahalanobis distance for each cluster.
+//!
+//! D. Gustafson and W. Kessel, "Fuzzy clustering with a fuzzy covariance matrix", IEEE CDC 1978.
+
+use super::fcm;
+use super::shape::{self, Shape};
+use crate::engine::data::Data;
+use crate::engine::driver::{Alternation, Step};
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::stats::{Moments, Stats, inverse};
+use crate::error::{above, require};
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::random::Random;
+use crate::{Details, Result};
+use ndarray::{Array1, Array2, ArrayD, Axis};
+
+/// The shapes that a [`GustafsonKessel`] cluster may take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CovarianceType {
+    /// Any ellipsoid.
+    #[default]
+    Full,
+    /// Ellipsoids along the coordinate axes.
+    Diagonal,
+}
+
+/// Gustafson-Kessel: minimises the sum of u^m (x - v)^T S (x - v), where each cluster's S has
+/// determinant 1. It finds ellipsoids of about equal volume.
+///
+/// ```
+/// use ndarray::Array2;
+/// use softmeans::{Estimator, GustafsonKessel};
+///
+/// // Rows near the line y = 2x.
+/// let x = Array2::from_shape_fn((99, 2), |(i, p)| (i * (p + 1) + p * (i % 3)) as f64);
+/// let f = GustafsonKessel::new(1).fit(x.view())?.model.details.covariances.unwrap();
+/// assert!((f[[0, 0, 1]] / f[[0, 0, 0]] - 2.0).abs() < 0.01);
+/// # Ok::<(), softmeans::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GustafsonKessel {
+    shared: Shared,
+    m: f64,
+    covariance_type: CovarianceType,
+    shrinkage: f64,
+}
+
+estimator!(GustafsonKessel);
+
+impl GustafsonKessel {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self {
+            shared: Shared::new(n_clusters),
+            m: 2.0,
+            covariance_type: CovarianceType::Full,
+            shrinkage: 0.0,
+        }
+    }
+
+    setters! {
+        /// The fuzzifier, above 1. The default is 2.
+        m: f64,
+        /// The default is [`CovarianceType::Full`].
+        covariance_type: CovarianceType,
+        /// From 0 to 1: the share of each covariance that is replaced by a sphere of the same
+        /// trace. It steadies clusters that have few rows for their features. The default is 0.
+        shrinkage: f64,
+    }
+
+    fn attempt(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+        let (data, extent) = (context.data, context.data.extent);
+        let (c, d) = (self.shared.n_clusters, extent.varying.len());
+        let full = self.covariance_type == CovarianceType::Full;
+        let sphere = |_| Shape::new(Array1::ones(d), full.then(|| Array2::eye(d)), false);
+        let mut shapes: Vec<Shape> = (0..c).map(sphere).collect();
+        let metric = shape::metric(extent, &shapes, &Array1::ones(d));
+        let partition = Partition::new(
+            fcm::warm_start(context, self.m, random)?,
+            metric,
+            Rule::Fuzzy { m: self.m },
+        );
+
+        // Shapes are found in units of each column's range, so that the floor ignores the units.
+        let units = (&extent.high - &extent.low)
+            .select(Axis(0), &extent.varying)
+            .mapv(|r| if r > 0.0 { r } else { 1.0 });
+        let mut previous: Option<ArrayD<f64>> = None;
+        let moments = if full { Moments::Covariances } else { Moments::Variances };
+        let mut run = Alternation::new(data, partition, moments);
+        let trace = run.run(context.limits(), &mut |partition, stats| {
+            let covariances;
+            (covariances, shapes) = if full {
+                self.full(data, stats, &units)?
+            } else {
+                self.diagonal(data, stats, &units)
+            };
+            partition.metric = shape::metric(extent, &shapes, &units);
+            let reshaped =
+                previous.as_ref().map_or(f64::INFINITY, |old| relative_change(old, &covariances));
+            previous = Some(covariances);
+            Ok(Step::from(data.recenter(partition, stats).max(reshaped)))
+        })?;
+
+        let mut details = Details { m: Some(self.m), ..Details::default() };
+        if full {
+            details.covariances = Some(shape::covariances(extent, &shapes, &units));
+        } else {
+            let variance = |(j, p): (usize, usize)| {
+                shapes[j].variances[p] * (units[p] / extent.frame.scale).powi(2)
+            };
+            details.variances = Some(extent.expand(&Array2::from_shape_fn((c, d), variance)));
+        }
+        let warnings = shape::floor_warning(&shapes).into_iter().collect();
+        Ok(Outcome { warnings, ..Outcome::new(run.partition, trace, details) })
+    }
+
+    fn full(
+        &self,
+        data: Data,
+        stats: &Stats,
+        units: &Array1<f64>,
+    ) -> Result<(ArrayD<f64>, Vec<Shape>)> {
+        let steps = stats.steps().select(Axis(1), &data.extent.varying);
+        let mut all = shape::restrict(data.extent, stats.second_means().view());
+        for (mut f, step) in all.outer_iter_mut().zip(steps.rows()) {
+            // The sums are about the old centre.
+            f.indexed_iter_mut().for_each(|((p, q), f)| *f -= step[p] * step[q]);
+            let sphere = self.shrinkage * f.diag().sum() / units.len() as f64;
+            for ((p, q), f) in f.indexed_iter_mut() {
+                let shrunk = (1.0 - self.shrinkage) * *f + if p == q { sphere } else { 0.0 };
+                *f = if q <= p { shrunk / (units[p] * units[q]) } else { 0.0 };
+            }
+        }
+        let shapes = Shape::of_all(data, &all, data.frame().single)?;
+        Ok((all.into_dyn(), shapes))
+    }
+
+    fn diagonal(
+        &self,
+        data: Data,
+        stats: &Stats,
+        units: &Array1<f64>,
+    ) -> (ArrayD<f64>, Vec<Shape>) {
+        let mut all = stats.scatter().select(Axis(1), &data.extent.varying);
+        for (mut f, &mass) in all.rows_mut().into_iter().zip(&stats.mass) {
+            let sphere = self.shrinkage * f.sum() / units.len() as f64;
+            f.zip_mut_with(units, |f, unit| {
+                *f = ((1.0 - self.shrinkage) * *f + sphere) * inverse(mass) / (unit * unit)
+            });
+        }
+        let shapes = all
+            .rows()
+            .into_iter()
+            .map(|f| Shape::new(f.to_owned(), None, data.frame().single))
+            .collect();
+        (all.into_dyn(), shapes)
+    }
+}
+
+/// The largest change of a cluster's covariance, relative to its size unless that is mere rounding.
+fn relative_change(old: &ArrayD<f64>, new: &ArrayD<f64>) -> f64 {
+    let each = old.outer_iter().zip(new.outer_iter());
+    each.map(|(old, new)| (&new - &old).abs().sum() / (old.abs().sum() + 1e-20)).fold(0.0, f64::max)
+}
+
+impl Method for GustafsonKessel {
+    fn check(&self) -> Result<()> {
+        above("m", self.m, 1.0)?;
+        require("shrinkage", self.shrinkage, (0.0..=1.0).contains(&self.shrinkage), "from 0 to 1")
+    }
+
+    fn reserve(&self, _: usize, d: usize) -> Result<()> {
+        let full = self.covariance_type == CovarianceType::Full;
+        shape::reserve(self.shared.n_clusters, if full { d } else { 0 })
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        context.best_of(|random| self.attempt(context, random))
+    }
+}

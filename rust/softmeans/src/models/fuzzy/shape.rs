@@ -1,0 +1,115 @@
+//! From a cluster's covariance F to its metric S = det(F)^(1/d) F^-1, which has determinant 1.
+
+use crate::engine::data::{Data, Extent};
+use crate::engine::metric::Metric;
+use crate::kernels::eigen::eigen;
+use crate::{Error, Result, Warning, memory};
+use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
+use rayon::prelude::*;
+
+/// One cluster's shape along the varying columns: F = axes^T diag(variances) axes.
+#[derive(Clone)]
+pub(super) struct Shape {
+    pub variances: Array1<f64>,
+    /// The eigenvalues of S.
+    pub stiffness: Array1<f64>,
+    /// Unit eigenvectors as rows; `None` for the coordinate axes.
+    pub axes: Option<Array2<f64>>,
+    /// Whether the floor raised a variance.
+    pub floored: bool,
+}
+
+impl Shape {
+    /// Floors the variances relative to the largest, about where rounding would take over.
+    pub fn new(variances: Array1<f64>, axes: Option<Array2<f64>>, single: bool) -> Self {
+        let most = variances.fold(0.0_f64, |most, &v| most.max(v));
+        // A cluster of equal rows has no shape of its own, and is taken as a small sphere.
+        let (share, noise) = if single { (1e-6, 1e-13) } else { (1e-12, 1e-28) };
+        let floor = if most > noise { share * most } else { noise };
+        let floored = variances.len() > 1 && variances.iter().any(|&v| v < floor);
+        let variances = variances.mapv_into(|v| v.max(floor));
+        let volume = (variances.ln().sum() / variances.len() as f64).exp();
+        Self { stiffness: volume / &variances, variances, axes, floored }
+    }
+
+    /// The shapes of c x d x d covariances, of which the lower triangles are read.
+    pub fn of_all(data: Data, covariances: &Array3<f64>, single: bool) -> Result<Vec<Self>> {
+        let monitor = data.monitor;
+        let one = |j: usize| {
+            if monitor.cancelled() {
+                return Err(Error::Cancelled);
+            }
+            let (variances, axes) = eigen(covariances.index_axis(Axis(0), j))?;
+            Ok(Self::new(variances, Some(axes), single))
+        };
+        // Small problems are not worth waking a thread for.
+        let batch = if covariances.dim().1 < 8 { 64 } else { 1 };
+        (0..covariances.dim().0).into_par_iter().with_min_len(batch).map(one).collect()
+    }
+
+    /// diag(`scales`) axes.
+    pub fn scaled_axes(&self, scales: &Array1<f64>) -> Array2<f64> {
+        match &self.axes {
+            Some(axes) => axes * &scales.view().insert_axis(Axis(1)),
+            None => Array2::from_diag(scales),
+        }
+    }
+}
+
+/// The metric of shapes that were found after dividing each varying column by its entry in `units`.
+pub(super) fn metric(extent: &Extent, shapes: &[Shape], units: &Array1<f64>) -> Metric {
+    let relative = (units.ln().sum() / units.len() as f64).exp() / units;
+    if shapes[0].axes.is_none() {
+        let weight = |(j, p): (usize, usize)| shapes[j].stiffness[p] * relative[p].powi(2);
+        return Metric::Weighted(
+            extent.expand(&Array2::from_shape_fn((shapes.len(), units.len()), weight)),
+        );
+    }
+    let factors = shapes.iter().map(|shape| shape.scaled_axes(&shape.stiffness.sqrt()) * &relative);
+    Metric::Mahalanobis(embed(extent, factors))
+}
+
+/// The floored covariances of such shapes, c x d x d, in the user's units.
+pub(super) fn covariances(extent: &Extent, shapes: &[Shape], units: &Array1<f64>) -> Array3<f64> {
+    let each = shapes.iter().map(|shape| {
+        let root = shape.scaled_axes(&shape.variances.sqrt()) * (units / extent.frame.scale);
+        root.t().dot(&root)
+    });
+    embed(extent, each)
+}
+
+/// Stacks matrices over the varying columns, with zeros for the constant ones.
+pub(super) fn embed(
+    extent: &Extent,
+    each: impl ExactSizeIterator<Item = Array2<f64>>,
+) -> Array3<f64> {
+    let (d, varying) = (extent.low.len(), &extent.varying);
+    let mut all = Array3::zeros((each.len(), d, d));
+    for (j, matrix) in each.enumerate() {
+        matrix.indexed_iter().for_each(|((p, q), &value)| all[[j, varying[p], varying[q]]] = value);
+    }
+    all
+}
+
+/// The varying columns' part of c flattened d x d matrices.
+pub(super) fn restrict(extent: &Extent, flat: ArrayView2<f64>) -> Array3<f64> {
+    let (d, varying) = (extent.low.len(), &extent.varying);
+    let shape = (flat.nrows(), varying.len(), varying.len());
+    Array3::from_shape_fn(shape, |(j, p, q)| flat[[j, varying[p] * d + varying[q]]])
+}
+
+/// Fails unless the d x d matrices of a fit, and of its threads' partial sums, fit in memory.
+pub(super) fn reserve(c: usize, d: usize) -> Result<()> {
+    let copies = 8.0 + 8.0 * rayon::current_num_threads() as f64;
+    let remedy = "use GustafsonKessel with diagonal covariances, or fewer features";
+    memory::reserve(
+        8.0 * copies * c as f64 * (d as f64).powi(2),
+        "a full covariance for each cluster",
+        remedy,
+    )
+}
+
+pub(super) fn floor_warning(shapes: &[Shape]) -> Option<Warning> {
+    let clusters: Vec<usize> = (0..shapes.len()).filter(|&j| shapes[j].floored).collect();
+    (!clusters.is_empty()).then_some(Warning::SingularCovariances { clusters })
+}

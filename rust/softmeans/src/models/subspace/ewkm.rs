@@ -1,0 +1,65 @@
+//! Entropy-weighted k-means.
+//!
+//! L. Jing, M. K. Ng and J. Z. Huang, "An entropy weighting k-means algorithm for subspace
+//! clustering of high-dimensional sparse data", IEEE Trans. Knowledge and Data Engineering, 2007.
+
+use super::weights::{Scatter, Weights, least};
+use crate::engine::rule::Rule;
+use crate::error::above;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::{Details, Result};
+use ndarray::Array2;
+
+/// EWKM: minimises the sum of w W + gamma w ln w, W being a cluster's sum of squares along a
+/// feature, with each cluster's weights w summing to 1. The objective can be negative.
+///
+/// A feature is relevant if it has more than an even share of the weight.
+#[derive(Clone, Debug)]
+pub struct EntropyWeightedKMeans {
+    shared: Shared,
+    gamma: Option<f64>,
+}
+
+estimator!(EntropyWeightedKMeans);
+
+impl EntropyWeightedKMeans {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), gamma: None }
+    }
+
+    setters! {
+        /// The larger, the more even the weights. The default, `None`, is the mean W at the start.
+        gamma: impl Into<Option<f64>>,
+    }
+}
+
+impl Method for EntropyWeightedKMeans {
+    fn check(&self) -> Result<()> {
+        above("gamma", self.gamma, 0.0)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let frame = context.data.frame();
+        // Restarts share the first one's gamma, or their objectives could not be compared.
+        let mut chosen = self.gamma.map(|gamma| frame.enter_sum(gamma).min(1e290));
+        context.best_of(|random| {
+            let mut weights = Weights::new(context.data, self.shared.n_clusters, 1.0, 0.0);
+            let mut reweigh = |w: &mut Array2<f64>, Scatter { within, .. }: &Scatter| {
+                let gamma =
+                    chosen.get_or_insert_with(|| within.sum() / within.len() as f64).max(1e-290);
+                for (mut w, within) in w.rows_mut().into_iter().zip(within.rows()) {
+                    w.assign(&((least(within) - &within) / gamma).exp());
+                    w /= w.sum();
+                }
+                gamma * w.iter().filter(|&&w| w > 0.0).map(|w| w * w.ln()).sum::<f64>()
+            };
+            let (partition, trace) =
+                weights.fit(context.start(random)?, Rule::Hard, context.limits(), &mut reweigh)?;
+            let even = 1.0 / weights.values.ncols() as f64;
+            let details = weights.details(&weights.values.mapv(|w| w > even * (1.0 + 1e-9)));
+            let gamma = self.gamma.or(chosen.map(|gamma| frame.leave_sum(gamma, 2)));
+            Ok(Outcome::new(partition, trace, Details { gamma, ..details }))
+        })
+    }
+}

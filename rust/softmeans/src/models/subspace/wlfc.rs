@@ -1,0 +1,200 @@
+//! Weighted Laplacian fuzzy clustering.
+//!
+//! A. Guillon, M.-J. Lesot and C. Marsala, "Laplacian regularization for fuzzy subspace
+//! clustering", FUZZ-IEEE 2017.
+
+use super::graph::Graph;
+use super::keller_klawonn::{check_ridge, closed_form};
+use super::weights::Weights;
+use crate::engine::driver::{Iteration, iterate};
+use crate::engine::partition::Partition;
+use crate::engine::rule::Rule;
+use crate::engine::sample::Sample;
+use crate::engine::stats::{Moments, Stats};
+use crate::engine::sweep::add_variances;
+use crate::engine::tiles::Tiling;
+use crate::error::{at_least_one, non_negative};
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::fuzzy::fcm;
+use crate::{Details, Result, memory};
+use ndarray::{Array2, ArrayViewMut1, Zip};
+use rayon::prelude::*;
+
+/// WLFC: [`KellerKlawonn`](crate::KellerKlawonn) with m = v = 2, plus gamma s |u_i - u_k|^2 for
+/// every two neighbouring rows with the similarity s.
+///
+/// Neighbours then get like memberships, so that a thin cluster does not claim rows in the middle
+/// of another. That holds for the fitted rows; predictions use the centres and weights alone.
+#[derive(Clone, Debug)]
+pub struct Wlfc {
+    shared: Shared,
+    gamma: Option<f64>,
+    n_neighbors: usize,
+    ridge: f64,
+}
+
+estimator!(Wlfc);
+
+impl Wlfc {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), gamma: None, n_neighbors: 6, ridge: 0.1 }
+    }
+
+    setters! {
+        /// The weight of the neighbours' term, in squared units of the data. The default, `None`,
+        /// is the objective at the start over the sum of the similarities.
+        gamma: impl Into<Option<f64>>,
+        /// Which neighbour's distance sets a row's scale. The default is 6.
+        n_neighbors: usize,
+        /// As for [`Pfscm`](crate::Pfscm). The default is 0.1.
+        ridge: f64,
+    }
+}
+
+impl Method for Wlfc {
+    fn check(&self) -> Result<()> {
+        non_negative("gamma", self.gamma)?;
+        at_least_one("n_neighbors", self.n_neighbors)?;
+        check_ridge(self.ridge)
+    }
+
+    fn reserve(&self, n: usize, _: usize) -> Result<()> {
+        let per_row =
+            24.0 * self.shared.n_clusters as f64 + 160.0 * self.n_neighbors.min(n) as f64 + 300.0;
+        memory::reserve(
+            n as f64 * per_row,
+            "WLFC's graph and memberships",
+            "use PFSCM, or fewer n_neighbors",
+        )
+    }
+
+    fn streaming_alternative(&self) -> Option<&'static str> {
+        Some("PFSCM or KellerKlawonn")
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let (data, c) = (context.data, self.shared.n_clusters);
+        let table = context.all_rows()?;
+        let (n, squared_scale) = (table.len(), data.frame().scale.powi(2));
+        let graph = Graph::new(&table, self.n_neighbors)?;
+        let mean_weight =
+            table.weights().sum::<f64>() / table.weights().filter(|&w| w > 0.0).count() as f64;
+        let shares: Vec<f64> = table.weights().map(|weight| weight / mean_weight).collect();
+        let linked: f64 = (0..n)
+            .flat_map(|i| graph.edges(i).iter().map(move |&(k, s)| (i, k, s)))
+            .map(|(i, k, s)| s * shares[i] * shares[k])
+            .sum();
+
+        let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
+        context.best_of(|random| {
+            let weights = Weights::new(data, c, 2.0, self.ridge);
+            let centers = fcm::warm_start(context, 2.0, random)?;
+            let mut state = Smoothing {
+                table,
+                graph: &graph,
+                shares: &shares,
+                mean_weight,
+                gamma: 0.0,
+                ridge: self.ridge,
+                partition: Partition::new(centers, weights.metric(), Rule::Fuzzy { m: 2.0 }),
+                weights,
+                stats: Stats::zeros(0, 0, &Moments::Variances),
+                u: Array2::zeros((n, c)),
+                spare: Array2::zeros((n, c)),
+            };
+            // With gamma = 0 this gives the plain memberships to start from.
+            let plain = state.evaluate()?;
+            state.gamma = *chosen.get_or_insert(if linked > 0.0 {
+                plain / mean_weight / linked
+            } else {
+                0.0
+            });
+            let trace = iterate(data, &mut state, context.limits())?;
+            let gamma = self.gamma.or(Some(state.gamma / squared_scale));
+            let details = Details { gamma, ..state.weights.details(&state.weights.tight()) };
+            Ok(Outcome {
+                memberships: Some(state.u),
+                ..Outcome::new(state.partition, trace, details)
+            })
+        })
+    }
+}
+
+struct Smoothing<'a> {
+    table: Sample<'a>,
+    graph: &'a Graph,
+    /// Each row's weight over the mean weight. An edge counts with the product of its ends' shares.
+    shares: &'a [f64],
+    mean_weight: f64,
+    gamma: f64,
+    ridge: f64,
+    partition: Partition,
+    weights: Weights<'a>,
+    stats: Stats,
+    u: Array2<f64>,
+    spare: Array2<f64>,
+}
+
+impl Iteration for Smoothing<'_> {
+    /// Takes one Jacobi step on the memberships, which never raises the objective.
+    fn evaluate(&mut self) -> Result<f64> {
+        let Self { graph, shares, gamma, .. } = *self;
+        let (data, (c, d)) = (self.table.whole, self.partition.centers.dim());
+        let tiling = Tiling::<f64>::new(self.table.rows, data.frame(), c, data.monitor)?;
+        let (prepared, old) = (self.partition.prepare::<f64>(), &self.u);
+        let (scratch, zero) =
+            (|| prepared.work(tiling.width), || Stats::zeros(c, d, &Moments::Variances));
+        self.stats =
+            tiling.fold(self.spare.view_mut(), scratch, zero, |tile, work, mut out, stats| {
+                prepared.measure(tile, work);
+                (0..c).for_each(|j| work.u.row_mut(j).fill(0.0));
+                for (i, mut u) in out.rows_mut().into_iter().enumerate() {
+                    u.fill(0.0);
+                    let mut degree = 0.0;
+                    for &(k, similarity) in graph.edges(tile.range.start + i) {
+                        let pull = 2.0 * gamma * similarity * shares[k];
+                        u.scaled_add(pull, &old.row(k));
+                        degree += pull;
+                    }
+                    let distance = |j: usize| prepared.gain * work.distances.row(j)[i];
+                    solve_row(u.view_mut(), |j| distance(j) + degree);
+                    for (j, u) in u.iter().enumerate() {
+                        let pull = tile.weights.row(0)[i] * u * u;
+                        stats.objective += pull * distance(j);
+                        work.u.row_mut(j)[i] = pull;
+                    }
+                }
+                add_variances(&prepared, tile, work, stats);
+            })?;
+        std::mem::swap(&mut self.u, &mut self.spare);
+
+        let u = &self.u;
+        let roughness = |i: usize| {
+            let gap = |k| {
+                Zip::from(u.row(i)).and(u.row(k)).fold(0.0, |sum, a, b| sum + (a - b) * (a - b))
+            };
+            shares[i] * graph.edges(i).iter().map(|&(k, s)| s * shares[k] * gap(k)).sum::<f64>()
+        };
+        let by_row: Vec<f64> =
+            (0..u.nrows()).into_par_iter().with_min_len(1024).map(roughness).collect();
+        Ok(self.stats.objective + gamma * self.mean_weight * by_row.iter().sum::<f64>())
+    }
+
+    fn update(&mut self) -> Result<f64> {
+        let ridge = self.ridge;
+        let reweigh = &mut |w: &mut _, scatter: &_| closed_form(w, scatter, 2.0, ridge);
+        Ok(self.weights.update(&mut self.partition, &self.stats, reweigh).change)
+    }
+}
+
+/// Replaces a by u = (a - l) / e, with the l that makes u sum to 1.
+fn solve_row(mut a: ArrayViewMut1<f64>, e: impl Fn(usize) -> f64) {
+    let inverse = |j: usize| 1.0 / e(j).max(1e-290);
+    let (sum, total) = a
+        .indexed_iter()
+        .fold((0.0, 0.0), |(sum, total), (j, a)| (sum + a * inverse(j), total + inverse(j)));
+    let missing = (1.0 - sum).max(0.0);
+    a.indexed_iter_mut()
+        .for_each(|(j, a)| *a = (*a * inverse(j) + missing * (inverse(j) / total)).min(1.0));
+}

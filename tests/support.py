@@ -38,6 +38,9 @@ ESTIMATORS = {
     "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
 }
 
+# These keep state for each row: the fitted rows' memberships are not what the model predicts.
+OWN_MEMBERSHIPS = {"wlfc", "admm-paper"}
+
 ROOT = Path(__file__).parent.parent
 
 every_estimator = pytest.mark.parametrize("name", ESTIMATORS)

@@ -110,8 +110,8 @@ def test_the_fallback_instruction_set_matches_the_references():
     code = f"""
         import pytest, softmeans
         print(softmeans.instruction_set())
-        raise SystemExit(pytest.main(["-q", "-k", "the_reference or lambert", {str(ROOT / "tests")!r},
-                                      "--deselect", "tests/test_guest.py"]))
+        chosen = "(the_reference or lambert) and not fallback"
+        raise SystemExit(pytest.main(["-q", "-k", chosen, {str(ROOT / "tests")!r}]))
     """
     printed = run_python(code, SOFTMEANS_SIMD="baseline")
     assert printed.split()[0] in {"sse2", "sse4_2", "neon", "fallback"}

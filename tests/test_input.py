@@ -140,7 +140,7 @@ def test_bad_centres_are_explained(init, message):
 def test_rows_too_far_to_measure_are_refused():
     model = make("fcm").fit(X.astype("f4"))
     far = (X * 1e25).astype("f4")
-    with pytest.raises(ValueError, match="column 0 of X .* too far"):
+    with pytest.raises(ValueError, match=r"column 0 of X .* too far"):
         model.predict(far)
     assert_close(model.predict_memberships(far.astype("f8")), np.full((700, 3), 1 / 3))
 

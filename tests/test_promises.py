@@ -12,7 +12,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score
 
 from softmeans import ClusteringWarning
-from support import assert_close, blobs, doubts_allowed, every_estimator, make
+from support import OWN_MEMBERSHIPS, assert_close, blobs, doubts_allowed, every_estimator, make
 
 pytestmark = every_estimator
 
@@ -33,7 +33,7 @@ def test_attributes_agree_with_methods_and_with_the_result(name):
         model.memberships_.argmax(axis=1)[inside := model.memberships_.any(axis=1)],
         model.labels_[inside],
     )
-    if name != "wlfc":  # Its training memberships are smoothed over the training rows' graph.
+    if name not in OWN_MEMBERSHIPS:
         assert_array_equal(model.predict_memberships(X), model.memberships_)
     sums_to_one = np.allclose(model.memberships_.sum(axis=1), 1, atol=1e-12, rtol=0)
     assert hasattr(model, "predict_proba") == sums_to_one

@@ -1,11 +1,13 @@
 """Fuzzy, possibilistic, sparse and subspace clustering, in the style of scikit-learn."""
 
+from . import datasets, metrics, selection
 from ._base import ClusteringWarning
 from ._core import VERSION, instruction_set
 from ._fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GustafsonKessel
 from ._possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
 from ._result import ClusteringResult
 from ._robust import REFCMFS, RSFKM
+from ._storage import load
 from ._subspace import (
     PFSCM,
     WLFC,
@@ -36,5 +38,9 @@ __all__ = [
     "SequentialPCM",
     "SparseKMeans",
     "SparseSubspaceKMeans",
+    "datasets",
     "instruction_set",
+    "load",
+    "metrics",
+    "selection",
 ]

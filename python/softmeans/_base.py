@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import inspect
+import os
 import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,9 +20,10 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _core
-from ._input import as_rows, as_table, is_instance, naming_columns
+from ._input import as_doubles, is_instance, naming_columns
 from ._result import ClusteringResult
-from ._runtime import RandomState, check_flag, progress_bar, seed_of, thread_count
+from ._runtime import RandomState, check_flag, progress_bar, seed_of
+from ._tables import Output, Table, table_of
 
 _Self = TypeVar("_Self", bound="Clusterer")
 
@@ -74,7 +76,7 @@ class ClusteringWarning(ConvergenceWarning):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
-    """The base of all estimators. A subclass declares its parameters, and the core does the rest."""
+    """The base of all estimators. A subclass only declares its parameters and attributes."""
 
     init: str | ArrayLike = "auto"
     n_init: int = 1
@@ -123,20 +125,20 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
         Parameters
         ----------
-        X : array-like or data frame of shape (n_samples, n_features)
+        X : array-like, data frame, memory map or Dask array of shape (n_samples, n_features)
             Finite numbers. float32 is computed on in float32, and other types in float64.
+            For a Dask array, the results for each row are lazy Dask arrays.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
             A weight of 2 counts a row twice.
         """
-        parameters, threads = self._core_parameters(), thread_count(self.n_threads)
-        stored = check_flag("store_memberships", self.store_memberships)
-        output: Literal["memberships", "labels"] = "memberships" if stored else "labels"
-        rows = as_rows(X, sample_weight)
-        names = feature_names_of(X)
+        parameters, stored = self._core_parameters(), self.store_memberships
+        output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
+        table, names = table_of(X, sample_weight, self.n_threads), feature_names_of(X)
         with naming_columns(X), progress_bar(self._method, self.verbose) as progress:
-            fields, assigned = _core.fit(self._method, parameters, rows, output, threads, progress)
-        labels, memberships, outliers = assigned
+            fields, (labels, memberships, outliers) = table.fit(
+                self._method, parameters, output, progress
+            )
         predictor = fields.pop("predictor")
         fields["cluster_centers"] = fields["cluster_centers"].astype(memberships.dtype)
         fields["warnings"] = tuple(fields["warnings"])
@@ -176,11 +178,17 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
         Terms that depend on no row, such as a penalty on the feature weights, are left out.
         """
-        check_is_fitted(self)
-        rows = as_rows(X, sample_weight)
-        self._check_features(X, rows.values)
         with naming_columns(X):
-            return -self._predictor.loss(rows, thread_count(self.n_threads))
+            return -self._checked(X, sample_weight).loss(self._predictor)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the fitted model, with its whole result, to one file for ``softmeans.load``.
+
+        The file holds no pickle, and replaces an earlier one only once it is complete.
+        """
+        from ._storage import save
+
+        save(self, path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -190,7 +198,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def _core_parameters(self) -> dict[str, Any]:
         parameters = {**vars(self), "seed": seed_of(self.random_state)}
         if not isinstance(self.init, str):
-            parameters["init"] = as_table(self.init, "init").astype(np.float64)
+            parameters["init"] = as_doubles(self.init, "init")
         return parameters
 
     def _adopt(self, result: ClusteringResult, predictor: _core.Predictor) -> None:
@@ -198,24 +206,24 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         state = {f"{name}_": getattr(result, name) for name in _SHARED_FIELDS + self._own_fields}
         state["_n_features_out"], state["n_features_in_"] = result.cluster_centers.shape
         if result.feature_names is None:
-            vars(self).pop("feature_names_in_", None)
+            self.__dict__.pop("feature_names_in_", None)
         else:
             state["feature_names_in_"] = result.feature_names
-        vars(self).update(state, result_=result, _predictor=predictor)
+        self.__dict__.update(state, result_=result, _predictor=predictor)
 
-    def _check_features(self, X: Any, table: Any) -> None:
-        checked = X if hasattr(X, "columns") else table
-        validate_data(self, checked, reset=False, skip_check_array=True)
-
-    def _assign(
-        self, X: Any, output: Literal["labels", "memberships", "distances"]
-    ) -> NDArray[Any]:
+    def _checked(self, X: Any, sample_weight: Any = None) -> Table:
+        """New rows for the fitted model, with the same features."""
         check_is_fitted(self)
-        rows = as_rows(X)
-        self._check_features(X, rows.values)
+        table = table_of(X, sample_weight, self.n_threads)
+        checked = X if hasattr(X, "columns") else table.values
+        validate_data(self, checked, reset=False, skip_check_array=True)
+        return table
+
+    def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with naming_columns(X):
-            labels, matrix, _ = self._predictor.assign(rows, output, thread_count(self.n_threads))
-        return labels if output == "labels" else matrix
+            labels, matrix, _ = self._checked(X).assign(self._predictor, output)
+        found: NDArray[Any] = labels if output == "labels" else matrix
+        return found
 
 
 class ProbabilisticClusterer(Clusterer):

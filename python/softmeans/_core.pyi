@@ -49,3 +49,23 @@ def gap_curve(
 ) -> tuple[list[float], list[float], list[float], float, float]: ...
 def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
 def merge_reports(earlier: bytes, later: bytes) -> bytes: ...
+def membership_index(
+    name: Literal["coefficient", "modified", "entropy"], u: NDArray[np.float64]
+) -> float: ...
+def compactness_index(
+    name: Literal["xie_beni", "fukuyama_sugeno"],
+    rows: Rows,
+    u: NDArray[np.float64],
+    centers: NDArray[np.float64],
+    m: float,
+    threads: int,
+) -> float: ...
+def fuzzy_silhouette(rows: Rows, u: NDArray[np.float64], alpha: float, threads: int) -> float: ...
+def cmeans(
+    parameters: Mapping[str, Any],
+    rows: Rows,
+    centers: NDArray[np.float64] | None,
+    u: NDArray[np.float64],
+    distances: NDArray[np.float64],
+    threads: int,
+) -> tuple[NDArray[np.float64], list[float]]: ...

@@ -68,7 +68,11 @@ class GustafsonKessel(ProbabilisticClusterer):
     shrinkage : float from 0 to 1, default=0.0
         The share of each covariance that is replaced by a sphere of the same trace. It steadies
         clusters that have few rows for their features.
-    {shared parameters}
+    max_iter : int, default=1000
+    tol : float, default=1e-5
+        Applies to the relative change of the covariances too.
+    init, n_init, random_state, n_threads, verbose, store_memberships
+        As for FuzzyCMeans.
 
     Attributes
     ----------
@@ -83,6 +87,8 @@ class GustafsonKessel(ProbabilisticClusterer):
     m: float = 2.0
     covariance_type: Literal["full", "diag"] = "full"
     shrinkage: float = 0.0
+    max_iter: int = 1000
+    tol: float = 1e-5
 
     covariances_: NDArray[np.float64] = field(init=False)
     _own_fields = ("covariances",)
@@ -103,7 +109,8 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         "auto" adapts the penalty, stops when both residuals are within ``tol``, and returns the
         best iterate. "paper" (``4 * c * n * d``) or a number is the published procedure, which
         stops when the variables' relative change is within ``tol``: with a large penalty that is at
-        once, next to its Euclidean start.
+        once, next to its Euclidean start. It returns ADMM's own memberships, which until
+        convergence differ from those that ``predict_memberships`` gives.
     max_iter : int, default=1000
     tol : float, default=1e-3
     init, n_init, random_state, n_threads, verbose, store_memberships

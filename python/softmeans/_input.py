@@ -52,13 +52,17 @@ def as_table(X: Any, name: str = "X") -> NDArray[Any]:
     return readable(values, name)
 
 
+def as_doubles(X: Any, name: str) -> NDArray[np.float64]:
+    return as_table(X, name).astype(np.float64, copy=False)
+
+
 def check_shape(shape: tuple[Any, ...], name: str, kind: str) -> None:
     if len(shape) == 0:
         raise TypeError(f"{name} must be a 2-D array or a data frame, got a {kind}")
     if len(shape) == 1:
         raise ValueError(
             f"{name} must be 2-D, one sample a row, but has shape {shape}. Reshape your data: "
-            f"{name}.reshape(-1, 1) if it has one feature, {name}.reshape(1, -1) if it is one sample"
+            f"{name}.reshape(-1, 1) for one feature, {name}.reshape(1, -1) for one sample"
         )
     if len(shape) > 2:
         raise ValueError(

@@ -27,7 +27,7 @@ class _Weighted(ProbabilisticClusterer):
 class KellerKlawonn(_Weighted):
     """Fuzzy c-means with a weight for each cluster and feature (Keller and Klawonn, 2000).
 
-    Minimises the sum of ``u**m * w**v * (x - centre)**2``, with each cluster's weights summing to 1.
+    Minimises the sum of ``u**m * w**v * (x - centre)**2``, where a cluster's weights sum to 1.
 
     Parameters
     ----------
@@ -113,7 +113,7 @@ class WLFC(_Weighted):
     ----------
     n_clusters : int, default=8
     gamma : float or "auto", default="auto"
-        In squared units of X. "auto" is the objective at the start over the sum of the similarities.
+        In squared units of X. "auto" is the first objective over the sum of the similarities.
     n_neighbors : int, default=6
         Which neighbour's distance sets a row's scale.
     ridge : float, default=0.1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -38,7 +38,10 @@ def _columns(result: ClusteringResult) -> dict[str, list[str]]:
         "share": [f"{size / sizes.sum():.1%}" for size in sizes],
     }
     if result.memberships is not None:
-        peaks = result.memberships.max(axis=1)
+        u: Any = result.memberships
+        # Dask's own max fails on a block without rows.
+        lazy = hasattr(u, "map_blocks")
+        peaks = u.map_blocks(np.max, axis=1, drop_axis=1, dtype=u.dtype) if lazy else u.max(axis=1)
         sums = np.asarray(np.bincount(result.labels, weights=peaks, minlength=c))
         columns["mean membership"] = [
             f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)

@@ -1,4 +1,7 @@
-"""Judging a clustering. For NMI, ARI and the Rand index, use ``sklearn.metrics``."""
+"""Judging a clustering. For NMI, ARI and the Rand index, use ``sklearn.metrics``.
+
+``memberships`` is n_samples x n_clusters, as in ``memberships_``. Distances are Euclidean.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,19 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
-__all__ = ["clustering_accuracy"]
+from . import _core
+from ._input import Rows, as_doubles, as_rows, as_table
+from ._runtime import RandomState, is_integer, seed_of, thread_count
+
+__all__ = [
+    "clustering_accuracy",
+    "fukuyama_sugeno",
+    "fuzzy_silhouette",
+    "modified_partition_coefficient",
+    "partition_coefficient",
+    "partition_entropy",
+    "xie_beni",
+]
 
 
 def clustering_accuracy(labels_true: ArrayLike, labels_pred: ArrayLike) -> float:
@@ -28,3 +43,84 @@ def clustering_accuracy(labels_true: ArrayLike, labels_pred: ArrayLike) -> float
         )
     table = contingency_matrix(true, found)
     return float(table[linear_sum_assignment(table, maximize=True)].sum() / len(true))
+
+
+def partition_coefficient(memberships: ArrayLike) -> float:
+    """The mean over the rows of ``sum(u**2)``, from 1/c to 1. Higher is better.
+
+    For memberships that sum to 1. It favours few clusters, and is always 1 for hard ones.
+    """
+    return _core.membership_index("coefficient", as_doubles(memberships, "memberships"))
+
+
+def modified_partition_coefficient(memberships: ArrayLike) -> float:
+    """The partition coefficient, rescaled to run from 0 to 1 for every c. Higher is better.
+
+    For memberships that sum to 1.
+    """
+    return _core.membership_index("modified", as_doubles(memberships, "memberships"))
+
+
+def partition_entropy(memberships: ArrayLike) -> float:
+    """The mean over the rows of ``-sum(u * ln(u))``, from 0 to ln(c). Lower is better.
+
+    For memberships that sum to 1. It favours few clusters, and is always 0 for hard ones.
+    """
+    return _core.membership_index("entropy", as_doubles(memberships, "memberships"))
+
+
+def xie_beni(X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0) -> float:
+    """The mean of ``sum(u**m * |x - v|**2)`` over the least squared distance between two centres.
+
+    Lower is better; it is infinite if two centres coincide. For memberships that sum to 1.
+    """
+    u, v = as_doubles(memberships, "memberships"), as_doubles(centers, "centers")
+    return _core.compactness_index("xie_beni", as_rows(X), u, v, m, thread_count(None))
+
+
+def fukuyama_sugeno(
+    X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0
+) -> float:
+    """The sum of ``u**m * (|x - v|**2 - |v - mean(X)|**2)``.
+
+    Lower is better. For memberships that sum to 1.
+    """
+    u, v = as_doubles(memberships, "memberships"), as_doubles(centers, "centers")
+    return _core.compactness_index("fukuyama_sugeno", as_rows(X), u, v, m, thread_count(None))
+
+
+def fuzzy_silhouette(
+    X: ArrayLike,
+    memberships: ArrayLike,
+    *,
+    alpha: float = 1.0,
+    sample_size: int | None = None,
+    random_state: RandomState = None,
+) -> float:
+    """The mean silhouette, in which clearly assigned rows count more: -1 to 1, higher is better.
+
+    For any memberships, possibilistic ones too; rows with none at all are left out. Time grows
+    with the square of the rows, and memory only in proportion.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+    memberships : array-like of shape (n_samples, n_clusters)
+    alpha : float, default=1.0
+        A row's weight is the gap between its two largest memberships to this power. 0 gives the
+        plain silhouette.
+    sample_size : int or None, default=None
+        Uses this many random rows, if there are more.
+    random_state : int, NumPy generator or None, default=None
+    """
+    values, u = as_table(X), as_table(memberships, "memberships")
+    if sample_size is not None:
+        if not is_integer(sample_size) or sample_size < 2:
+            raise ValueError(f"sample_size must be an integer of at least 2, got {sample_size!r}")
+        if sample_size < len(values) == len(u):
+            rng = np.random.default_rng(seed_of(random_state))
+            rows = np.sort(rng.choice(len(values), sample_size, replace=False))
+            values, u = values[rows], u[rows]
+    return _core.fuzzy_silhouette(
+        Rows(values), as_doubles(u, "memberships"), alpha, thread_count(None)
+    )

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod blocks;
+mod compat;
 mod errors;
 mod estimators;
 mod fit;
@@ -9,6 +10,7 @@ mod guest;
 mod parameters;
 mod pool;
 mod predictor;
+mod validity;
 
 use pyo3::prelude::*;
 
@@ -23,9 +25,11 @@ mod _core {
     #[pymodule_export]
     use super::{
         blocks::{merge_reports, run_task},
+        compat::cmeans,
         fit::{fit, fit_blocks, gap_curve},
         instruction_set,
         predictor::Predictor,
+        validity::{compactness_index, fuzzy_silhouette, membership_index},
     };
 
     #[pymodule_export]

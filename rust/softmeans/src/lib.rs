@@ -11,6 +11,7 @@ mod init;
 mod memory;
 mod models;
 mod random;
+pub mod validity;
 mod warning;
 
 pub use engine::monitor::{Monitor, Progress};
@@ -24,6 +25,8 @@ pub use kernels::roots::RootSolver;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model};
 pub use models::fuzzy::admm::{Distance, FuzzyCMeansAdmm, Penalty};
+#[doc(hidden)]
+pub use models::fuzzy::compat;
 pub use models::fuzzy::fcm::FuzzyCMeans;
 pub use models::fuzzy::gustafson_kessel::{CovarianceType, GustafsonKessel};
 pub use models::possibilistic::adaptive::{Apcm, Sapcm, WidthRule};

@@ -9,7 +9,7 @@ use super::samples::Samples;
 use crate::kernels::load::{Affine, load};
 use crate::kernels::{PAD, Plane, Real};
 use crate::{Error, Result, memory};
-use ndarray::{ArrayViewMut, Axis, RemoveAxis};
+use ndarray::{Array1, ArrayViewMut, Axis, RemoveAxis};
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -85,6 +85,12 @@ pub(crate) trait Merge: Send {
 
 impl Merge for () {
     fn merge(&mut self, (): Self) {}
+}
+
+impl Merge for Array1<f64> {
+    fn merge(&mut self, later: Self) {
+        *self += &later;
+    }
 }
 
 /// Something written row by row, of which each tile gets its own part.

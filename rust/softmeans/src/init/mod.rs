@@ -10,7 +10,7 @@ use crate::engine::frame::Frame;
 use crate::engine::sample::Sample;
 use crate::random::Random;
 use crate::{Error, Result};
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2};
 
 /// How to choose the first centres.
 #[derive(Clone, Debug, Default)]
@@ -44,24 +44,30 @@ impl Init {
             Self::KMeansPlusPlus => seeding::plus_plus(sample, c, random),
             Self::Random => seeding::random_rows(sample, c, random),
             Self::MaxMin => seeding::max_min(sample, c, random),
-            Self::Centers(given) => enter(sample.whole.frame(), given, c),
+            Self::Centers(given) => enter("init", sample.whole.frame(), given.view(), c),
         }
     }
 }
 
-fn enter(frame: &Frame, given: &Array2<f64>, c: usize) -> Result<Array2<f64>> {
+/// The `c` centres that the user gave as the parameter `name`, in the frame's units.
+pub(crate) fn enter(
+    name: &'static str,
+    frame: &Frame,
+    given: ArrayView2<f64>,
+    c: usize,
+) -> Result<Array2<f64>> {
     let d = frame.shift.len();
     if given.dim() != (c, d) {
         let shape = format!("shape {:?}", given.dim());
-        return Err(Error::parameter("init", shape, format!("of shape ({c}, {d})")));
+        return Err(Error::parameter(name, shape, format!("of shape ({c}, {d})")));
     }
-    let centers = frame.enter(given.view());
+    let centers = frame.enter(given);
     let reach = Frame::reach(frame.single);
     match centers.indexed_iter().find(|(_, z)| z.is_nan() || z.abs() > reach) {
         None => Ok(centers),
         Some(((j, p), _)) => {
             let value = format!("{:e} at row {j}, column {p}", given[[j, p]]);
-            Err(Error::parameter("init", value, "finite and in the units of X"))
+            Err(Error::parameter(name, value, "finite and in the units of X"))
         }
     }
 }

@@ -100,3 +100,45 @@ pub(crate) fn memberships<T: Real>(
         objective.reduce_sum().get()
     })
 }
+
+/// The pulls w u^m of memberships that are first scaled to sum to 1 and raised to at least `floor`.
+pub(crate) fn floored_pulls(
+    u: &Plane<f64>,
+    weights: &Plane<f64>,
+    m: f64,
+    floor: f64,
+    out: &mut Plane<f64>,
+) {
+    simd!(|s| {
+        let (u, weights, mut out) = (u.read(s), weights.read(s), out.write(s));
+        for i in u.steps() {
+            let mut total = splat::<f64, _>(s, 0.0);
+            for j in 0..u.height {
+                total += u.get(j, i);
+            }
+            let (share, weight) = (total.recip(), weights.get(0, i));
+            for j in 0..u.height {
+                let u = (u.get(j, i) * share).max(floor);
+                let raised =
+                    if m == 2.0 { u * u } else { exp::<f64, _>(s, ln::<f64, _>(s, u) * m) };
+                out.set(j, i, weight * raised);
+            }
+        }
+    });
+}
+
+/// Raises each sample's costs to at least `share` of its largest.
+pub(crate) fn floor_costs(costs: &mut Plane<f64>, share: f64) {
+    simd!(|s| {
+        let mut costs = costs.write(s);
+        for i in costs.steps() {
+            let mut most = splat::<f64, _>(s, 0.0);
+            for j in 0..costs.height {
+                most = most.max(costs.get(j, i));
+            }
+            for j in 0..costs.height {
+                costs.set(j, i, costs.get(j, i).max(most * share));
+            }
+        }
+    });
+}

@@ -79,3 +79,22 @@ pub(crate) fn add_into<T: Real>(plane: &Plane<T>, out: &mut [f64]) {
         }
     });
 }
+
+/// Adds the square roots of the first `count` rows of `squares` to row `r` of `out`.
+pub(crate) fn add_column_lengths<T: Real>(
+    squares: &Plane<T>,
+    count: usize,
+    out: &mut Plane<T>,
+    r: usize,
+) {
+    simd!(|s| {
+        let (squares, mut out) = (squares.read(s), out.write(s));
+        for i in squares.steps() {
+            let mut sum = out.get(r, i);
+            for k in 0..count {
+                sum += squares.get(k, i).sqrt();
+            }
+            out.set(r, i, sum);
+        }
+    });
+}

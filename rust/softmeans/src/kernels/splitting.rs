@@ -85,10 +85,14 @@ impl Variables {
             let (x, memberships, y, z) =
                 (at.columns.read(s), at.u.0.read(s), self.y.read(s), self.z.read(s));
             let (mut q, mut p) = (self.q.write(s), self.p.write(s));
+            let mut inverses = spare.write(s);
             for i in x.steps() {
                 let u = memberships.get(at.u.1, i);
-                let inverse = (u * u + 1.0).recip();
-                for (k, &v) in at.center.iter().enumerate() {
+                inverses.set(0, i, (u * u + 1.0).recip());
+            }
+            for (k, &v) in at.center.iter().enumerate() {
+                for i in x.steps() {
+                    let (u, inverse) = (memberships.get(at.u.1, i), inverses.get(0, i));
                     let share = (u * z.get(k, i) - y.get(k, i) + (x.get(k, i) - v) * r) * inverse;
                     q.set(k, i, share);
                     p.set(k, i, u * share - z.get(k, i));
@@ -176,12 +180,17 @@ pub(crate) fn memberships(
         let (zero, one) = (splat::<f64, _>(s, 0.0), splat::<f64, _>(s, 1.0));
         for (j, cluster) in clusters.iter().enumerate() {
             let (q, p, z) = (cluster.q.read(s), cluster.p.read(s), cluster.z.read(s));
-            for i in q.steps() {
-                let (mut length, mut along) = (zero, zero);
-                for k in 0..q.height {
-                    length += q.get(k, i) * q.get(k, i);
-                    along += q.get(k, i) * (z.get(k, i) * (1.0 / r) + p.get(k, i));
+            // The variables come from main memory here, so they are read in the order they lie in.
+            for k in 0..q.height {
+                for i in q.steps() {
+                    let (length, along) =
+                        if k == 0 { (zero, zero) } else { (inverses.get(j, i), u.get(j, i)) };
+                    inverses.set(j, i, length + q.get(k, i) * q.get(k, i));
+                    u.set(j, i, along + q.get(k, i) * (z.get(k, i) * (1.0 / r) + p.get(k, i)));
                 }
+            }
+            for i in q.steps() {
+                let (length, along) = (inverses.get(j, i), u.get(j, i));
                 // A sample on its centre has q = 0, and takes up whatever the others leave.
                 let inverse = length.max(1e-30).recip();
                 inverses.set(j, i, inverse);

@@ -29,6 +29,8 @@ pub enum CovarianceType {
 /// Gustafson-Kessel: minimises the sum of u^m (x - v)^T S (x - v), where each cluster's S has
 /// determinant 1. It finds ellipsoids of about equal volume.
 ///
+/// The tolerance covers the covariances too. It is 1e-5 by default, and `max_iter` is 1,000.
+///
 /// ```
 /// use ndarray::Array2;
 /// use softmeans::{Estimator, GustafsonKessel};
@@ -52,12 +54,9 @@ estimator!(GustafsonKessel);
 impl GustafsonKessel {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        Self {
-            shared: Shared::new(n_clusters),
-            m: 2.0,
-            covariance_type: CovarianceType::Full,
-            shrinkage: 0.0,
-        }
+        // At 1e-4, fits stop on the long plateaus where two ellipsoids are still parting.
+        let shared = Shared { tol: 1e-5, max_iter: 1000, ..Shared::new(n_clusters) };
+        Self { shared, m: 2.0, covariance_type: CovarianceType::Full, shrinkage: 0.0 }
     }
 
     setters! {

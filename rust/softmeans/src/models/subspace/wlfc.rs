@@ -15,7 +15,7 @@ use crate::engine::sweep::add_variances;
 use crate::engine::tiles::Tiling;
 use crate::error::{at_least_one, non_negative};
 use crate::models::context::{Context, Method, Outcome, Shared};
-use crate::models::fuzzy::fcm;
+use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::{Details, Result, memory};
 use ndarray::{Array2, ArrayViewMut1, Zip};
 use rayon::prelude::*;
@@ -87,9 +87,10 @@ impl Method for Wlfc {
             .sum();
 
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
+        let start_m = fuzzifier::automatic(&context.sample)?;
         context.best_of(|random| {
             let weights = Weights::new(data, c, 2.0, self.ridge);
-            let centers = fcm::warm_start(context, 2.0, random)?;
+            let centers = fcm::warm_start(context, start_m, random)?;
             let mut state = Smoothing {
                 table,
                 graph: &graph,

@@ -45,7 +45,8 @@ pub enum Penalty {
     #[default]
     Adaptive,
     /// The published procedure with r = 4 c n d. So large an r makes the steps tiny, and the fit
-    /// stops at once, next to its Euclidean start.
+    /// stops at once, next to its Euclidean start. The fitted rows get ADMM's own memberships, which
+    /// until convergence differ from those that the centres and shapes predict.
     Paper,
     /// The published procedure with this r.
     Fixed(f64),
@@ -95,7 +96,7 @@ impl FuzzyCMeansAdmm {
             let r = if let Penalty::Fixed(r) = self.penalty {
                 r
             } else {
-                4.0 * (c * d) as f64 * table.len() as f64
+                4.0 * (c * d) as f64 * count(&table)
             };
             run = Run::new(data, run.state, Some(r));
         }
@@ -115,7 +116,8 @@ impl FuzzyCMeansAdmm {
             ..Details::default()
         };
         let warnings = shape::floor_warning(&shapes).into_iter().collect();
-        Ok(Outcome { warnings, ..Outcome::new(partition, trace, details) })
+        let memberships = (!run.adaptive).then(|| run.state.memberships());
+        Ok(Outcome { warnings, memberships, ..Outcome::new(partition, trace, details) })
     }
 }
 
@@ -146,6 +148,12 @@ impl Method for FuzzyCMeansAdmm {
     fn streaming_alternative(&self) -> Option<&'static str> {
         Some("GustafsonKessel or FuzzyCMeans")
     }
+}
+
+/// The paper's n. A weight counts as repeated rows, but no row counts for less than 1.
+fn count(table: &Sample) -> f64 {
+    let weights = (0..table.len()).map(|row| table.rows.weight(row));
+    weights.filter(|&weight| weight > 0.0).map(|weight| weight.clamp(1.0, 1e9)).sum()
 }
 
 /// Each cluster's mean variance times the identity, in the user's units.
@@ -189,10 +197,14 @@ impl<'a> Run<'a> {
 }
 
 impl Iteration for Run<'_> {
-    /// The objective of the centres and shapes, with the memberships that are best for them.
+    /// The objective with the memberships that will be returned: ADMM's own in the published
+    /// procedure, and otherwise those that are best for the centres and shapes.
     fn evaluate(&mut self) -> Result<f64> {
         let partition = self.state.partition();
-        let objective = self.data.sweep(&partition, &Moments::Means)?.objective;
+        let objective = match self.adaptive {
+            true => self.data.sweep(&partition, &Moments::Means)?.objective,
+            false => self.state.objective(&partition)?,
+        };
         match &self.kept {
             Some(best) if self.adaptive && best.objective < objective => Ok(best.objective),
             _ => {

@@ -9,7 +9,7 @@ use crate::engine::sample::Sample;
 use crate::engine::stats::flat;
 use crate::engine::tiles::{Merge, PerTile, Tile, Tiling};
 use crate::kernels::splitting::{self, Form, Pairing, Variables};
-use crate::kernels::{Emit, Plane, lanes, product};
+use crate::kernels::{Emit, Plane, fuzzy, lanes, product};
 use ndarray::{Array1, Array2, Array3, Axis};
 
 /// How often the primal variables are relaxed between two updates of the multipliers.
@@ -146,6 +146,34 @@ impl<'a> State<'a> {
         Ok(self.residuals(r, before))
     }
 
+    /// The objective with ADMM's own memberships.
+    pub fn objective(&self, partition: &Partition) -> Result<f64> {
+        let (prepared, width, c) = (partition.prepare::<f64>(), self.tiling.width, partition.len());
+        let blocks = &self.blocks;
+        let by_cluster = self.tiling.fold(
+            (),
+            || prepared.work(width),
+            || Array1::zeros(c),
+            |tile, work, (), sums| {
+                let Some([u, _]) = &blocks[tile.range.start / width].u else { return };
+                prepared.measure(tile, work);
+                fuzzy::floored_pulls(u, &tile.weights, 2.0, 0.0, &mut work.u);
+                lanes::add_row_products(&work.u, &work.distances, flat(sums));
+            },
+        )?;
+        Ok(by_cluster.sum())
+    }
+
+    /// ADMM's own memberships, n x c.
+    pub fn memberships(&self) -> Array2<f64> {
+        let width = self.tiling.width;
+        let entry = |(i, j): (usize, usize)| {
+            self.blocks[i / width].u.as_ref().map_or(0.0, |[u, _]| u.row(j)[i % width])
+        };
+        let u = Array2::from_shape_fn((self.table.len(), self.centers.nrows()), entry);
+        &u / &u.sum_axis(Axis(1)).insert_axis(Axis(1))
+    }
+
     /// The largest eigenvalue of any S.
     pub fn stiffest(&self) -> f64 {
         self.shapes.iter().flat_map(|shape| &shape.stiffness).fold(1.0, |most, &s| most.max(s))
@@ -250,10 +278,10 @@ impl<'a> State<'a> {
             + self.sums.mass.sum() / extent.frame.weight_scale
             + new_forms.pow2().sum();
         // Where the rows sit on their centres, p is zero but for rounding.
-        let noise = 1e-20 * (q + squared_unit);
+        let noise = 1e-20 * (q + squared_unit / extent.frame.weight_scale) + f64::MIN_POSITIVE;
         Residuals {
             primal: (violation / (q + p + noise)).sqrt(),
-            dual: r * (moved * p).sqrt() / (work.abs() + noise),
+            dual: r * moved.sqrt() * p.sqrt() / (work.abs() + noise),
             change: (change / size).sqrt(),
         }
     }

@@ -1,0 +1,73 @@
+"""A pandas index as plain values and arrays, for saved models."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Any
+
+import numpy as np
+
+
+def index_to_parts(index: Any) -> dict[str, Any] | None:
+    """Labels that are neither numbers, text nor times are kept as their text."""
+    if index is None:
+        return None
+    import pandas as pd
+
+    if isinstance(index, pd.MultiIndex):
+        return {"levels": [index_to_parts(index.get_level_values(k)) for k in range(index.nlevels)]}
+    parts: dict[str, Any] = {"name": _plain(index.name)}
+    if isinstance(index, pd.RangeIndex):
+        return {**parts, "range": [index.start, index.stop, index.step]}
+    if isinstance(index, pd.CategoricalIndex):
+        categories = index_to_parts(index.categories)
+        return {**parts, "codes": index.codes, "categories": categories, "ordered": index.ordered}
+    if isinstance(index, pd.IntervalIndex):
+        ends = [index_to_parts(index.left), index_to_parts(index.right)]
+        return {**parts, "ends": ends, "closed": index.closed}
+    if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        return {**parts, "utc": index.tz_convert(None).to_numpy(), "zone": str(index.tz)}
+    if isinstance(index.dtype, np.dtype) and index.dtype != object:
+        return {**parts, "values": index.to_numpy()}
+    if len(index) and all(type(label) is datetime.date for label in index):
+        return {**parts, "dates": np.array(list(index), "datetime64[D]")}
+    labels = [
+        None if missing else _plain(label)
+        for label, missing in zip(index, index.isna(), strict=True)
+    ]
+    return {**parts, "labels": labels, "dtype": str(index.dtype)}
+
+
+def index_from_parts(parts: dict[str, Any] | None) -> Any:
+    """The index, or ``None`` where pandas is not installed: the model works without it."""
+    try:
+        import pandas as pd
+    except ImportError:
+        return None
+    match parts:
+        case {"levels": levels}:
+            return pd.MultiIndex.from_arrays([index_from_parts(level) for level in levels])
+        case {"range": bounds, "name": name}:
+            return pd.RangeIndex(*bounds, name=name)
+        case {"codes": codes, "categories": categories, "ordered": ordered, "name": name}:
+            values = pd.Categorical.from_codes(codes, index_from_parts(categories), ordered)
+            return pd.CategoricalIndex(values, name=name)
+        case {"ends": ends, "closed": closed, "name": name}:
+            return pd.IntervalIndex.from_arrays(*map(index_from_parts, ends), closed, name=name)
+        case {"utc": times, "zone": zone, "name": name}:
+            return pd.DatetimeIndex(times, name=name).tz_localize("UTC").tz_convert(zone)
+        case {"values": values, "name": name}:
+            return pd.Index(values, name=name)
+        case {"dates": dates, "name": name}:
+            return pd.Index(dates.tolist(), name=name)
+        case {"labels": labels, "dtype": dtype, "name": name}:
+            # Before pandas 3, "str" would turn a missing label into text.
+            native = dtype != "str" or pd.Index(["text"]).dtype != object
+            return pd.Index(labels, dtype=dtype if native else object, name=name)
+    return None
+
+
+def _plain(label: Any) -> Any:
+    if isinstance(label, np.number | np.bool_):
+        label = label.item()
+    return label if label is None or isinstance(label, str | int | float) else str(label)

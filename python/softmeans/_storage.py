@@ -1,0 +1,207 @@
+"""Saved models.
+
+Format 1 is an uncompressed NumPy ``.npz`` archive without pickles. Its member ``header`` is UTF-8
+JSON with the format's number, the class, its parameters, the result's fields and the core's
+predictor. In it, ``{"array": name}`` stands for another member.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+import os
+import uuid
+import zipfile
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from . import _core
+from ._base import Clusterer
+from ._index import index_from_parts, index_to_parts
+from ._input import as_doubles
+from ._result import ClusteringResult
+
+FORMAT = 1
+
+#: The shape of each array of a result, in rows, clusters, features and iterations.
+_SHAPES = {
+    "cluster_centers": ["cd"],
+    "labels": ["n"],
+    "memberships": ["nc"],
+    "outliers": ["n"],
+    "objective_history": ["t"],
+    "primal_residuals": ["t"],
+    "dual_residuals": ["t"],
+    "feature_names": ["d"],
+    "widths": ["c"],
+    "feature_weights": ["cd"],
+    "relevant_features": ["cd"],
+    "covariances": ["cdd", "cd"],
+}
+
+
+def save(model: Clusterer, path: str | os.PathLike[str]) -> None:
+    check_is_fitted(model)
+    result = {
+        field.name: getattr(model.result_, field.name)
+        for field in dataclasses.fields(model.result_)
+    }
+    if not isinstance(result["labels"], np.ndarray):
+        # Lazy results are a recipe on the user's data. `predict` makes them anew.
+        result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None)
+    result["index"] = index_to_parts(result["index"])
+    parameters = {name: getattr(model, name) for name in _class_named(model._method)().get_params()}
+    if not isinstance(parameters["init"], str | list | np.ndarray):
+        parameters["init"] = as_doubles(parameters["init"], "init")
+
+    arrays: dict[str, Any] = {}
+    header = {
+        "softmeans_format": FORMAT,
+        "written_by": _core.VERSION,
+        "parameters": {name: _encode(value, arrays) for name, value in parameters.items()},
+        "result": {name: _encode(value, arrays) for name, value in result.items()},
+        "transform_output": getattr(model, "_sklearn_output_config", {}).get("transform"),
+        "predictor": model._predictor.to_json(),
+    }
+    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
+
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".softmeans-{uuid.uuid4().hex}.partial")
+    try:
+        with partial.open("xb") as file:
+            np.savez(file, **arrays)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Reads a model that ``save`` wrote. It predicts bit for bit as the saved one did.
+
+    No code in the file is run.
+
+    Raises
+    ------
+    ValueError
+        If the file is cut short, damaged, of another kind, or in a newer format.
+    """
+    with open(path, "rb") as file:
+        try:
+            archive = _Archive(file)
+            header = json.loads(archive["header"].tobytes())
+            version = header["softmeans_format"]
+            if version <= FORMAT:
+                return _restore(header, archive)
+        except (MemoryError, ImportError):
+            raise
+        except Exception as error:
+            # The parsers beneath raise many kinds of error for bytes that they do not expect.
+            raise ValueError(
+                f"{os.fspath(path)} is not a softmeans model, or is damaged or cut short "
+                f"({type(error).__name__}: {error})"
+            ) from error
+    raise ValueError(
+        f"{os.fspath(path)} is in format {version}, from softmeans {header.get('written_by')}, but "
+        f"this release reads formats up to {FORMAT}; upgrade softmeans"
+    )
+
+
+class _Archive:
+    """An ``.npz`` reader that allocates no more than the file holds, whatever it declares."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.size = os.fstat(file.fileno()).st_size
+        self.members = zipfile.ZipFile(file)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        with self.members.open(f"{name}.npy") as member:
+            if np.lib.format.read_magic(member) != (1, 0):
+                raise ValueError(f"{name} is not an array of the expected version")
+            shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+            self.size -= math.prod(shape) * max(dtype.itemsize, 1)
+            if self.size < 0 or min(shape, default=0) < 0:
+                raise ValueError(f"{name} declares the shape {shape}, more than the file holds")
+            member.seek(0)
+            return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _restore(header: dict[str, Any], archive: _Archive) -> Clusterer:
+    fields = {name: _decode(value, archive) for name, value in header["result"].items()}
+    fields["warnings"], fields["index"] = (
+        tuple(fields["warnings"]),
+        index_from_parts(fields["index"]),
+    )
+    result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
+    (c, d), n = predictor.shape, len(result.labels)
+    sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
+    for name, forms in _SHAPES.items():
+        array = getattr(result, name)
+        if array is not None and array.shape not in [
+            tuple(sizes[k] for k in form) for form in forms
+        ]:
+            raise ValueError(f"{name} has shape {array.shape} for {c} clusters of {n} x {d}")
+
+    parameters = {name: _decode(value, archive) for name, value in header["parameters"].items()}
+    model = _class_named(result.method)(**parameters)
+    model._adopt(result, predictor)
+    model.set_output(transform=header["transform_output"])
+    return model
+
+
+def _class_named(name: str) -> type[Clusterer]:
+    import softmeans
+
+    found = getattr(softmeans, name, None)
+    if not (isinstance(found, type) and issubclass(found, Clusterer)):
+        raise ValueError(f"no estimator is called {name!r}")
+    return found
+
+
+def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+    """A value as JSON, with its numeric arrays moved to ``arrays``."""
+    if isinstance(value, np.ndarray):
+        if value.dtype == object:
+            return {"objects": _encode(value.tolist(), arrays)}
+        arrays[name := f"array{len(arrays)}"] = value
+        return {"array": name}
+    if isinstance(value, np.random.RandomState):
+        return {"random_state": _encode(value.get_state(legacy=False), arrays)}
+    if isinstance(value, np.random.Generator):
+        return {"generator": _encode(value.bit_generator.state, arrays)}
+    if isinstance(value, dict):
+        return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, list | tuple):
+        return [_encode(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, archive: _Archive) -> Any:
+    if isinstance(value, list):
+        return [_decode(item, archive) for item in value]
+    if not isinstance(value, dict):
+        return value
+    [(kind, content)] = value.items()
+    if kind == "array":
+        return archive[content]
+    if kind == "mapping":
+        return {key: _decode(item, archive) for key, item in content.items()}
+    content = _decode(content, archive)
+    if kind == "objects":
+        return np.array(content, dtype=object)
+    known = {cls.__name__: cls for cls in np.random.BitGenerator.__subclasses__()}
+    bits = known[content["bit_generator"]]()
+    if kind == "generator":
+        bits.state = content
+        return np.random.Generator(bits)
+    generator = np.random.RandomState(bits)
+    generator.set_state(content)
+    return generator

@@ -1,0 +1,296 @@
+"""Pictures of a clustering. They need matplotlib: the ``plot`` extra.
+
+Each function takes a fitted estimator or its ``result_``, draws into ``ax`` or a new figure, and
+returns the axes.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils.extmath import randomized_svd
+from sklearn.utils.validation import check_is_fitted
+
+from ._base import Clusterer
+from ._input import as_table
+from ._result import ClusteringResult
+from .selection import ClusterCountSelection, SparsitySelection
+
+try:
+    import matplotlib as mpl
+    import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import Ellipse
+    from matplotlib.ticker import MaxNLocator
+except ImportError as error:
+    raise ImportError("softmeans.plot needs matplotlib: pip install matplotlib") from error
+
+__all__ = ["convergence", "feature_weights", "profiles", "scatter", "selection"]
+
+_Fitted = Clusterer | ClusteringResult
+
+#: More names than this do not fit along an axis.
+_MOST_NAMES = 40
+
+
+def scatter(
+    model: _Fitted,
+    X: Any,
+    *,
+    ax: Axes | None = None,
+    max_points: int = 20_000,
+    ellipses: bool = True,
+) -> Axes:
+    """The fitted rows ``X``, coloured by cluster and paler where the top membership is lower.
+
+    Centres are numbered and outliers are grey crosses. With more than two features, the rows are
+    projected onto their first two principal components.
+
+    Parameters
+    ----------
+    max_points : int, default=20000
+        Larger data are shown by an even sample of this many rows.
+    ellipses : bool, default=True
+        Whether to outline each cluster at two standard deviations: of ``covariances_`` where the
+        model has them, and else of its rows, weighted by membership.
+    """
+    result, ax = _result(model), _axes(ax)
+    values = _fitted_rows(result, X)
+    rows = _even_sample(np.arange(len(values)), max_points)
+    shown, labels, top = values[rows].astype(np.float64), result.labels[rows], _top(result, rows)
+    outliers = np.zeros(len(rows), bool) if result.outliers is None else result.outliers[rows]
+
+    origin, axes, titles = _projection(result, shown)
+    points, centers = (shown - origin) @ axes.T, (result.cluster_centers - origin) @ axes.T
+    if values.shape[1] == 1:
+        points[:, 1], centers[:, 1] = top, 1
+    palette, size = _palette(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
+    # An even share is as undecided as a row can be, unless memberships need not sum to 1.
+    least = 0 if result.widths is not None or result.n_clusters == 1 else 1 / result.n_clusters
+    strength = np.clip((top - least) / (1 - least), 0, 1)
+    colours = 1 - (0.15 + 0.85 * strength)[:, None] * (1 - palette[labels])
+    order = np.flatnonzero(~outliers)[np.argsort(top[~outliers], kind="stable")]
+    if outliers.any():
+        x, y = points[outliers].T
+        ax.scatter(
+            x, y, s=size, c="0.6", marker="x", linewidths=0.6, label="outlier", rasterized=True
+        )
+        ax.legend(loc="upper right", markerscale=np.sqrt(24 / size))
+    ax.scatter(
+        points[order, 0], points[order, 1], s=size, c=colours[order], linewidths=0, rasterized=True
+    )
+
+    for j, (x, y) in enumerate(centers):
+        own = (labels == j) & (top > 0)
+        if ellipses and values.shape[1] > 1 and own.sum() > 2:
+            if result.covariances is None:
+                covariance = np.cov(points[own].T, aweights=top[own], bias=True)
+            else:
+                full = result.covariances[j]
+                covariance = (axes * full if full.ndim == 1 else axes @ full) @ axes.T
+            ax.add_patch(_ellipse((x, y), covariance, 0.6 * palette[j]))
+        badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": 0.6 * palette[j]}
+        ax.text(x, y, str(j), ha="center", va="center", fontsize=8, bbox=badge, clip_on=True)
+    sampled = f" ({len(rows):,} of {len(values):,} rows)" if len(rows) < len(values) else ""
+    ax.set(xlabel=titles[0], ylabel=titles[1], title=result.method + sampled)
+    return ax
+
+
+def feature_weights(
+    model: _Fitted, *, ax: Axes | None = None, max_features: int | None = None
+) -> Axes:
+    """A heat map of a subspace method's weights, one row a cluster.
+
+    Parameters
+    ----------
+    max_features : int, optional
+        Shows only this many features, those with the largest weights, in their own order.
+    """
+    result = _result(model)
+    if result.feature_weights is None:
+        raise ValueError(f"{result.method} has no feature weights; the subspace methods do")
+    weights, ax = result.feature_weights, _axes(ax)
+    shown = np.sort(np.argsort(-weights.max(axis=0), kind="stable")[:max_features])
+    # Where features outnumber the pixels, averaging shows them all, and picking would drop some.
+    interpolation = "nearest" if len(shown) <= 1000 else "antialiased"
+    image = ax.imshow(
+        weights[:, shown], aspect="auto", cmap="Blues", vmin=0, interpolation=interpolation
+    )
+    ax.figure.colorbar(image, ax=ax, label="weight")
+    ax.yaxis.set_major_locator(MaxNLocator(nbins=20, integer=True, min_n_ticks=1))
+    _name_features(ax, result, shown)
+    ax.set(ylabel="cluster", title=f"{result.method}: feature weights")
+    return ax
+
+
+def profiles(
+    model: _Fitted,
+    X: Any,
+    cluster: int | None = None,
+    *,
+    ax: Axes | None = None,
+    max_lines: int = 300,
+) -> Axes:
+    """The fitted rows ``X`` as lines across the features, coloured by membership, and the centres.
+
+    Parameters
+    ----------
+    cluster : int, optional
+        Shows this cluster alone, with a colour bar. By default all are shown, each in its colour.
+    max_lines : int, default=300
+        The most rows to draw. Fewer are drawn where there are very many features.
+    """
+    result = _result(model)
+    values, c = _fitted_rows(result, X), result.n_clusters
+    if cluster is not None and cluster not in range(c):
+        raise ValueError(f"cluster must be from 0 to {c - 1}, got {cluster!r}")
+    ax, d, palette = _axes(ax), values.shape[1], _palette(c)
+    members = (
+        np.arange(len(values)) if cluster is None else np.flatnonzero(result.labels == cluster)
+    )
+    rows = _even_sample(members, min(max_lines, max(10, 30_000 // d)))
+    rows = rows[np.argsort(_top(result, rows), kind="stable")]
+    top = _top(result, rows)
+    segments = np.stack(np.broadcast_arrays(np.arange(d), values[rows].astype(np.float64)), axis=-1)
+    thin = 1.0 if d <= 100 else 0.4
+    lines = LineCollection(list(segments), linewidths=0.7 * thin, rasterized=True)
+    if cluster is None:
+        lines.set_color(np.column_stack([palette[result.labels[rows]], 0.04 + 0.26 * top]).tolist())
+    else:
+        lines.set(array=top, cmap="viridis", clim=(0, 1))
+        ax.figure.colorbar(lines, ax=ax, label="membership")
+    ax.add_collection(lines)
+    for j in range(c) if cluster is None else [cluster]:
+        colour = 0.7 * palette[j] if cluster is None else "black"
+        ax.plot(result.cluster_centers[j], color=colour, linewidth=2 * thin, label=f"centre {j}")
+    if cluster is not None or c <= 10:
+        ax.legend(loc="upper right", fontsize=8, ncols=1 + (cluster is None and c > 5))
+    _name_features(ax, result, np.arange(d))
+    ax.set(
+        ylabel="value", title=result.method + ("" if cluster is None else f": cluster {cluster}")
+    )
+    return ax
+
+
+def convergence(model: _Fitted, *, ax: Axes | None = None) -> Axes:
+    """The objective after each iteration."""
+    result, ax = _result(model), _axes(ax)
+    steps = np.arange(1, result.n_iter + 1)
+    ax.plot(steps, result.objective_history, marker="." if result.n_iter <= 60 else "")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    outcome = "converged" if result.converged else "not converged"
+    ax.set(xlabel="iteration", ylabel="objective", title=f"{result.method}: {outcome}")
+    return ax
+
+
+def selection(
+    found: ClusterCountSelection | SparsitySelection,
+    *,
+    ax: Axes | None = None,
+    index: str | None = None,
+) -> Axes:
+    """The curve behind ``select_n_clusters`` or ``select_sparsity``, with the choice marked.
+
+    Parameters
+    ----------
+    index : str, optional
+        The column of the table to draw. By default it is the index that chose.
+    """
+    best: float
+    if isinstance(found, SparsitySelection):
+        ax, best = _axes(ax), found.best_s
+        ax.errorbar(found.candidates, found.gaps, found.deviations, marker="o", capsize=3)
+        ax.set(xlabel="s", ylabel="gap")
+    elif isinstance(found, ClusterCountSelection):
+        index = index or found.index
+        if index not in found.table:
+            raise ValueError(f"index must be one of {list(found.table)}, got {index!r}")
+        ax, best = _axes(ax), found.best_n_clusters
+        ax.plot(found.table["n_clusters"], found.table[index], marker="o")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        ax.set(xlabel="number of clusters", ylabel=index.replace("_", " "))
+    else:
+        raise TypeError(f"expected a result of softmeans.selection, got {type(found).__name__}")
+    ax.axvline(best, color="0.4", linestyle="--", label=f"chosen: {best:.4g}")
+    ax.legend()
+    return ax
+
+
+def _result(model: _Fitted) -> ClusteringResult:
+    if isinstance(model, ClusteringResult):
+        return model
+    check_is_fitted(model)
+    return model.result_
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return plt.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def _fitted_rows(result: ClusteringResult, X: Any) -> NDArray[Any]:
+    values, shape = as_table(X), (len(result.labels), result.cluster_centers.shape[1])
+    if values.shape != shape or not isinstance(result.labels, np.ndarray):
+        raise ValueError(
+            f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
+            f"shape {values.shape}"
+        )
+    return values
+
+
+def _even_sample(rows: NDArray[Any], count: int) -> NDArray[Any]:
+    if count < 1:
+        raise ValueError(f"the most points or lines to draw must be at least 1, got {count!r}")
+    return (
+        rows if len(rows) <= count else np.random.default_rng(0).choice(rows, count, replace=False)
+    )
+
+
+def _top(result: ClusteringResult, rows: NDArray[Any]) -> NDArray[Any]:
+    """The rows' largest memberships; 1 if none were stored."""
+    return (
+        np.ones(len(rows)) if result.memberships is None else result.memberships[rows].max(axis=1)
+    )
+
+
+def _palette(c: int) -> NDArray[Any]:
+    if c <= 10:
+        # Grey is last, as it is the outliers' colour.
+        return np.asarray(mpl.colormaps["tab10"]([0, 1, 2, 3, 4, 5, 6, 8, 9, 7][:c]))[:, :3]
+    # Steps of the golden ratio keep consecutive clusters far apart in hue.
+    return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]
+
+
+def _projection(
+    result: ClusteringResult, rows: NDArray[Any]
+) -> tuple[Any, NDArray[Any], list[str]]:
+    """The origin, the two axes as rows, and their titles."""
+    d = rows.shape[1]
+    if d <= 2 or len(rows) < 2:
+        second = result.feature_name(1) if d > 1 else "top membership"
+        return 0.0, np.eye(2, d), [result.feature_name(0), second]
+    mean = rows.mean(axis=0)
+    _, sizes, axes = randomized_svd(rows - mean, 2, n_iter=4, random_state=0)
+    shares = sizes**2 / (rows.var(axis=0).sum() * len(rows) or 1)
+    return (
+        mean,
+        axes,
+        [f"component {k + 1} ({share:.0%} of variance)" for k, share in enumerate(shares)],
+    )
+
+
+def _ellipse(center: tuple[float, float], covariance: NDArray[Any], colour: Any) -> Ellipse:
+    variances, directions = np.linalg.eigh(covariance)
+    minor, major = 4 * np.sqrt(np.maximum(variances, 0))
+    angle = np.degrees(np.arctan2(directions[1, 1], directions[0, 1]))
+    return Ellipse(center, major, minor, angle=angle, fill=False, edgecolor=colour, linewidth=1)
+
+
+def _name_features(ax: Axes, result: ClusteringResult, features: NDArray[Any]) -> None:
+    step = 1 if len(features) <= _MOST_NAMES else -(-len(features) // 20)
+    names = [result.feature_name(p) for p in features[::step]]
+    upright = sum(map(len, names)) < 50
+    ax.set_xticks(range(0, len(features), step), names, rotation=0 if upright else 90, fontsize=8)
+    ax.set_xlabel("feature")

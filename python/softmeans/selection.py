@@ -1,0 +1,239 @@
+"""Choosing the number of clusters, the sparsity bound and the fuzzifier."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import clone
+
+from . import _core, metrics
+from ._base import Clusterer, ClusteringWarning
+from ._input import as_rows, as_table, naming_columns
+from ._runtime import is_integer, progress_bar, seed_of, thread_count
+from ._subspace import SparseKMeans, SparseSubspaceKMeans
+
+__all__ = [
+    "ClusterCountSelection",
+    "SparsitySelection",
+    "schwaemmle_jensen_m",
+    "select_n_clusters",
+    "select_sparsity",
+]
+
+#: Each index, with 1 if higher is better and -1 if lower is.
+_DIRECTIONS = {
+    "fuzzy_silhouette": 1,
+    "xie_beni": -1,
+    "fukuyama_sugeno": -1,
+    "partition_coefficient": 1,
+    "modified_partition_coefficient": 1,
+    "partition_entropy": -1,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClusterCountSelection:
+    """What ``select_n_clusters`` found.
+
+    Attributes
+    ----------
+    best_n_clusters : int
+    best_estimator : estimator
+        Fitted with that many.
+    index : str
+        The index that chose.
+    table : dict of ndarray
+        The columns ``n_clusters``, ``objective`` and one for each index, with NaN where an index
+        does not apply. ``pandas.DataFrame(table)`` makes a frame of it.
+    """
+
+    best_n_clusters: int
+    best_estimator: Clusterer
+    index: str
+    table: dict[str, NDArray[Any]]
+
+    def __repr__(self) -> str:
+        return (
+            f"ClusterCountSelection(best_n_clusters={self.best_n_clusters}, index={self.index!r})"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SparsitySelection:
+    """What ``select_sparsity`` found.
+
+    Attributes
+    ----------
+    best_s : float
+    candidates : ndarray
+        The bounds, rising.
+    gaps : ndarray
+        The logarithm of the maximised objective, less its mean over the shuffled copies.
+    deviations : ndarray
+        That logarithm's standard deviation over the copies.
+    """
+
+    best_s: float
+    candidates: NDArray[np.float64]
+    gaps: NDArray[np.float64]
+    deviations: NDArray[np.float64]
+
+
+def select_n_clusters(
+    estimator: Clusterer,
+    X: Any,
+    candidates: Iterable[int] = range(2, 11),
+    *,
+    index: str = "fuzzy_silhouette",
+    sample_size: int | None = 5000,
+    verbose: bool = True,
+) -> ClusterCountSelection:
+    """Fits a copy of ``estimator`` for each number of clusters, and keeps the best by an index.
+
+    A fit whose centres merged, or that left a cluster empty, does not have the clusters that it was
+    asked for, and is chosen only if all are so.
+
+    Parameters
+    ----------
+    estimator : softmeans estimator
+        It is left as it is.
+    X : array-like or data frame of shape (n_samples, n_features)
+    candidates : iterable of int, default=range(2, 11)
+        Each is at least 2.
+    index : str, default="fuzzy_silhouette"
+        Or "xie_beni", "fukuyama_sugeno", "partition_coefficient", "modified_partition_coefficient"
+        or "partition_entropy": see ``softmeans.metrics``. Those need memberships that sum to 1.
+    sample_size : int or None, default=5000
+        The rows that the silhouette is computed on, the same for every candidate.
+    verbose : bool, default=True
+        Whether to draw a progress bar.
+    """
+    if not isinstance(estimator, Clusterer) or not hasattr(estimator, "n_clusters"):
+        raise TypeError(
+            f"estimator must be one of softmeans that takes n_clusters, got {estimator!r}"
+        )
+    if index not in _DIRECTIONS:
+        raise ValueError(f"index must be one of {list(_DIRECTIONS)}, got {index!r}")
+    if index != "fuzzy_silhouette" and not hasattr(estimator, "predict_proba"):
+        raise ValueError(f"index={index!r} needs memberships that sum to 1; use 'fuzzy_silhouette'")
+    counts = list(candidates) if isinstance(candidates, Iterable) else []
+    if not counts or not all(is_integer(c) and c >= 2 for c in counts):
+        raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
+    counts = sorted({int(c) for c in counts})
+    values, seed = as_table(X), seed_of(estimator.random_state)
+
+    rows, best = [], None
+    with progress_bar("select_n_clusters", verbose) as progress:
+        for step, c in enumerate(counts, start=1):
+            model = clone(estimator).set_params(n_clusters=c)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", ClusteringWarning)
+                model.fit(X)
+            rows.append(_judge(model, X, values, sample_size, seed))
+            sound = not any(sign in text for text in model.result_.warnings for sign in _UNSOUND)
+            rank = (sound, _DIRECTIONS[index] * rows[-1][index])
+            if not math.isnan(rank[1]) and (best is None or rank > best[0]):
+                best = rank, model
+            if progress:
+                progress("fitting", step, len(counts))
+    if best is None:
+        raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
+    for message in best[1].result_.warnings:
+        warnings.warn(f"the chosen fit: {message}", ClusteringWarning, stacklevel=2)
+    table = {"n_clusters": np.array(counts)} | {
+        key: np.array([row[key] for row in rows]) for key in rows[0]
+    }
+    return ClusterCountSelection(best[1].result_.n_clusters, best[1], index, table)
+
+
+#: Words of the warnings that say a fit has fewer clusters than it was asked for.
+_UNSOUND = ("centres merged", "are empty", "distinct rows")
+
+
+def _judge(
+    model: Any, X: Any, values: NDArray[Any], sample_size: int | None, seed: int
+) -> dict[str, float]:
+    u = model.predict_memberships(X) if model.memberships_ is None else model.memberships_
+    row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
+    if len(np.unique(model.labels_[u.any(axis=1)])) < 2:
+        return row
+    row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
+        values, u, sample_size=sample_size, random_state=seed
+    )
+    if hasattr(model, "predict_proba"):
+        m = model.result_.m or getattr(model, "m", 2.0)
+        row["xie_beni"] = metrics.xie_beni(values, u, model.cluster_centers_, m=m)
+        row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, model.cluster_centers_, m=m)
+        row["partition_coefficient"] = metrics.partition_coefficient(u)
+        row["modified_partition_coefficient"] = metrics.modified_partition_coefficient(u)
+        row["partition_entropy"] = metrics.partition_entropy(u)
+    return row
+
+
+def select_sparsity(
+    estimator: SparseKMeans | SparseSubspaceKMeans,
+    X: Any,
+    candidates: Iterable[float] | None = None,
+    *,
+    n_permutations: int = 10,
+    rule: Literal["first-peak", "argmax"] = "first-peak",
+    sample_weight: Any = None,
+    verbose: bool = True,
+) -> SparsitySelection:
+    """The permutation gap statistic for the bound ``s``. With its defaults it is ``s="auto"``.
+
+    Large data are sampled. The shuffled copies are fitted in parallel, one to a thread.
+
+    Parameters
+    ----------
+    estimator : SparseKMeans or SparseSubspaceKMeans
+        Gives ``n_clusters``, ``init``, ``random_state`` and ``n_threads``.
+    X : array-like or data frame of shape (n_samples, n_features)
+    candidates : iterable of float, optional
+        By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.
+    n_permutations : int, default=10
+    rule : {"first-peak", "argmax"}, default="first-peak"
+        The first peak met from the largest bound down, or the published global maximum, which for
+        SparseSubspaceKMeans can lie at a tiny bound where the clustering is poor.
+    sample_weight : array-like of shape (n_samples,), optional
+    verbose : bool, default=True
+        Whether to draw a progress bar.
+    """
+    if not isinstance(estimator, SparseKMeans | SparseSubspaceKMeans):
+        raise TypeError(
+            f"estimator must be SparseKMeans or SparseSubspaceKMeans, got {estimator!r}"
+        )
+    if rule not in ("first-peak", "argmax"):
+        raise ValueError(f"rule must be 'first-peak' or 'argmax', got {rule!r}")
+    parameters = {**estimator._core_parameters(), "n_permutations": n_permutations}
+    rows, threads = as_rows(X, sample_weight), thread_count(estimator.n_threads)
+    given = None if candidates is None else list(candidates)
+    per_cluster = isinstance(estimator, SparseSubspaceKMeans)
+    with naming_columns(X), progress_bar("select_sparsity", verbose) as progress:
+        bounds, gaps, deviations, first_peak, highest = _core.gap_curve(
+            per_cluster, parameters, rows, given, threads, progress
+        )
+    best = first_peak if rule == "first-peak" else highest
+    return SparsitySelection(best, np.array(bounds), np.array(gaps), np.array(deviations))
+
+
+def schwaemmle_jensen_m(n_samples: int, n_features: int) -> float:
+    """The fuzzifier that Schwämmle and Jensen (2010) fitted for standardised expression profiles.
+
+    Examples
+    --------
+    >>> round(schwaemmle_jensen_m(3000, 17), 2)
+    1.15
+    """
+    for name, value in (("n_samples", n_samples), ("n_features", n_features)):
+        if not is_integer(value) or value < 1:
+            raise ValueError(f"{name} must be a positive integer, got {value!r}")
+    n, d = float(n_samples), float(n_features)
+    exponent = -0.0406 * math.log(n) - 0.1134
+    return 1 + (1418 / n + 22.05) / d**2 + (12.33 / n + 0.243) * math.pow(d, exponent)

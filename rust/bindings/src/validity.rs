@@ -1,0 +1,49 @@
+//! The validity indices.
+
+use crate::arrays::Rows;
+use crate::guest;
+use numpy::PyReadonlyArray2;
+use pyo3::prelude::*;
+use softmeans::validity;
+
+type Matrix<'py> = PyReadonlyArray2<'py, f64>;
+
+/// An index of the memberships alone.
+#[pyfunction]
+pub fn membership_index(py: Python, name: &str, u: Matrix) -> PyResult<f64> {
+    let index = match name {
+        "coefficient" => validity::partition_coefficient,
+        "modified" => validity::modified_partition_coefficient,
+        _ => validity::partition_entropy,
+    };
+    let u = u.as_array();
+    guest::run(py, 1, None, |_| index(u))
+}
+
+/// An index of the data, the memberships and the centres.
+#[pyfunction]
+pub fn compactness_index(
+    py: Python,
+    name: &str,
+    rows: Rows,
+    u: Matrix,
+    centers: Matrix,
+    m: f64,
+    threads: usize,
+) -> PyResult<f64> {
+    let index = if name == "xie_beni" { validity::xie_beni } else { validity::fukuyama_sugeno };
+    let (x, u, centers) = (rows.samples()?, u.as_array(), centers.as_array());
+    guest::run(py, threads, None, |host| index(x, u, centers, m, host))
+}
+
+#[pyfunction]
+pub fn fuzzy_silhouette(
+    py: Python,
+    rows: Rows,
+    u: Matrix,
+    alpha: f64,
+    threads: usize,
+) -> PyResult<f64> {
+    let (x, u) = (rows.samples()?, u.as_array());
+    guest::run(py, threads, None, |host| validity::fuzzy_silhouette(x, u, alpha, host))
+}

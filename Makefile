@@ -1,7 +1,7 @@
 # Needs Python 3.10 or later, Rust and make. Everything else is installed into $(VENV).
 PYTHON ?= python3
 VENV ?= .venv
-# The folder of public data sets for `make reproduce`; see docs/papers.md.
+# The folder of public data sets; see docs/papers.md.
 DATA ?=
 # Names of the parts of `make bench` or `make reproduce` to run; all by default.
 ONLY ?=
@@ -27,7 +27,7 @@ test: install $(VENV)/.test
 
 bench: install $(VENV)/.bench
 	$(BIN)/pip install -q --no-deps fuzzy-c-means
-	$(BIN)/python -m benches.speed $(ONLY)
+	$(BIN)/python -m benches.speed $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 reproduce: install $(VENV)/.bench
 	$(BIN)/python -m benches.papers $(if $(DATA),--data "$(DATA)") $(ONLY)

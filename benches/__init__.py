@@ -1,0 +1,1 @@
+"""Measurements: ``speed`` against peers, and ``papers`` against the published tables."""

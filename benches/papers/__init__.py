@@ -1,0 +1,1 @@
+"""The papers' tables, with the published figures beside ours."""

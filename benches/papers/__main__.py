@@ -1,0 +1,18 @@
+from ..common import run_parts
+from ..public import arguments
+from . import admm, defaults, pfscm, refcmfs, sapcm, sskm
+
+public, names = arguments()
+parts = {
+    "defaults": lambda: defaults.run(public),
+    "refcmfs": lambda: refcmfs.run(public),
+    "sapcm": sapcm.run,
+    "pfscm": pfscm.run,
+    "sskm": lambda: sskm.run(public),
+    "admm": lambda: admm.run(public),
+}
+run_parts(parts, names)
+if public.missing:
+    print(
+        f"\nSkipped, for want of NAME.npz in DATA: the rows of {', '.join(sorted(public.missing))}."
+    )

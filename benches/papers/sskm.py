@@ -1,0 +1,55 @@
+"""Sparse Subspace K-means, the table of performances."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sklearn.cluster import KMeans
+from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
+from sklearn.preprocessing import scale
+
+import softmeans as sm
+
+from ..common import table
+from ..public import Labelled, PublicData
+from .trials import duration, fitted, repeat, spread
+
+METHODS = [KMeans, sm.EntropyWeightedKMeans, sm.SparseKMeans, sm.SparseSubspaceKMeans]
+#: NMI / ARI for each method.
+PUBLISHED = {
+    "X2, our stand-in": "0.76/0.77 0.47/0.45 0.89/0.92 0.92/0.92",
+    "mfeat": "0.73/0.63 0.49/0.38 0.78/0.71 0.81/0.75",
+    "segmentation": "0.57/0.47 0.47/0.34 0.56/0.46 0.57/0.46",
+}
+
+
+def _trial(method: Any, data: Labelled | None, seed: int) -> list[float]:
+    if data is None:
+        drawn = sm.datasets.make_sskm_experiment(random_state=seed)
+        data = Labelled(drawn.X, drawn.y, 4)
+    _, labels, seconds = fitted(method(data.c), scale(data.X), seed)
+    nmi = normalized_mutual_info_score(data.y, labels, average_method="geometric")
+    return [nmi, adjusted_rand_score(data.y, labels), seconds]
+
+
+def _rows(public: PublicData) -> Iterator[list[str]]:
+    for name, data in {"X2, our stand-in": None, **public.each("mfeat", "segmentation")}.items():
+        for method, paper in zip(METHODS, PUBLISHED[name].split(), strict=True):
+            nmi, ari, seconds = repeat(
+                lambda seed, method=method, data=data: _trial(method, data, seed), 5
+            )
+            yield [
+                name,
+                method.__name__,
+                paper.replace("/", " / "),
+                spread(nmi, 3),
+                spread(ari, 3),
+                duration(seconds),
+            ]
+
+
+def run(public: PublicData) -> None:
+    table(
+        "SSKM, z-scored, 5 seeds",
+        ["data", "method", "paper: NMI / ARI", "NMI", "ARI", "time"],
+        _rows(public),
+    )

@@ -1,0 +1,53 @@
+"""The public data sets, which the repository does not hold. See docs/papers.md."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn import datasets
+
+BUNDLED = {
+    "iris": datasets.load_iris,
+    "wine": datasets.load_wine,
+    "wdbc": datasets.load_breast_cancer,
+    "digits": datasets.load_digits,
+}
+
+
+class Labelled(NamedTuple):
+    X: NDArray[np.float64]
+    y: NDArray[Any]
+    c: int
+
+
+class PublicData:
+    def __init__(self, folder: Path | None) -> None:
+        self.folder = folder
+        self.missing: set[str] = set()
+
+    def load(self, name: str) -> Labelled | None:
+        if name in BUNDLED:
+            X, y = BUNDLED[name](return_X_y=True)
+        elif self.folder and (path := self.folder / f"{name}.npz").exists():
+            with np.load(path, allow_pickle=False) as file:
+                X, y = file["X"], file["y"]
+        else:
+            self.missing.add(name)
+            return None
+        return Labelled(X.astype(np.float64), y, len(np.unique(y)))
+
+    def each(self, *names: str) -> dict[str, Labelled]:
+        """Those of the sets that are at hand."""
+        return {name: found for name in names if (found := self.load(name))}
+
+
+def arguments() -> tuple[PublicData, list[str]]:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--data", type=Path, help="the folder of NAME.npz files")
+    parser.add_argument("parts", nargs="*", help="the parts to run; all by default")
+    given = parser.parse_args()
+    if given.data and not given.data.is_dir():
+        parser.error(f"{given.data} is not a folder")
+    return PublicData(given.data), given.parts

@@ -1,0 +1,30 @@
+import os
+
+from threadpoolctl import threadpool_limits
+
+import softmeans as sm
+
+from ..common import run_parts
+from ..public import arguments
+from . import fcm, large, methods
+from .timing import THREADS
+
+if __name__ == "__main__":
+    public, names = arguments()
+    os.environ["OMP_NUM_THREADS"] = str(THREADS)
+    threadpool_limits(THREADS)
+    print(f"softmeans {sm.__version__}, {sm.instruction_set()}, {THREADS} threads")
+    parts = {
+        "sweeps": fcm.sweeps,
+        "scaling": fcm.scaling,
+        "fits": fcm.whole_fits,
+        "memory": fcm.memory,
+        "compat": fcm.compat,
+        "methods": lambda: methods.relative(public),
+        "growth": methods.growth,
+        "defaults": methods.defaults,
+        "silhouette": methods.silhouette,
+        "memmap": large.memory_map,
+        "dask": large.dask_cluster,
+    }
+    run_parts(parts, names)

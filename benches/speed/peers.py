@@ -35,9 +35,9 @@ def runners(X: NDArray[Any], c: int, m: float) -> dict[str, Runner]:
     return {
         "scikit-fuzzy": lambda n_iter: skfuzzy.cmeans(X.T, c, m, 0, n_iter, seed=0)[5],
         "fuzzy-c-means": counting(fcmeans.FCM, X, c, m),
-        "tribble-clustering": lambda n_iter: (
-            fuzzy_c_means(X, c, m, max_iter=n_iter, initial_guess=X[:c] + 0.1)[2]
-        ),
+        "tribble-clustering": lambda n_iter: fuzzy_c_means(
+            X, c, m, max_iter=n_iter, initial_guess=X[:c] + 0.1
+        )[2],
         "KMeans": lambda n_iter: (
             KMeans(c, init=X[:c], n_init=1, max_iter=n_iter, tol=0).fit(X).n_iter_
         ),

@@ -1,0 +1,63 @@
+"""The manual's code runs: examples, code blocks and docstrings."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import runpy
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+
+import softmeans
+from support import ROOT
+
+plt.switch_backend("agg")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("demo", "10 clusters of 1,797 rows"),
+        ("photograph", "5 clusters of 273,280 rows"),
+        ("wide_table", "4 clusters of 200 rows and 60 features"),
+        ("noisy", "SAPCM: 3 clusters"),
+    ],
+)
+def test_examples(name, printed, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "picture.png")])
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    plt.close("all")
+    assert printed in capsys.readouterr().out
+    assert (tmp_path / "picture.png").exists() == (name != "demo")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_python_blocks_run_and_links_resolve(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for block in re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        exec(compile(block, page.name, "exec"), names)
+    plt.close("all")
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_docstring_examples():
+    found = pkgutil.walk_packages(softmeans.__path__, "softmeans.")
+    results = [doctest.testmod(importlib.import_module(module.name)) for module in found]
+    assert sum(result.attempted for result in results) >= 4
+    assert not any(result.failed for result in results)
+
+
+def test_imports_in_the_crate_run_one_way():
+    source = ROOT / "rust" / "softmeans" / "src"
+    layers = ["kernels", "engine", "init", "models", "validity"]
+    for level, layer in enumerate(layers):
+        files = list((source / layer).rglob("*.rs"))
+        assert files
+        for file in files:
+            used = set(re.findall(r"crate::(\w+)::", file.read_text(encoding="utf-8")))
+            assert not used & set(layers[level + 1 :]), file

@@ -3,11 +3,12 @@
 import sys
 
 import matplotlib.pyplot as plt
+from sklearn.preprocessing import scale
 
 from softmeans import SparseSubspaceKMeans, datasets, plot, selection
 
 # Four clusters, each of which differs from noise in 15 of the 60 features.
-X = datasets.make_sskm_experiment(random_state=0).X
+X = scale(datasets.make_sskm_experiment(random_state=0).X)
 model = SparseSubspaceKMeans(4, random_state=0)
 curve = selection.select_sparsity(model, X)
 model.set_params(s=curve.best_s).fit(X)

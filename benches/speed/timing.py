@@ -1,4 +1,4 @@
-"""Timing on a machine that is never quite quiet: contenders take turns, and the best time counts."""
+"""Timing on a machine that is never quiet: contenders take turns, and the best time counts."""
 
 from collections.abc import Callable, Mapping
 from time import perf_counter, sleep

@@ -98,7 +98,7 @@ class GustafsonKessel(ProbabilisticClusterer):
 class FuzzyCMeansADMM(ProbabilisticClusterer):
     """The objective of GustafsonKessel with m = 2, by ADMM (Albert, Antoine and Koko, 2023).
 
-    It keeps about ``8 * n * c * (6 * d + 2)`` bytes of state, and converges far more slowly than
+    It keeps about ``8 * n * c * (4 * d + 5)`` bytes of state, and converges far more slowly than
     GustafsonKessel. ``result_`` holds the primal and dual residuals.
 
     Parameters

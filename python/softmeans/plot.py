@@ -93,7 +93,7 @@ def scatter(
                 covariance = (axes * full if full.ndim == 1 else axes @ full) @ axes.T
             ax.add_patch(_ellipse((x, y), covariance, 0.6 * palette[j]))
         badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": 0.6 * palette[j]}
-        ax.text(x, y, str(j), ha="center", va="center", fontsize=8, bbox=badge, clip_on=True)
+        ax.text(x, y, str(j), ha="center", va="center", fontsize=8 if len(centers) <= 20 else 5, bbox=badge, clip_on=True)
     sampled = f" ({len(rows):,} of {len(values):,} rows)" if len(rows) < len(values) else ""
     ax.set(xlabel=titles[0], ylabel=titles[1], title=result.method + sampled)
     return ax
@@ -160,11 +160,11 @@ def profiles(
     if cluster is None:
         lines.set_color(np.column_stack([palette[result.labels[rows]], 0.04 + 0.26 * top]).tolist())
     else:
-        lines.set(array=top, cmap="viridis", clim=(0, 1))
+        lines.set(array=top, cmap="YlGnBu", clim=(0, 1))
         ax.figure.colorbar(lines, ax=ax, label="membership")
     ax.add_collection(lines)
     for j in range(c) if cluster is None else [cluster]:
-        colour = 0.7 * palette[j] if cluster is None else "black"
+        colour = 0.7 * palette[j] if cluster is None else "crimson"
         ax.plot(result.cluster_centers[j], color=colour, linewidth=2 * thin, label=f"centre {j}")
     if cluster is not None or c <= 10:
         ax.legend(loc="upper right", fontsize=8, ncols=1 + (cluster is None and c > 5))

@@ -85,6 +85,9 @@ impl Rule {
                 select::one_hot(labels, if emit == Emit::Pulls { weights } else { ones }, u);
                 objective
             }
+            Self::Fuzzy { m: 2.0 } if emit == Emit::Pulls => {
+                fuzzy::quadratic_pulls(distances, weights, spare, u)
+            }
             Self::Fuzzy { m } => fuzzy::memberships(distances, weights, *m, emit, spare, u),
             Self::Nearest { m, k, squared } => {
                 lanes::lengths(distances, *squared, cap, costs);

@@ -18,7 +18,31 @@ impl Term for Differences {
 
 /// Euclidean distances, from the differences: the kernel for few features.
 pub(crate) fn direct<T: Real>(centers: &Plane<T>, columns: &Plane<T>, out: &mut Plane<T>) {
-    contract::<T, Differences, 4>([centers, centers], columns, out);
+    match columns.height() {
+        1 => unrolled::<T, 1>(centers, columns, out),
+        2 => unrolled::<T, 2>(centers, columns, out),
+        3 => unrolled::<T, 3>(centers, columns, out),
+        4 => unrolled::<T, 4>(centers, columns, out),
+        _ => contract::<T, Differences, 4>([centers, centers], columns, out),
+    }
+}
+
+/// With so few features, as pixels have, a whole centre stays in registers while the samples go by.
+fn unrolled<T: Real, const D: usize>(centers: &Plane<T>, columns: &Plane<T>, out: &mut Plane<T>) {
+    simd!(|s| {
+        let (columns, mut out, zero) = (columns.read(s), out.write(s), splat::<T, _>(s, 0.0));
+        for j in 0..centers.height() {
+            let center: [T; D] = centers.row(j).try_into().expect("a centre has D features");
+            for i in (0..columns.width).step_by(2 * lanes::<T, _>(s)) {
+                let mut sums = [zero; 2];
+                for (p, &v) in center.iter().enumerate() {
+                    let [a, b] = columns.get_two(p, i);
+                    sums = [(a - v).mul_add(a - v, sums[0]), (b - v).mul_add(b - v, sums[1])];
+                }
+                out.set_two(j, i, sums);
+            }
+        }
+    });
 }
 
 struct WeightedDifferences;

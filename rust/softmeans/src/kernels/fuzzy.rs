@@ -1,7 +1,7 @@
 //! The membership rule of fuzzy c-means.
 
 use super::math::{exp, ln};
-use super::real::{Real, splat};
+use super::real::{Real, lanes, splat};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
 
@@ -81,20 +81,54 @@ pub(crate) fn memberships<T: Real>(
         }
         for i in costs.steps() {
             let factor = spare.get(total_row, i);
-            if quadratic && emit == Emit::Pulls {
-                for j in 0..c {
-                    let ratio = out.get(j, i);
-                    out.set(j, i, ratio * ratio * factor);
-                }
-            } else {
-                for j in 0..c {
-                    let power = if quadratic { out.get(j, i) } else { spare.get(j, i) };
-                    out.set(
-                        j,
-                        i,
-                        power * if emit == Emit::Pulls { out.get(j, i) * factor } else { factor },
-                    );
-                }
+            for j in 0..c {
+                let power = if quadratic { out.get(j, i) } else { spare.get(j, i) };
+                out.set(
+                    j,
+                    i,
+                    power * if emit == Emit::Pulls { out.get(j, i) * factor } else { factor },
+                );
+            }
+        }
+        objective.reduce_sum().get()
+    })
+}
+
+/// The pulls of [`memberships`] for m = 2 and finite costs, without a search for the least cost.
+///
+/// Here u is simply in proportion to 1 / cost. Division is the slowest step by far, and in f64,
+/// whose range allows it, two vectors share one: 1 / a = b / (a b).
+pub(crate) fn quadratic_pulls<T: Real>(
+    costs: &Plane<T>,
+    weights: &Plane<T>,
+    spare: &mut Plane<T>,
+    out: &mut Plane<T>,
+) -> f64 {
+    simd!(|s| {
+        let (costs, weights) = (costs.read(s), weights.read(s));
+        let (mut shares, mut out) = (spare.write(s), out.write(s));
+        let (count, paired, zero) = (lanes::<T, _>(s), T::MANTISSA > 32, splat::<T, _>(s, 0.0));
+        let floor = splat::<T, _>(s, if paired { 1e-140 } else { 1e-30 });
+        let (ceiling, mut objective) = (floor.recip(), zero);
+        for i in (0..costs.width).step_by(2 * count) {
+            let mut totals = [zero; 2];
+            for j in 0..costs.height {
+                let [a, b] = costs.get_two(j, i);
+                let (a, b) = (a.max(floor).min(ceiling), b.max(floor).min(ceiling));
+                let both = (a * b).recip();
+                let inverses = if paired { [b * both, a * both] } else { [a.recip(), b.recip()] };
+                totals = [totals[0] + inverses[0], totals[1] + inverses[1]];
+                out.set_two(j, i, inverses);
+            }
+            shares.set_two(0, i, [totals[0].recip(), totals[1].recip()]);
+        }
+        for i in (0..costs.width).step_by(2 * count) {
+            let (share, weight) = (shares.get_two(0, i), weights.get_two(0, i));
+            objective += weight[0] * share[0] + weight[1] * share[1];
+            for j in 0..costs.height {
+                let inverses = out.get_two(j, i);
+                let (a, b) = (inverses[0] * share[0], inverses[1] * share[1]);
+                out.set_two(j, i, [a * a * weight[0], b * b * weight[1]]);
             }
         }
         objective.reduce_sum().get()

@@ -1,7 +1,7 @@
 //! Entry-by-entry operations on planes, and sums along their rows.
 
-use super::Plane;
 use super::real::{Real, lanes, splat};
+use super::{PAD, Plane};
 use fearless_simd::prelude::*;
 
 /// Writes the distances, `squared` or not and at most `cap`, for the squared ones in `plane`.
@@ -58,13 +58,17 @@ pub(crate) fn add_row_sums<T: Real>(plane: &Plane<T>, out: &mut [f64]) {
         let plane = plane.read(s);
         let count = lanes::<T, _>(s);
         for (r, total) in out.iter_mut().enumerate().take(plane.height) {
-            let mut sums = [splat::<T, _>(s, 0.0); 2];
-            for i in (0..plane.width).step_by(2 * count) {
-                for (half, sum) in sums.iter_mut().enumerate() {
-                    *sum += plane.get(r, i + half * count);
+            let mut sum = splat::<T, _>(s, 0.0);
+            for block in (0..plane.width).step_by(PAD) {
+                // A block is summed apart, so that the additions need not wait for each other.
+                let [mut a, mut b] = plane.get_two(r, block);
+                for i in (2 * count..PAD).step_by(2 * count) {
+                    let next = plane.get_two(r, block + i);
+                    (a, b) = (a + next[0], b + next[1]);
                 }
+                sum += a + b;
             }
-            *total += (sums[0] + sums[1]).reduce_sum().get();
+            *total += sum.reduce_sum().get();
         }
     });
 }

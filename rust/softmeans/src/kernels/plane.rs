@@ -60,6 +60,11 @@ impl<T: Real> Plane<T> {
         &mut self.buffer[self.origin + r * self.stride..][..self.width]
     }
 
+    /// Takes the values of a plane of the same shape.
+    pub fn assign(&mut self, other: &Self) {
+        (0..self.height).for_each(|r| self.row_mut(r).copy_from_slice(other.row(r)));
+    }
+
     /// Access by vectors. Taken once, ahead of a loop, it keeps the geometry in registers.
     #[inline(always)]
     pub(super) fn read<S: Simd>(&self, s: S) -> Reader<'_, T, S> {
@@ -94,10 +99,10 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
         (0..self.width).step_by(lanes::<T, S>(self.s))
     }
 
-    /// Where the vector at (r, i) lies in the data. One comparison proves that it does.
+    /// Where some vectors from (r, i) on lie in the data. One comparison proves that they do.
     #[inline(always)]
-    fn span(&self, r: usize, i: usize) -> Range<usize> {
-        let (start, count) = (r * self.stride + i, lanes::<T, S>(self.s));
+    fn span(&self, r: usize, i: usize, vectors: usize) -> Range<usize> {
+        let (start, count) = (r * self.stride + i, vectors * lanes::<T, S>(self.s));
         assert!(start < (self.data.len() + 1).saturating_sub(count));
         start..start + count
     }
@@ -106,7 +111,16 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
     #[inline(always)]
     pub fn get(&self, r: usize, i: usize) -> Vector<T, S> {
         // SAFETY: `span` has checked the bounds.
-        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(self.span(r, i)) })
+        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(self.span(r, i, 1)) })
+    }
+
+    /// The two vectors that start at (r, i).
+    #[inline(always)]
+    pub fn get_two(&self, r: usize, i: usize) -> [Vector<T, S>; 2] {
+        // SAFETY: `span` has checked the bounds.
+        let both = unsafe { self.data.get_unchecked(self.span(r, i, 2)) };
+        let (a, b) = both.split_at(lanes::<T, S>(self.s));
+        [Vector::<T, S>::from_slice(self.s, a), Vector::<T, S>::from_slice(self.s, b)]
     }
 
     /// [`Self::get`] for the matrix products, whose inner loops have no slot left for a check.
@@ -137,9 +151,19 @@ impl<T: Real, S: Simd> Vectors<&mut [T], S> {
     /// Stores a vector at (r, i).
     #[inline(always)]
     pub fn set(&mut self, r: usize, i: usize, value: Vector<T, S>) {
-        let span = self.span(r, i);
+        let span = self.span(r, i, 1);
         // SAFETY: `span` has checked the bounds.
         value.store_slice(unsafe { self.data.get_unchecked_mut(span) });
+    }
+
+    /// Stores two vectors at (r, i).
+    #[inline(always)]
+    pub fn set_two(&mut self, r: usize, i: usize, values: [Vector<T, S>; 2]) {
+        let (span, count) = (self.span(r, i, 2), lanes::<T, S>(self.s));
+        // SAFETY: `span` has checked the bounds.
+        let (a, b) = unsafe { self.data.get_unchecked_mut(span) }.split_at_mut(count);
+        values[0].store_slice(a);
+        values[1].store_slice(b);
     }
 
     /// Stores one entry at (r, i).

@@ -78,8 +78,7 @@ fn contract_block<T: Real, S: Simd, L: Term, const R: usize>(
         }
     }
     for (r, sum) in sums.iter().enumerate() {
-        out.set((first + r).min(last), i, sum[0]);
-        out.set((first + r).min(last), next, sum[1]);
+        out.set_two((first + r).min(last), i, *sum);
     }
     R
 }

@@ -33,9 +33,16 @@ pub(crate) fn one_hot<T: Real>(labels: &Plane<T>, weights: &Plane<T>, out: &mut 
         let (labels, weights, mut out) = (labels.read(s), weights.read(s), out.write(s));
         for j in 0..out.height {
             let (index, zero) = (splat::<T, _>(s, j as f64), splat::<T, _>(s, 0.0));
-            for i in labels.steps() {
-                let chosen = labels.get(0, i).simd_eq(index);
-                out.set(j, i, chosen.select(weights.get(0, i), zero));
+            for i in (0..labels.width).step_by(2 * lanes::<T, _>(s)) {
+                let ([a, b], weight) = (labels.get_two(0, i), weights.get_two(0, i));
+                out.set_two(
+                    j,
+                    i,
+                    [
+                        a.simd_eq(index).select(weight[0], zero),
+                        b.simd_eq(index).select(weight[1], zero),
+                    ],
+                );
             }
         }
     });

@@ -4,18 +4,39 @@
 //! multipliers y and z of those two constraints. r is the penalty.
 
 use super::Plane;
+use super::lanes::{offsets, weighted};
 use super::product::product;
-use super::real::splat;
+use super::real::{lanes, splat};
 use fearless_simd::prelude::*;
 
-/// One cluster's variables for a tile, each d x B.
+/// What is kept of one cluster's variables for a tile.
 pub(crate) struct Variables {
-    pub p: Plane<f64>,
-    q: Plane<f64>,
+    /// d x B.
     y: Plane<f64>,
     z: Plane<f64>,
     /// q and p as they were at the last update of the multipliers.
-    previous: [Plane<f64>; 2],
+    settled: Primal,
+    /// 3 x B: q . q, q . z and q . p. The next memberships need no more of the latest q and p, so
+    /// those stay in the cache, and only y and z are read from memory.
+    products: Plane<f64>,
+}
+
+/// q and p, each d x B.
+pub(crate) struct Primal {
+    q: Plane<f64>,
+    pub p: Plane<f64>,
+}
+
+impl Primal {
+    pub fn new(d: usize, width: usize) -> Self {
+        Self { q: Plane::new(d, width), p: Plane::new(d, width) }
+    }
+
+    /// Sets q and p to meet the constraints.
+    pub fn satisfy(&mut self, at: Pairing) {
+        offsets(at.columns, at.center, &mut self.q);
+        weighted(&self.q, at.u.0.row(at.u.1), &mut self.p);
+    }
 }
 
 /// One cluster's S = axes^T diag(stiffness) axes.
@@ -59,32 +80,39 @@ pub(crate) struct Pairing<'a> {
 }
 
 impl Variables {
-    /// Variables that meet the constraints, with the multipliers still zero.
-    pub fn new(at: Pairing) -> Self {
-        let (d, width, u) = (at.columns.height(), at.columns.width(), at.u.0.row(at.u.1));
-        let q = || Plane::from_fn(d, width, |k, i| at.columns.row(k)[i] - at.center[k]);
-        let p = || Plane::from_fn(d, width, |k, i| u[i] * (at.columns.row(k)[i] - at.center[k]));
+    pub fn new(d: usize, width: usize) -> Self {
         let zeros = || Plane::new(d, width);
-        Self { q: q(), p: p(), y: zeros(), z: zeros(), previous: [q(), p()] }
+        Self {
+            y: zeros(),
+            z: zeros(),
+            settled: Primal::new(d, width),
+            products: Plane::new(3, width),
+        }
     }
 
-    /// Sets the multipliers that make q and p stationary: z = -2 S p and y = u z.
-    pub fn balance(&mut self, form: &Form, u: &[f64], spare: &mut Plane<f64>) {
-        (0..self.p.height()).for_each(|k| self.z.row_mut(k).copy_from_slice(self.p.row(k)));
+    /// Settles on q and p, with the multipliers that make them stationary: z = -2 S p and y = u z.
+    pub fn balance(&mut self, now: &Primal, form: &Form, u: &[f64], spare: &mut Plane<f64>) {
+        self.settled.q.assign(&now.q);
+        self.settled.p.assign(&now.p);
+        self.z.assign(&now.p);
         form.apply([0.0, -2.0, 1.0, 0.0], &vec![0.0; u.len()], &mut self.z, spare);
-        for k in 0..self.p.height() {
-            let products = self.z.row(k).iter().zip(u).map(|(z, u)| z * u);
-            self.y.row_mut(k).iter_mut().zip(products).for_each(|(y, product)| *y = product);
-        }
+        weighted(&self.z, u, &mut self.y);
     }
 
     /// Minimises the augmented Lagrangian in q and p. With k = 1 + u^2 and
     /// b = u z - y + r (x - v): (2 S + r / k) p = u b / k - z, then q = (b + r u p) / (r k).
-    pub fn solve(&mut self, at: Pairing, form: &Form, r: f64, spare: &mut Plane<f64>) {
+    pub fn solve(
+        &self,
+        at: Pairing,
+        form: &Form,
+        r: f64,
+        now: &mut Primal,
+        spare: &mut Plane<f64>,
+    ) {
         simd!(|s| {
             let (x, memberships, y, z) =
                 (at.columns.read(s), at.u.0.read(s), self.y.read(s), self.z.read(s));
-            let (mut q, mut p) = (self.q.write(s), self.p.write(s));
+            let (mut q, mut p) = (now.q.write(s), now.p.write(s));
             let mut inverses = spare.write(s);
             for i in x.steps() {
                 let u = memberships.get(at.u.1, i);
@@ -99,9 +127,9 @@ impl Variables {
                 }
             }
         });
-        form.apply([1.0, 0.0, r, 2.0], at.u.0.row(at.u.1), &mut self.p, spare);
+        form.apply([1.0, 0.0, r, 2.0], at.u.0.row(at.u.1), &mut now.p, spare);
         simd!(|s| {
-            let (memberships, p, mut q) = (at.u.0.read(s), self.p.read(s), self.q.write(s));
+            let (memberships, p, mut q) = (at.u.0.read(s), now.p.read(s), now.q.write(s));
             for i in p.steps() {
                 let u = memberships.get(at.u.1, i);
                 let share = u / (u * u + 1.0);
@@ -114,14 +142,13 @@ impl Variables {
 
     /// Updates the multipliers. Returns the weighted sums of squares of the constraints'
     /// violations, of the change in q and p, and of q and p, and the weighted sum of -z . p.
-    pub fn ascend(&mut self, at: Pairing, r: f64) -> [f64; 5] {
+    pub fn ascend(&mut self, at: Pairing, now: &Primal, r: f64) -> [f64; 5] {
         simd!(|s| {
             let (x, weights, memberships) =
                 (at.columns.read(s), at.weights.read(s), at.u.0.read(s));
             let (qs, ps, mut y, mut z) =
-                (self.q.read(s), self.p.read(s), self.y.write(s), self.z.write(s));
-            let [old_q, old_p] = &mut self.previous;
-            let (mut old_q, mut old_p) = (old_q.write(s), old_p.write(s));
+                (now.q.read(s), now.p.read(s), self.y.write(s), self.z.write(s));
+            let (mut old_q, mut old_p) = (self.settled.q.write(s), self.settled.p.write(s));
             let mut sums = [splat::<f64, _>(s, 0.0); 5];
             for (k, &v) in at.center.iter().enumerate() {
                 for i in x.steps() {
@@ -147,16 +174,41 @@ impl Variables {
         })
     }
 
-    /// Adds the weighted sums of x - q to `positions`, and of y to `forces`.
-    pub fn add_sums(&self, at: Pairing, positions: &mut [f64], forces: &mut [f64]) {
+    /// Keeps what the next memberships need of q and p. Adds the weighted sums of x - q to
+    /// `positions`, and of y to `forces`.
+    pub fn summarize(
+        &mut self,
+        at: Pairing,
+        now: &Primal,
+        positions: &mut [f64],
+        forces: &mut [f64],
+    ) {
         simd!(|s| {
-            let (x, weights, q, y) =
-                (at.columns.read(s), at.weights.read(s), self.q.read(s), self.y.read(s));
+            let (x, weights, zero) =
+                (at.columns.read(s), at.weights.read(s), splat::<f64, _>(s, 0.0));
+            let (q, p, y, z) = (now.q.read(s), now.p.read(s), self.y.read(s), self.z.read(s));
+            let (mut products, steps) =
+                (self.products.write(s), (0..x.width).step_by(2 * lanes::<f64, _>(s)));
+            for i in steps.clone() {
+                let mut sums = [[zero; 2]; 3];
+                for k in 0..x.height {
+                    let own = q.get_two(k, i);
+                    for (sum, other) in sums.iter_mut().zip([own, z.get_two(k, i), p.get_two(k, i)])
+                    {
+                        *sum = [own[0].mul_add(other[0], sum[0]), own[1].mul_add(other[1], sum[1])];
+                    }
+                }
+                for (row, sum) in sums.into_iter().enumerate() {
+                    products.set_two(row, i, sum);
+                }
+            }
             for k in 0..x.height {
-                let [mut position, mut force] = [splat::<f64, _>(s, 0.0); 2];
-                for i in x.steps() {
-                    position += weights.get(0, i) * (x.get(k, i) - q.get(k, i));
-                    force += weights.get(0, i) * y.get(k, i);
+                let (mut position, mut force) = (zero, zero);
+                for i in steps.clone() {
+                    let (w, x, q, y) =
+                        (weights.get_two(0, i), x.get_two(k, i), q.get_two(k, i), y.get_two(k, i));
+                    position += w[0].mul_add(x[0] - q[0], w[1] * (x[1] - q[1]));
+                    force += w[0].mul_add(y[0], w[1] * y[1]);
                 }
                 positions[k] += position.reduce_sum();
                 forces[k] += force.reduce_sum();
@@ -179,18 +231,10 @@ pub(crate) fn memberships(
         let (mut inverses, mut u, c) = (spare.write(s), u.write(s), clusters.len());
         let (zero, one) = (splat::<f64, _>(s, 0.0), splat::<f64, _>(s, 1.0));
         for (j, cluster) in clusters.iter().enumerate() {
-            let (q, p, z) = (cluster.q.read(s), cluster.p.read(s), cluster.z.read(s));
-            // The variables come from main memory here, so they are read in the order they lie in.
-            for k in 0..q.height {
-                for i in q.steps() {
-                    let (length, along) =
-                        if k == 0 { (zero, zero) } else { (inverses.get(j, i), u.get(j, i)) };
-                    inverses.set(j, i, length + q.get(k, i) * q.get(k, i));
-                    u.set(j, i, along + q.get(k, i) * (z.get(k, i) * (1.0 / r) + p.get(k, i)));
-                }
-            }
-            for i in q.steps() {
-                let (length, along) = (inverses.get(j, i), u.get(j, i));
+            let products = cluster.products.read(s);
+            for i in products.steps() {
+                let (length, along) =
+                    (products.get(0, i), products.get(1, i) * (1.0 / r) + products.get(2, i));
                 // A sample on its centre has q = 0, and takes up whatever the others leave.
                 let inverse = length.max(1e-30).recip();
                 inverses.set(j, i, inverse);
@@ -238,10 +282,11 @@ mod tests {
         let memberships = Plane::from_fn(1, 32, |_, i| i as f64 / 31.0);
         let at =
             Pairing { columns: &x, weights: &memberships, center: &center, u: (&memberships, 0) };
-        let mut variables = Variables { y: wave(0.7), z: wave(2.1), ..Variables::new(at) };
-        variables.solve(at, &form, r, &mut Plane::new(3, 32));
+        let (variables, mut now) =
+            (Variables { y: wave(0.7), z: wave(2.1), ..Variables::new(3, 32) }, Primal::new(3, 32));
+        variables.solve(at, &form, r, &mut now, &mut Plane::new(3, 32));
 
-        let Variables { q, p, y, z, .. } = variables;
+        let (Variables { y, z, .. }, Primal { q, p }) = (variables, now);
         for (i, &u) in memberships.row(0).iter().enumerate() {
             let matrix =
                 faer::Mat::from_fn(6, 6, |a, b| match (a < 3, b < 3, f64::from(a % 3 == b % 3)) {

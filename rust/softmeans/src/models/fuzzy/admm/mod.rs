@@ -54,7 +54,7 @@ pub enum Penalty {
 
 /// The objective of [`GustafsonKessel`](crate::GustafsonKessel) with m = 2, minimised by ADMM.
 ///
-/// It keeps about 8 n c (6 d + 2) bytes of state, and needs far more iterations than alternation.
+/// It keeps about 8 n c (4 d + 5) bytes of state, and needs far more iterations than alternation.
 /// Its default tolerance is the paper's 1e-3, and its default `max_iter` is 1,000.
 #[derive(Clone, Debug)]
 pub struct FuzzyCMeansAdmm {
@@ -134,9 +134,9 @@ impl Method for FuzzyCMeansAdmm {
     fn reserve(&self, n: usize, d: usize) -> Result<()> {
         let c = self.shared.n_clusters;
         // Padding to whole tiles and cache lines adds up to a quarter.
-        let bytes = 1.25 * 8.0 * (n as f64 + 32.0) * c as f64 * (6.0 * d as f64 + 2.0);
+        let bytes = 1.25 * 8.0 * (n as f64 + 32.0) * c as f64 * (4.0 * d as f64 + 5.0);
         let remedy = "GustafsonKessel minimises the same objective with no state per row";
-        memory::reserve(bytes, "ADMM's state of 6 n c d numbers", remedy)?;
+        memory::reserve(bytes, "ADMM's state of 4 n c d numbers", remedy)?;
         shape::reserve(c, d)
     }
 

@@ -1,26 +1,37 @@
 //! ADMM's variables for every row and cluster, and one iteration over them.
 
 use super::super::shape::{self, Shape};
-use crate::Result;
 use crate::engine::metric::Metric;
 use crate::engine::partition::Partition;
 use crate::engine::rule::Rule;
 use crate::engine::sample::Sample;
 use crate::engine::stats::flat;
-use crate::engine::tiles::{Merge, PerTile, Tile, Tiling};
-use crate::kernels::splitting::{self, Form, Pairing, Variables};
+use crate::engine::tiles::{Merge, PerTile, Tiling};
+use crate::kernels::splitting::{self, Form, Pairing, Primal, Variables};
 use crate::kernels::{Emit, Plane, fuzzy, lanes, product};
+use crate::{Error, Result};
 use ndarray::{Array1, Array2, Array3, Axis};
 
 /// How often the primal variables are relaxed between two updates of the multipliers.
 const RELAXATIONS: usize = 5;
 
 /// One tile's variables.
-#[derive(Default)]
 struct Block {
     clusters: Vec<Variables>,
-    /// The memberships, and those at the last update of the multipliers.
-    u: Option<[Plane<f64>; 2]>,
+    /// The memberships, c x B, and those at the last update of the multipliers.
+    u: Plane<f64>,
+    settled_u: Plane<f64>,
+}
+
+/// What a pass over the rows does to their variables.
+#[derive(Clone, Copy)]
+enum Step<'a> {
+    /// Takes the q and p that meet the constraints.
+    Satisfy,
+    /// Also sets the multipliers that go with those.
+    Balance(&'a [Form]),
+    /// Renews u, then q and p, and after the last relaxation the multipliers.
+    Relax { forms: &'a [Form], r: f64, last: bool },
 }
 
 /// Weighted sums over the rows, from which the centres, the shapes and the residuals follow.
@@ -74,13 +85,22 @@ impl<'a> State<'a> {
         let (data, c) = (table.whole, centers.nrows());
         centers = data.extent.expand(&centers.select(Axis(1), &data.extent.varying));
         let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?;
-        let blocks = (0..table.len().div_ceil(tiling.width)).map(|_| Block::default()).collect();
+        let (d, width) = (centers.ncols(), tiling.width);
+        let block = |_| match data.monitor.cancelled() {
+            true => Err(Error::Cancelled),
+            false => Ok(Block {
+                clusters: (0..c).map(|_| Variables::new(d, width)).collect(),
+                u: Plane::new(c, width),
+                settled_u: Plane::new(c, width),
+            }),
+        };
+        let blocks = (0..table.len().div_ceil(width)).map(block).collect::<Result<_>>()?;
         let (sums, total_weight) = (Sums::zeros(0, 0, false), table.weights().sum());
         let mut state =
             Self { table, tiling, blocks, sums, total_weight, centers, shapes: Vec::new() };
 
         let partition = state.partition();
-        let (prepared, width) = (partition.prepare::<f64>(), state.tiling.width);
+        let prepared = partition.prepare::<f64>();
         let blocks = PerTile::new(&mut state.blocks, width);
         state.tiling.fold(
             blocks,
@@ -89,8 +109,9 @@ impl<'a> State<'a> {
             |tile, work, block, ()| {
                 prepared.measure(tile, work);
                 partition.rule.apply(work, &tile.weights, Emit::Memberships);
-                block.one().u =
-                    Some([(); 2].map(|()| Plane::from_fn(c, width, |j, i| work.u.row(j)[i])));
+                let block = block.one();
+                block.u.assign(&work.u);
+                block.settled_u.assign(&work.u);
             },
         )?;
         state.restart(ellipsoids)?;
@@ -99,21 +120,9 @@ impl<'a> State<'a> {
 
     /// Keeps the memberships and centres, and sets all else to agree with them.
     pub fn restart(&mut self, ellipsoids: bool) -> Result<()> {
-        let centers = self.centers.clone();
-        self.pass(ellipsoids, |tile, block, _, _| {
-            let Some([u, _]) = &block.u else { return };
-            block.clusters.clear();
-            block.clusters.extend(
-                (0..centers.nrows()).map(|j| Variables::new(pairing(tile, &centers, u, j))),
-            );
-        })?;
+        self.pass(ellipsoids, Step::Satisfy)?;
         let forms = self.reshape(ellipsoids)?;
-        self.pass(ellipsoids, |_, block, [spare, _], _| {
-            let Some([u, _]) = &block.u else { return };
-            for (j, cluster) in block.clusters.iter_mut().enumerate() {
-                cluster.balance(&forms[j], u.row(j), spare);
-            }
-        })
+        self.pass(ellipsoids, Step::Balance(&forms))
     }
 
     /// One iteration of Algorithm 2, with the penalty `r`.
@@ -122,26 +131,11 @@ impl<'a> State<'a> {
         let before = (self.centers.clone(), self.forms());
         for relaxation in 1..=RELAXATIONS {
             self.centers = (&self.sums.positions - &self.sums.forces / r) / self.total_weight;
-            let (centers, forms) = (self.centers.clone(), self.reshape(ellipsoids)?);
-            self.pass(ellipsoids, |tile, block, [spare, per_cluster], sums| {
-                let Some([u, previous]) = &mut block.u else { return };
-                splitting::memberships(&block.clusters, r, per_cluster, u);
-                for (j, cluster) in block.clusters.iter_mut().enumerate() {
-                    let at = pairing(tile, &centers, u, j);
-                    cluster.solve(at, &forms[j], r, spare);
-                    if relaxation == RELAXATIONS {
-                        sums.norms
-                            .iter_mut()
-                            .zip(cluster.ascend(at, r))
-                            .for_each(|(sum, part)| *sum += part);
-                        for ((new, old), weight) in
-                            u.row(j).iter().zip(previous.row_mut(j)).zip(tile.weights.row(0))
-                        {
-                            sums.norms[5] += weight * (new - std::mem::replace(old, *new)).powi(2);
-                        }
-                    }
-                }
-            })?;
+            let forms = self.reshape(ellipsoids)?;
+            self.pass(
+                ellipsoids,
+                Step::Relax { forms: &forms, r, last: relaxation == RELAXATIONS },
+            )?;
         }
         Ok(self.residuals(r, before))
     }
@@ -155,7 +149,7 @@ impl<'a> State<'a> {
             || prepared.work(width),
             || Array1::zeros(c),
             |tile, work, (), sums| {
-                let Some([u, _]) = &blocks[tile.range.start / width].u else { return };
+                let u = &blocks[tile.range.start / width].u;
                 prepared.measure(tile, work);
                 fuzzy::floored_pulls(u, &tile.weights, 2.0, 0.0, &mut work.u);
                 lanes::add_row_products(&work.u, &work.distances, flat(sums));
@@ -167,9 +161,7 @@ impl<'a> State<'a> {
     /// ADMM's own memberships, n x c.
     pub fn memberships(&self) -> Array2<f64> {
         let width = self.tiling.width;
-        let entry = |(i, j): (usize, usize)| {
-            self.blocks[i / width].u.as_ref().map_or(0.0, |[u, _]| u.row(j)[i % width])
-        };
+        let entry = |(i, j): (usize, usize)| self.blocks[i / width].u.row(j)[i % width];
         let u = Array2::from_shape_fn((self.table.len(), self.centers.nrows()), entry);
         &u / &u.sum_axis(Axis(1)).insert_axis(Axis(1))
     }
@@ -188,37 +180,73 @@ impl<'a> State<'a> {
         Partition::new(self.centers.clone(), metric, Rule::Fuzzy { m: 2.0 })
     }
 
-    /// Runs `step` on every tile, with d x B and c x B scratch, and gathers the sums after it.
-    fn pass(
-        &mut self,
-        ellipsoids: bool,
-        step: impl Fn(&Tile<f64>, &mut Block, &mut [Plane<f64>; 2], &mut Sums) + Sync,
-    ) -> Result<()> {
+    /// Takes the step on every tile, and gathers the sums after it.
+    fn pass(&mut self, ellipsoids: bool, step: Step) -> Result<()> {
         let (centers, (c, d), width) = (&self.centers, self.centers.dim(), self.tiling.width);
-        let scratch = || [Plane::new(d, width), Plane::new(c, width)];
+        let scratch = || (Primal::new(d, width), Plane::new(d, width), Plane::new(c, width));
         let (blocks, zero) =
             (PerTile::new(&mut self.blocks, width), || Sums::zeros(c, d, ellipsoids));
-        self.sums = self.tiling.fold(blocks, scratch, zero, |tile, scratch, block, sums| {
-            let block = block.one();
-            step(tile, block, scratch, sums);
-            let Some([u, _]) = &block.u else { return };
-            for (j, cluster) in block.clusters.iter().enumerate() {
-                let (positions, forces) =
-                    (&mut flat(&mut sums.positions)[j * d..], &mut flat(&mut sums.forces)[j * d..]);
-                cluster.add_sums(pairing(tile, centers, u, j), positions, forces);
-                if ellipsoids {
-                    lanes::weighted(&cluster.p, tile.weights.row(0), &mut scratch[0]);
-                    product::add_gram(
-                        &scratch[0],
-                        &cluster.p,
-                        true,
-                        &mut flat(&mut sums.outer)[j * d * d..],
-                    );
+        self.sums = self.tiling.fold(
+            blocks,
+            scratch,
+            zero,
+            |tile, (now, spare, per_cluster), block, sums| {
+                let (Block { clusters, u, settled_u }, weights) =
+                    (block.one(), tile.weights.row(0));
+                if let Step::Relax { r, .. } = step {
+                    splitting::memberships(clusters, r, per_cluster, u);
                 }
-            }
-            lanes::weighted(u, tile.weights.row(0), &mut scratch[1]);
-            lanes::add_row_products(&scratch[1], u, flat(&mut sums.mass));
-        })?;
+                for (j, cluster) in clusters.iter_mut().enumerate() {
+                    let center = centers.row(j).to_slice().expect("centres are row-major");
+                    let at = Pairing {
+                        columns: &tile.columns,
+                        weights: &tile.weights,
+                        center,
+                        u: (u, j),
+                    };
+                    match step {
+                        Step::Satisfy => now.satisfy(at),
+                        Step::Balance(forms) => {
+                            now.satisfy(at);
+                            cluster.balance(now, &forms[j], u.row(j), spare);
+                        }
+                        Step::Relax { forms, r, .. } => cluster.solve(at, &forms[j], r, now, spare),
+                    }
+                    if let Step::Relax { r, last: true, .. } = step {
+                        sums.norms
+                            .iter_mut()
+                            .zip(cluster.ascend(at, now, r))
+                            .for_each(|(sum, part)| *sum += part);
+                        let changes = u
+                            .row(j)
+                            .iter()
+                            .zip(settled_u.row_mut(j))
+                            .map(|(new, old)| new - std::mem::replace(old, *new));
+                        sums.norms[5] += changes
+                            .zip(weights)
+                            .map(|(change, weight)| weight * change * change)
+                            .sum::<f64>();
+                    }
+                    cluster.summarize(
+                        at,
+                        now,
+                        &mut flat(&mut sums.positions)[j * d..],
+                        &mut flat(&mut sums.forces)[j * d..],
+                    );
+                    if ellipsoids {
+                        lanes::weighted(&now.p, weights, spare);
+                        product::add_gram(
+                            spare,
+                            &now.p,
+                            true,
+                            &mut flat(&mut sums.outer)[j * d * d..],
+                        );
+                    }
+                }
+                lanes::weighted(u, weights, per_cluster);
+                lanes::add_row_products(per_cluster, u, flat(&mut sums.mass));
+            },
+        )?;
         Ok(())
     }
 
@@ -297,14 +325,4 @@ impl Sums {
             norms: Array1::zeros(6),
         }
     }
-}
-
-fn pairing<'a>(
-    tile: &'a Tile<f64>,
-    centers: &'a Array2<f64>,
-    u: &'a Plane<f64>,
-    j: usize,
-) -> Pairing<'a> {
-    let center = centers.row(j).to_slice().expect("centres are row-major");
-    Pairing { columns: &tile.columns, weights: &tile.weights, center, u: (u, j) }
 }

@@ -93,7 +93,16 @@ def scatter(
                 covariance = (axes * full if full.ndim == 1 else axes @ full) @ axes.T
             ax.add_patch(_ellipse((x, y), covariance, 0.6 * palette[j]))
         badge = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": 0.6 * palette[j]}
-        ax.text(x, y, str(j), ha="center", va="center", fontsize=8 if len(centers) <= 20 else 5, bbox=badge, clip_on=True)
+        ax.text(
+            x,
+            y,
+            str(j),
+            ha="center",
+            va="center",
+            fontsize=8 if len(centers) <= 20 else 5,
+            bbox=badge,
+            clip_on=True,
+        )
     sampled = f" ({len(rows):,} of {len(values):,} rows)" if len(rows) < len(values) else ""
     ax.set(xlabel=titles[0], ylabel=titles[1], title=result.method + sampled)
     return ax

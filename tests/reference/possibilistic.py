@@ -56,7 +56,7 @@ def sapcm(X, V, n_iter, paper, amount, p=0.5, alpha=1.0, beta=0.1):
 
 
 def plateau(D, radius, q):
-    return np.minimum(1, (radius**2 / np.maximum(D, 1e-300)) ** (1 / (q - 1)))
+    return (radius**2 / np.maximum(D, radius**2)) ** (1 / (q - 1))
 
 
 def sequential(X, candidates, radius, q, min_share, n_iter):

@@ -10,7 +10,7 @@ use crate::random::Random;
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
-/// The rows that the middle and the spread are read from.
+/// The rows that the middle and the spread are read from; fewer if they are very long.
 const PILOT_ROWS: usize = 127;
 
 /// The size and place of the data. All but the frame itself is in the frame's units.
@@ -36,9 +36,10 @@ impl Extent {
         if survey.heaviest <= 0.0 {
             return Err(Error::Input("sample_weight is zero for every row".into()));
         }
-        let mut pilot = positive_rows(source, &Random::new(0, 0).stratified(n, PILOT_ROWS))?;
+        let size = ((1 << 20) / d).clamp(15, PILOT_ROWS);
+        let mut pilot = positive_rows(source, &Random::new(0, 0).stratified(n, size))?;
         if pilot.nrows() < n.min(8) {
-            pilot = positive_rows(source, &source::distinct(source, PILOT_ROWS, monitor)?)?;
+            pilot = positive_rows(source, &source::distinct(source, size, monitor)?)?;
         }
         let middle = pilot.map_axis(Axis(0), |column| quantile(&mut column.to_vec(), 0.5));
         let frame = Frame::around(middle, &survey)?;

@@ -6,7 +6,7 @@ use super::stats::Stats;
 use super::survey::{Distinct, Survey};
 use super::sweep::Sweep;
 use super::tiles::Merge;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
@@ -142,6 +142,8 @@ pub(crate) fn sweep(source: &dyn Source, sweep: Sweep, monitor: &dyn Monitor) ->
 }
 
 pub(crate) fn rows(source: &dyn Source, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
+    let bytes = 24.0 * indices.len() as f64 * source.dim().1 as f64;
+    memory::reserve(bytes, "a sample of the rows", "use fewer features or clusters")?;
     let (values, weights) = source.rows(indices)?;
     let fits = values.dim() == (indices.len(), source.dim().1) && weights.len() == indices.len();
     if fits { Ok((values, weights)) } else { Err(mismatch()) }

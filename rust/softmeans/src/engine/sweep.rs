@@ -79,6 +79,7 @@ impl<T: Real> Visit<'_, T> {
             Moments::Census | Moments::Radii { by: Weighting::Memberships, .. } => {
                 Emit::Memberships
             }
+            Moments::Radii { by: Weighting::Members, .. } => Emit::Ranks,
             _ => Emit::Pulls,
         };
         self.prepared.measure(tile, work);
@@ -118,7 +119,13 @@ impl<T: Real> Visit<'_, T> {
                     Weighting::Members => rule.harden(work, weights),
                 }
                 self.about.iter().for_each(|about| about.measure(tile, work));
-                moments::add_radii(&work.u, &work.distances, mass, second);
+                if matches!(by, Weighting::Members) {
+                    moments::own_lengths(&work.distances, &work.labels, &mut work.claimed);
+                    moments::add_radii(&work.u, &work.claimed, mass, second);
+                } else {
+                    lanes::lengths(&work.distances, false, f64::INFINITY, &mut work.costs);
+                    moments::add_radii(&work.u, &work.costs, mass, second);
+                }
             }
             Moments::Census => {
                 stats.peak += select::sum_of_peaks(&work.u, weights);

@@ -6,8 +6,8 @@
 use super::frame::Frame;
 use super::monitor::Monitor;
 use super::samples::Samples;
-use crate::kernels::load::{Affine, load};
-use crate::kernels::{PAD, Plane, Real};
+use crate::kernels::load::{Affine, load, prefetch};
+use crate::kernels::{PAD, Plane, Real, WIDEST};
 use crate::{Error, Result, memory};
 use ndarray::{Array1, ArrayViewMut, Axis, RemoveAxis};
 use std::ops::Range;
@@ -60,6 +60,10 @@ impl<T: Real> Tile<T> {
             }
         };
         load(raw, &tiling.affine, &mut self.columns, &mut self.rows);
+        if let Some(all) = samples.as_slice::<T>().filter(|_| !self.is_wide()) {
+            let next = &all[range.end * d..];
+            prefetch(&next[..needed.min(next.len())]);
+        }
 
         let (weights, padding) = self.weights.row_mut(0).split_at_mut(range.len());
         padding.fill(T::default());
@@ -172,7 +176,7 @@ impl<'a, T: Real> Tiling<'a, T> {
             ..WIDE => (28 << 10, 1024 / size_of::<T>()),
             _ => (192 << 10, if d <= 1024 { 2 * PAD } else { PAD }),
         };
-        let most = (cache / ((d + 2 * c) * size_of::<T>())).clamp(least, 512) / PAD * PAD;
+        let most = (cache / ((d + 2 * c) * size_of::<T>())).clamp(least, WIDEST) / PAD * PAD;
         let n_tiles = n.div_ceil(most).max(1);
         let width = n.div_ceil(n_tiles).max(1).next_multiple_of(PAD);
         let entries = (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * d as f64;
@@ -184,6 +188,12 @@ impl<'a, T: Real> Tiling<'a, T> {
         let tiles_per_chunk = ((1 << 18) / work).max((n_tiles / 64).min(16)).max(1);
         let (affine, weight_scale) = (frame.affine(), frame.weight_scale);
         Ok(Self { samples, monitor, affine, weight_scale, width, tiles_per_chunk })
+    }
+
+    /// Narrows the tiles, for work that keeps many planes in the cache at once.
+    pub fn at_most(self, width: usize) -> Self {
+        let tiles_per_chunk = self.tiles_per_chunk * self.width.div_ceil(width);
+        Self { width: self.width.min(width), tiles_per_chunk, ..self }
     }
 
     /// Lets values through as they are, however large, and NaN too.

@@ -131,3 +131,13 @@ pub(crate) fn ranges<T: Real>(
         finite
     })
 }
+
+/// Asks for values to be fetched into the cache while the present tile is worked on.
+pub(crate) fn prefetch<T>(_values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in _values.chunks(64 / size_of::<T>()) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and a prefetch has no effect on the program.
+        unsafe { _mm_prefetch(line.as_ptr().cast(), _MM_HINT_T1) };
+    }
+}

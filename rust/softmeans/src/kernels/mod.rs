@@ -37,6 +37,9 @@ pub(crate) use real::Real;
 use fearless_simd::Level;
 use std::sync::LazyLock;
 
+/// The most samples that a tile holds.
+pub(crate) const WIDEST: usize = 512;
+
 static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var("SOFTMEANS_SIMD") {
     Ok(name) if name == "baseline" => Level::baseline(),
     _ => Level::new(),
@@ -62,4 +65,7 @@ pub(crate) enum Emit {
     Memberships,
     /// Each sample's pull on each centre: the weight it has in that centre's mean.
     Pulls,
+    /// Anything whose largest entry, and whose zeros, are where those of the memberships are. The
+    /// objective that goes with it means nothing.
+    Ranks,
 }

@@ -5,7 +5,7 @@ use super::lanes::{add_row_sums, offsets, weighted};
 use super::math::ln;
 use super::product::add_gram;
 use super::real::{Real, lanes, splat};
-use super::select::positions;
+use super::select::{columns_where, list};
 use fearless_simd::prelude::*;
 
 /// Adds the sums of w (x - v) to `first` and of w (x - v)^2 to `second`, both c x d.
@@ -74,7 +74,7 @@ pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
 ) {
     let (d, mut active) = (rows.width(), Vec::with_capacity(pulls.width()));
     for j in 0..pulls.height() {
-        positions(pulls, j, 0.0, true, &mut active);
+        list(columns_where(pulls, j, 0.0, true), &mut active);
         if active.is_empty() {
             continue;
         }
@@ -120,22 +120,38 @@ fn add_lanes<T: Real>(values: &[T], out: &mut [f64]) {
     }
 }
 
-/// Adds each cluster's sum of w to `mass`, and its sums of w D and w sqrt(D) to `out` (c x 2).
+/// Writes each sample's distance to the cluster that its label names, not squared, as one row.
+pub(crate) fn own_lengths<T: Real>(distances: &Plane<T>, labels: &Plane<T>, out: &mut Plane<T>) {
+    simd!(|s| {
+        let (distances, labels, mut out) = (distances.read(s), labels.read(s), out.write(s));
+        for i in labels.steps() {
+            let (mut label, mut own) = (labels.get(0, i), splat::<T, _>(s, 0.0));
+            for j in 0..distances.height {
+                own = label.simd_eq(T::default()).select(distances.get(j, i), own);
+                label -= T::of(1.0);
+            }
+            out.set(0, i, own.sqrt());
+        }
+    });
+}
+
+/// Adds each cluster's sum of w to `mass`, and its sums of w D and w e to `out` (c x 2), for the
+/// `lengths` e = sqrt(D). Those may be one row, which then serves all clusters.
 pub(crate) fn add_radii<T: Real>(
     pulls: &Plane<T>,
-    distances: &Plane<T>,
+    lengths: &Plane<T>,
     mass: &mut [f64],
     out: &mut [f64],
 ) {
     simd!(|s| {
-        let (pulls, distances) = (pulls.read(s), distances.read(s));
+        let (pulls, lengths) = (pulls.read(s), lengths.read(s));
         for j in 0..pulls.height {
             let [mut total, mut squared, mut plain] = [splat::<T, _>(s, 0.0); 3];
             for i in pulls.steps() {
-                let (pull, distance) = (pulls.get(j, i), distances.get(j, i));
+                let (pull, length) = (pulls.get(j, i), lengths.get(j.min(lengths.height - 1), i));
                 total += pull;
-                squared = pull.mul_add(distance, squared);
-                plain = pull.mul_add(distance.sqrt(), plain);
+                squared += pull * length * length;
+                plain += pull * length;
             }
             mass[j] += total.reduce_sum().get();
             out[2 * j] += squared.reduce_sum().get();

@@ -7,10 +7,11 @@
 
 use super::math::{exp, exp_near_zero};
 use super::real::{Real, Vector, lanes, splat};
-use super::select::positions;
+use super::select::{Columns, columns_where, list};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
 use serde::{Deserialize, Serialize};
+use std::array::from_fn;
 
 /// How the sparse possibilistic memberships are solved for. Both ways agree to rounding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,7 +37,7 @@ impl Sparsity {
     /// For a cluster of width g: the D/g at which the roots end, and that beyond which u = 0.
     fn edges(&self, g: f64) -> (f64, f64) {
         let (p, b) = (self.p, 1.0 - self.p);
-        let scale = self.lambda.ln() - g.ln() + b.ln();
+        let scale = (self.lambda / g * b).clamp(f64::MIN_POSITIVE, f64::MAX).ln();
         let edge = (-scale - p.ln() - 1.0) / b;
         (edge, if self.strict { (-scale - p) / b } else { edge })
     }
@@ -54,16 +55,31 @@ pub(crate) fn memberships<T: Real>(
 ) -> f64 {
     let mut objective = 0.0;
     let mut places = Vec::with_capacity(relative.width());
-    for (j, &g) in widths.iter().enumerate() {
-        // One comparison settles most pairs. The rest are packed, so that the solver's lanes are full.
+    // One comparison settles most pairs. The rest are packed, so that the solver's lanes are full.
+    let reach = |(j, &g): (usize, &f64)| {
         let (edge, cut) = sparsity.edges(g);
-        positions(relative, j, cut, false, &mut places);
+        (edge, columns_where(relative, j, cut, false))
+    };
+    let reached: Vec<(f64, Columns)> = widths.iter().enumerate().map(reach).collect();
+    // A sample that only one cluster reaches needs no root to be ranked.
+    let (mut once, mut twice) = (Columns::default(), Columns::default());
+    for (_, set) in reached.iter().filter(|_| emit == Emit::Ranks) {
+        twice = from_fn(|word| twice[word] | once[word] & set[word]);
+        once = from_fn(|word| once[word] | set[word]);
+    }
+    for (j, ((edge, mut set), g)) in reached.into_iter().zip(widths).enumerate() {
+        let (row, weights) = (out.row_mut(j), weights.row(0));
+        row.fill(T::default());
+        if emit == Emit::Ranks {
+            list(set, &mut places);
+            places.iter().for_each(|&i| row[i] = T::of(1.0));
+            set = from_fn(|word| set[word] & twice[word]);
+        }
+        list(set, &mut places);
         let (source, packed) = (relative.row(j), spare.row_mut(0));
         places.iter().zip(packed).for_each(|(&i, t)| *t = source[i]);
         solve(spare, places.len(), edge, sparsity);
 
-        let (row, weights) = (out.row_mut(j), weights.row(0));
-        row.fill(T::default());
         let mut loss = T::default();
         for ((&i, &u), &unit_loss) in places.iter().zip(spare.row(0)).zip(spare.row(1)) {
             row[i] = if emit == Emit::Pulls { weights[i] * u } else { u };

@@ -1,7 +1,7 @@
 //! Choosing among the clusters, for each sample.
 
-use super::Plane;
 use super::real::{Real, lanes, splat};
+use super::{PAD, Plane, WIDEST};
 use fearless_simd::prelude::*;
 
 /// Writes the first row index at which each column of `costs` is least into `labels` (1 x B).
@@ -83,28 +83,41 @@ pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f6
     })
 }
 
-/// Lists the columns at which row `j` is above `bound`, or with `above` false, those where not.
-pub(super) fn positions<T: Real>(
+/// A set of a tile's columns, one bit for each.
+pub(super) type Columns = [u64; WIDEST / 64];
+
+/// The columns at which row `j` is above `bound`, or with `above` false, those where it is not.
+pub(super) fn columns_where<T: Real>(
     plane: &Plane<T>,
     j: usize,
     bound: f64,
     above: bool,
-    out: &mut Vec<usize>,
-) {
-    out.clear();
+) -> Columns {
+    let mut set = Columns::default();
     simd!(|s| {
         let (plane, count, bound) = (plane.read(s), lanes::<T, _>(s), splat::<T, _>(s, bound));
-        for first in (0..plane.width).step_by(64) {
-            let length = (plane.width - first).min(64);
-            let mut bits = if above { 0 } else { u64::MAX >> (64 - length) };
-            for i in (0..length).step_by(count) {
-                bits ^= plane.get(j, first + i).simd_gt(bound).to_bitmask() << i;
+        for first in (0..plane.width).step_by(PAD) {
+            let mut bits = if above { 0 } else { (1 << PAD) - 1 };
+            for i in (0..PAD).step_by(2 * count) {
+                let [a, b] = plane.get_two(j, first + i);
+                bits ^=
+                    (a.simd_gt(bound).to_bitmask() | b.simd_gt(bound).to_bitmask() << count) << i;
             }
-            out.extend((0..bits.count_ones()).map(|_| {
-                let lowest = bits.trailing_zeros() as usize;
-                bits &= bits - 1;
-                first + lowest
-            }));
+            set[first / 64] |= bits << (first % 64);
         }
     });
+    set
+}
+
+/// Replaces `out` by the columns in the set, rising.
+#[inline]
+pub(super) fn list(set: Columns, out: &mut Vec<usize>) {
+    out.clear();
+    for (word, mut bits) in set.into_iter().enumerate().filter(|&(_, bits)| bits != 0) {
+        out.extend((0..bits.count_ones()).map(|_| {
+            let lowest = bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            64 * word + lowest
+        }));
+    }
 }

@@ -84,7 +84,7 @@ impl<'a> State<'a> {
     pub fn new(table: Sample<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
         centers = data.extent.expand(&centers.select(Axis(1), &data.extent.varying));
-        let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?;
+        let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?.at_most(64);
         let (d, width) = (centers.ncols(), tiling.width);
         let block = |_| match data.monitor.cancelled() {
             true => Err(Error::Cancelled),

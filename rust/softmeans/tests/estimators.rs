@@ -1,0 +1,113 @@
+//! The crate as another Rust program sees it.
+
+use ndarray::{Array2, s};
+use proptest::prelude::*;
+use softmeans::*;
+
+fn all(c: usize) -> Vec<Box<dyn Estimator + Sync>> {
+    vec![
+        Box::new(FuzzyCMeans::new(c)),
+        Box::new(GustafsonKessel::new(c).max_iter(30)),
+        Box::new(FuzzyCMeansAdmm::new(c).max_iter(5)),
+        Box::new(Refcmfs::new(c)),
+        Box::new(Rsfkm::new(c)),
+        Box::new(PossibilisticCMeans::new(c)),
+        Box::new(Apcm::new(c)),
+        Box::new(Sapcm::new(c)),
+        Box::new(SequentialPcm::new()),
+        Box::new(KellerKlawonn::new(c).max_iter(30)),
+        Box::new(Pfscm::new(c).max_iter(30)),
+        Box::new(Wlfc::new(c).max_iter(30)),
+        Box::new(SparseKMeans::new(c)),
+        Box::new(SparseSubspaceKMeans::new(c)),
+        Box::new(EntropyWeightedKMeans::new(c)),
+    ]
+}
+
+/// Three clumps, with row i in clump i % 3.
+fn clumps(n: usize) -> Array2<f64> {
+    let noise =
+        |k: usize| (0..3).map(|t| ((k * k + t) as f64 * (1.3 + t as f64)).sin()).sum::<f64>();
+    Array2::from_shape_fn((n, 3), |(i, p)| 30.0 * (i % 3) as f64 + noise(3 * i + p))
+}
+
+#[test]
+fn every_method_finds_the_clumps_with_the_same_bits_on_any_pool() {
+    let x = clumps(9001);
+    for method in all(3) {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                method.fit_samples(Samples::new(x.view()), Output::Labels, &()).unwrap()
+            })
+        });
+        assert_eq!(one.0.objective_history, three.0.objective_history);
+        let labels = one.1.labels;
+        assert_eq!(labels.slice(s![3..]), labels.slice(s![..-3]));
+        assert_eq!(labels.slice(s![..3]).fold(0, |seen, j| seen | 1 << j), 0b111);
+    }
+}
+
+#[test]
+fn errors_are_typed() {
+    let mut x = clumps(50);
+    let refused = FuzzyCMeans::new(2).m(1.0).fit(x.view());
+    assert!(matches!(refused, Err(Error::Parameter { name: "m", .. })));
+    let weights = ndarray::Array1::linspace(1.0, -0.01, 50);
+    let refused = FuzzyCMeans::new(2).fit_weighted(x.view(), weights.view());
+    assert!(matches!(refused, Err(Error::Weight { row: 49, .. })));
+    x[[7, 2]] = f64::NAN;
+    let refused = FuzzyCMeans::new(2).fit(x.view());
+    assert!(matches!(refused, Err(Error::NonFinite { row: 7, column: 2, .. })));
+    assert!(matches!(FuzzyCMeans::new(1).fit(x.slice(s![..0, ..])), Err(Error::Input(_))));
+}
+
+#[test]
+fn a_monitor_stops_a_fit_that_would_not_end() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    struct Impatient(AtomicUsize);
+
+    impl Monitor for Impatient {
+        fn cancelled(&self) -> bool {
+            self.0.load(Relaxed) >= 3
+        }
+
+        fn progress(&self, progress: Progress) {
+            self.0.store(progress.step, Relaxed);
+        }
+    }
+
+    let (x, endless) = (clumps(50), FuzzyCMeans::new(2).tol(0.0).max_iter(usize::MAX));
+    let stopped = endless.fit_source(&Samples::new(x.view()), &Impatient(AtomicUsize::new(0)));
+    assert!(matches!(stopped, Err(Error::Cancelled)));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 150,
+        rng_seed: prop::test_runner::RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// Few distinct values make ties, duplicates, constant columns and empty clusters common.
+    #[test]
+    fn small_coarse_tables_give_memberships_in_range(
+        values in prop::collection::vec(-2_i8..3, 4..60), d in 1_usize..5, c in 1_usize..6,
+        exponent in -30..30
+    ) {
+        let n = values.len() / d;
+        let x = Array2::from_shape_fn((n, d), |(i, p)| f32::from(values[i * d + p]) * 10_f32.powi(exponent));
+        for (index, method) in all(c.min(n)).into_iter().enumerate() {
+            match method.fit_samples(Samples::new(x.view()), Output::Memberships, &()) {
+                Ok((model, rows)) => {
+                    let u = rows.matrix.into_array::<f32>();
+                    prop_assert!(u.iter().all(|u| (0.0..=1.0).contains(u)), "method {index}: {u}");
+                    prop_assert!(model.objective.is_finite() && model.centers().iter().all(|v| v.is_finite()));
+                }
+                Err(error) => prop_assert!(error.to_string().contains("eliminated"), "method {index}: {error}"),
+            }
+        }
+    }
+}

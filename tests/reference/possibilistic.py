@@ -52,6 +52,7 @@ def sapcm(X, V, n_iter, paper, amount, p=0.5, alpha=1.0, beta=0.1):
         V = means(X, U[:, kept])
         groups = [X[labels == j] for j in kept]
         eta = np.array([np.linalg.norm(G - G.mean(axis=0), axis=1).mean() for G in groups])
+        eta = np.maximum(eta, 1e-10)  # A cluster of one row has no width.
     return V, *step(V, eta)
 
 

@@ -131,6 +131,11 @@ def growth() -> None:
     )
 
 
+def published_admm(c: int, random_state: int) -> sm.FuzzyCMeansADMM:
+    """The adaptive penalty would run to max_iter on the larger set, for minutes."""
+    return sm.FuzzyCMeansADMM(c, penalty="paper", random_state=random_state)
+
+
 def defaults() -> None:
     sets = [(load_iris().data, 3, 15), (blobs(100_000, 16, 7)[0], 7, 1)]
 
@@ -148,7 +153,7 @@ def defaults() -> None:
         sm.PFSCM,
         sm.SparseSubspaceKMeans,
         sm.GustafsonKessel,
-        sm.FuzzyCMeansADMM,
+        published_admm,
         KMeans,
     ]
     table(

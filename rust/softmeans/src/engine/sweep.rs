@@ -1,6 +1,7 @@
 //! The fused sweep: while a tile is in cache, distances become memberships and then statistics.
 
 use super::frame::Frame;
+use super::metric::Metric;
 use super::monitor::Monitor;
 use super::partition::{Partition, Prepared, Work};
 use super::samples::Samples;
@@ -31,7 +32,10 @@ impl Sweep {
 
     fn run_in<T: Real>(&self, samples: Samples, monitor: &dyn Monitor) -> Result<Stats> {
         let (c, d) = self.partition.centers.dim();
-        let tiling = Tiling::<T>::new(samples, &self.frame, c, monitor)?;
+        let mut tiling = Tiling::<T>::new(samples, &self.frame, c, monitor)?;
+        if matches!(self.partition.metric, Metric::Mahalanobis(_)) && d > 8 {
+            tiling = tiling.at_most(512 / size_of::<T>());
+        }
         let prepared = self.partition.prepare::<T>();
         let about = match &self.moments {
             Moments::Radii { about, .. } => Some(Partition::nearest(about.clone()).prepare::<T>()),
@@ -113,7 +117,7 @@ impl<T: Real> Visit<'_, T> {
                 match by {
                     Weighting::Pulls => {}
                     Weighting::Memberships => {
-                        lanes::weighted(&work.u, weights.row(0), &mut work.costs);
+                        lanes::weighted(&work.u, (weights, 0), &mut work.costs);
                         std::mem::swap(&mut work.u, &mut work.costs);
                     }
                     Weighting::Members => rule.harden(work, weights),

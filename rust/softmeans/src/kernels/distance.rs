@@ -77,13 +77,15 @@ pub(crate) fn mahalanobis<T: Real>(
         product(factor, differences, mapped);
         simd!(|s| {
             let (mapped, mut out) = (mapped.read(s), out.write(s));
-            for i in mapped.steps() {
-                let mut sum = splat::<T, _>(s, 0.0);
+            for i in (0..mapped.width).step_by(2 * lanes::<T, _>(s)) {
+                let mut sums = [splat::<T, _>(s, 0.0); 2];
                 for p in 0..mapped.height {
-                    sum += mapped.get(p, i) * mapped.get(p, i);
+                    let [a, b] = mapped.get_two(p, i);
+                    sums = [sums[0] + a * a, sums[1] + b * b];
                 }
                 // A far row along a very narrow column could overflow.
-                out.set(j, i, sum.min(T::of(T::EPSILON / T::TINY)));
+                let most = T::of(T::EPSILON / T::TINY);
+                out.set_two(j, i, [sums[0].min(most), sums[1].min(most)]);
             }
         });
     }

@@ -17,13 +17,19 @@ pub(crate) fn lengths<T: Real>(plane: &Plane<T>, squared: bool, cap: f64, out: &
     });
 }
 
-/// Writes each column of `plane` times its sample's weight.
-pub(crate) fn weighted<T: Real>(plane: &Plane<T>, weights: &[T], out: &mut Plane<T>) {
-    simd!(|_s| {
-        for r in 0..plane.height() {
-            for ((out, &value), &weight) in out.row_mut(r).iter_mut().zip(plane.row(r)).zip(weights)
-            {
-                *out = value * weight;
+/// Writes each column of `plane` times its sample's weight, which is in row `j` of `weights`.
+pub(crate) fn weighted<T: Real>(
+    plane: &Plane<T>,
+    (weights, j): (&Plane<T>, usize),
+    out: &mut Plane<T>,
+) {
+    simd!(|s| {
+        let (plane, weights, mut out) = (plane.read(s), weights.read(s), out.write(s));
+        for i in (0..plane.width).step_by(2 * lanes::<T, _>(s)) {
+            let weight = weights.get_two(j, i);
+            for r in 0..plane.height {
+                let [a, b] = plane.get_two(r, i);
+                out.set_two(r, i, [a * weight[0], b * weight[1]]);
             }
         }
     });
@@ -31,9 +37,13 @@ pub(crate) fn weighted<T: Real>(plane: &Plane<T>, weights: &[T], out: &mut Plane
 
 /// Writes each sample (d x B) less `center`.
 pub(crate) fn offsets<T: Real>(columns: &Plane<T>, center: &[T], out: &mut Plane<T>) {
-    simd!(|_s| {
+    simd!(|s| {
+        let (columns, mut out) = (columns.read(s), out.write(s));
         for (p, &v) in center.iter().enumerate() {
-            out.row_mut(p).iter_mut().zip(columns.row(p)).for_each(|(out, &x)| *out = x - v);
+            for i in (0..columns.width).step_by(2 * lanes::<T, _>(s)) {
+                let [a, b] = columns.get_two(p, i);
+                out.set_two(p, i, [a - v, b - v]);
+            }
         }
     });
 }

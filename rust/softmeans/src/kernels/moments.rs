@@ -57,7 +57,7 @@ pub(crate) fn add_covariances<T: Real>(
     let d = columns.height();
     for j in 0..pulls.height() {
         offsets(columns, centers.row(j), differences);
-        weighted(differences, pulls.row(j), pulled);
+        weighted(differences, (pulls, j), pulled);
         add_row_sums(pulled, &mut first[j * d..]);
         add_gram(pulled, differences, true, &mut second[j * d * d..]);
     }

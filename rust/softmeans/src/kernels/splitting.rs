@@ -35,7 +35,7 @@ impl Primal {
     /// Sets q and p to meet the constraints.
     pub fn satisfy(&mut self, at: Pairing) {
         offsets(at.columns, at.center, &mut self.q);
-        weighted(&self.q, at.u.0.row(at.u.1), &mut self.p);
+        weighted(&self.q, at.u, &mut self.p);
     }
 }
 
@@ -91,12 +91,12 @@ impl Variables {
     }
 
     /// Settles on q and p, with the multipliers that make them stationary: z = -2 S p and y = u z.
-    pub fn balance(&mut self, now: &Primal, form: &Form, u: &[f64], spare: &mut Plane<f64>) {
+    pub fn balance(&mut self, now: &Primal, form: &Form, at: Pairing, spare: &mut Plane<f64>) {
         self.settled.q.assign(&now.q);
         self.settled.p.assign(&now.p);
         self.z.assign(&now.p);
-        form.apply([0.0, -2.0, 1.0, 0.0], &vec![0.0; u.len()], &mut self.z, spare);
-        weighted(&self.z, u, &mut self.y);
+        form.apply([0.0, -2.0, 1.0, 0.0], &vec![0.0; at.columns.width()], &mut self.z, spare);
+        weighted(&self.z, at.u, &mut self.y);
     }
 
     /// Minimises the augmented Lagrangian in q and p. With k = 1 + u^2 and
@@ -119,22 +119,32 @@ impl Variables {
                 inverses.set(0, i, (u * u + 1.0).recip());
             }
             for (k, &v) in at.center.iter().enumerate() {
-                for i in x.steps() {
-                    let (u, inverse) = (memberships.get(at.u.1, i), inverses.get(0, i));
-                    let share = (u * z.get(k, i) - y.get(k, i) + (x.get(k, i) - v) * r) * inverse;
-                    q.set(k, i, share);
-                    p.set(k, i, u * share - z.get(k, i));
+                for i in (0..x.width).step_by(2 * lanes::<f64, _>(s)) {
+                    let (u, inverse) = (memberships.get_two(at.u.1, i), inverses.get_two(0, i));
+                    let (mut a, y, mut b) = (x.get_two(k, i), y.get_two(k, i), z.get_two(k, i));
+                    for h in 0..2 {
+                        a[h] = (u[h] * b[h] - y[h] + (a[h] - v) * r) * inverse[h];
+                        b[h] = u[h] * a[h] - b[h];
+                    }
+                    q.set_two(k, i, a);
+                    p.set_two(k, i, b);
                 }
             }
         });
         form.apply([1.0, 0.0, r, 2.0], at.u.0.row(at.u.1), &mut now.p, spare);
         simd!(|s| {
             let (memberships, p, mut q) = (at.u.0.read(s), now.p.read(s), now.q.write(s));
-            for i in p.steps() {
-                let u = memberships.get(at.u.1, i);
-                let share = u / (u * u + 1.0);
+            let inverse = splat::<f64, _>(s, 1.0 / r);
+            for i in (0..p.width).step_by(2 * lanes::<f64, _>(s)) {
+                let [a, b] = memberships.get_two(at.u.1, i);
+                let share = [a / (a * a + 1.0), b / (b * b + 1.0)];
                 for k in 0..p.height {
-                    q.set(k, i, q.get(k, i) * (1.0 / r) + share * p.get(k, i));
+                    let ([a, b], p) = (q.get_two(k, i), p.get_two(k, i));
+                    q.set_two(
+                        k,
+                        i,
+                        [a.mul_add(inverse, share[0] * p[0]), b.mul_add(inverse, share[1] * p[1])],
+                    );
                 }
             }
         });
@@ -207,6 +217,7 @@ impl Variables {
                 for i in steps.clone() {
                     let (w, x, q, y) =
                         (weights.get_two(0, i), x.get_two(k, i), q.get_two(k, i), y.get_two(k, i));
+
                     position += w[0].mul_add(x[0] - q[0], w[1] * (x[1] - q[1]));
                     force += w[0].mul_add(y[0], w[1] * y[1]);
                 }

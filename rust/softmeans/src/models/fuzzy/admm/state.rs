@@ -191,8 +191,7 @@ impl<'a> State<'a> {
             scratch,
             zero,
             |tile, (now, spare, per_cluster), block, sums| {
-                let (Block { clusters, u, settled_u }, weights) =
-                    (block.one(), tile.weights.row(0));
+                let (Block { clusters, u, settled_u }, weights) = (block.one(), (&tile.weights, 0));
                 if let Step::Relax { r, .. } = step {
                     splitting::memberships(clusters, r, per_cluster, u);
                 }
@@ -208,7 +207,7 @@ impl<'a> State<'a> {
                         Step::Satisfy => now.satisfy(at),
                         Step::Balance(forms) => {
                             now.satisfy(at);
-                            cluster.balance(now, &forms[j], u.row(j), spare);
+                            cluster.balance(now, &forms[j], at, spare);
                         }
                         Step::Relax { forms, r, .. } => cluster.solve(at, &forms[j], r, now, spare),
                     }
@@ -223,7 +222,7 @@ impl<'a> State<'a> {
                             .zip(settled_u.row_mut(j))
                             .map(|(new, old)| new - std::mem::replace(old, *new));
                         sums.norms[5] += changes
-                            .zip(weights)
+                            .zip(tile.weights.row(0))
                             .map(|(change, weight)| weight * change * change)
                             .sum::<f64>();
                     }

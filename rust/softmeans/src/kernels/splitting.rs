@@ -217,7 +217,6 @@ impl Variables {
                 for i in steps.clone() {
                     let (w, x, q, y) =
                         (weights.get_two(0, i), x.get_two(k, i), q.get_two(k, i), y.get_two(k, i));
-
                     position += w[0].mul_add(x[0] - q[0], w[1] * (x[1] - q[1]));
                     force += w[0].mul_add(y[0], w[1] * y[1]);
                 }

@@ -215,8 +215,14 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """New rows for the fitted model, with the same features."""
         check_is_fitted(self)
         table = table_of(X, sample_weight, self.n_threads)
-        checked = X if hasattr(X, "columns") else table.values
-        validate_data(self, checked, reset=False, skip_check_array=True)
+        fitted = self.result_.feature_names
+        if fitted is None or not is_instance(X, "polars", "DataFrame"):
+            checked = X if hasattr(X, "columns") else table.values
+            validate_data(self, checked, reset=False, skip_check_array=True)
+        elif X.columns != list(fitted):
+            raise ValueError(
+                f"The feature names should match those of the fit, {list(fitted)}, got {X.columns}"
+            )
         return table
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
@@ -238,6 +244,9 @@ def feature_names_of(X: Any) -> NDArray[Any] | None:
     """A data frame's column names, by scikit-learn's rules."""
     if not hasattr(X, "columns"):
         return None
+    if is_instance(X, "polars", "DataFrame"):
+        # Older releases of scikit-learn do not recognise the frames of newer polars.
+        return np.array(X.columns, dtype=object)
     probe = BaseEstimator()
     validate_data(probe, X, skip_check_array=True)
     return getattr(probe, "feature_names_in_", None)

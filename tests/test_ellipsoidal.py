@@ -139,6 +139,15 @@ def test_an_ill_conditioned_fit_does_not_claim_convergence():
         assert not FuzzyCMeansADMM(2, max_iter=30, random_state=0).fit(scaled("wdbc")[0]).converged_
 
 
+@pytest.mark.parametrize("penalty", [0.1, 0.5, 1.0, 2.0])
+def test_too_small_a_penalty_is_reported(penalty):
+    model = FuzzyCMeansADMM(3, penalty=penalty, max_iter=200, random_state=0)
+    with pytest.warns(ClusteringWarning) as caught:
+        model.fit(scaled("iris")[0])
+    assert "raise the penalty" in str(caught[0].message)
+    assert not model.converged_
+
+
 def test_euclidean_admm_reaches_fuzzy_c_means():
     X = scaled("iris")[0]
     model = FuzzyCMeansADMM(

@@ -11,6 +11,11 @@ pub enum Warning {
         /// The limit.
         max_iter: usize,
     },
+    /// ADMM with a fixed penalty ended far above the objective that it started from.
+    Diverged {
+        /// The penalty.
+        penalty: f64,
+    },
     /// The data have fewer distinct rows than clusters were asked for.
     FewDistinctRows {
         /// How many distinct rows have a positive weight.
@@ -52,6 +57,11 @@ impl fmt::Display for Warning {
             Self::NotConverged { max_iter } => write!(
                 f,
                 "the fit did not converge in max_iter={max_iter} iterations; raise max_iter or tol"
+            ),
+            Self::Diverged { penalty } => write!(
+                f,
+                "ADMM diverged with penalty={penalty}, and ended far above its starting objective; \
+                 raise the penalty, or let it adapt"
             ),
             Self::FewDistinctRows { distinct, n_clusters } => write!(
                 f,

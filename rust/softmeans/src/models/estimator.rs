@@ -176,7 +176,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
             warnings.extend(diagnose(context.data, &partition, || remedy_for(context, details.m))?)
         }
     }
-    if !trace.converged && shared.tol > 0.0 {
+    if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
     let leave = |objective: &f64| frame.leave_sum(*objective, partition.rule.power());

@@ -16,7 +16,7 @@ use crate::engine::stats::Moments;
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
-use crate::{Details, Error, Result, memory};
+use crate::{Details, Error, Result, Warning, memory};
 use ndarray::{Array1, Array3};
 use state::{Residuals, State};
 
@@ -100,7 +100,11 @@ impl FuzzyCMeansAdmm {
             };
             run = Run::new(data, run.state, Some(r));
         }
-        let trace = iterate(data, &mut run, context.limits())?;
+        let first = run.evaluate()?;
+        let mut trace = iterate(data, &mut run, context.limits())?;
+        // The published rule looks at relative change, which is small too once the shapes blow up.
+        let diverged = trace.objective() > 10.0 * first + 1e-12 * data.extent.spread.powi(2);
+        trace.converged &= !diverged;
 
         let Iterate { partition, shapes, .. } =
             run.kept.expect("the driver evaluates at least once");
@@ -115,7 +119,8 @@ impl FuzzyCMeansAdmm {
             dual_residuals: Some(run.residuals.iter().map(|each| each.dual).collect()),
             ..Details::default()
         };
-        let warnings = shape::floor_warning(&shapes).into_iter().collect();
+        let divergence = diverged.then_some(Warning::Diverged { penalty: run.r });
+        let warnings = divergence.or_else(|| shape::floor_warning(&shapes)).into_iter().collect();
         let memberships = (!run.adaptive).then(|| run.state.memberships());
         Ok(Outcome { warnings, memberships, ..Outcome::new(partition, trace, details) })
     }

@@ -36,6 +36,7 @@ class DaskTable:
         self.block_threads = 1 if n_threads is None else n_threads
 
         arrays = [array for array in (self.values, self.weights) if array is not None]
+        self.arrays = arrays
         self.graph = {key: task for array in arrays for key, task in array.__dask_graph__().items()}
         self.schedule = dask.base.get_scheduler(collections=arrays)
         self.blocks = [
@@ -59,15 +60,12 @@ class DaskTable:
 
         # Labels alone must not cost a matrix that is then dropped.
         passes = {kind: _new_name(kind) for kind in {"labels", output}}
-        inputs = [array for array in (self.values, self.weights) if array is not None]
         model = _new_name("model")
         layer: dict[Any, Any] = {model: predictor}
         for kind, name in passes.items():
-            for k, start in enumerate(self.starts[:-1]):
-                weights = None if self.weights is None else (self.weights.name, k)
-                block = ((self.values.name, k, 0), weights, int(start))
+            for k, block in enumerate(self.blocks):
                 layer[name, k] = (_assign, model, kind, self.block_threads, *block)
-        graph = HighLevelGraph.from_collections(model, layer, inputs)
+        graph = HighLevelGraph.from_collections(model, layer, self.arrays)
 
         def part(position: int, example: NDArray[Any] | None) -> Any:
             if example is None:

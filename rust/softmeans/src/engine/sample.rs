@@ -105,6 +105,16 @@ impl<'a> Sample<'a> {
         self.rows.dim().0
     }
 
+    /// The weights in the user's units.
+    pub fn given_weights(&self) -> Array1<f64> {
+        (0..self.len()).map(|row| self.rows.weight(row)).collect()
+    }
+
+    /// The rows of positive weight.
+    pub fn counted_rows(&self) -> Vec<usize> {
+        (0..self.len()).filter(|&row| self.rows.weight(row) > 0.0).collect()
+    }
+
     pub fn weights(&self) -> impl Iterator<Item = f64> {
         (0..self.len()).map(|row| self.rows.weight(row) * self.whole.frame().weight_scale)
     }

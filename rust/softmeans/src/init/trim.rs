@@ -13,8 +13,8 @@ const KEPT: f64 = 0.8;
 
 /// The sample's weights, with 0 for the isolated rows.
 pub(crate) fn inlier_weights(sample: &Sample, c: usize) -> Result<Array1<f64>> {
-    let mut weights: Array1<f64> = (0..sample.len()).map(|row| sample.rows.weight(row)).collect();
-    let rows: Vec<usize> = (0..weights.len()).filter(|&row| weights[row] > 0.0).collect();
+    let mut weights = sample.given_weights();
+    let rows = sample.counted_rows();
     // Neighbours are sought among enough rows for each cluster to have several.
     let chosen = Random::new(0, 3).stratified(rows.len(), (20 * c).max(512));
     let k = (chosen.len() / (2 * c)).min(5);

@@ -102,8 +102,7 @@ impl SequentialPcm {
         random: &mut Random,
     ) -> Result<Option<Array1<f64>>> {
         let within = |squared: &f64| f64::from(*squared <= radius * radius);
-        let mut weights: Array1<f64> =
-            (0..sample.len()).map(|row| sample.rows.weight(row)).collect();
+        let mut weights = sample.given_weights();
         if !found.is_empty() {
             weights *= &(1.0 - sample.nearest(found, 1)?.column(0).map(within));
         }

@@ -58,7 +58,7 @@ pub(super) fn curve(
     candidates.sort_by(f64::total_cmp);
     candidates.dedup();
 
-    let rows: Vec<usize> = (0..sample.len()).filter(|&row| sample.rows.weight(row) > 0.0).collect();
+    let rows = sample.counted_rows();
     let threads = rayon::current_num_threads().min(n_permutations);
     let bytes = 8.0 * (threads * rows.len()) as f64 * data.source.dim().1 as f64;
     memory::reserve(

@@ -29,8 +29,7 @@ pub(super) struct Graph {
 impl Graph {
     /// Rows of weight zero get no edges.
     pub fn new(table: &Sample, k: usize) -> Result<Self> {
-        let rows: Vec<usize> =
-            (0..table.len()).filter(|&row| table.rows.weight(row) > 0.0).collect();
+        let rows = table.counted_rows();
         let count = k.saturating_add(1).min(rows.len());
         let nearest = match table.whole.extent.varying.len() {
             ..=TREE_FEATURES => by_tree(table, &rows, count)?,

@@ -157,7 +157,7 @@ impl Method for FuzzyCMeansAdmm {
 
 /// The paper's n. A weight counts as repeated rows, but no row counts for less than 1.
 fn count(table: &Sample) -> f64 {
-    let weights = (0..table.len()).map(|row| table.rows.weight(row));
+    let weights = table.given_weights().into_iter();
     weights.filter(|&weight| weight > 0.0).map(|weight| weight.clamp(1.0, 1e9)).sum()
 }
 

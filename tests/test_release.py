@@ -1,0 +1,36 @@
+"""Programs written against a release keep working. The records in fixtures/ are never rewritten."""
+
+import json
+
+import pytest
+
+from interface import breaks, describe, parameters
+from support import ROOT, doubts_allowed
+
+RECORDS = sorted((ROOT / "tests" / "fixtures").glob("interface-*.json"))
+
+
+@doubts_allowed
+def test_every_released_name_and_parameter_is_still_there():
+    assert RECORDS
+    present = describe()
+    for record in RECORDS:
+        assert list(breaks(json.loads(record.read_text(encoding="utf-8")), present)) == []
+
+
+@pytest.mark.parametrize(
+    ("function", "expected"),
+    [
+        (lambda a, b=1, *, c=2: 0, []),
+        (lambda a, b=1, new=0, *, other=0, c=2: 0, []),
+        (lambda a, b=1: 0, ["f lost c"]),
+        (lambda a, new=0, b=1, *, c=2: 0, ["f moved b"]),
+        (lambda a, *, b=1, c=2: 0, ["f moved b"]),
+        (lambda a, b=1, *, c=3: 0, ["f changed the default of c"]),
+        (lambda a, b=1, *, c=2, new: 0, ["f requires new"]),
+    ],
+)
+def test_a_break_is_found_and_an_addition_is_not(function, expected):
+    released = {"f": parameters(lambda a, b=1, *, c=2: 0)}
+    assert list(breaks(released, {"f": parameters(function), "g": None})) == expected
+    assert list(breaks(released, {})) == ["f is gone"]

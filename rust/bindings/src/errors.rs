@@ -6,14 +6,14 @@ use softmeans::Error;
 
 pub fn raise(py: Python, error: Error) -> PyErr {
     let message = error.to_string();
+    if let Some((column, template)) = error.naming("{}") {
+        // The Python layer knows the column's name, and fills it in.
+        let error = PyValueError::new_err(message);
+        return error.value(py).setattr("about_column", (column, template)).err().unwrap_or(error);
+    }
     match error {
         Error::Memory { .. } => PyMemoryError::new_err(message),
         Error::Cancelled => PyKeyboardInterrupt::new_err(message),
-        Error::NonFinite { column, .. } => {
-            // The Python layer knows the column's name, and adds it.
-            let error = PyValueError::new_err(message);
-            error.value(py).setattr("column", column).err().unwrap_or(error)
-        }
         _ => PyValueError::new_err(message),
     }
 }

@@ -8,7 +8,7 @@ use crate::{estimators, guest};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use softmeans::{Model, SparseKMeans, SparseSubspaceKMeans};
+use softmeans::{Model, SparseKMeans, SparseSubspaceKMeans, Warning};
 
 /// Fits to rows in memory. Returns the model and the rows' assignment.
 #[pyfunction]
@@ -52,6 +52,7 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("n_iter", model.n_iter)?;
     fields.set_item("converged", model.converged)?;
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(ToString::to_string)))?;
+    fields.set_item("warning_kinds", Vec::from_iter(model.warnings.iter().map(Warning::kind)))?;
     fields.set_item("predictor", Predictor(model.predictor))?;
 
     macro_rules! set {

@@ -20,10 +20,7 @@ pub enum Error {
         expected: String,
     },
     /// The data hold a NaN or an infinity.
-    #[error(
-        "X contains {} at row {row}, column {column}; drop or impute such values first",
-        if value.is_nan() { "NaN" } else { "infinity" }
-    )]
+    #[error("{}", non_finite(*row, column, *value))]
     NonFinite {
         /// The first row that holds one.
         row: usize,
@@ -65,6 +62,19 @@ pub enum Error {
 }
 
 impl Error {
+    /// The message, with `column` in place of the number of the column that it is about.
+    #[doc(hidden)]
+    pub fn naming(&self, column: &str) -> Option<(usize, String)> {
+        match *self {
+            Self::NonFinite { row, column: p, value } => Some((p, non_finite(row, column, value))),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn mismatch() -> Self {
+        Self::Input("a block's report or rows do not match the task or the table's shape".into())
+    }
+
     pub(crate) fn parameter(
         name: &'static str,
         value: impl Display,
@@ -72,6 +82,11 @@ impl Error {
     ) -> Self {
         Self::Parameter { name, value: value.to_string(), expected: expected.to_string() }
     }
+}
+
+fn non_finite(row: usize, column: impl Display, value: f64) -> String {
+    let what = if value.is_nan() { "NaN" } else { "infinity" };
+    format!("X contains {what} at row {row}, column {column}; drop or impute such values first")
 }
 
 /// Refuses a number unless it is finite and `holds`.

@@ -5,26 +5,28 @@
 #[allow(unsafe_code)]
 mod kernels;
 #[macro_use]
-mod engine;
+mod rows;
+
+mod driver;
 mod error;
 mod init;
 mod memory;
 mod models;
+mod monitor;
+mod order;
 mod random;
+mod sweep;
 pub mod validity;
 mod warning;
 
-pub use engine::monitor::{Monitor, Progress};
-pub use engine::predictor::{Assignment, Matrix, Output, Predictor};
-pub use engine::samples::{Element, Float, Samples};
 pub use error::{Error, Result};
-pub use init::Init;
+pub use init::strategy::Init;
 pub use kernels::instruction_set;
 pub use kernels::prox;
 pub use kernels::roots::RootSolver;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model};
-pub use models::fuzzy::admm::{Distance, FuzzyCMeansAdmm, Penalty};
+pub use models::fuzzy::admm::method::{Distance, FuzzyCMeansAdmm, Penalty};
 #[doc(hidden)]
 pub use models::fuzzy::compat;
 pub use models::fuzzy::fcm::FuzzyCMeans;
@@ -40,6 +42,9 @@ pub use models::subspace::keller_klawonn::KellerKlawonn;
 pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
+pub use monitor::{Monitor, Progress};
+pub use rows::samples::{Element, Float, Samples};
+pub use sweep::predictor::{Assignment, Matrix, Output, Predictor};
 pub use warning::Warning;
 
 pub mod blocks {
@@ -84,5 +89,6 @@ pub mod blocks {
     //! # Ok::<(), softmeans::Error>(())
     //! ```
 
-    pub use crate::engine::source::{Report, Source, Task};
+    pub use crate::sweep::source::Source;
+    pub use crate::sweep::task::{Report, Task};
 }

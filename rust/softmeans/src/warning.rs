@@ -51,6 +51,22 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    /// A short name for the kind of doubt, such as `"merged_centers"`. Unlike the text, it stays
+    /// the same in every release.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::NotConverged { .. } => "not_converged",
+            Self::Diverged { .. } => "diverged",
+            Self::FewDistinctRows { .. } => "few_distinct_rows",
+            Self::MergedCenters { .. } => "merged_centers",
+            Self::FlatMemberships { .. } => "flat_memberships",
+            Self::EmptyClusters { .. } => "empty_clusters",
+            Self::SingularCovariances { .. } => "singular_covariances",
+        }
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

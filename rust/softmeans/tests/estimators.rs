@@ -78,7 +78,7 @@ fn a_monitor_stops_a_fit_that_would_not_end() {
         }
     }
 
-    let (x, endless) = (clumps(50), FuzzyCMeans::new(2).tol(0.0).max_iter(usize::MAX));
+    let (x, endless) = (clumps(50), FuzzyCMeans::new(2).tol(0.0).max_iter(1_000_000));
     let stopped = endless.fit_source(&Samples::new(x.view()), &Impatient(AtomicUsize::new(0)));
     assert!(matches!(stopped, Err(Error::Cancelled)));
 }

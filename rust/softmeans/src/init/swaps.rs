@@ -4,11 +4,12 @@
 //! is missed least, and splits the cluster with the largest error.
 
 use crate::Result;
-use crate::engine::driver::{Alternation, Limits};
-use crate::engine::partition::Partition;
-use crate::engine::sample::Sample;
-use crate::engine::stats::Moments;
+use crate::driver::alternation::Alternation;
+use crate::driver::iterate::Limits;
+use crate::driver::subset::Subset;
 use crate::random::Random;
+use crate::rows::sums::Means;
+use crate::sweep::partition::Partition;
 use ndarray::Array2;
 
 /// The swaps to try from one state before it is accepted, each as the rank of the centre to drop
@@ -17,25 +18,25 @@ const TRIALS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 0)];
 /// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
 const GAIN: f64 = 1e-3;
 
-fn lloyd(sample: &Sample, centers: Array2<f64>) -> Result<(Array2<f64>, f64)> {
+fn lloyd(subset: &Subset, centers: Array2<f64>) -> Result<(Array2<f64>, f64)> {
     let partition = Partition::nearest(centers);
-    let mut run = Alternation::new(sample.data(), partition, Moments::Means);
+    let mut run = Alternation::<Means>::new(subset.data(), partition);
     let error = run.run_means(Limits::ROUGH)?.objective();
     Ok((run.partition.centers, error))
 }
 
 pub(super) fn refine(
-    sample: &Sample,
+    subset: &Subset,
     seeds: Array2<f64>,
     random: &mut Random,
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
-    let (mut centers, mut error) = lloyd(sample, seeds)?;
+    let (mut centers, mut error) = lloyd(subset, seeds)?;
     // One cluster's share of the error is the most that a swap can gain.
     let wanted = 1.0 - GAIN * (10.0 / c as f64).min(1.0);
     'improved: for _ in 0..2 * (c - 1) {
-        let nearest = sample.nearest(&centers, 2)?;
-        let rows = || nearest.rows().into_iter().zip(sample.weights());
+        let nearest = subset.nearest(&centers, 2)?;
+        let rows = || nearest.rows().into_iter().zip(subset.weights());
         let (mut errors, mut losses) = (vec![0.0; c], vec![0.0; c]);
         for (row, weight) in rows() {
             errors[row[2] as usize] += weight * row[0];
@@ -50,14 +51,14 @@ pub(super) fn refine(
             };
             let shares =
                 rows().map(|(row, w)| if row[2] as usize == split { w * row[0] } else { 0.0 });
-            let member = sample.points(&random.weighted(shares, 1));
+            let member = subset.points(&random.weighted(shares, 1));
             let Some(member) = member.rows().into_iter().next() else { continue };
 
             let step = (&member - &centers.row(split)) * 0.25;
             let mut trial = centers.clone();
             trial.row_mut(drop).assign(&(&centers.row(split) + &step));
             trial.row_mut(split).scaled_add(-1.0, &step);
-            let (trial, trial_error) = lloyd(sample, trial)?;
+            let (trial, trial_error) = lloyd(subset, trial)?;
             if trial_error < wanted * error {
                 (centers, error) = (trial, trial_error);
                 continue 'improved;

@@ -1,10 +1,11 @@
 //! Squared distances from a tile's samples (d x B) to the centres (c x d), written as c x B.
 
 use super::Plane;
+use super::dispatch::Isa;
 use super::lanes::offsets;
 use super::plane::Reader;
 use super::product::{Term, contract, product};
-use super::real::{Real, lanes, splat};
+use super::real::{Bounded, Real, lanes, splat};
 use fearless_simd::prelude::*;
 
 struct Differences;
@@ -85,7 +86,7 @@ pub(crate) fn mahalanobis<T: Real>(
                 }
                 // A far row along a very narrow column could overflow.
                 let most = T::of(T::EPSILON / T::TINY);
-                out.set_two(j, i, [sums[0].min(most), sums[1].min(most)]);
+                out.set_two(j, i, [sums[0].at_most(most), sums[1].at_most(most)]);
             }
         });
     }
@@ -129,7 +130,7 @@ pub(crate) fn expanded<T: Real>(
 
 /// The squared length of row `i`, less a row of `origin` if one is given.
 #[inline(always)]
-fn squared_length<T: Real, S: Simd>(
+fn squared_length<T: Real, S: Isa>(
     s: S,
     rows: Reader<T, S>,
     i: usize,

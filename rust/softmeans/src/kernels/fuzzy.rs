@@ -1,7 +1,7 @@
 //! The membership rule of fuzzy c-means.
 
 use super::math::{exp, ln};
-use super::real::{Real, lanes, splat};
+use super::real::{Bounded, Real, lanes, splat};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
 
@@ -30,7 +30,7 @@ pub(crate) fn memberships<T: Real>(
         for i in costs.steps() {
             let mut least = costs.get(0, i);
             for j in 1..c {
-                least = least.min(costs.get(j, i));
+                least = least.at_most(costs.get(j, i));
             }
             spare.set(least_row, i, least);
         }
@@ -114,7 +114,8 @@ pub(crate) fn quadratic_pulls<T: Real>(
             let mut totals = [zero; 2];
             for j in 0..costs.height {
                 let [a, b] = costs.get_two(j, i);
-                let (a, b) = (a.max(floor).min(ceiling), b.max(floor).min(ceiling));
+                let (a, b) =
+                    (a.at_least(floor).at_most(ceiling), b.at_least(floor).at_most(ceiling));
                 let both = (a * b).recip();
                 let inverses = if paired { [b * both, a * both] } else { [a.recip(), b.recip()] };
                 totals = [totals[0] + inverses[0], totals[1] + inverses[1]];
@@ -152,7 +153,7 @@ pub(crate) fn floored_pulls(
             }
             let (share, weight) = (total.recip(), weights.get(0, i));
             for j in 0..u.height {
-                let u = (u.get(j, i) * share).max(floor);
+                let u = (u.get(j, i) * share).at_least(floor);
                 let raised =
                     if m == 2.0 { u * u } else { exp::<f64, _>(s, ln::<f64, _>(s, u) * m) };
                 out.set(j, i, weight * raised);
@@ -168,10 +169,10 @@ pub(crate) fn floor_costs(costs: &mut Plane<f64>, share: f64) {
         for i in costs.steps() {
             let mut most = splat::<f64, _>(s, 0.0);
             for j in 0..costs.height {
-                most = most.max(costs.get(j, i));
+                most = most.at_least(costs.get(j, i));
             }
             for j in 0..costs.height {
-                costs.set(j, i, costs.get(j, i).max(most * share));
+                costs.set(j, i, costs.get(j, i).at_least(most * share));
             }
         }
     });

@@ -1,6 +1,6 @@
 //! Entry-by-entry operations on planes, and sums along their rows.
 
-use super::real::{Real, lanes, splat};
+use super::real::{Bounded, Real, lanes, splat};
 use super::{PAD, Plane};
 use fearless_simd::prelude::*;
 
@@ -11,7 +11,7 @@ pub(crate) fn lengths<T: Real>(plane: &Plane<T>, squared: bool, cap: f64, out: &
         for r in 0..plane.height {
             for i in plane.steps() {
                 let value = plane.get(r, i);
-                out.set(r, i, if squared { value } else { value.sqrt() }.min(T::of(cap)));
+                out.set(r, i, if squared { value } else { value.sqrt() }.at_most(T::of(cap)));
             }
         }
     });

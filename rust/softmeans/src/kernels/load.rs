@@ -1,6 +1,7 @@
 //! Moving raw rows into a tile: centred, scaled and transposed.
 
-use super::real::{Real, Vector, lanes, splat};
+use super::dispatch::Isa;
+use super::real::{Bounded, Real, Vector, lanes, splat, vector};
 use super::{PAD, Plane};
 use fearless_simd::prelude::*;
 
@@ -49,8 +50,8 @@ fn load_within<T: Real, const CLAMP: bool>(
                 let start = $i * d + $p;
                 // SAFETY: i < width, p < d and count <= PAD, so the assertion above covers it.
                 let values = unsafe { raw.get_unchecked(start..start + count) };
-                let z = (Vector::<T, _>::from_slice(s, values) - shift.get(0, $p)) * scale;
-                if CLAMP { z.max(-limit).min(limit) } else { z }
+                let z = (vector::<T, _>(s, values) - shift.get(0, $p)) * scale;
+                if CLAMP { z.at_least(-limit).at_most(limit) } else { z }
             }};
         }
         macro_rules! store_transposed {
@@ -94,7 +95,7 @@ fn load_within<T: Real, const CLAMP: bool>(
 
 /// Transposes as many vectors as one has lanes, by interleaving their two halves log2 times.
 #[inline(always)]
-fn transpose<T: Real, S: Simd>(s: S, square: &mut [Vector<T, S>; PAD / 2]) {
+fn transpose<T: Real, S: Isa>(s: S, square: &mut [Vector<T, S>; PAD / 2]) {
     let count = lanes::<T, S>(s);
     for _ in 0..count.ilog2() {
         let before = *square;
@@ -120,8 +121,8 @@ pub(crate) fn ranges<T: Real>(
             let (mut least, mut most, mut poison) = (infinity, -infinity, zero);
             for i in columns.steps() {
                 let (x, counts) = (columns.get(p, i), weights.get(0, i).simd_gt(zero));
-                least = least.min(counts.select(x, infinity));
-                most = most.max(counts.select(x, -infinity));
+                least = least.at_most(counts.select(x, infinity));
+                most = most.at_least(counts.select(x, -infinity));
                 poison += x * zero;
             }
             low[p] = low[p].min(least.reduce_min().get());

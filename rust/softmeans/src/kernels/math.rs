@@ -1,5 +1,6 @@
 //! The exponential and the logarithm in SIMD lanes, good to a few units in the last place.
 
+use super::dispatch::Isa;
 use super::real::{Real, Vector, splat};
 use fearless_simd::prelude::*;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
@@ -21,7 +22,7 @@ const INVERSE_FACTORIALS: [f64; 13] = {
 /// e^y for y that does not overflow. Results within 2^16 of underflow become 0, which keeps slow
 /// subnormal numbers out of the sums that follow.
 #[inline(always)]
-pub(super) fn exp<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T, S> {
+pub(super) fn exp<T: Real, S: Isa>(s: S, y: Vector<T, S>) -> Vector<T, S> {
     let lowest = splat::<T, S>(s, (17.0 - T::BIAS) * LN_2);
     // Adding 1.5 * 2^MANTISSA rounds to an integer k and leaves k in the low bits.
     let rounder = splat::<T, S>(s, 1.5 * (1_u64 << T::MANTISSA) as f64);
@@ -46,7 +47,7 @@ pub(super) fn exp<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T, S> {
 
 /// e^y for |y| up to 0.01, at a third of the cost.
 #[inline(always)]
-pub(super) fn exp_near_zero<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T, S> {
+pub(super) fn exp_near_zero<T: Real, S: Isa>(s: S, y: Vector<T, S>) -> Vector<T, S> {
     let mut series = splat::<T, S>(s, INVERSE_FACTORIALS[6]);
     for k in (0..6).rev() {
         series = series.mul_add(y, splat::<T, S>(s, INVERSE_FACTORIALS[k]));
@@ -56,7 +57,7 @@ pub(super) fn exp_near_zero<T: Real, S: Simd>(s: S, y: Vector<T, S>) -> Vector<T
 
 /// ln x for normal x > 0. Zero and subnormal numbers give about the logarithm of the least normal.
 #[inline(always)]
-pub(super) fn ln<T: Real, S: Simd>(s: S, x: Vector<T, S>) -> Vector<T, S> {
+pub(super) fn ln<T: Real, S: Isa>(s: S, x: Vector<T, S>) -> Vector<T, S> {
     // x = 2^k f, with f between the square roots of 1/2 and 2.
     let one = splat::<T, S>(s, 1.0);
     let bits = x.to_bits() + one.to_bits();

@@ -4,18 +4,12 @@
 //! kernel is written once, for both float types and all instruction sets, and picks its
 //! instruction set each time it is called; a tile is large enough for that to cost nothing.
 
-/// Runs a block with the best instruction set, whose token it names.
-///
-/// The block must not compute on vectors inside a closure or in a function that is not
-/// `#[inline(always)]`: such code is compiled without the instruction set.
-macro_rules! simd {
-    (|$token:ident| $body:expr) => {
-        fearless_simd::dispatch!($crate::kernels::level(), $token => $body)
-    };
-}
+#[macro_use]
+mod dispatch;
 
 pub(crate) mod distance;
 pub(crate) mod eigen;
+mod emit;
 pub(crate) mod fuzzy;
 pub(crate) mod lanes;
 pub(crate) mod load;
@@ -31,41 +25,7 @@ pub(crate) mod select;
 pub(crate) mod splitting;
 pub(crate) mod typicality;
 
-pub(crate) use plane::{PAD, Plane};
+pub use dispatch::instruction_set;
+pub(crate) use emit::Emit;
+pub(crate) use plane::{PAD, Plane, WIDEST};
 pub(crate) use real::Real;
-
-use fearless_simd::Level;
-use std::sync::LazyLock;
-
-/// The most samples that a tile holds.
-pub(crate) const WIDEST: usize = 512;
-
-static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var("SOFTMEANS_SIMD") {
-    Ok(name) if name == "baseline" => Level::baseline(),
-    _ => Level::new(),
-});
-
-fn level() -> Level {
-    *LEVEL
-}
-
-/// The name of the instruction set in use, such as `"avx2"` or `"neon"`.
-///
-/// It is the best one that the processor has, unless the environment variable `SOFTMEANS_SIMD` is
-/// `baseline` when the first kernel runs.
-pub fn instruction_set() -> String {
-    let name = format!("{:?}", level());
-    name.split('(').next().unwrap_or_default().to_lowercase()
-}
-
-/// What a membership kernel writes.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Emit {
-    /// The memberships themselves.
-    Memberships,
-    /// Each sample's pull on each centre: the weight it has in that centre's mean.
-    Pulls,
-    /// Anything whose largest entry, and whose zeros, are where those of the memberships are. The
-    /// objective that goes with it means nothing.
-    Ranks,
-}

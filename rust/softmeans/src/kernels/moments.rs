@@ -135,13 +135,12 @@ pub(crate) fn own_lengths<T: Real>(distances: &Plane<T>, labels: &Plane<T>, out:
     });
 }
 
-/// Adds each cluster's sum of w to `mass`, and its sums of w D and w e to `out` (c x 2), for the
-/// `lengths` e = sqrt(D). Those may be one row, which then serves all clusters.
+/// Adds each cluster's sums of w, w e and w e^2, for the `lengths` e. Those may be one row, which
+/// then serves all clusters.
 pub(crate) fn add_radii<T: Real>(
     pulls: &Plane<T>,
     lengths: &Plane<T>,
-    mass: &mut [f64],
-    out: &mut [f64],
+    [mass, plain_sums, squared_sums]: [&mut [f64]; 3],
 ) {
     simd!(|s| {
         let (pulls, lengths) = (pulls.read(s), lengths.read(s));
@@ -154,8 +153,8 @@ pub(crate) fn add_radii<T: Real>(
                 plain += pull * length;
             }
             mass[j] += total.reduce_sum().get();
-            out[2 * j] += squared.reduce_sum().get();
-            out[2 * j + 1] += plain.reduce_sum().get();
+            squared_sums[j] += squared.reduce_sum().get();
+            plain_sums[j] += plain.reduce_sum().get();
         }
     });
 }

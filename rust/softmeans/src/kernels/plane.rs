@@ -1,12 +1,15 @@
 //! The matrix that kernels work on.
 
+use super::dispatch::Isa;
 use super::real::{Real, Vector, lanes};
-use fearless_simd::{Simd, SimdBase};
+use fearless_simd::SimdBase;
 use std::iter::StepBy;
 use std::ops::{Deref, Range};
 
 /// Rows are padded to a multiple of this many elements: two of the widest vectors.
 pub(crate) const PAD: usize = 32;
+/// The most samples that a tile holds.
+pub(crate) const WIDEST: usize = 512;
 const CACHE_LINE: usize = 64;
 
 /// A zero-initialised matrix whose rows start on a cache line and are padded to whole vectors.
@@ -67,14 +70,14 @@ impl<T: Real> Plane<T> {
 
     /// Access by vectors. Taken once, ahead of a loop, it keeps the geometry in registers.
     #[inline(always)]
-    pub(super) fn read<S: Simd>(&self, s: S) -> Reader<'_, T, S> {
+    pub(super) fn read<S: Isa>(&self, s: S) -> Reader<'_, T, S> {
         let data = self.buffer.get(self.origin..).unwrap_or_default();
         Vectors { s, data, height: self.height, width: self.width, stride: self.stride }
     }
 
     /// As [`Self::read`], for writing too.
     #[inline(always)]
-    pub(super) fn write<S: Simd>(&mut self, s: S) -> Vectors<&mut [T], S> {
+    pub(super) fn write<S: Isa>(&mut self, s: S) -> Vectors<&mut [T], S> {
         let data = self.buffer.get_mut(self.origin..).unwrap_or_default();
         Vectors { s, data, height: self.height, width: self.width, stride: self.stride }
     }
@@ -92,7 +95,7 @@ pub(super) struct Vectors<D, S> {
 
 pub(super) type Reader<'a, T, S> = Vectors<&'a [T], S>;
 
-impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
+impl<T: Real, D: Deref<Target = [T]>, S: Isa> Vectors<D, S> {
     /// The columns at which a row's vectors start.
     #[inline(always)]
     pub fn steps(&self) -> StepBy<Range<usize>> {
@@ -111,7 +114,9 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
     #[inline(always)]
     pub fn get(&self, r: usize, i: usize) -> Vector<T, S> {
         // SAFETY: `span` has checked the bounds.
-        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(self.span(r, i, 1)) })
+        Vector::<T, S>::from_slice(self.s.token(), unsafe {
+            self.data.get_unchecked(self.span(r, i, 1))
+        })
     }
 
     /// The two vectors that start at (r, i).
@@ -120,7 +125,10 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
         // SAFETY: `span` has checked the bounds.
         let both = unsafe { self.data.get_unchecked(self.span(r, i, 2)) };
         let (a, b) = both.split_at(lanes::<T, S>(self.s));
-        [Vector::<T, S>::from_slice(self.s, a), Vector::<T, S>::from_slice(self.s, b)]
+        [
+            Vector::<T, S>::from_slice(self.s.token(), a),
+            Vector::<T, S>::from_slice(self.s.token(), b),
+        ]
     }
 
     /// [`Self::get`] for the matrix products, whose inner loops have no slot left for a check.
@@ -132,7 +140,9 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
         let (start, count) = (r * self.stride + i, lanes::<T, S>(self.s));
         debug_assert!(r < self.height && i + count <= self.width.next_multiple_of(PAD));
         // SAFETY: the data hold `height` padded rows, and the caller stays within one.
-        Vector::<T, S>::from_slice(self.s, unsafe { self.data.get_unchecked(start..start + count) })
+        Vector::<T, S>::from_slice(self.s.token(), unsafe {
+            self.data.get_unchecked(start..start + count)
+        })
     }
 
     /// Entry (r, i) in every lane.
@@ -143,11 +153,13 @@ impl<T: Real, D: Deref<Target = [T]>, S: Simd> Vectors<D, S> {
     pub unsafe fn splat_unchecked(&self, r: usize, i: usize) -> Vector<T, S> {
         debug_assert!(r < self.height && i < self.width);
         // SAFETY: the data hold `height` padded rows, and the caller stays within one.
-        Vector::<T, S>::splat(self.s, unsafe { *self.data.get_unchecked(r * self.stride + i) })
+        Vector::<T, S>::splat(self.s.token(), unsafe {
+            *self.data.get_unchecked(r * self.stride + i)
+        })
     }
 }
 
-impl<T: Real, S: Simd> Vectors<&mut [T], S> {
+impl<T: Real, S: Isa> Vectors<&mut [T], S> {
     /// Stores a vector at (r, i).
     #[inline(always)]
     pub fn set(&mut self, r: usize, i: usize, value: Vector<T, S>) {

@@ -3,6 +3,7 @@
 //! They work on planes as the other kernels leave them. A general library would pack both operands
 //! anew for every tile.
 
+use super::dispatch::Isa;
 use super::plane::{Reader, Vectors};
 use super::real::{Real, lanes, splat};
 use super::{PAD, Plane};
@@ -56,7 +57,7 @@ pub(super) fn contract<T: Real, L: Term, const R: usize>(
 
 /// `R` rows by two vectors of the result, held in registers. Rows past the last repeat the last.
 #[inline(always)]
-fn contract_block<T: Real, S: Simd, L: Term, const R: usize>(
+fn contract_block<T: Real, S: Isa, L: Term, const R: usize>(
     s: S,
     [values, weights]: [Reader<T, S>; 2],
     right: Reader<T, S>,
@@ -108,7 +109,7 @@ pub(crate) fn add_gram<T: Real>(left: &Plane<T>, right: &Plane<T>, lower: bool, 
 
 /// The dot products of `R` rows with `Q` rows, held in registers.
 #[inline(always)]
-fn gram_block<T: Real, S: Simd, const R: usize, const Q: usize>(
+fn gram_block<T: Real, S: Isa, const R: usize, const Q: usize>(
     s: S,
     left: Reader<T, S>,
     right: Reader<T, S>,

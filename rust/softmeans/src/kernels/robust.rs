@@ -1,6 +1,6 @@
 //! Sparse memberships on unsquared distances, and the pulls that make a centre a median.
 
-use super::real::{Real, splat};
+use super::real::{Bounded, Real, splat};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
 
@@ -47,7 +47,7 @@ pub(crate) fn simplex<T: Real>(
         for i in costs.steps() {
             let mut least = costs.get(0, i);
             for j in 1..c {
-                least = least.min(costs.get(j, i));
+                least = least.at_most(costs.get(j, i));
             }
             for j in 0..c {
                 out.set(j, i, (least - costs.get(j, i)) * slope);
@@ -61,14 +61,14 @@ pub(crate) fn simplex<T: Real>(
                     count += above.select(one, zero);
                 }
                 let previous = level;
-                level = level.max(sum / count);
+                level = level.at_least(sum / count);
                 if level.simd_eq(previous).all_true() {
                     break;
                 }
             }
             let weight = weights.get(0, i);
             for j in 0..c {
-                let u = (out.get(j, i) - level).max(zero);
+                let u = (out.get(j, i) - level).at_least(zero);
                 linear = (weight * u).mul_add(costs.get(j, i), linear);
                 quadratic = (weight * u).mul_add(u, quadratic);
                 out.set(j, i, if emit == Emit::Pulls { weight * u } else { u });
@@ -81,17 +81,17 @@ pub(crate) fn simplex<T: Real>(
 /// Divides the pulls by the distances, as Weiszfeld's iteration for the median does.
 ///
 /// A sample at `cap` or beyond does not pull. Nor does one within `floor` of the centre, which
-/// would pull without bound: its pull is added to `held` instead.
+/// would pull without bound: its pull is added to `at_center` instead.
 pub(crate) fn divide_pulls<T: Real>(
     pulls: &mut Plane<T>,
     distances: &Plane<T>,
     [floor, cap]: [f64; 2],
-    held: &mut [f64],
+    at_center: &mut [f64],
 ) {
     simd!(|s| {
         let (mut pulls, distances, zero) =
             (pulls.write(s), distances.read(s), splat::<T, _>(s, 0.0));
-        for (j, held) in held.iter_mut().enumerate() {
+        for (j, at_center) in at_center.iter_mut().enumerate() {
             let mut resting = zero;
             for i in distances.steps() {
                 let (pull, distance) = (pulls.get(j, i), distances.get(j, i));
@@ -103,7 +103,7 @@ pub(crate) fn divide_pulls<T: Real>(
                     (apart & distance.simd_lt(T::of(cap))).select(pull / distance, zero),
                 );
             }
-            *held += resting.reduce_sum().get();
+            *at_center += resting.reduce_sum().get();
         }
     });
 }

@@ -5,8 +5,9 @@
 //! y + exp(-1 - gap - y) = 0, with the larger root in [-1, 0]. This bracket lies within the
 //! paper's, and on it the left side rises and is convex.
 
+use super::dispatch::Isa;
 use super::math::{exp, exp_near_zero};
-use super::real::{Real, Vector, lanes, splat};
+use super::real::{Bounded, Real, Vector, lanes, splat};
 use super::select::{Columns, columns_where, list};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
@@ -99,7 +100,7 @@ fn solve<T: Real>(work: &mut Plane<T>, count: usize, edge: f64, sparsity: &Spars
         let (zero, one) = (splat::<T, _>(s, 0.0), splat::<T, _>(s, 1.0));
         let (root_row, offset_row) = (1, 2);
         for i in steps.clone() {
-            let gap = ((splat::<T, _>(s, edge) - work.get(0, i)) * T::of(b)).max(zero);
+            let gap = ((splat::<T, _>(s, edge) - work.get(0, i)) * T::of(b)).at_least(zero);
             work.set(offset_row, i, -one - gap);
             let newton = sparsity.solver == RootSolver::Newton;
             work.set(root_row, i, if newton { first_guess::<T, _>(s, gap) } else { -one });
@@ -118,8 +119,8 @@ fn solve<T: Real>(work: &mut Plane<T>, count: usize, edge: f64, sparsity: &Spars
                 for i in steps.clone() {
                     let (y, term) = (work.get(root_row, i), work.get(term_row, i));
                     // At the edge the root is double and the slope vanishes.
-                    let slope = (one - term).max(T::of(T::EPSILON.sqrt()));
-                    let next = (y - (y + term) / slope).max(-one).min(zero);
+                    let slope = (one - term).at_least(T::of(T::EPSILON.sqrt()));
+                    let next = (y - (y + term) / slope).at_least(-one).at_most(zero);
                     work.set(root_row, i, next);
                     work.set(term_row, i, term * exp_near_zero::<T, _>(s, y - next));
                 }
@@ -147,7 +148,7 @@ fn solve<T: Real>(work: &mut Plane<T>, count: usize, edge: f64, sparsity: &Spars
 /// The root to within 0.01: it is W(-z) for z = exp(-1 - gap), so near the edge take the series of
 /// Lambert's W at its branch point, and elsewhere that at 0.
 #[inline(always)]
-fn first_guess<T: Real, S: Simd>(s: S, gap: Vector<T, S>) -> Vector<T, S> {
+fn first_guess<T: Real, S: Isa>(s: S, gap: Vector<T, S>) -> Vector<T, S> {
     let (one, fall) = (splat::<T, S>(s, 1.0), exp::<T, S>(s, -gap));
     let root = ((one - fall) * T::of(2.0)).sqrt();
     let mut near = splat::<T, S>(s, 769.0 / 17280.0);

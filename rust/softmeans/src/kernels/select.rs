@@ -1,6 +1,6 @@
 //! Choosing among the clusters, for each sample.
 
-use super::real::{Real, lanes, splat};
+use super::real::{Bounded, Real, lanes, splat};
 use super::{PAD, Plane, WIDEST};
 use fearless_simd::prelude::*;
 
@@ -18,7 +18,7 @@ pub(crate) fn argmin<T: Real>(costs: &Plane<T>, weights: &Plane<T>, labels: &mut
                 let cost = costs.get(j, i);
                 index += T::of(1.0);
                 label = cost.simd_lt(least).select(index, label);
-                least = least.min(cost);
+                least = least.at_most(cost);
             }
             labels.set(0, i, label);
             total = least.mul_add(weights.get(0, i), total);
@@ -58,9 +58,9 @@ pub(crate) fn smallest<T: Real>(costs: &Plane<T>, k: usize, out: &mut Plane<T>) 
             for i in costs.steps() {
                 let mut sinking = costs.get(j, i);
                 for rank in 0..k {
-                    let held = out.get(rank, i);
-                    out.set(rank, i, held.min(sinking));
-                    sinking = held.max(sinking);
+                    let kept = out.get(rank, i);
+                    out.set(rank, i, kept.at_most(sinking));
+                    sinking = kept.at_least(sinking);
                 }
             }
         }
@@ -75,7 +75,7 @@ pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f6
         for i in values.steps() {
             let mut peak = values.get(0, i);
             for j in 1..values.height {
-                peak = peak.max(values.get(j, i));
+                peak = peak.at_least(values.get(j, i));
             }
             sum = peak.mul_add(weights.get(0, i), sum);
         }

@@ -6,7 +6,7 @@
 use super::Plane;
 use super::lanes::{offsets, weighted};
 use super::product::product;
-use super::real::{lanes, splat};
+use super::real::{Bounded, lanes, splat};
 use fearless_simd::prelude::*;
 
 /// What is kept of one cluster's variables for a tile.
@@ -246,7 +246,7 @@ pub(crate) fn memberships(
                 let (length, along) =
                     (products.get(0, i), products.get(1, i) * (1.0 / r) + products.get(2, i));
                 // A sample on its centre has q = 0, and takes up whatever the others leave.
-                let inverse = length.max(1e-30).recip();
+                let inverse = length.at_least(1e-30).recip();
                 inverses.set(j, i, inverse);
                 u.set(j, i, along * inverse);
             }
@@ -267,7 +267,7 @@ pub(crate) fn memberships(
                 }
             }
             for j in 0..c {
-                u.set(j, i, (u.get(j, i) + level * inverses.get(j, i)).max(zero).min(one));
+                u.set(j, i, (u.get(j, i) + level * inverses.get(j, i)).at_least(zero).at_most(one));
             }
         }
     });

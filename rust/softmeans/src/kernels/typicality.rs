@@ -1,7 +1,7 @@
 //! Possibilistic memberships, in which each cluster judges a sample on its own.
 
 use super::math::{exp, ln};
-use super::real::{Real, splat};
+use super::real::{Bounded, Real, splat};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
 
@@ -11,9 +11,9 @@ pub(crate) fn relative<T: Real>(distances: &Plane<T>, widths: &[f64], out: &mut 
         let (distances, mut out) = (distances.read(s), out.write(s));
         let most = splat::<T, _>(s, 1.0 / T::TINY);
         for (j, width) in widths.iter().enumerate() {
-            let inverse = splat::<T, _>(s, 1.0 / width).min(most);
+            let inverse = splat::<T, _>(s, 1.0 / width).at_most(most);
             for i in distances.steps() {
-                out.set(j, i, (distances.get(j, i) * inverse).min(most));
+                out.set(j, i, (distances.get(j, i) * inverse).at_most(most));
             }
         }
     });
@@ -47,13 +47,13 @@ pub(crate) fn exponential<T: Real>(
 /// u = min(1, (r^2 / D)^(1/(q-1))), or the pulls w u^q, for clusters that were found in turn.
 ///
 /// A sample within the radius of one cluster has no weight in the later ones. Each cluster's
-/// weight of such samples is added to `held`. Returns the sum of w (u^q D + q r^2 (1 - u)).
+/// weight of such samples is added to `at_center`. Returns the sum of w (u^q D + q r^2 (1 - u)).
 pub(crate) fn plateau<T: Real>(
     distances: &Plane<T>,
     weights: &Plane<T>,
     [radius, q]: [f64; 2],
     emit: Emit,
-    held: &mut [f64],
+    at_center: &mut [f64],
     out: &mut Plane<T>,
 ) -> f64 {
     simd!(|s| {
@@ -63,7 +63,7 @@ pub(crate) fn plateau<T: Real>(
         let (mut fit, mut shortfall) = (zero, zero);
         for i in distances.steps() {
             let mut weight = weights.get(0, i);
-            for (j, held) in held.iter_mut().enumerate() {
+            for (j, at_center) in at_center.iter_mut().enumerate() {
                 let distance = distances.get(j, i);
                 let inside = distance.simd_le(reach);
                 let ratio = inside.select(one, reach / distance);
@@ -72,7 +72,7 @@ pub(crate) fn plateau<T: Real>(
                 fit = pull.mul_add(distance, fit);
                 shortfall = weight.mul_add(one - u, shortfall);
                 out.set(j, i, if emit == Emit::Pulls { pull } else { u });
-                *held += inside.select(weight, zero).reduce_sum().get();
+                *at_center += inside.select(weight, zero).reduce_sum().get();
                 weight = inside.select(zero, weight);
             }
         }
@@ -81,26 +81,26 @@ pub(crate) fn plateau<T: Real>(
 }
 
 /// For each sample whose memberships `u` are not all zero, sets its label to the largest of them,
-/// and copies its weight to `claimed`. The others keep their label, and have 0 there.
-pub(crate) fn claim<T: Real>(
+/// and copies its weight to `member_weights`. The others keep their label, and have 0 there.
+pub(crate) fn best_members<T: Real>(
     u: &Plane<T>,
     weights: &Plane<T>,
     labels: &mut Plane<T>,
-    claimed: &mut Plane<T>,
+    member_weights: &mut Plane<T>,
 ) {
     simd!(|s| {
         let (u, weights) = (u.read(s), weights.read(s));
-        let (mut labels, mut claimed, zero) =
-            (labels.write(s), claimed.write(s), splat::<T, _>(s, 0.0));
+        let (mut labels, mut member_weights, zero) =
+            (labels.write(s), member_weights.write(s), splat::<T, _>(s, 0.0));
         for i in u.steps() {
             let (mut most, mut index, mut label) = (zero, zero, labels.get(0, i));
             for j in 0..u.height {
                 label = u.get(j, i).simd_gt(most).select(index, label);
-                most = most.max(u.get(j, i));
+                most = most.at_least(u.get(j, i));
                 index += T::of(1.0);
             }
             labels.set(0, i, label);
-            claimed.set(0, i, most.simd_gt(zero).select(weights.get(0, i), zero));
+            member_weights.set(0, i, most.simd_gt(zero).select(weights.get(0, i), zero));
         }
     });
 }

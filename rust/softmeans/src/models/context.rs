@@ -1,14 +1,15 @@
 //! What a method is given, and what it gives back.
 
 use super::fit::Details;
-use crate::engine::data::{Data, Extent};
-use crate::engine::driver::{Limits, Trace};
-use crate::engine::partition::Partition;
-use crate::engine::sample::{Drawn, Sample};
-use crate::engine::source::{Source, mismatch};
+use crate::driver::dataset::Dataset;
+use crate::driver::geometry::Geometry;
+use crate::driver::iterate::{Limits, Trace};
+use crate::driver::subset::{Subset, SubsetStore};
 use crate::error::{at_least_one, non_negative};
 use crate::init::trim::inlier_weights;
 use crate::random::Random;
+use crate::sweep::partition::Partition;
+use crate::sweep::source::Source;
 use crate::{Error, Init, Monitor, Result, Warning, memory};
 use ndarray::Array2;
 
@@ -63,7 +64,7 @@ impl Shared {
         non_negative("tol", self.tol)
     }
 
-    /// Validates and measures the data, draws their sample, and runs `work` on them.
+    /// Validates and measures the data, draws their subset, and runs `work` on them.
     pub(crate) fn with_context<R>(
         &self,
         source: &dyn Source,
@@ -78,14 +79,14 @@ impl Shared {
             "the model's state",
             "use fewer clusters or features",
         )?;
-        let extent = Extent::of(source, monitor)?;
-        let data = Data { source, extent: &extent, monitor };
-        let drawn = Drawn::new(data, c)?;
+        let geometry = Geometry::of(source, monitor)?;
+        let data = Dataset { source, geometry: &geometry, monitor };
+        let store = SubsetStore::new(data, c)?;
         work(&Context {
             data,
-            sample: drawn.sample(data),
+            subset: store.subset(data),
             shared: self,
-            too_few_distinct: drawn.too_few_distinct,
+            too_few_distinct: store.too_few_distinct,
         })
     }
 }
@@ -107,8 +108,8 @@ impl Outcome {
 }
 
 pub(crate) struct Context<'a> {
-    pub data: Data<'a>,
-    pub sample: Sample<'a>,
+    pub data: Dataset<'a>,
+    pub subset: Subset<'a>,
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
@@ -116,9 +117,9 @@ pub(crate) struct Context<'a> {
 
 impl<'a> Context<'a> {
     /// All the rows, for a method that has a [`Method::streaming_alternative`].
-    pub fn all_rows(&self) -> Result<Sample<'a>> {
-        let rows = self.data.source.in_memory().ok_or_else(mismatch)?;
-        Ok(Sample { rows, whole: self.data })
+    pub fn all_rows(&self) -> Result<Subset<'a>> {
+        let rows = self.data.source.in_memory().ok_or_else(Error::mismatch)?;
+        Ok(Subset { rows, whole: self.data })
     }
 
     pub fn limits(&self) -> Limits {
@@ -127,7 +128,7 @@ impl<'a> Context<'a> {
 
     /// The first centres.
     pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.sample, self.shared.n_clusters, random)
+        self.shared.init.centers(&self.subset, self.shared.n_clusters, random)
     }
 
     /// Runs `attempt` once for each restart, each with its own random stream, and keeps the best.
@@ -149,16 +150,16 @@ impl<'a> Context<'a> {
         Ok(best)
     }
 
-    /// As [`Self::best_of`], but for the automatic start the sample has no isolated rows.
+    /// As [`Self::best_of`], but for the automatic start the subset has no isolated rows.
     pub fn best_of_robust(
         &self,
         mut attempt: impl FnMut(&Context, &mut Random) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let automatic = matches!(self.shared.init, Init::Auto);
         let weights =
-            automatic.then(|| inlier_weights(&self.sample, self.shared.n_clusters)).transpose()?;
-        let sample =
-            weights.as_ref().map_or(self.sample, |weights| self.sample.reweighted(weights));
-        self.best_of(|random| attempt(&Context { sample, ..*self }, random))
+            automatic.then(|| inlier_weights(&self.subset, self.shared.n_clusters)).transpose()?;
+        let subset =
+            weights.as_ref().map_or(self.subset, |weights| self.subset.reweighted(weights));
+        self.best_of(|random| attempt(&Context { subset, ..*self }, random))
     }
 }

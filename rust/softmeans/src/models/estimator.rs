@@ -3,9 +3,9 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Fit, Model};
 use super::fuzzy::fuzzifier;
-use crate::engine::diagnose::diagnose;
-use crate::engine::predictor::reserve_output;
-use crate::engine::source::Source;
+use crate::driver::diagnose::diagnose;
+use crate::sweep::predictor::reserve_output;
+use crate::sweep::source::Source;
 use crate::{Assignment, Error, Float, Init, Monitor, Output, Predictor, Result, Samples, Warning};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
@@ -195,7 +195,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
 /// What to do about centres that merged or memberships that went flat.
 fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
     if let Some(m) = m {
-        let better = fuzzifier::automatic(&context.sample)?;
+        let better = fuzzifier::automatic(&context.subset)?;
         if better < m {
             let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
             return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));

@@ -3,12 +3,12 @@
 //! R. J. G. B. Campello and E. R. Hruschka, "A fuzzy extension of the silhouette width criterion
 //! for cluster analysis", Fuzzy Sets and Systems 157, 2006.
 
-use super::{check_range, matching, several};
-use crate::engine::data::Extent;
-use crate::engine::partition::Partition;
-use crate::engine::tiles::Tiling;
+use super::checks::{check_range, matching, several};
+use crate::driver::geometry::Geometry;
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
+use crate::rows::centers::Centers;
+use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
 use ndarray::{Array1, ArrayView1, ArrayView2};
 
@@ -33,7 +33,7 @@ pub fn fuzzy_silhouette(
     check_range(u)?;
     let (x, (n, d), c) = (matching(x, u)?, x.dim(), several(u)?);
     memory::reserve(8.0 * n as f64 * (d as f64 + 50.0), "the silhouette", "give a sample size")?;
-    let frame = Extent::of(&x, monitor)?.frame;
+    let frame = Geometry::of(&x, monitor)?.frame;
     let best: Vec<Option<(usize, f64)>> = u.rows().into_iter().map(best_and_lead).collect();
     let mut members = vec![Vec::new(); c];
     best.iter()
@@ -43,21 +43,20 @@ pub fn fuzzy_silhouette(
         return Err(Error::Input("the silhouette needs at least 2 clusters that have rows".into()));
     }
 
-    let prepare =
-        |rows: &[usize]| Partition::nearest(frame.enter(x.select(rows).0.view())).prepare::<f64>();
+    let prepare = |rows: &[usize]| Centers::euclidean(&frame.enter(x.select(rows).0.view()));
     let blocks: Vec<_> =
         (0..c).flat_map(|j| members[j].chunks(BLOCK).map(move |rows| (j, prepare(rows)))).collect();
-    let (tallest, tiling) = (prepare(&[0; BLOCK]), Tiling::<f64>::new(x, &frame, BLOCK, monitor)?);
-    let scratch = || (tallest.work(tiling.width), Plane::<f64>::new(c, tiling.width));
+    let tiling = Tiling::<f64>::new(x, &frame, BLOCK, monitor)?;
+    let scratch = || (Plane::new(BLOCK, tiling.width), Plane::<f64>::new(c, tiling.width));
     let sums = tiling.fold(
         (),
         scratch,
         || Array1::zeros(2),
-        |tile, (work, totals), (), sums| {
+        |tile, (distances, totals), (), sums| {
             (0..c).for_each(|j| totals.row_mut(j).fill(0.0));
             for (j, block) in blocks.iter().take_while(|_| !monitor.cancelled()) {
-                block.measure(tile, work);
-                lanes::add_column_lengths(&work.distances, block.centers.height(), totals, *j);
+                tile.distances(block, distances);
+                lanes::add_column_lengths(distances, block.len(), totals, *j);
             }
             for (i, best) in best[tile.range.clone()].iter().enumerate() {
                 let Some((own, lead)) = *best else { continue };

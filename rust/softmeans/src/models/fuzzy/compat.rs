@@ -3,12 +3,13 @@
 //! That starts from memberships and stops on their change, so unlike the other methods it keeps
 //! them all. It also floors memberships and distances at machine epsilon in the user's units.
 
-use crate::engine::frame::Frame;
-use crate::engine::source;
-use crate::engine::stats::flat;
-use crate::engine::tiles::{Tile, Tiling};
 use crate::error::above;
 use crate::kernels::{Emit, Plane, distance, fuzzy, lanes, product};
+use crate::rows::frame::Frame;
+use crate::rows::sums::flat;
+use crate::rows::tile::Tile;
+use crate::rows::tiling::Tiling;
+use crate::sweep::source;
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayViewMut2, Axis, s};
 
@@ -69,13 +70,14 @@ impl Cmeans {
         let mut pass = |centers: Option<&Array2<f64>>| {
             let centers = centers.map(|centers| Plane::from_fn(c, d, |j, p| centers[[j, p]]));
             let (out, zero) = (u.view_mut().reversed_axes(), || Array1::zeros(2 + c + c * d));
-            tiling.fold(out, scratch, zero, |tile, [held, pulls, costs, spare], mut u, sums| {
+            tiling.fold(out, scratch, zero, |tile, [current, pulls, costs, spare], mut u, sums| {
                 let (count, sums) = (tile.range.len(), flat(sums));
                 for (j, column) in u.columns().into_iter().enumerate() {
-                    held.row_mut(j)[count..].fill(1.0);
-                    held.row_mut(j)[..count].copy_from_slice(column.to_slice().expect("checked"));
+                    current.row_mut(j)[count..].fill(1.0);
+                    current.row_mut(j)[..count]
+                        .copy_from_slice(column.to_slice().expect("checked"));
                 }
-                fuzzy::floored_pulls(held, &tile.weights, self.m, FLOOR, pulls);
+                fuzzy::floored_pulls(current, &tile.weights, self.m, FLOOR, pulls);
                 if let Some(centers) = &centers {
                     self.squared_distances(centers, tile, costs);
                     let mut errors = vec![0.0; c];
@@ -88,12 +90,12 @@ impl Cmeans {
                         self.m,
                         Emit::Memberships,
                         spare,
-                        held,
+                        current,
                     );
                     for (j, column) in u.columns_mut().into_iter().enumerate() {
-                        sums[1] += replace(column.into_slice().expect("checked"), held.row(j));
+                        sums[1] += replace(column.into_slice().expect("checked"), current.row(j));
                     }
-                    fuzzy::floored_pulls(held, &tile.weights, self.m, FLOOR, pulls);
+                    fuzzy::floored_pulls(current, &tile.weights, self.m, FLOOR, pulls);
                 }
                 lanes::add_row_sums(pulls, &mut sums[2..]);
                 product::add_gram(pulls, &tile.columns, false, &mut sums[2 + c..]);
@@ -109,7 +111,7 @@ impl Cmeans {
             if !(sums.slice(s![..2]).iter().all(|sum| sum.is_finite())
                 && centers.iter().all(|v| v.is_finite()))
             {
-                return Err(Error::Degenerate("a distance is not finite: the data are too large, a cluster lost all weight, or the metric is undefined for a sample".into()));
+                return Err(Error::Degenerate("a distance is not finite: the data are too large, a cluster lost all weight, or the metric is undefined for a subset".into()));
             }
             history.push(sums[0]);
             if sums[1].sqrt() < self.error || history.len() >= self.maxiter {

@@ -3,15 +3,16 @@
 //! J. C. Bezdek, *Pattern Recognition with Fuzzy Objective Function Algorithms*, Plenum, 1981.
 
 use super::fuzzifier;
-use crate::engine::data::Data;
-use crate::engine::driver::{Alternation, Limits};
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::stats::Moments;
+use crate::driver::alternation::Alternation;
+use crate::driver::dataset::Dataset;
+use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
+use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Details, Init, Result};
 use ndarray::Array2;
 
@@ -60,7 +61,7 @@ impl Method for FuzzyCMeans {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.sample)?;
+        let m = fuzzifier::resolve(self.m, &context.subset)?;
         context.best_of(|random| {
             let mut run =
                 alternation(context.data, context.start(random)?, m).accelerate(self.accelerate);
@@ -70,14 +71,14 @@ impl Method for FuzzyCMeans {
     }
 }
 
-fn alternation(data: Data, centers: Array2<f64>, m: f64) -> Alternation {
+fn alternation(data: Dataset, centers: Array2<f64>, m: f64) -> Alternation<Means> {
     let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m });
-    Alternation::new(data, partition, Moments::Means)
+    Alternation::<Means>::new(data, partition)
 }
 
-/// A fit to the sample, from which other methods start. It is as exact as they are asked to be.
-pub(crate) fn on_sample(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
-    let mut run = alternation(context.sample.data(), centers, m).accelerate(true);
+/// A fit to the subset, from which other methods start. It is as exact as they are asked to be.
+pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
+    let mut run = alternation(context.subset.data(), centers, m).accelerate(true);
     run.run_means(Limits { max_iter: 300, tol: context.shared.tol.max(1e-13), stage: None })?;
     Ok(run.partition)
 }
@@ -88,5 +89,5 @@ pub(crate) fn warm_start(context: &Context, m: f64, random: &mut Random) -> Resu
     if matches!(context.shared.init, Init::Centers(_)) {
         return Ok(centers);
     }
-    Ok(on_sample(context, centers, m)?.centers)
+    Ok(on_subset(context, centers, m)?.centers)
 }

@@ -6,11 +6,12 @@
 //! 2004). In many dimensions L is small, and that bound is far below the customary 2.
 
 use crate::Result;
-use crate::engine::partition::Partition;
-use crate::engine::sample::Sample;
-use crate::engine::stats::Moments;
+use crate::driver::subset::Subset;
 use crate::kernels::eigen::eigen;
 use crate::random::Random;
+use crate::rows::sums::Means;
+use crate::sweep::partition::Partition;
+use crate::sweep::statistics::Directions;
 use ndarray::{Array1, Array2, s};
 
 /// From this eigenvalue on, the rule gives 2.
@@ -18,34 +19,34 @@ const SAFE: f64 = 0.4;
 const MOST_STEPS: usize = 24;
 
 /// `m` if it is given, or else the automatic choice.
-pub(crate) fn resolve(m: Option<f64>, sample: &Sample) -> Result<f64> {
-    m.map_or_else(|| automatic(sample), Ok)
+pub(crate) fn resolve(m: Option<f64>, subset: &Subset) -> Result<f64> {
+    m.map_or_else(|| automatic(subset), Ok)
 }
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.
-pub(crate) fn automatic(sample: &Sample) -> Result<f64> {
-    let largest = largest_eigenvalue(sample)?;
+pub(crate) fn automatic(subset: &Subset) -> Result<f64> {
+    let largest = largest_eigenvalue(subset)?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
     Ok(if largest > 0.0 && largest < SAFE { 1.0 + (bound - 1.0) / 4.0 } else { 2.0 })
 }
 
 /// L by Lanczos iteration, which approaches it from below; 0 if all rows are equal.
-fn largest_eigenvalue(sample: &Sample) -> Result<f64> {
-    let data = sample.data();
+fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
+    let data = subset.data();
     let d = data.frame().shift.len();
     let mut mean = Partition::nearest(Array2::zeros((1, d)));
-    let stats = data.sweep(&mean, &Moments::Means)?;
-    data.recenter(&mut mean, &stats);
+    let means = data.sweep::<Means>(&mean)?.sums;
+    data.recenter(&mut mean, &means);
 
     let mut random = Random::new(0, 2);
     let mut axis = Array1::zeros(d);
-    data.extent.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
+    data.geometry.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
     let (mut basis, mut estimate) = (Vec::<Array1<f64>>::new(), 0.0);
     let mut projected = Array2::zeros((MOST_STEPS, MOST_STEPS));
     for step in 0..MOST_STEPS {
         axis /= axis.dot(&axis).sqrt();
         basis.push(axis.clone());
-        axis = data.sweep(&mean, &Moments::Directions { axis })?.steps().row(0).to_owned();
+        axis = data.sweep_with::<Directions>(&mean, axis)?.sums.image();
         for (k, earlier) in basis.iter().enumerate() {
             projected[[step, k]] = axis.dot(earlier);
             axis.scaled_add(-projected[[step, k]], earlier);

@@ -4,14 +4,15 @@
 
 use super::fcm;
 use super::shape::{self, Shape};
-use crate::engine::data::Data;
-use crate::engine::driver::{Alternation, Step};
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::stats::{Moments, Stats, inverse};
+use crate::driver::alternation::{Alternation, Step};
+use crate::driver::dataset::Dataset;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
+use crate::rows::sums::{Covariances, Means, Variances, inverse};
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::sweep::task::Gathered;
 use crate::{Details, Result};
 use ndarray::{Array1, Array2, ArrayD, Axis};
 
@@ -69,13 +70,13 @@ impl GustafsonKessel {
         shrinkage: f64,
     }
 
-    fn attempt(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
-        let (data, extent) = (context.data, context.data.extent);
-        let (c, d) = (self.shared.n_clusters, extent.varying.len());
+    fn attempt<S: Ellipsoids>(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+        let (data, geometry) = (context.data, context.data.geometry);
+        let (c, d) = (self.shared.n_clusters, geometry.varying.len());
         let full = self.covariance_type == CovarianceType::Full;
         let sphere = |_| Shape::new(Array1::ones(d), full.then(|| Array2::eye(d)), false);
         let mut shapes: Vec<Shape> = (0..c).map(sphere).collect();
-        let metric = shape::metric(extent, &shapes, &Array1::ones(d));
+        let metric = shape::metric(geometry, &shapes, &Array1::ones(d));
         let partition = Partition::new(
             fcm::warm_start(context, self.m, random)?,
             metric,
@@ -83,71 +84,78 @@ impl GustafsonKessel {
         );
 
         // Shapes are found in units of each column's range, so that the floor ignores the units.
-        let units = (&extent.high - &extent.low)
-            .select(Axis(0), &extent.varying)
+        let units = (&geometry.high - &geometry.low)
+            .select(Axis(0), &geometry.varying)
             .mapv(|r| if r > 0.0 { r } else { 1.0 });
         let mut previous: Option<ArrayD<f64>> = None;
-        let moments = if full { Moments::Covariances } else { Moments::Variances };
-        let mut run = Alternation::new(data, partition, moments);
-        let trace = run.run(context.limits(), &mut |partition, stats| {
+        let mut run = Alternation::<S>::new(data, partition);
+        let trace = run.run(context.limits(), &mut |partition, swept| {
             let covariances;
-            (covariances, shapes) = if full {
-                self.full(data, stats, &units)?
-            } else {
-                self.diagonal(data, stats, &units)
-            };
-            partition.metric = shape::metric(extent, &shapes, &units);
+            (covariances, shapes) = swept.sums.shapes(data, self.shrinkage, &units)?;
+            partition.metric = shape::metric(geometry, &shapes, &units);
             let reshaped =
                 previous.as_ref().map_or(f64::INFINITY, |old| relative_change(old, &covariances));
             previous = Some(covariances);
-            Ok(Step::from(data.recenter(partition, stats).max(reshaped)))
+            Ok(Step::from(data.recenter(partition, swept.sums.means()).max(reshaped)))
         })?;
 
         let mut details = Details { m: Some(self.m), ..Details::default() };
         if full {
-            details.covariances = Some(shape::covariances(extent, &shapes, &units));
+            details.covariances = Some(shape::covariances(geometry, &shapes, &units));
         } else {
             let variance = |(j, p): (usize, usize)| {
-                shapes[j].variances[p] * (units[p] / extent.frame.scale).powi(2)
+                shapes[j].variances[p] * (units[p] / geometry.frame.scale).powi(2)
             };
-            details.variances = Some(extent.expand(&Array2::from_shape_fn((c, d), variance)));
+            details.variances = Some(geometry.expand(&Array2::from_shape_fn((c, d), variance)));
         }
         let warnings = shape::floor_warning(&shapes).into_iter().collect();
         Ok(Outcome { warnings, ..Outcome::new(run.partition, trace, details) })
     }
+}
 
-    fn full(
-        &self,
-        data: Data,
-        stats: &Stats,
-        units: &Array1<f64>,
-    ) -> Result<(ArrayD<f64>, Vec<Shape>)> {
-        let steps = stats.steps().select(Axis(1), &data.extent.varying);
-        let mut all = shape::restrict(data.extent, stats.second_means().view());
+/// The sums that the clusters' shapes are read from.
+trait Ellipsoids: Gathered<Settings = ()> {
+    fn means(&self) -> &Means;
+
+    /// The shrunk covariances of the varying columns in the given units, and their shapes.
+    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped>;
+}
+
+type Shaped = (ArrayD<f64>, Vec<Shape>);
+
+impl Ellipsoids for Covariances {
+    fn means(&self) -> &Means {
+        &self.means
+    }
+
+    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped> {
+        let steps = self.means.steps().select(Axis(1), &data.geometry.varying);
+        let mut all = shape::restrict(data.geometry, self.about_centers().view());
         for (mut f, step) in all.outer_iter_mut().zip(steps.rows()) {
             // The sums are about the old centre.
             f.indexed_iter_mut().for_each(|((p, q), f)| *f -= step[p] * step[q]);
-            let sphere = self.shrinkage * f.diag().sum() / units.len() as f64;
+            let sphere = shrinkage * f.diag().sum() / units.len() as f64;
             for ((p, q), f) in f.indexed_iter_mut() {
-                let shrunk = (1.0 - self.shrinkage) * *f + if p == q { sphere } else { 0.0 };
+                let shrunk = (1.0 - shrinkage) * *f + if p == q { sphere } else { 0.0 };
                 *f = if q <= p { shrunk / (units[p] * units[q]) } else { 0.0 };
             }
         }
         let shapes = Shape::of_all(data, &all, data.frame().single)?;
         Ok((all.into_dyn(), shapes))
     }
+}
 
-    fn diagonal(
-        &self,
-        data: Data,
-        stats: &Stats,
-        units: &Array1<f64>,
-    ) -> (ArrayD<f64>, Vec<Shape>) {
-        let mut all = stats.scatter().select(Axis(1), &data.extent.varying);
-        for (mut f, &mass) in all.rows_mut().into_iter().zip(&stats.mass) {
-            let sphere = self.shrinkage * f.sum() / units.len() as f64;
+impl Ellipsoids for Variances {
+    fn means(&self) -> &Means {
+        &self.means
+    }
+
+    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped> {
+        let mut all = self.scatter().select(Axis(1), &data.geometry.varying);
+        for (mut f, &mass) in all.rows_mut().into_iter().zip(&self.means.mass) {
+            let sphere = shrinkage * f.sum() / units.len() as f64;
             f.zip_mut_with(units, |f, unit| {
-                *f = ((1.0 - self.shrinkage) * *f + sphere) * inverse(mass) / (unit * unit)
+                *f = ((1.0 - shrinkage) * *f + sphere) * inverse(mass) / (unit * unit)
             });
         }
         let shapes = all
@@ -155,7 +163,7 @@ impl GustafsonKessel {
             .into_iter()
             .map(|f| Shape::new(f.to_owned(), None, data.frame().single))
             .collect();
-        (all.into_dyn(), shapes)
+        Ok((all.into_dyn(), shapes))
     }
 }
 
@@ -177,6 +185,9 @@ impl Method for GustafsonKessel {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        context.best_of(|random| self.attempt(context, random))
+        context.best_of(|random| match self.covariance_type {
+            CovarianceType::Full => self.attempt::<Covariances>(context, random),
+            CovarianceType::Diagonal => self.attempt::<Variances>(context, random),
+        })
     }
 }

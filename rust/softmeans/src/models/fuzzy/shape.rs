@@ -1,8 +1,9 @@
 //! From a cluster's covariance F to its metric S = det(F)^(1/d) F^-1, which has determinant 1.
 
-use crate::engine::data::{Data, Extent};
-use crate::engine::metric::Metric;
+use crate::driver::dataset::Dataset;
+use crate::driver::geometry::Geometry;
 use crate::kernels::eigen::eigen;
+use crate::sweep::metric::Metric;
 use crate::{Error, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
 use rayon::prelude::*;
@@ -33,7 +34,7 @@ impl Shape {
     }
 
     /// The shapes of c x d x d covariances, of which the lower triangles are read.
-    pub fn of_all(data: Data, covariances: &Array3<f64>, single: bool) -> Result<Vec<Self>> {
+    pub fn of_all(data: Dataset, covariances: &Array3<f64>, single: bool) -> Result<Vec<Self>> {
         let monitor = data.monitor;
         let one = |j: usize| {
             if monitor.cancelled() {
@@ -57,33 +58,37 @@ impl Shape {
 }
 
 /// The metric of shapes that were found after dividing each varying column by its entry in `units`.
-pub(super) fn metric(extent: &Extent, shapes: &[Shape], units: &Array1<f64>) -> Metric {
+pub(super) fn metric(geometry: &Geometry, shapes: &[Shape], units: &Array1<f64>) -> Metric {
     let relative = (units.ln().sum() / units.len() as f64).exp() / units;
     if shapes[0].axes.is_none() {
         let weight = |(j, p): (usize, usize)| shapes[j].stiffness[p] * relative[p].powi(2);
         return Metric::Weighted(
-            extent.expand(&Array2::from_shape_fn((shapes.len(), units.len()), weight)),
+            geometry.expand(&Array2::from_shape_fn((shapes.len(), units.len()), weight)),
         );
     }
     let factors = shapes.iter().map(|shape| shape.scaled_axes(&shape.stiffness.sqrt()) * &relative);
-    Metric::Mahalanobis(embed(extent, factors))
+    Metric::Mahalanobis(embed(geometry, factors))
 }
 
 /// The floored covariances of such shapes, c x d x d, in the user's units.
-pub(super) fn covariances(extent: &Extent, shapes: &[Shape], units: &Array1<f64>) -> Array3<f64> {
+pub(super) fn covariances(
+    geometry: &Geometry,
+    shapes: &[Shape],
+    units: &Array1<f64>,
+) -> Array3<f64> {
     let each = shapes.iter().map(|shape| {
-        let root = shape.scaled_axes(&shape.variances.sqrt()) * (units / extent.frame.scale);
+        let root = shape.scaled_axes(&shape.variances.sqrt()) * (units / geometry.frame.scale);
         root.t().dot(&root)
     });
-    embed(extent, each)
+    embed(geometry, each)
 }
 
 /// Stacks matrices over the varying columns, with zeros for the constant ones.
 pub(super) fn embed(
-    extent: &Extent,
+    geometry: &Geometry,
     each: impl ExactSizeIterator<Item = Array2<f64>>,
 ) -> Array3<f64> {
-    let (d, varying) = (extent.low.len(), &extent.varying);
+    let (d, varying) = (geometry.low.len(), &geometry.varying);
     let mut all = Array3::zeros((each.len(), d, d));
     for (j, matrix) in each.enumerate() {
         matrix.indexed_iter().for_each(|((p, q), &value)| all[[j, varying[p], varying[q]]] = value);
@@ -92,8 +97,8 @@ pub(super) fn embed(
 }
 
 /// The varying columns' part of c flattened d x d matrices.
-pub(super) fn restrict(extent: &Extent, flat: ArrayView2<f64>) -> Array3<f64> {
-    let (d, varying) = (extent.low.len(), &extent.varying);
+pub(super) fn restrict(geometry: &Geometry, flat: ArrayView2<f64>) -> Array3<f64> {
+    let (d, varying) = (geometry.low.len(), &geometry.varying);
     let shape = (flat.nrows(), varying.len(), varying.len());
     Array3::from_shape_fn(shape, |(j, p, q)| flat[[j, varying[p] * d + varying[q]]])
 }

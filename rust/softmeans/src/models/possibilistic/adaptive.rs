@@ -3,19 +3,20 @@
 //! S. D. Xenaki, K. D. Koutroumbas and A. A. Rontogiannis, "Sparse adaptive possibilistic
 //! clustering". The scale-free widths follow the same authors' later work.
 
-use super::{fuzzy_radii, least_radius};
-use crate::engine::data::Data;
-use crate::engine::driver::{Alternation, Step};
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::stats::{Moments, Stats, Weighting};
+use super::widths::{fuzzy_radii, least_radius};
+use crate::driver::alternation::{Alternation, Step};
+use crate::driver::dataset::Dataset;
 use crate::error::{above, non_negative, require};
 use crate::kernels::roots::Sparsity;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
+use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::sweep::statistics::{About, MemberMeans, Radii, Weighting};
 use crate::{Details, Error, Init, Result, RootSolver};
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 
 /// How a cluster's width g follows from eta, the mean distance of its rows from their own mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -143,24 +144,24 @@ impl Sapcm {
         let least = least_radius(context.data);
         if self.width_rule == WidthRule::ScaleFree {
             let (centers, radii) = fuzzy_radii(context, random, Weighting::Memberships)?;
-            let eta = radii.second_means().column(1).mapv(|eta| eta.max(least));
+            let eta = radii.mean().mapv(|eta| eta.max(least));
             let factor = eta.fold(f64::INFINITY, |least, &eta| least.min(eta)) / self.alpha;
             return Ok((centers, eta, factor));
         }
         let init =
             if matches!(self.shared.init, Init::Auto) { &Init::MaxMin } else { &self.shared.init };
-        let centers = init.centers(&context.sample, self.shared.n_clusters, random)?;
+        let centers = init.centers(&context.subset, self.shared.n_clusters, random)?;
         let to_nearest = |j: usize| {
             let gaps = (&centers - &centers.row(j)).map_axis(Axis(1), |gap| gap.dot(&gap));
             let others = gaps.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &gap)| gap);
-            others.reduce(f64::min).unwrap_or((2.0 * context.data.extent.spread).powi(2))
+            others.reduce(f64::min).unwrap_or((2.0 * context.data.geometry.spread).powi(2))
         };
         let factor = context.data.frame().scale;
         let eta = |j| (to_nearest(j) / 2.0 / -self.beta.ln() / factor).max(least);
         Ok((centers.clone(), (0..centers.nrows()).map(eta).collect(), factor))
     }
 
-    fn rule(&self, data: Data, widths: Array1<f64>) -> Rule {
+    fn rule(&self, data: Dataset, widths: Array1<f64>) -> Rule {
         let widths = widths.mapv_into(|g| g.clamp(1e-300, 1e300));
         let (p, strict) = (self.p, self.width_rule == WidthRule::ScaleFree);
         let least = widths.fold(f64::INFINITY, |least, &g| least.min(g));
@@ -176,32 +177,32 @@ impl Sapcm {
         let data = context.data;
         let (centers, mut eta, factor) = self.begin(context, random)?;
         let partition = Partition::new(centers, Metric::Euclidean, self.rule(data, &eta * factor));
-        let mut run = Alternation::new(data, partition, Moments::MeansAndMembers);
-        let trace = run.run(context.limits(), &mut |partition, stats| {
-            let (c, steps) = (partition.len(), stats.steps());
-            let kept = self.survivors(stats)?;
-            let own_means = &partition.centers + &steps.slice(s![c.., ..]);
-            let radii = data
-                .sweep(partition, &Moments::Radii { about: own_means, by: Weighting::Members })?;
-            let adapted = radii.second_means().column(1).mapv(|eta| eta.max(least_radius(data)));
+        let mut run = Alternation::<MemberMeans>::new(data, partition);
+        let trace = run.run(context.limits(), &mut |partition, swept| {
+            let (c, MemberMeans { pulled, members }) = (partition.len(), &swept.sums);
+            let kept = self.survivors(members)?;
+            let about =
+                About { points: &partition.centers + members.steps(), by: Weighting::Members };
+            let radii = data.sweep_with::<Radii>(partition, about)?.sums;
+            let adapted = radii.mean().mapv(|eta| eta.max(least_radius(data)));
 
-            let moved = data.advance(partition, steps.slice(s![..c, ..]));
+            let moved = data.recenter(partition, pulled);
             let resized = (&adapted - &eta).fold(0.0, |most, step| step.abs().max(most));
             eta = adapted.select(Axis(0), &kept);
             partition.centers = partition.centers.select(Axis(0), &kept);
             partition.rule = self.rule(data, &eta * factor);
-            let settled = moved.max(resized / data.extent.spread);
+            let settled = moved.max(resized / data.geometry.spread);
             Ok(Step::from(if kept.len() < c { f64::INFINITY } else { settled }))
         })?;
-        self.survivors(&run.stats)?;
+        self.survivors(&run.swept.sums.members)?;
         let widths = Some(eta * (factor / data.frame().scale) / data.frame().scale);
         Ok(Outcome::new(run.partition, trace, Details { widths, ..Details::default() }))
     }
 
     /// The clusters that are some row's best.
-    fn survivors(&self, stats: &Stats) -> Result<Vec<usize>> {
-        let c = stats.held.len();
-        let kept: Vec<usize> = (0..c).filter(|j| stats.mass[c + j] > 0.0).collect();
+    fn survivors(&self, members: &Means) -> Result<Vec<usize>> {
+        let c = members.mass.len();
+        let kept: Vec<usize> = (0..c).filter(|&j| members.mass[j] > 0.0).collect();
         if !kept.is_empty() {
             return Ok(kept);
         }

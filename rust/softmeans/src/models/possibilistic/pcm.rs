@@ -3,13 +3,14 @@
 //! R. Krishnapuram and J. M. Keller, "The possibilistic c-means algorithm: insights and
 //! recommendations", IEEE Trans. Fuzzy Systems 4(3), 1996.
 
-use super::{fuzzy_radii, least_radius};
-use crate::engine::driver::Alternation;
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::stats::{Moments, Weighting};
+use super::widths::{fuzzy_radii, least_radius};
+use crate::driver::alternation::Alternation;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::sweep::statistics::Weighting;
 use crate::{Details, Result};
 
 /// Possibilistic c-means: u = exp(-|x - v|^2 / g), with each width g fixed at its cluster's mean
@@ -40,10 +41,10 @@ impl Method for PossibilisticCMeans {
         context.best_of_robust(|context, random| {
             let (centers, radii) = fuzzy_radii(context, random, Weighting::Pulls)?;
             let least = least_radius(context.data).powi(2);
-            let widths = radii.second_means().column(0).mapv(|g| g.max(least));
+            let widths = radii.mean_square().mapv(|g| g.max(least));
             let rule = Rule::Typicality { widths: widths.to_vec(), sparsity: None };
             let partition = Partition::new(centers, Metric::Euclidean, rule);
-            let mut run = Alternation::new(context.data, partition, Moments::Means);
+            let mut run = Alternation::<Means>::new(context.data, partition);
             let trace = run.run_means(context.limits())?;
             let widths = Some(widths / context.data.frame().scale.powi(2));
             Ok(Outcome::new(run.partition, trace, Details { widths, ..Details::default() }))

@@ -4,18 +4,20 @@
 //! classification function and sequential extraction", SCIS-ISIS 2012. The start, the automatic
 //! radius and the rule for stopping are our own.
 
-use super::least_radius;
-use crate::engine::data::quantile;
-use crate::engine::driver::{Alternation, Trace};
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::sample::Sample;
-use crate::engine::stats::Moments;
+use super::widths::least_radius;
+use crate::driver::alternation::Alternation;
+use crate::driver::iterate::Trace;
+use crate::driver::subset::Subset;
 use crate::error::{above, require};
-use crate::init::first_largest;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::order::first_largest;
+use crate::order::quantile;
 use crate::random::Random;
+use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::sweep::statistics::Census;
 use crate::{Details, Init, Result};
 use ndarray::{Array1, Array2, Axis, s};
 
@@ -68,21 +70,21 @@ impl SequentialPcm {
             Partition::new(none, Metric::Euclidean, Rule::Plateau { radius, q: self.q });
         let mut trace = Trace { history: Vec::new(), converged: true };
         let mut wanted = None;
-        while let Some(start) = self.densest(&context.sample, &found.centers, radius, random)? {
+        while let Some(start) = self.densest(&context.subset, &found.centers, radius, random)? {
             let (mut trial, last) = (found.clone(), found.len());
             trial.centers.push_row(start.view()).expect("the start has d entries");
-            let mut run = Alternation::new(data, trial, Moments::Means);
-            let part = run.run(context.limits(), &mut |partition, stats| {
-                let mut steps = stats.steps();
+            let mut run = Alternation::<Means>::new(data, trial);
+            let part = run.run(context.limits(), &mut |partition, swept| {
+                let mut steps = swept.sums.steps();
                 steps.slice_mut(s![..last, ..]).fill(0.0);
                 Ok(data.advance(partition, steps.view()).into())
             })?;
             match wanted {
-                Some(wanted) if run.stats.held[last] < wanted => break,
+                Some(wanted) if run.swept.at_center[last] < wanted => break,
                 Some(_) => {}
                 None => {
                     wanted =
-                        Some(self.min_share * data.sweep(&run.partition, &Moments::Census)?.mass[0])
+                        Some(self.min_share * data.sweep::<Census>(&run.partition)?.sums.members[0])
                 }
             }
             trace.history.extend(part.history);
@@ -96,17 +98,17 @@ impl SequentialPcm {
     /// The candidate with the most weight within the radius, among the rows that are left.
     fn densest(
         &self,
-        sample: &Sample,
+        subset: &Subset,
         found: &Array2<f64>,
         radius: f64,
         random: &mut Random,
     ) -> Result<Option<Array1<f64>>> {
         let within = |squared: &f64| f64::from(*squared <= radius * radius);
-        let mut weights = sample.given_weights();
+        let mut weights = subset.given_weights();
         if !found.is_empty() {
-            weights *= &(1.0 - sample.nearest(found, 1)?.column(0).map(within));
+            weights *= &(1.0 - subset.nearest(found, 1)?.column(0).map(within));
         }
-        let left = sample.reweighted(&weights);
+        let left = subset.reweighted(&weights);
         let count = match &self.shared.init {
             Init::Centers(given) => given.nrows().max(1),
             _ => CANDIDATES,
@@ -134,7 +136,7 @@ impl Method for SequentialPcm {
         let radius = match self.radius {
             Some(radius) => context.data.frame().enter_length(radius),
             None => {
-                automatic_radius(&context.sample, self.min_share)?.max(least_radius(context.data))
+                automatic_radius(&context.subset, self.min_share)?.max(least_radius(context.data))
             }
         };
         context.best_of(|random| self.extract(context, radius, random))
@@ -143,12 +145,12 @@ impl Method for SequentialPcm {
 
 /// Seen from one row, the distances to the others form a hump for its own cluster, then a gap.
 /// Two rows of a cluster are sqrt(2) times as far apart as each is from the centre.
-fn automatic_radius(sample: &Sample, min_share: f64) -> Result<f64> {
-    let rows = Random::new(0, 4).weighted(sample.weights(), CANDIDATES);
-    let distances = sample.distances(&sample.points(&rows))?;
+fn automatic_radius(subset: &Subset, min_share: f64) -> Result<f64> {
+    let rows = Random::new(0, 4).weighted(subset.weights(), CANDIDATES);
+    let distances = subset.distances(&subset.points(&rows))?;
     let mut ends = Vec::with_capacity(rows.len());
     for (column, &own) in distances.columns().into_iter().zip(&rows) {
-        let counted = column.iter().zip(sample.weights()).enumerate();
+        let counted = column.iter().zip(subset.weights()).enumerate();
         let mut sorted: Vec<f64> = counted
             .filter(|&(row, (_, w))| w > 0.0 && row != own)
             .map(|(_, (d, _))| d.sqrt())

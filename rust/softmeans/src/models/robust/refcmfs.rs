@@ -2,12 +2,12 @@
 //!
 //! "Robust and Efficient Fuzzy C-Means Clustering Constrained on Flexible Sparsity".
 
-use super::fit_medians;
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
+use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 
 /// What [`Refcmfs`] charges for a distance.

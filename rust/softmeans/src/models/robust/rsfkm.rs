@@ -2,13 +2,14 @@
 //!
 //! J. Xu, J. Han, K. Xiong and F. Nie, "Robust and sparse fuzzy k-means clustering", IJCAI 2016.
 
-use super::fit_medians;
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::sample::Sample;
+use super::medians::fit_medians;
+use crate::driver::subset::Subset;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::order::weighted_median;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::Array2;
 
@@ -52,7 +53,7 @@ impl Method for Rsfkm {
             let centers = context.start(random)?;
             let gamma = match chosen {
                 Some(gamma) => gamma,
-                None => *chosen.insert(automatic_gamma(&context.sample, &centers, cap)?),
+                None => *chosen.insert(automatic_gamma(&context.subset, &centers, cap)?),
             };
             let partition =
                 Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });
@@ -63,22 +64,12 @@ impl Method for Rsfkm {
     }
 }
 
-fn automatic_gamma(sample: &Sample, centers: &Array2<f64>, cap: Option<f64>) -> Result<f64> {
+fn automatic_gamma(subset: &Subset, centers: &Array2<f64>, cap: Option<f64>) -> Result<f64> {
     let k = centers.nrows().min(2);
     let loss = |squared: f64| squared.sqrt().min(cap.unwrap_or(f64::INFINITY));
-    let nearest = sample.nearest(centers, k)?;
-    let rows = nearest.rows().into_iter().zip(sample.weights());
+    let nearest = subset.nearest(centers, k)?;
+    let rows = nearest.rows().into_iter().zip(subset.weights());
     let gaps = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
     let median = weighted_median(gaps.filter(|&(gap, weight)| gap > 0.0 && weight > 0.0).collect());
-    Ok(median.unwrap_or(sample.whole.extent.spread) / 4.0)
-}
-
-/// The least value with half of the weight at or below it, of (value, weight) pairs.
-fn weighted_median(mut pairs: Vec<(f64, f64)>) -> Option<f64> {
-    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut missing = pairs.iter().map(|pair| pair.1).sum::<f64>() / 2.0;
-    pairs.into_iter().find_map(|(value, weight)| {
-        missing -= weight;
-        (missing <= 0.0).then_some(value)
-    })
+    Ok(median.unwrap_or(subset.whole.geometry.spread) / 4.0)
 }

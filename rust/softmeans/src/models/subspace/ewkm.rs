@@ -1,12 +1,12 @@
 //! Entropy-weighted k-means.
 //!
 //! L. Jing, M. K. Ng and J. Z. Huang, "An entropy weighting k-means algorithm for subspace
-//! clustering of high-dimensional sparse data", IEEE Trans. Knowledge and Data Engineering, 2007.
+//! clustering of high-dimensional sparse data", IEEE Trans. Knowledge and Dataset Engineering, 2007.
 
 use super::weights::{Scatter, Weights, least};
-use crate::engine::rule::Rule;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::Array2;
 

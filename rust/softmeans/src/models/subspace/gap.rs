@@ -1,13 +1,13 @@
 //! Choosing the sparsity bound s by the permutation gap statistic.
 
-use super::sparse::{Scope, check_bound, fit};
-use crate::engine::data::Data;
-use crate::engine::driver::Limits;
-use crate::engine::monitor::Progress;
-use crate::engine::sample::Sample;
+use super::bounded::{Scope, check_bound, fit};
+use crate::driver::dataset::Dataset;
+use crate::driver::iterate::Limits;
+use crate::driver::subset::Subset;
 use crate::error::at_least_one;
-use crate::init::first_largest;
 use crate::models::context::{Context, Shared};
+use crate::monitor::Progress;
+use crate::order::first_largest;
 use crate::random::Random;
 use crate::{Error, Result, Samples, memory};
 use ndarray::{Array1, Array2, Axis};
@@ -46,11 +46,11 @@ pub(super) fn curve(
     n_permutations: usize,
 ) -> Result<GapCurve> {
     at_least_one("n_permutations", n_permutations)?;
-    let Context { data, sample, shared, .. } = *context;
+    let Context { data, subset, shared, .. } = *context;
     let mut candidates: Vec<f64> = match candidates {
         Some([]) => return Err(Error::parameter("candidates", "none", "at least one bound")),
         Some(given) => given.iter().map(|&s| check_bound(data, s)).collect::<Result<_>>()?,
-        None => match 0.9 * (data.extent.varying.len() as f64).sqrt() {
+        None => match 0.9 * (data.geometry.varying.len() as f64).sqrt() {
             ..1.2 => vec![1.0],
             most => (0..10).map(|k| 1.2 * (most / 1.2).powf(f64::from(k) / 9.0)).collect(),
         },
@@ -58,7 +58,7 @@ pub(super) fn curve(
     candidates.sort_by(f64::total_cmp);
     candidates.dedup();
 
-    let rows = sample.counted_rows();
+    let rows = subset.counted_rows();
     let threads = rayon::current_num_threads().min(n_permutations);
     let bytes = 8.0 * (threads * rows.len()) as f64 * data.source.dim().1 as f64;
     memory::reserve(
@@ -66,10 +66,10 @@ pub(super) fn curve(
         "shuffling a copy for each thread",
         "give s a value, or use fewer threads",
     )?;
-    let (samples, extent, monitor) = (sample.rows, data.extent, data.monitor);
+    let (samples, geometry, monitor) = (subset.rows, data.geometry, data.monitor);
     let scores = |samples: Samples, random: &mut Random| {
-        let whole = Data { source: &samples, extent, monitor };
-        log_objectives(&Sample { rows: samples, whole }, shared, scope, &candidates, random)
+        let whole = Dataset { source: &samples, geometry, monitor };
+        log_objectives(&Subset { rows: samples, whole }, shared, scope, &candidates, random)
     };
     let shuffled = |copy: usize| {
         let mut random = Random::new(shared.seed, u64::MAX - copy as u64);
@@ -96,17 +96,17 @@ pub(super) fn curve(
 
 /// The logarithm of the maximised objective for each candidate, all from one start.
 fn log_objectives(
-    sample: &Sample,
+    subset: &Subset,
     shared: &Shared,
     scope: Scope,
     candidates: &[f64],
     random: &mut Random,
 ) -> Result<Array1<f64>> {
-    let start = shared.init.centers(sample, shared.n_clusters, random)?;
+    let start = shared.init.centers(subset, shared.n_clusters, random)?;
     // One cluster explains nothing, and rounding must not make a curve of that.
-    let floor = 1e-9 * sample.whole.extent.spread.powi(2) * sample.weights().sum::<f64>();
+    let floor = 1e-9 * subset.whole.geometry.spread.powi(2) * subset.weights().sum::<f64>();
     let score = |&s: &f64| {
-        let outcome = fit(sample.data(), start.clone(), scope, s, Limits::ROUGH)?;
+        let outcome = fit(subset.data(), start.clone(), scope, s, Limits::ROUGH)?;
         Ok((-outcome.trace.objective()).max(floor).ln())
     };
     candidates.iter().map(score).collect()

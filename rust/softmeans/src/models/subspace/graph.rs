@@ -4,7 +4,7 @@
 //! (sigma_i sigma_l). Rows with t < 1 have the similarity exp(-t / 2). One of any two such rows is
 //! among the other's k nearest, so there are at most 2 k edges a row.
 
-use crate::engine::sample::Sample;
+use crate::driver::subset::Subset;
 use crate::{Error, Result};
 use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
@@ -28,10 +28,10 @@ pub(super) struct Graph {
 
 impl Graph {
     /// Rows of weight zero get no edges.
-    pub fn new(table: &Sample, k: usize) -> Result<Self> {
+    pub fn new(table: &Subset, k: usize) -> Result<Self> {
         let rows = table.counted_rows();
         let count = k.saturating_add(1).min(rows.len());
-        let nearest = match table.whole.extent.varying.len() {
+        let nearest = match table.whole.geometry.varying.len() {
             ..=TREE_FEATURES => by_tree(table, &rows, count)?,
             _ => by_tiles(table, &rows, count)?,
         };
@@ -60,11 +60,11 @@ impl Graph {
     }
 }
 
-fn by_tree(table: &Sample, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
+fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
     let monitor = table.whole.monitor;
     let mut points = table
         .points(rows)
-        .select(Axis(1), &table.whole.extent.varying)
+        .select(Axis(1), &table.whole.geometry.varying)
         .as_standard_layout()
         .into_owned();
     // The tree splits at midpoints. On a grid, two distinct values always have one between them.
@@ -94,7 +94,7 @@ fn by_tree(table: &Sample, rows: &[usize], count: usize) -> Result<Vec<Nearest>>
     points.par_iter().map(search).collect()
 }
 
-fn by_tiles(table: &Sample, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
+fn by_tiles(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
     let mut nearest = Vec::with_capacity(rows.len());
     for block in rows.chunks(48) {
         let distances = table.distances(&table.points(block))?;

@@ -4,10 +4,10 @@
 //! Journal of Uncertainty, Fuzziness and Knowledge-Based Systems 8, 2000.
 
 use super::weights::{Scatter, Weights, least, with_ridge};
-use crate::engine::rule::Rule;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::Array2;
 
@@ -47,7 +47,7 @@ impl Method for KellerKlawonn {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.sample)?;
+        let m = fuzzifier::resolve(self.m, &context.subset)?;
         context.best_of(|random| {
             let centers = fcm::warm_start(context, m, random)?;
             let mut weights = Weights::new(context.data, centers.nrows(), self.v, self.ridge);

@@ -1,5 +1,6 @@
 //! Methods that learn a weight for each feature. Constant columns get none, and are never relevant.
 
+mod bounded;
 pub(crate) mod ewkm;
 pub(crate) mod gap;
 mod graph;

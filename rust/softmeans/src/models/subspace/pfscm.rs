@@ -6,13 +6,13 @@
 
 use super::keller_klawonn::check_ridge;
 use super::weights::{Scatter, Weights, largest, least, with_ridge};
-use crate::engine::driver::Limits;
-use crate::engine::rule::Rule;
+use crate::driver::iterate::Limits;
 use crate::error::{above, non_negative, require};
 use crate::kernels::prox;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::random::Random;
+use crate::sweep::rule::Rule;
 use crate::{Details, Error, Result};
 use ndarray::{Array1, Array2, ArrayViewMut1, Zip};
 
@@ -130,7 +130,7 @@ impl Method for Pfscm {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.sample)?;
+        let m = fuzzifier::resolve(self.m, &context.subset)?;
         context.best_of(|random| self.attempt(context, m, random))
     }
 }

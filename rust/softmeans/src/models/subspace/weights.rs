@@ -1,11 +1,12 @@
 //! What the subspace methods share: the state of the weights, and the alternation around it.
 
-use crate::engine::data::Data;
-use crate::engine::driver::{Alternation, Limits, Step, Trace};
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::stats::{Moments, Stats};
+use crate::driver::alternation::{Alternation, Step};
+use crate::driver::dataset::Dataset;
+use crate::driver::iterate::{Limits, Trace};
+use crate::rows::sums::Variances;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::{Array1, Array2, ArrayView1, Axis, Zip};
 
@@ -22,7 +23,7 @@ pub(super) type Reweigh<'u> = dyn FnMut(&mut Array2<f64>, &Scatter) -> f64 + 'u;
 
 /// The weights w of the varying columns. Distances use w^power + ridge mean(w^power).
 pub(super) struct Weights<'a> {
-    data: Data<'a>,
+    data: Dataset<'a>,
     pub values: Array2<f64>,
     power: f64,
     ridge: f64,
@@ -32,8 +33,8 @@ pub(super) struct Weights<'a> {
 
 impl<'a> Weights<'a> {
     /// Equal weights that sum to 1.
-    pub fn new(data: Data<'a>, c: usize, power: f64, ridge: f64) -> Self {
-        let d = data.extent.varying.len();
+    pub fn new(data: Dataset<'a>, c: usize, power: f64, ridge: f64) -> Self {
+        let d = data.geometry.varying.len();
         let values = Array2::from_elem((c, d), 1.0 / d as f64);
         Self { data, values, power, ridge, within: Array2::zeros((c, d)) }
     }
@@ -47,22 +48,22 @@ impl<'a> Weights<'a> {
         for mut row in factors.rows_mut() {
             row += self.ridge * row.sum() / row.len() as f64;
         }
-        Metric::Weighted(self.data.extent.expand(&factors))
+        Metric::Weighted(self.data.geometry.expand(&factors))
     }
 
     /// Moves the centres to their means, then lets the method choose weights for the new scatter.
     pub fn update(
         &mut self,
         partition: &mut Partition,
-        stats: &Stats,
+        sums: &Variances,
         reweigh: &mut Reweigh,
     ) -> Step {
-        let varying = &self.data.extent.varying;
-        let moved = self.data.recenter(partition, stats);
-        let within = stats.scatter().select(Axis(1), varying);
+        let varying = &self.data.geometry.varying;
+        let moved = self.data.recenter(partition, &sums.means);
+        let within = sums.scatter().select(Axis(1), varying);
         let centers = partition.centers.select(Axis(1), varying);
-        let mean = stats.mass.dot(&centers) / stats.mass.sum();
-        let total = within.sum_axis(Axis(0)) + stats.mass.dot(&(centers - mean).pow2());
+        let mean = sums.means.mass.dot(&centers) / sums.means.mass.sum();
+        let total = within.sum_axis(Axis(0)) + sums.means.mass.dot(&(centers - mean).pow2());
 
         let (before, scatter) = (self.values.clone(), Scatter { within, total });
         let penalty = reweigh(&mut self.values, &scatter);
@@ -83,9 +84,10 @@ impl<'a> Weights<'a> {
         reweigh: &mut Reweigh,
     ) -> Result<(Partition, Trace)> {
         let partition = Partition::new(centers, self.metric(), rule);
-        let mut run = Alternation::new(self.data, partition, Moments::Variances);
-        let trace =
-            run.run(limits, &mut |partition, stats| Ok(self.update(partition, stats, reweigh)))?;
+        let mut run = Alternation::<Variances>::new(self.data, partition);
+        let trace = run.run(limits, &mut |partition, swept| {
+            Ok(self.update(partition, &swept.sums, reweigh))
+        })?;
         Ok((run.partition, trace))
     }
 
@@ -96,14 +98,14 @@ impl<'a> Weights<'a> {
     }
 
     pub fn details(&self, relevant: &Array2<bool>) -> Details {
-        let extent = self.data.extent;
-        let mut relevant = extent.expand(relevant);
+        let geometry = self.data.geometry;
+        let mut relevant = geometry.expand(relevant);
         // If no column varies, all of them stand in as varying.
         Zip::from(&mut relevant)
-            .and_broadcast(&(&extent.high - &extent.low))
+            .and_broadcast(&(&geometry.high - &geometry.low))
             .for_each(|r, &range| *r &= range > 0.0);
         Details {
-            feature_weights: Some(extent.expand(&self.values)),
+            feature_weights: Some(geometry.expand(&self.values)),
             relevant_features: Some(relevant),
             ..Details::default()
         }

@@ -6,16 +6,17 @@
 use super::graph::Graph;
 use super::keller_klawonn::{check_ridge, closed_form};
 use super::weights::Weights;
-use crate::engine::driver::{Iteration, iterate};
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::sample::Sample;
-use crate::engine::stats::{Moments, Stats};
-use crate::engine::sweep::add_variances;
-use crate::engine::tiles::Tiling;
+use crate::driver::iterate::{Iteration, iterate};
+use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
+use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::rows::sums::Variances;
+use crate::rows::tiling::Tiling;
+use crate::sweep::partition::Partition;
+use crate::sweep::pass::Swept;
+use crate::sweep::rule::Rule;
 use crate::{Details, Result, memory};
 use ndarray::{Array2, ArrayViewMut1, Zip};
 use rayon::prelude::*;
@@ -87,7 +88,7 @@ impl Method for Wlfc {
             .sum();
 
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
-        let start_m = fuzzifier::automatic(&context.sample)?;
+        let start_m = fuzzifier::automatic(&context.subset)?;
         context.best_of(|random| {
             let weights = Weights::new(data, c, 2.0, self.ridge);
             let centers = fcm::warm_start(context, start_m, random)?;
@@ -100,7 +101,7 @@ impl Method for Wlfc {
                 ridge: self.ridge,
                 partition: Partition::new(centers, weights.metric(), Rule::Fuzzy { m: 2.0 }),
                 weights,
-                stats: Stats::zeros(0, 0, &Moments::Variances),
+                swept: Swept::default(),
                 u: Array2::zeros((n, c)),
                 spare: Array2::zeros((n, c)),
             };
@@ -123,7 +124,7 @@ impl Method for Wlfc {
 }
 
 struct Smoothing<'a> {
-    table: Sample<'a>,
+    table: Subset<'a>,
     graph: &'a Graph,
     /// Each row's weight over the mean weight. An edge counts with the product of its ends' shares.
     shares: &'a [f64],
@@ -132,7 +133,7 @@ struct Smoothing<'a> {
     ridge: f64,
     partition: Partition,
     weights: Weights<'a>,
-    stats: Stats,
+    swept: Swept<Variances>,
     u: Array2<f64>,
     spare: Array2<f64>,
 }
@@ -145,11 +146,14 @@ impl Iteration for Smoothing<'_> {
         let tiling = Tiling::<f64>::new(self.table.rows, data.frame(), c, data.monitor)?;
         let (prepared, old) = (self.partition.prepare::<f64>(), &self.u);
         let (scratch, zero) =
-            (|| prepared.work(tiling.width), || Stats::zeros(c, d, &Moments::Variances));
-        self.stats =
-            tiling.fold(self.spare.view_mut(), scratch, zero, |tile, work, mut out, stats| {
-                prepared.measure(tile, work);
-                (0..c).for_each(|j| work.u.row_mut(j).fill(0.0));
+            (|| [(); 2].map(|()| Plane::new(c, tiling.width)), || Swept::<Variances>::zeros(c, d));
+        self.swept = tiling.fold(
+            self.spare.view_mut(),
+            scratch,
+            zero,
+            |tile, [distances, pulls], mut out, swept| {
+                tile.distances(&prepared, distances);
+                (0..c).for_each(|j| pulls.row_mut(j).fill(0.0));
                 for (i, mut u) in out.rows_mut().into_iter().enumerate() {
                     u.fill(0.0);
                     let mut degree = 0.0;
@@ -158,16 +162,17 @@ impl Iteration for Smoothing<'_> {
                         u.scaled_add(pull, &old.row(k));
                         degree += pull;
                     }
-                    let distance = |j: usize| prepared.gain * work.distances.row(j)[i];
+                    let distance = |j: usize| prepared.gain * distances.row(j)[i];
                     solve_row(u.view_mut(), |j| distance(j) + degree);
                     for (j, u) in u.iter().enumerate() {
                         let pull = tile.weights.row(0)[i] * u * u;
-                        stats.objective += pull * distance(j);
-                        work.u.row_mut(j)[i] = pull;
+                        swept.objective += pull * distance(j);
+                        pulls.row_mut(j)[i] = pull;
                     }
                 }
-                add_variances(&prepared, tile, work, stats);
-            })?;
+                tile.add_variances(&prepared, pulls, &mut swept.sums);
+            },
+        )?;
         std::mem::swap(&mut self.u, &mut self.spare);
 
         let u = &self.u;
@@ -179,13 +184,13 @@ impl Iteration for Smoothing<'_> {
         };
         let by_row: Vec<f64> =
             (0..u.nrows()).into_par_iter().with_min_len(1024).map(roughness).collect();
-        Ok(self.stats.objective + gamma * self.mean_weight * by_row.iter().sum::<f64>())
+        Ok(self.swept.objective + gamma * self.mean_weight * by_row.iter().sum::<f64>())
     }
 
     fn update(&mut self) -> Result<f64> {
         let ridge = self.ridge;
         let reweigh = &mut |w: &mut _, scatter: &_| closed_form(w, scatter, 2.0, ridge);
-        Ok(self.weights.update(&mut self.partition, &self.stats, reweigh).change)
+        Ok(self.weights.update(&mut self.partition, &self.swept.sums, reweigh).change)
     }
 }
 

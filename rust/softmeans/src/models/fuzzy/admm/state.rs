@@ -1,14 +1,16 @@
 //! ADMM's variables for every row and cluster, and one iteration over them.
 
-use super::super::shape::{self, Shape};
-use crate::engine::metric::Metric;
-use crate::engine::partition::Partition;
-use crate::engine::rule::Rule;
-use crate::engine::sample::Sample;
-use crate::engine::stats::flat;
-use crate::engine::tiles::{Merge, PerTile, Tiling};
+use crate::driver::subset::Subset;
 use crate::kernels::splitting::{self, Form, Pairing, Primal, Variables};
 use crate::kernels::{Emit, Plane, fuzzy, lanes, product};
+use crate::models::fuzzy::shape::{self, Shape};
+use crate::rows::parts::{Merge, PerTile};
+use crate::rows::sums::flat;
+use crate::rows::tiling::Tiling;
+use crate::sweep::assigner::Assigner;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, Array3, Axis};
 
@@ -69,7 +71,7 @@ pub(super) struct Residuals {
 }
 
 pub(super) struct State<'a> {
-    table: Sample<'a>,
+    table: Subset<'a>,
     tiling: Tiling<'a, f64>,
     blocks: Vec<Block>,
     sums: Sums,
@@ -81,9 +83,9 @@ pub(super) struct State<'a> {
 
 impl<'a> State<'a> {
     /// Starts from the Euclidean memberships of `centers`, with the constraints met.
-    pub fn new(table: Sample<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
+    pub fn new(table: Subset<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
-        centers = data.extent.expand(&centers.select(Axis(1), &data.extent.varying));
+        centers = data.geometry.expand(&centers.select(Axis(1), &data.geometry.varying));
         let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?.at_most(64);
         let (d, width) = (centers.ncols(), tiling.width);
         let block = |_| match data.monitor.cancelled() {
@@ -104,14 +106,14 @@ impl<'a> State<'a> {
         let blocks = PerTile::new(&mut state.blocks, width);
         state.tiling.fold(
             blocks,
-            || prepared.work(width),
+            || Assigner::new(&partition.rule, c, width),
             || (),
             |tile, work, block, ()| {
-                prepared.measure(tile, work);
-                partition.rule.apply(work, &tile.weights, Emit::Memberships);
+                tile.distances(&prepared, &mut work.distances);
+                work.apply(&tile.weights, Emit::Memberships);
                 let block = block.one();
-                block.u.assign(&work.u);
-                block.settled_u.assign(&work.u);
+                block.u.assign(&work.shares);
+                block.settled_u.assign(&work.shares);
             },
         )?;
         state.restart(ellipsoids)?;
@@ -146,13 +148,13 @@ impl<'a> State<'a> {
         let blocks = &self.blocks;
         let by_cluster = self.tiling.fold(
             (),
-            || prepared.work(width),
+            || Assigner::new(&partition.rule, c, width),
             || Array1::zeros(c),
             |tile, work, (), sums| {
                 let u = &blocks[tile.range.start / width].u;
-                prepared.measure(tile, work);
-                fuzzy::floored_pulls(u, &tile.weights, 2.0, 0.0, &mut work.u);
-                lanes::add_row_products(&work.u, &work.distances, flat(sums));
+                tile.distances(&prepared, &mut work.distances);
+                fuzzy::floored_pulls(u, &tile.weights, 2.0, 0.0, &mut work.shares);
+                lanes::add_row_products(&work.shares, &work.distances, flat(sums));
             },
         )?;
         Ok(by_cluster.sum())
@@ -172,10 +174,10 @@ impl<'a> State<'a> {
     }
 
     pub fn partition(&self) -> Partition {
-        let extent = self.table.whole.extent;
+        let geometry = self.table.whole.geometry;
         let metric = match self.shapes.as_slice() {
             [] => Metric::Euclidean,
-            shapes => shape::metric(extent, shapes, &Array1::ones(extent.varying.len())),
+            shapes => shape::metric(geometry, shapes, &Array1::ones(geometry.varying.len())),
         };
         Partition::new(self.centers.clone(), metric, Rule::Fuzzy { m: 2.0 })
     }
@@ -257,14 +259,14 @@ impl<'a> State<'a> {
         }
         let outer =
             &self.sums.outer / &self.sums.mass.mapv(|mass| mass.max(1e-290)).insert_axis(Axis(1));
-        self.shapes = Shape::of_all(data, &shape::restrict(data.extent, outer.view()), false)?;
+        self.shapes = Shape::of_all(data, &shape::restrict(data.geometry, outer.view()), false)?;
         let axes = shape::embed(
-            data.extent,
+            data.geometry,
             self.shapes.iter().map(|shape| shape.scaled_axes(&Array1::ones(shape.stiffness.len()))),
         );
         let form = |(j, shape): (usize, &Shape)| Form {
             stiffness: data
-                .extent
+                .geometry
                 .expand(&shape.stiffness.clone().insert_axis(Axis(0)))
                 .into_iter()
                 .collect(),
@@ -278,7 +280,7 @@ impl<'a> State<'a> {
 
     /// Each S over the varying columns.
     fn forms(&self) -> Array3<f64> {
-        let d = self.table.whole.extent.varying.len();
+        let d = self.table.whole.geometry.varying.len();
         let mut all = Array3::zeros((self.shapes.len(), d, d));
         for (mut form, shape) in all.outer_iter_mut().zip(&self.shapes) {
             let factor = shape.scaled_axes(&shape.stiffness.sqrt());
@@ -288,24 +290,24 @@ impl<'a> State<'a> {
     }
 
     fn residuals(&self, r: f64, (centers, forms): (Array2<f64>, Array3<f64>)) -> Residuals {
-        let extent = self.table.whole.extent;
+        let geometry = self.table.whole.geometry;
         // Sums over rows are taken back to weights of the user's size, in which a row counts 1.
-        let norm = |k: usize| self.sums.norms[k] / extent.frame.weight_scale;
+        let norm = |k: usize| self.sums.norms[k] / geometry.frame.weight_scale;
         let (violation, moved, q, p, work) = (norm(0), norm(1), norm(2), norm(3), norm(4));
         let half_range =
-            (&extent.high - &extent.low).fold(0.0_f64, |most, &range| most.max(range / 2.0));
+            (&geometry.high - &geometry.low).fold(0.0_f64, |most, &range| most.max(range / 2.0));
         let squared_unit = half_range.powi(2).max(1e-290);
-        let middle = (&extent.high + &extent.low) / 2.0;
+        let middle = (&geometry.high + &geometry.low) / 2.0;
 
         let new_forms = self.forms();
         let lengths = moved + (&self.centers - &centers).pow2().sum();
         let change = lengths / squared_unit + norm(5) + (&new_forms - &forms).pow2().sum();
         let lengths = q + p + (&self.centers - &middle).pow2().sum();
         let size = lengths / squared_unit
-            + self.sums.mass.sum() / extent.frame.weight_scale
+            + self.sums.mass.sum() / geometry.frame.weight_scale
             + new_forms.pow2().sum();
         // Where the rows sit on their centres, p is zero but for rounding.
-        let noise = 1e-20 * (q + squared_unit / extent.frame.weight_scale) + f64::MIN_POSITIVE;
+        let noise = 1e-20 * (q + squared_unit / geometry.frame.weight_scale) + f64::MIN_POSITIVE;
         Residuals {
             primal: (violation / (q + p + noise)).sqrt(),
             dual: r * moved.sqrt() * p.sqrt() / (work.abs() + noise),

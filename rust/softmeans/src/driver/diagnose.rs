@@ -1,8 +1,8 @@
 //! Looking a finished fit over for the ways in which clustering fails quietly.
 
-use super::data::Data;
-use super::partition::Partition;
-use super::stats::{Moments, Stats};
+use super::dataset::Dataset;
+use crate::sweep::partition::Partition;
+use crate::sweep::statistics::Census;
 use crate::{Result, Warning};
 
 /// Two centres count as one when they are closer than this share of their clusters' radius.
@@ -12,7 +12,7 @@ const FLAT: f64 = 1.1;
 
 /// The warnings that a partition deserves. `remedy` is asked only if memberships are to blame.
 pub(crate) fn diagnose(
-    data: Data,
+    data: Dataset,
     partition: &Partition,
     remedy: impl FnOnce() -> Result<String>,
 ) -> Result<Vec<Warning>> {
@@ -20,10 +20,10 @@ pub(crate) fn diagnose(
     if c == 1 {
         return Ok(Vec::new());
     }
-    let census = data.sweep(partition, &Moments::Census)?;
+    let census = data.sweep::<Census>(partition)?.sums;
     let distinct = count_places(partition, &census);
-    let mean_peak = census.peak / census.mass.sum();
-    let clusters: Vec<usize> = (0..c).filter(|&j| census.mass[j] <= 0.0).collect();
+    let mean_peak = census.peaks / census.members.sum();
+    let clusters: Vec<usize> = (0..c).filter(|&j| census.members[j] <= 0.0).collect();
     Ok(if distinct < c {
         vec![Warning::MergedCenters { distinct, n_clusters: c, remedy: remedy()? }]
     } else if partition.rule.is_probabilistic() && mean_peak * (c as f64) < FLAT {
@@ -36,15 +36,12 @@ pub(crate) fn diagnose(
 }
 
 /// The number of clusters that are not a copy of an earlier one.
-fn count_places(partition: &Partition, census: &Stats) -> usize {
-    // The geometric mean, which far outliers hardly raise.
-    let logs = census.second_means();
-    let squared_radius = |j: usize| if census.mass[j] > 0.0 { logs[[j, 0]].exp() } else { 0.0 };
+fn count_places(partition: &Partition, census: &Census) -> usize {
     let same = |j: usize, k: usize| {
         let gap = &partition.centers.row(j) - &partition.centers.row(k);
         // A cluster's twin may have taken all of its rows.
-        let radius = match (squared_radius(j), squared_radius(k)) {
-            (own, other) if census.mass[j] * census.mass[k] > 0.0 => own.min(other),
+        let radius = match (census.squared_radius(j), census.squared_radius(k)) {
+            (own, other) if census.members[j] * census.members[k] > 0.0 => own.min(other),
             (own, other) => own.max(other),
         };
         partition.metric.squared_length(j, gap.view()) <= MERGED * MERGED * radius

@@ -1,41 +1,40 @@
-//! A bounded sample of the rows, in memory: where starts and automatic parameters come from.
+//! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
-use super::data::Data;
-use super::partition::Partition;
-use super::samples::Samples;
-use super::source;
-use super::survey::Distinct;
-use super::tiles::Tiling;
-use crate::Result;
+use super::dataset::Dataset;
 use crate::kernels::{Plane, Real, select};
 use crate::random::Random;
+use crate::rows::centers::Centers;
+use crate::rows::distinct::Distinct;
+use crate::rows::tiling::Tiling;
+use crate::sweep::source;
+use crate::{Result, Samples};
 use ndarray::{Array1, Array2, ArrayViewMut2};
 
 enum Store<'a> {
-    /// Small data in memory are their own sample.
+    /// Small data in memory are their own subset.
     Borrowed(Samples<'a>),
     Single(Array2<f32>),
     Double(Array2<f64>),
 }
 
-/// The sample's values. The same rows are drawn from a table wherever it is held.
-pub(crate) struct Drawn<'a> {
+/// The subset's values. The same rows are drawn from a table wherever it is held.
+pub(crate) struct SubsetStore<'a> {
     store: Store<'a>,
     weights: Array1<f64>,
     /// The number of distinct rows in all the data, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
 }
 
-impl<'a> Drawn<'a> {
-    pub fn new(data: Data<'a>, c: usize) -> Result<Self> {
+impl<'a> SubsetStore<'a> {
+    pub fn new(data: Dataset<'a>, c: usize) -> Result<Self> {
         let n = data.source.dim().0;
         // Some hundreds of rows a cluster, as far as 32 MB allow.
-        let affordable = ((4 << 20) / data.extent.varying.len()).max(20 * c).max(1000);
+        let affordable = ((4 << 20) / data.geometry.varying.len()).max(20 * c).max(1000);
         let size = (200 * c).max(8192).min(affordable);
         let whole = n <= 2 * size;
         let mut indices =
             if whole { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
-        let mut drawn = match data.source.in_memory() {
+        let mut store = match data.source.in_memory() {
             Some(samples) if whole => Self {
                 weights: (0..n).map(|row| samples.weight(row)).collect(),
                 store: Store::Borrowed(samples),
@@ -43,7 +42,7 @@ impl<'a> Drawn<'a> {
             },
             _ => Self::gather(data, &indices)?,
         };
-        let mut distinct = Distinct::of(drawn.sample(data).rows, c, data.monitor)?.rows.len();
+        let mut distinct = Distinct::of(store.subset(data).rows, c, data.monitor)?.rows.len();
         if distinct < c && !whole {
             // The rows that differ may be rare, or the only ones with any weight.
             let rare = source::distinct(data.source, size, data.monitor)?;
@@ -51,13 +50,13 @@ impl<'a> Drawn<'a> {
             indices.extend(rare);
             indices.sort_unstable();
             indices.dedup();
-            drawn = Self::gather(data, &indices)?;
+            store = Self::gather(data, &indices)?;
         }
-        drawn.too_few_distinct = (distinct < c).then_some(distinct);
-        Ok(drawn)
+        store.too_few_distinct = (distinct < c).then_some(distinct);
+        Ok(store)
     }
 
-    fn gather(data: Data, indices: &[usize]) -> Result<Self> {
+    fn gather(data: Dataset, indices: &[usize]) -> Result<Self> {
         let (values, weights) = source::rows(data.source, indices)?;
         let store = match data.frame().single {
             true => Store::Single(values.mapv(|x| x as f32)),
@@ -66,39 +65,39 @@ impl<'a> Drawn<'a> {
         Ok(Self { store, weights, too_few_distinct: None })
     }
 
-    pub fn sample<'b>(&'b self, data: Data<'b>) -> Sample<'b> {
+    pub fn subset<'b>(&'b self, data: Dataset<'b>) -> Subset<'b> {
         let mut rows = match &self.store {
             Store::Borrowed(samples) => *samples,
             Store::Single(values) => Samples::new(values.view()),
             Store::Double(values) => Samples::new(values.view()),
         };
         rows.weights = Some(self.weights.view());
-        Sample { rows, whole: data }
+        Subset { rows, whole: data }
     }
 }
 
 /// Rows in memory, with the questions that can be asked of each. Answers are in the frame's units.
 #[derive(Clone, Copy)]
-pub(crate) struct Sample<'a> {
+pub(crate) struct Subset<'a> {
     pub rows: Samples<'a>,
     /// The data that the rows come from.
-    pub whole: Data<'a>,
+    pub whole: Dataset<'a>,
 }
 
-impl<'a> Sample<'a> {
+impl<'a> Subset<'a> {
     /// These rows, to sweep over.
-    pub fn data(&self) -> Data<'_> {
+    pub fn data(&self) -> Dataset<'_> {
         self.whole.over(&self.rows)
     }
 
     /// The same rows with other weights, in the user's units.
-    pub fn reweighted<'b>(&self, weights: &'b Array1<f64>) -> Sample<'b>
+    pub fn reweighted<'b>(&self, weights: &'b Array1<f64>) -> Subset<'b>
     where
         'a: 'b,
     {
         let mut rows: Samples<'b> = self.rows;
         rows.weights = Some(weights.view());
-        Sample { rows, whole: self.whole }
+        Subset { rows, whole: self.whole }
     }
 
     pub fn len(&self) -> usize {
@@ -136,9 +135,8 @@ impl<'a> Sample<'a> {
 
     fn ask(&self, points: &Array2<f64>, question: Question, width: usize) -> Result<Array2<f64>> {
         let mut out = Array2::zeros((self.len(), width));
-        let partition = Partition::nearest(points.clone());
         let single = self.whole.frame().single;
-        in_precision!(single, answer(self, &partition, question, out.view_mut()))?;
+        in_precision!(single, answer(self, points, question, out.view_mut()))?;
         Ok(out)
     }
 }
@@ -150,32 +148,30 @@ enum Question {
 }
 
 fn answer<T: Real>(
-    sample: &Sample,
-    partition: &Partition,
+    subset: &Subset,
+    points: &Array2<f64>,
     question: Question,
     out: ArrayViewMut2<f64>,
 ) -> Result<()> {
-    let data = sample.whole;
-    let tiling = Tiling::<T>::new(sample.rows, data.frame(), partition.len(), data.monitor)?;
-    let prepared = partition.prepare::<T>();
+    let data = subset.whole;
+    let tiling = Tiling::<T>::new(subset.rows, data.frame(), points.nrows(), data.monitor)?;
+    let (centers, ranks) = (Centers::<T>::euclidean(points), out.ncols());
     let copy = |plane: &Plane<T>, row: usize, out: &mut ArrayViewMut2<f64>, column: usize| {
         out.column_mut(column).iter_mut().zip(plane.row(row)).for_each(|(out, x)| *out = x.get());
     };
     tiling.fold(
         out,
-        || prepared.work(tiling.width),
+        || [centers.len(), ranks, 1].map(|height| Plane::<T>::new(height, tiling.width)),
         || (),
-        |tile, work, mut out, ()| {
-            prepared.measure(tile, work);
+        |tile, [distances, smallest, labels], mut out, ()| {
+            tile.distances(&centers, distances);
             match question {
-                Question::All => {
-                    (0..out.ncols()).for_each(|j| copy(&work.distances, j, &mut out, j))
-                }
+                Question::All => (0..out.ncols()).for_each(|j| copy(distances, j, &mut out, j)),
                 Question::Nearest(k) => {
-                    select::smallest(&work.distances, k, &mut work.spare);
-                    select::argmin(&work.distances, &tile.weights, &mut work.labels);
-                    (0..k).for_each(|rank| copy(&work.spare, rank, &mut out, rank));
-                    copy(&work.labels, 0, &mut out, k);
+                    select::smallest(distances, k, smallest);
+                    select::argmin(distances, &tile.weights, labels);
+                    (0..k).for_each(|rank| copy(smallest, rank, &mut out, rank));
+                    copy(labels, 0, &mut out, k);
                 }
             }
         },

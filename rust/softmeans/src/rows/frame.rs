@@ -1,9 +1,7 @@
 //! The units in which all arithmetic is done.
 
-use super::survey::Survey;
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
-use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
@@ -24,26 +22,6 @@ impl Frame {
     /// The frame that changes nothing.
     pub fn identity(d: usize, single: bool) -> Self {
         Self { shift: Array1::zeros(d), scale: 1.0, weight_scale: 1.0, single }
-    }
-
-    /// The frame for surveyed data, about a point in their midst.
-    pub fn around(middle: Array1<f64>, survey: &Survey) -> Result<Self> {
-        let single = survey.single;
-        let (least, most) = if single { (1e-36, 1e37) } else { (1e-153, 1e153) };
-        let (column, range) = survey.widest();
-        if range > most || (range > 0.0 && range < least) {
-            return Err(Error::Input(format!(
-                "the widest column of X, column {column}, spans {range:e}; squared distances need \
-                 a span between {least:e} and {most:e}, so rescale X"
-            )));
-        }
-        let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
-        let size = [range, magnitude, 1.0].into_iter().find(|&size| size > 0.0);
-        let mut frame = Self::identity(0, single);
-        frame.shift = middle.mapv(|x| frame.round(x));
-        frame.scale = reciprocal_power_of_two(size.unwrap_or(1.0).clamp(least, most));
-        frame.weight_scale = reciprocal_power_of_two(survey.heaviest);
-        Ok(frame)
     }
 
     /// The largest |z| whose squares are safe to add up in the given precision.
@@ -86,7 +64,8 @@ impl Frame {
         sum / self.scale.powi(power) / self.weight_scale
     }
 
-    fn round(&self, x: f64) -> f64 {
+    /// The nearest number in the precision of the data.
+    pub fn round(&self, x: f64) -> f64 {
         if self.single { f64::from(x as f32) } else { x }
     }
 }

@@ -1,20 +1,17 @@
-//! A source of rows together with its frame: what a model fits.
+//! The size and place of the data, measured once before a fit.
 
-use super::frame::Frame;
-use super::monitor::Monitor;
-use super::partition::Partition;
-use super::source::{self, Source};
-use super::stats::{Moments, Stats};
-use super::sweep::Sweep;
+use crate::order::quantile;
 use crate::random::Random;
-use crate::{Error, Result};
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use crate::rows::frame::Frame;
+use crate::sweep::source::{self, Source};
+use crate::{Error, Monitor, Result};
+use ndarray::{Array1, Array2, Axis};
 
 /// The rows that the middle and the spread are read from; fewer if they are very long.
 const PILOT_ROWS: usize = 127;
 
 /// The size and place of the data. All but the frame itself is in the frame's units.
-pub(crate) struct Extent {
+pub(crate) struct Geometry {
     pub frame: Frame,
     /// The distance from the middle within which three quarters of the rows lie. Unlike a standard
     /// deviation, it does not grow with a few far outliers.
@@ -25,7 +22,7 @@ pub(crate) struct Extent {
     pub varying: Vec<usize>,
 }
 
-impl Extent {
+impl Geometry {
     /// Validates the data and measures them.
     pub fn of(source: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
         let (n, d) = source.dim();
@@ -42,7 +39,7 @@ impl Extent {
             pilot = positive_rows(source, &source::distinct(source, size, monitor)?)?;
         }
         let middle = pilot.map_axis(Axis(0), |column| quantile(&mut column.to_vec(), 0.5));
-        let frame = Frame::around(middle, &survey)?;
+        let frame = survey.frame_around(middle)?;
 
         let lengths = frame.enter(pilot.view()).map_axis(Axis(1), |row| row.dot(&row).sqrt());
         let mut lengths: Vec<f64> = lengths.into_iter().filter(|&length| length > 0.0).collect();
@@ -70,54 +67,4 @@ fn positive_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> 
     let (values, weights) = source::rows(source, indices)?;
     let kept: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
     Ok(values.select(Axis(0), &kept))
-}
-
-/// The value that has the given share of the others below it. Reorders them; there must be one.
-pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
-    let rank = ((values.len() - 1) as f64 * share).round() as usize;
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Data<'a> {
-    pub source: &'a dyn Source,
-    pub extent: &'a Extent,
-    pub monitor: &'a dyn Monitor,
-}
-
-impl<'a> Data<'a> {
-    pub fn frame(&self) -> &'a Frame {
-        &self.extent.frame
-    }
-
-    /// Other rows, such as a sample of these, in the same frame.
-    pub fn over<'b>(&self, source: &'b dyn Source) -> Data<'b>
-    where
-        'a: 'b,
-    {
-        Data { source, ..*self }
-    }
-
-    /// One pass over all the rows.
-    pub fn sweep(&self, partition: &Partition, moments: &Moments) -> Result<Stats> {
-        let (frame, partition, moments) =
-            (self.frame().clone(), partition.clone(), moments.clone());
-        source::sweep(self.source, Sweep { frame, partition, moments }, self.monitor)
-    }
-
-    /// Moves the centres. Returns the longest step, less what rounding can explain, relative to the
-    /// spread.
-    pub fn advance(&self, partition: &mut Partition, steps: ArrayView2<f64>) -> f64 {
-        partition.centers += &steps;
-        let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
-        let pairs = steps.rows().into_iter().zip(partition.centers.rows());
-        let moved =
-            pairs.map(|(step, v)| step.dot(&step).sqrt() - 4.0 * epsilon * v.dot(&v).sqrt());
-        moved.fold(0.0, f64::max) / self.extent.spread
-    }
-
-    /// Moves each centre to its weighted mean, as [`Self::advance`] does.
-    pub fn recenter(&self, partition: &mut Partition, stats: &Stats) -> f64 {
-        self.advance(partition, stats.steps().view())
-    }
 }

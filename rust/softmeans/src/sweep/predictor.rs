@@ -1,16 +1,15 @@
 //! Applying a fitted partition to rows: the only place where an n x c matrix is built.
 
-use super::frame::Frame;
-use super::monitor::Monitor;
+use super::assigner::Assigner;
 use super::partition::Partition;
-use super::samples::{Element, Float, Samples};
+use super::pass::Sweep;
 use super::source::{self, Source};
-use super::stats::Moments;
-use super::survey::Survey;
-use super::sweep::Sweep;
-use super::tiles::Tiling;
+use super::statistics::Census;
 use crate::kernels::{Emit, Plane, Real, lanes};
-use crate::{Error, Result, memory};
+use crate::rows::frame::Frame;
+use crate::rows::survey::Survey;
+use crate::rows::tiling::Tiling;
+use crate::{Element, Error, Float, Monitor, Result, Samples, memory};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
 
@@ -166,12 +165,8 @@ impl Predictor {
     pub fn loss(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<f64> {
         let frame =
             Frame { single: self.check(rows, monitor)?, weight_scale: 1.0, ..self.frame.clone() };
-        let sweep = Sweep {
-            frame: frame.clone(),
-            partition: self.partition.clone(),
-            moments: Moments::Census,
-        };
-        let loss = source::sweep(rows, sweep, monitor)?.objective;
+        let sweep = Sweep { frame: frame.clone(), partition: self.partition.clone() };
+        let loss = source::sweep::<Census>(rows, sweep, (), monitor)?.objective;
         Ok(frame.leave_sum(loss, self.partition.rule.power()))
     }
 
@@ -211,35 +206,40 @@ impl Predictor {
         let mut outliers = rule.has_outliers().then(|| Array1::from_elem(n, false));
 
         let tiling = Tiling::<T>::new(rows, &self.frame, c, monitor)?;
-        let prepared = self.partition.prepare::<T>();
+        let centers = self.partition.prepare::<T>();
         let out =
             (labels.view_mut(), (matrix.view_mut(), outliers.as_mut().map(|all| all.view_mut())));
-        let scratch = || prepared.work(tiling.width);
+        let scratch = || Assigner::new(rule, c, tiling.width);
         tiling.fold(
             out,
             scratch,
             || (),
-            |tile, work, (mut labels, (matrix, outliers)), ()| {
-                prepared.measure(tile, work);
+            |tile, assigned, (mut labels, (matrix, outliers)), ()| {
+                tile.distances(&centers, &mut assigned.distances);
                 if output == Output::Memberships || outliers.is_some() {
-                    rule.apply(work, &tile.weights, Emit::Memberships);
+                    assigned.apply(&tile.weights, Emit::Memberships);
                 }
-                rule.label(work, &tile.weights);
+                assigned.label(&tile.weights);
                 labels
                     .iter_mut()
-                    .zip(work.labels.row(0))
+                    .zip(assigned.labels.row(0))
                     .for_each(|(out, j)| *out = j.get() as u32);
                 for (i, outlier) in outliers.into_iter().flatten().enumerate() {
-                    *outlier = work.u.row(labels[i] as usize)[i] == T::default();
+                    *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
                 }
                 match output {
                     Output::Labels => {}
-                    Output::Memberships => write_transposed(&work.u, 1.0, matrix),
+                    Output::Memberships => write_transposed(&assigned.shares, 1.0, matrix),
                     Output::Distances => {
-                        lanes::lengths(&work.distances, false, f64::INFINITY, &mut work.costs);
+                        lanes::lengths(
+                            &assigned.distances,
+                            false,
+                            f64::INFINITY,
+                            &mut assigned.shares,
+                        );
                         write_transposed(
-                            &work.costs,
-                            prepared.gain.sqrt() / self.frame.scale,
+                            &assigned.shares,
+                            centers.gain.sqrt() / self.frame.scale,
                             matrix,
                         );
                     }

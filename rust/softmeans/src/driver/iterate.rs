@@ -1,11 +1,8 @@
 //! The one loop that every method runs under: convergence, acceleration, history and progress.
 
 use super::anderson::Anderson;
-use super::data::Data;
-use super::monitor::Progress;
-use super::partition::Partition;
-use super::stats::{Moments, Stats};
-use crate::{Error, Result};
+use super::dataset::Dataset;
+use crate::{Error, Progress, Result};
 use ndarray::Array2;
 
 /// A method's state, as the driver sees it.
@@ -54,7 +51,7 @@ impl Trace {
 ///
 /// An extrapolation that raises the objective is dropped. It still counts as an iteration, with
 /// the objective unchanged, and the next one takes the plain step that it had replaced.
-pub(crate) fn iterate(data: Data, state: &mut dyn Iteration, limits: Limits) -> Result<Trace> {
+pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) -> Result<Trace> {
     let mut trace = Trace::default();
     let mut anderson = Anderson::default();
     let mut objective = state.evaluate()?;
@@ -100,77 +97,4 @@ pub(crate) fn iterate(data: Data, state: &mut dyn Iteration, limits: Limits) -> 
 /// Whether an objective is not above another by more than rounding can explain.
 fn is_no_higher(new: f64, old: f64, single: bool) -> bool {
     new <= old + old.abs() * if single { 2e-7 } else { 1e-14 }
-}
-
-/// What a model's update reports.
-pub(crate) struct Step {
-    /// How much the parameters changed, to compare with the tolerance.
-    pub change: f64,
-    /// The part of the objective that depends on the new parameters alone, not on the rows.
-    pub penalty: f64,
-}
-
-impl From<f64> for Step {
-    fn from(change: f64) -> Self {
-        Self { change, penalty: 0.0 }
-    }
-}
-
-/// Alternating optimisation: a sweep gathers `moments`, and the model's update reads them.
-pub(crate) struct Alternation<'a> {
-    data: Data<'a>,
-    pub partition: Partition,
-    moments: Moments,
-    accelerate: bool,
-    /// The statistics of the present partition, once a run has ended.
-    pub stats: Stats,
-}
-
-/// A model's update.
-pub(crate) type Update<'u> = dyn FnMut(&mut Partition, &Stats) -> Result<Step> + 'u;
-
-impl<'a> Alternation<'a> {
-    pub fn new(data: Data<'a>, partition: Partition, moments: Moments) -> Self {
-        let stats = Stats::zeros(0, 0, &moments);
-        Self { data, partition, moments, accelerate: false, stats }
-    }
-
-    /// Extrapolates the centres. Only for updates that change nothing else.
-    pub fn accelerate(self, accelerate: bool) -> Self {
-        Self { accelerate, ..self }
-    }
-
-    pub fn run(&mut self, limits: Limits, update: &mut Update) -> Result<Trace> {
-        iterate(self.data, &mut Running { state: self, update, penalty: 0.0 }, limits)
-    }
-
-    /// Runs with the update that only moves each centre to its weighted mean.
-    pub fn run_means(&mut self, limits: Limits) -> Result<Trace> {
-        let data = self.data;
-        self.run(limits, &mut |partition, stats| Ok(data.recenter(partition, stats).into()))
-    }
-}
-
-struct Running<'r, 'a, 'u> {
-    state: &'r mut Alternation<'a>,
-    update: &'r mut Update<'u>,
-    penalty: f64,
-}
-
-impl Iteration for Running<'_, '_, '_> {
-    fn evaluate(&mut self) -> Result<f64> {
-        let state = &mut *self.state;
-        state.stats = state.data.sweep(&state.partition, &state.moments)?;
-        Ok(state.stats.objective + self.penalty)
-    }
-
-    fn update(&mut self) -> Result<f64> {
-        let step = (self.update)(&mut self.state.partition, &self.state.stats)?;
-        self.penalty = step.penalty;
-        Ok(step.change)
-    }
-
-    fn accelerated(&mut self) -> Option<&mut Array2<f64>> {
-        self.state.accelerate.then_some(&mut self.state.partition.centers)
-    }
 }

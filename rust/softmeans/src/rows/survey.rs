@@ -1,14 +1,14 @@
 //! The first look at the data: are they valid, and how large are they?
 
-use super::frame::Frame;
-use super::monitor::Monitor;
+use super::frame::{Frame, reciprocal_power_of_two};
+use super::parts::Merge;
 use super::samples::Samples;
-use super::tiles::{Merge, Tiling};
+use super::tiling::Tiling;
 use crate::kernels::Real;
 use crate::kernels::load::ranges;
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
+use ndarray::Array1;
 use serde::{Deserialize, Serialize};
-use std::collections::HashSet;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Survey {
@@ -44,8 +44,28 @@ impl Survey {
         }
     }
 
+    /// The frame for these data, about a point in their midst.
+    pub fn frame_around(&self, middle: Array1<f64>) -> Result<Frame> {
+        let single = self.single;
+        let (least, most) = if single { (1e-36, 1e37) } else { (1e-153, 1e153) };
+        let (column, range) = self.widest();
+        if range > most || (range > 0.0 && range < least) {
+            return Err(Error::Input(format!(
+                "the widest column of X, column {column}, spans {range:e}; squared distances need \
+                 a span between {least:e} and {most:e}, so rescale X"
+            )));
+        }
+        let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
+        let size = [range, magnitude, 1.0].into_iter().find(|&size| size > 0.0);
+        let mut frame = Frame::identity(0, single);
+        frame.shift = middle.mapv(|x| frame.round(x));
+        frame.scale = reciprocal_power_of_two(size.unwrap_or(1.0).clamp(least, most));
+        frame.weight_scale = reciprocal_power_of_two(self.heaviest);
+        Ok(frame)
+    }
+
     /// The column with the largest range, and that range.
-    pub fn widest(&self) -> (usize, f64) {
+    fn widest(&self) -> (usize, f64) {
         let ranges = self.high.iter().zip(&self.low).map(|(high, low)| high - low).enumerate();
         ranges.fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
     }
@@ -87,46 +107,5 @@ impl Merge for Survey {
         self.single &= later.single;
         self.bad_value = self.bad_value.or(later.bad_value);
         self.bad_weight = self.bad_weight.or(later.bad_weight);
-    }
-}
-
-/// The first few distinct rows of positive weight.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Distinct {
-    limit: usize,
-    /// Each row's index, and the bits of its values.
-    pub rows: Vec<(usize, Vec<u64>)>,
-}
-
-impl Distinct {
-    pub fn of(samples: Samples, limit: usize, monitor: &dyn Monitor) -> Result<Self> {
-        let (n, d) = samples.dim();
-        let (mut rows, mut seen) = (Vec::new(), HashSet::new());
-        let (mut values, mut bits) = (vec![0.0_f64; d], Vec::new());
-        for row in (0..n).filter(|&row| samples.weight(row) > 0.0) {
-            if monitor.cancelled() {
-                return Err(Error::Cancelled);
-            }
-            samples.copy_rows(row..row + 1, &mut values);
-            bits.clear();
-            // Adding zero turns -0 into +0.
-            bits.extend(values.iter().map(|x| (x + 0.0).to_bits()));
-            if !seen.contains(&bits) {
-                seen.insert(bits.clone());
-                rows.push((samples.first_row + row, bits.clone()));
-                if rows.len() >= limit {
-                    break;
-                }
-            }
-        }
-        Ok(Self { limit, rows })
-    }
-}
-
-impl Merge for Distinct {
-    fn merge(&mut self, later: Self) {
-        let seen: HashSet<_> = self.rows.iter().map(|(_, bits)| bits.clone()).collect();
-        self.rows.extend(later.rows.into_iter().filter(|(_, bits)| !seen.contains(bits)));
-        self.rows.truncate(self.limit);
     }
 }

@@ -1,0 +1,64 @@
+//! A source of rows together with its frame: what a model fits.
+
+use super::geometry::Geometry;
+use crate::rows::frame::Frame;
+use crate::rows::sums::Means;
+use crate::sweep::partition::Partition;
+use crate::sweep::pass::{Sweep, Swept};
+use crate::sweep::source::{self, Source};
+use crate::sweep::task::Gathered;
+use crate::{Monitor, Result};
+use ndarray::ArrayView2;
+
+/// The rows to fit, wherever they are, with their geometry and whoever watches the fit.
+#[derive(Clone, Copy)]
+pub(crate) struct Dataset<'a> {
+    pub source: &'a dyn Source,
+    pub geometry: &'a Geometry,
+    pub monitor: &'a dyn Monitor,
+}
+
+impl<'a> Dataset<'a> {
+    pub fn frame(&self) -> &'a Frame {
+        &self.geometry.frame
+    }
+
+    /// Other rows, such as a subset of these, in the same frame.
+    pub fn over<'b>(&self, source: &'b dyn Source) -> Dataset<'b>
+    where
+        'a: 'b,
+    {
+        Dataset { source, ..*self }
+    }
+
+    /// One pass over all the rows.
+    pub fn sweep<S: Gathered<Settings = ()>>(&self, partition: &Partition) -> Result<Swept<S>> {
+        self.sweep_with(partition, ())
+    }
+
+    /// One pass, for a statistic that has settings.
+    pub fn sweep_with<S: Gathered>(
+        &self,
+        partition: &Partition,
+        settings: S::Settings,
+    ) -> Result<Swept<S>> {
+        let sweep = Sweep { frame: self.frame().clone(), partition: partition.clone() };
+        source::sweep(self.source, sweep, settings, self.monitor)
+    }
+
+    /// Moves the centres. Returns the longest step, less what rounding can explain, relative to the
+    /// spread.
+    pub fn advance(&self, partition: &mut Partition, steps: ArrayView2<f64>) -> f64 {
+        partition.centers += &steps;
+        let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
+        let pairs = steps.rows().into_iter().zip(partition.centers.rows());
+        let moved =
+            pairs.map(|(step, v)| step.dot(&step).sqrt() - 4.0 * epsilon * v.dot(&v).sqrt());
+        moved.fold(0.0, f64::max) / self.geometry.spread
+    }
+
+    /// Moves each centre to its weighted mean, as [`Self::advance`] does.
+    pub fn recenter(&self, partition: &mut Partition, means: &Means) -> f64 {
+        self.advance(partition, means.steps().view())
+    }
+}

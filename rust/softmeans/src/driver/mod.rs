@@ -1,0 +1,10 @@
+//! Many passes: convergence, acceleration and diagnosis, and the subset that starts are made on.
+//! No method is named here.
+
+pub(crate) mod alternation;
+mod anderson;
+pub(crate) mod dataset;
+pub(crate) mod diagnose;
+pub(crate) mod geometry;
+pub(crate) mod iterate;
+pub(crate) mod subset;

@@ -1,0 +1,68 @@
+//! The ways to start that a user can name.
+
+use super::{seeding, swaps};
+use crate::driver::subset::Subset;
+use crate::random::Random;
+use crate::rows::frame::Frame;
+use crate::{Error, Result};
+use ndarray::{Array2, ArrayView2};
+
+/// How to choose the first centres.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Init {
+    /// Greedy k-means++, then k-means, then swaps that move a centre from where it helps least to
+    /// where the error is largest. The robust and possibilistic methods first set isolated rows
+    /// aside.
+    #[default]
+    Auto,
+    /// Greedy k-means++ alone.
+    KMeansPlusPlus,
+    /// Distinct rows, drawn in proportion to their weights.
+    Random,
+    /// Two rows far apart, then each time the row that is farthest from those chosen.
+    MaxMin,
+    /// These centres, c x d.
+    Centers(Array2<f64>),
+}
+
+impl Init {
+    /// `c` centres, in the frame's units.
+    pub(crate) fn centers(
+        &self,
+        subset: &Subset,
+        c: usize,
+        random: &mut Random,
+    ) -> Result<Array2<f64>> {
+        match self {
+            Self::Auto => swaps::refine(subset, seeding::plus_plus(subset, c, random)?, random),
+            Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
+            Self::Random => seeding::random_rows(subset, c, random),
+            Self::MaxMin => seeding::max_min(subset, c, random),
+            Self::Centers(given) => enter("init", subset.whole.frame(), given.view(), c),
+        }
+    }
+}
+
+/// The `c` centres that the user gave as the parameter `name`, in the frame's units.
+pub(crate) fn enter(
+    name: &'static str,
+    frame: &Frame,
+    given: ArrayView2<f64>,
+    c: usize,
+) -> Result<Array2<f64>> {
+    let d = frame.shift.len();
+    if given.dim() != (c, d) {
+        let shape = format!("shape {:?}", given.dim());
+        return Err(Error::parameter(name, shape, format!("of shape ({c}, {d})")));
+    }
+    let centers = frame.enter(given);
+    let reach = Frame::reach(frame.single);
+    match centers.indexed_iter().find(|(_, z)| z.is_nan() || z.abs() > reach) {
+        None => Ok(centers),
+        Some(((j, p), _)) => {
+            let value = format!("{:e} at row {j}, column {p}", given[[j, p]]);
+            Err(Error::parameter(name, value, "finite and in the units of X"))
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! Fuzzy c-means by the alternating direction method of multipliers.
+//!
+//! B. Albert, V. Antoine and J. Koko, "Optimization of fuzzy c-means with alternating direction
+//! method of multipliers", OLA 2023. Two printed formulas are corrected: equation 22, whose rows
+//! sum to 1 / r and can go negative, and the sign of the first multipliers.
+
+use super::state::{Residuals, State};
+use crate::driver::dataset::Dataset;
+use crate::driver::iterate::{Iteration, Limits, iterate};
+use crate::driver::subset::Subset;
+use crate::error::require;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::fuzzy::fcm;
+use crate::models::fuzzy::shape::{self, Shape};
+use crate::random::Random;
+use crate::rows::sums::{Means, Variances};
+use crate::sweep::partition::Partition;
+use crate::{Details, Error, Result, Warning, memory};
+use ndarray::{Array1, Array3};
+
+/// The adaptive penalty stays above this multiple of the largest eigenvalue of S. Near 1, the
+/// iteration diverges.
+const STABLE: f64 = 4.0;
+/// The adaptive penalty changes when one residual is this many times the other.
+const IMBALANCE: f64 = 10.0;
+
+/// The distance that [`FuzzyCMeansAdmm`] uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Distance {
+    /// An ellipsoid for each cluster, as in [`GustafsonKessel`](crate::GustafsonKessel).
+    #[default]
+    Mahalanobis,
+    /// Spheres.
+    Euclidean,
+}
+
+/// The weight r of the constraints in ADMM's augmented Lagrangian.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Penalty {
+    /// Adapts r, stops when both residuals are within the tolerance, and returns the best iterate.
+    #[default]
+    Adaptive,
+    /// The published procedure with r = 4 c n d. So large an r makes the steps tiny, and the fit
+    /// stops at once, next to its Euclidean start. The fitted rows get ADMM's own memberships, which
+    /// until convergence differ from those that the centres and shapes predict.
+    Paper,
+    /// The published procedure with this r.
+    Fixed(f64),
+}
+
+/// The objective of [`GustafsonKessel`](crate::GustafsonKessel) with m = 2, minimised by ADMM.
+///
+/// It keeps about 8 n c (4 d + 5) bytes of state, and needs far more iterations than alternation.
+/// Its default tolerance is the paper's 1e-3, and its default `max_iter` is 1,000.
+#[derive(Clone, Debug)]
+pub struct FuzzyCMeansAdmm {
+    shared: Shared,
+    metric: Distance,
+    penalty: Penalty,
+}
+
+estimator!(FuzzyCMeansAdmm);
+
+impl FuzzyCMeansAdmm {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        let shared = Shared { tol: 1e-3, max_iter: 1000, ..Shared::new(n_clusters) };
+        Self { shared, metric: Distance::Mahalanobis, penalty: Penalty::Adaptive }
+    }
+
+    setters! {
+        /// The default is [`Distance::Mahalanobis`].
+        metric: Distance,
+        /// The default is [`Penalty::Adaptive`].
+        penalty: Penalty,
+    }
+
+    fn attempt(&self, context: &Context, table: Subset, random: &mut Random) -> Result<Outcome> {
+        let (data, ellipsoids) = (context.data, self.metric == Distance::Mahalanobis);
+        let (c, d) = (self.shared.n_clusters, data.geometry.varying.len());
+        let mut run;
+        if self.penalty == Penalty::Adaptive {
+            run = Run::new(
+                data,
+                State::new(table, fcm::warm_start(context, 2.0, random)?, ellipsoids)?,
+                None,
+            );
+        } else {
+            run = Run::new(data, State::new(table, context.start(random)?, false)?, Some(2.5));
+            iterate(data, &mut run, Limits::ROUGH)?;
+            run.state.restart(ellipsoids)?;
+            let r = if let Penalty::Fixed(r) = self.penalty {
+                r
+            } else {
+                4.0 * (c * d) as f64 * count(&table)
+            };
+            run = Run::new(data, run.state, Some(r));
+        }
+        let first = run.evaluate()?;
+        let mut trace = iterate(data, &mut run, context.limits())?;
+        // The published rule looks at relative change, which is small too once the shapes blow up.
+        let diverged = trace.objective() > 10.0 * first + 1e-12 * data.geometry.spread.powi(2);
+        trace.converged &= !diverged;
+
+        let Iterate { partition, shapes, .. } =
+            run.kept.expect("the driver evaluates at least once");
+        let covariances = match ellipsoids {
+            true => shape::covariances(data.geometry, &shapes, &Array1::ones(d)),
+            false => spherical_covariances(data, &partition)?,
+        };
+        let details = Details {
+            covariances: Some(covariances),
+            penalty: Some(run.r),
+            primal_residuals: Some(run.residuals.iter().map(|each| each.primal).collect()),
+            dual_residuals: Some(run.residuals.iter().map(|each| each.dual).collect()),
+            ..Details::default()
+        };
+        let divergence = diverged.then_some(Warning::Diverged { penalty: run.r });
+        let warnings = divergence.or_else(|| shape::floor_warning(&shapes)).into_iter().collect();
+        let memberships = (!run.adaptive).then(|| run.state.memberships());
+        Ok(Outcome { warnings, memberships, ..Outcome::new(partition, trace, details) })
+    }
+}
+
+impl Method for FuzzyCMeansAdmm {
+    fn check(&self) -> Result<()> {
+        match self.penalty {
+            Penalty::Fixed(r) => {
+                require("penalty", r, r > 0.0 && r <= 1e100, "above 0 and at most 1e100")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn reserve(&self, n: usize, d: usize) -> Result<()> {
+        let c = self.shared.n_clusters;
+        // Padding to whole tiles and cache lines adds up to a quarter.
+        let bytes = 1.25 * 8.0 * (n as f64 + 32.0) * c as f64 * (4.0 * d as f64 + 5.0);
+        let remedy = "GustafsonKessel minimises the same objective with no state per row";
+        memory::reserve(bytes, "ADMM's state of 4 n c d numbers", remedy)?;
+        shape::reserve(c, d)
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let table = context.all_rows()?;
+        context.best_of(|random| self.attempt(context, table, random))
+    }
+
+    fn streaming_alternative(&self) -> Option<&'static str> {
+        Some("GustafsonKessel or FuzzyCMeans")
+    }
+}
+
+/// The paper's n. A weight counts as repeated rows, but no row counts for less than 1.
+fn count(table: &Subset) -> f64 {
+    let weights = table.given_weights().into_iter();
+    weights.filter(|&weight| weight > 0.0).map(|weight| weight.clamp(1.0, 1e9)).sum()
+}
+
+/// Each cluster's mean variance times the identity, in the user's units.
+fn spherical_covariances(data: Dataset, partition: &Partition) -> Result<Array3<f64>> {
+    let variances = data.sweep::<Variances>(partition)?.sums.about_centers();
+    let d = data.geometry.varying.len();
+    let sphere = |row: ndarray::ArrayView1<f64>| {
+        Shape::new(Array1::from_elem(d, row.sum() / d as f64), None, false)
+    };
+    let shapes: Vec<Shape> = variances.rows().into_iter().map(sphere).collect();
+    Ok(shape::covariances(data.geometry, &shapes, &Array1::ones(d)))
+}
+
+struct Iterate {
+    partition: Partition,
+    shapes: Vec<Shape>,
+    objective: f64,
+}
+
+struct Run<'a> {
+    data: Dataset<'a>,
+    state: State<'a>,
+    r: f64,
+    adaptive: bool,
+    residuals: Vec<Residuals>,
+    /// The last iterate, or with an adaptive penalty the best.
+    kept: Option<Iterate>,
+}
+
+impl<'a> Run<'a> {
+    fn new(data: Dataset<'a>, state: State<'a>, fixed: Option<f64>) -> Self {
+        Self {
+            data,
+            state,
+            r: fixed.unwrap_or(0.0),
+            adaptive: fixed.is_none(),
+            residuals: Vec::new(),
+            kept: None,
+        }
+    }
+}
+
+impl Iteration for Run<'_> {
+    /// The objective with the memberships that will be returned: ADMM's own in the published
+    /// procedure, and otherwise those that are best for the centres and shapes.
+    fn evaluate(&mut self) -> Result<f64> {
+        let partition = self.state.partition();
+        let objective = match self.adaptive {
+            true => self.data.sweep::<Means>(&partition)?.objective,
+            false => self.state.objective(&partition)?,
+        };
+        match &self.kept {
+            Some(best) if self.adaptive && best.objective < objective => Ok(best.objective),
+            _ => {
+                self.kept =
+                    Some(Iterate { partition, shapes: self.state.shapes.clone(), objective });
+                Ok(objective)
+            }
+        }
+    }
+
+    fn update(&mut self) -> Result<f64> {
+        if self.adaptive {
+            self.r *= match self.residuals.last() {
+                Some(last) if last.primal > IMBALANCE * last.dual => 2.0,
+                Some(last) if last.dual > IMBALANCE * last.primal => 0.5,
+                _ => 1.0,
+            };
+            let least = STABLE * self.state.stiffest();
+            self.r = self.r.clamp(least, 1e3 * least);
+        }
+        let residuals = self.state.advance(self.r)?;
+        if !(residuals.change.is_finite() && self.state.centers.iter().all(|v| v.abs() < 1e9)) {
+            return Err(Error::Degenerate(format!(
+                "ADMM diverged with penalty={}; raise the penalty, or let it adapt",
+                self.r
+            )));
+        }
+        self.residuals.push(residuals);
+        Ok(if self.adaptive { residuals.primal.max(residuals.dual) } else { residuals.change })
+    }
+}

@@ -1,0 +1,27 @@
+//! The first widths of the clusters, and the least that they may be.
+
+use crate::Result;
+use crate::driver::dataset::Dataset;
+use crate::models::context::Context;
+use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::random::Random;
+use crate::sweep::statistics::{About, Radii, Weighting};
+use ndarray::Array2;
+
+/// The centres of a fuzzy c-means fit to the subset, and their radii.
+pub(super) fn fuzzy_radii(
+    context: &Context,
+    random: &mut Random,
+    by: Weighting,
+) -> Result<(Array2<f64>, Radii)> {
+    let m = fuzzifier::automatic(&context.subset)?;
+    let fitted = fcm::on_subset(context, context.start(random)?, m)?;
+    let about = About { points: fitted.centers.clone(), by };
+    let radii = context.subset.data().sweep_with::<Radii>(&fitted, about)?.sums;
+    Ok((fitted.centers, radii))
+}
+
+/// The radius of a cluster whose rows are all equal: just enough to hold them despite rounding.
+pub(super) fn least_radius(data: Dataset) -> f64 {
+    data.geometry.spread * if data.frame().single { 1e-5 } else { 1e-10 }
+}

@@ -1,0 +1,25 @@
+//! Where rows come from, and how they become tiles. A tile supplies distances and sums.
+//!
+//! Everything past the [`frame::Frame`] is in the frame's units, where the data lie within about 1
+//! of the origin.
+
+/// Calls a function that is generic over the float type with `f32` if `single`, else with `f64`.
+macro_rules! in_precision {
+    ($single:expr, $($function:ident)::+($($argument:expr),* $(,)?)) => {
+        if $single {
+            $($function)::+::<f32>($($argument),*)
+        } else {
+            $($function)::+::<f64>($($argument),*)
+        }
+    };
+}
+
+pub(crate) mod centers;
+pub(crate) mod distinct;
+pub(crate) mod frame;
+pub(crate) mod parts;
+pub(crate) mod samples;
+pub(crate) mod sums;
+pub(crate) mod survey;
+pub(crate) mod tile;
+pub(crate) mod tiling;

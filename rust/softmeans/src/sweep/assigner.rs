@@ -1,0 +1,157 @@
+//! Applying a [`Rule`] to a tile of B rows, with one thread's scratch space.
+
+use super::rule::Rule;
+use crate::kernels::roots::{self, Sparsity};
+use crate::kernels::{Emit, Plane, Real, fuzzy, lanes, robust, select, typicality};
+
+pub(crate) struct Assigner<'r, T> {
+    /// c x B squared distances: what the rule reads.
+    pub distances: Plane<T>,
+    /// c x B memberships or pulls: what it writes.
+    pub shares: Plane<T>,
+    /// 1 x B: each row's best cluster, after [`Self::label`].
+    pub labels: Plane<T>,
+    /// For each centre, the weight of the rows that the rule counts as lying on it.
+    pub at_center: Vec<f64>,
+    steps: Steps<'r, T>,
+}
+
+/// Each rule's parameters, with the planes that it alone needs.
+enum Steps<'r, T> {
+    Hard {
+        ones: Plane<T>,
+    },
+    Fuzzy {
+        m: f64,
+        powers: Plane<T>,
+    },
+    Nearest {
+        m: f64,
+        squared: bool,
+        lengths: Plane<T>,
+        /// k x B.
+        smallest: Plane<T>,
+        powers: Plane<T>,
+    },
+    Simplex {
+        gamma: f64,
+        cap: f64,
+        lengths: Plane<T>,
+    },
+    Typicality {
+        widths: &'r [f64],
+        sparsity: Option<&'r Sparsity>,
+        /// D / g.
+        relative: Plane<T>,
+        roots: Plane<T>,
+        /// 1 x B weights, with 0 for the rows that have no membership.
+        member_weights: Plane<T>,
+    },
+    Plateau {
+        radius: f64,
+        q: f64,
+    },
+}
+
+impl<'r, T: Real> Assigner<'r, T> {
+    pub fn new(rule: &'r Rule, c: usize, width: usize) -> Self {
+        let plane = |height| Plane::new(height, width);
+        let steps = match *rule {
+            Rule::Hard => Steps::Hard { ones: Plane::from_fn(1, width, |_, _| 1.0) },
+            Rule::Fuzzy { m } => Steps::Fuzzy { m, powers: plane(c + 2) },
+            Rule::Nearest { m, k, squared } => {
+                let (lengths, smallest, powers) = (plane(c), plane(k), plane(c + 2));
+                Steps::Nearest { m, squared, lengths, smallest, powers }
+            }
+            Rule::Simplex { gamma, cap } => {
+                Steps::Simplex { gamma, cap: cap.unwrap_or(f64::INFINITY), lengths: plane(c) }
+            }
+            Rule::Typicality { ref widths, ref sparsity } => Steps::Typicality {
+                widths,
+                sparsity: sparsity.as_ref(),
+                relative: plane(c),
+                roots: plane(3),
+                member_weights: plane(1),
+            },
+            Rule::Plateau { radius, q } => Steps::Plateau { radius, q },
+        };
+        let (distances, shares, labels) = (plane(c), plane(c), plane(1));
+        Self { distances, shares, labels, at_center: vec![0.0; c], steps }
+    }
+
+    /// Fills `shares` and `at_center`, and returns the weighted sum of the rows' losses.
+    pub fn apply(&mut self, weights: &Plane<T>, emit: Emit) -> f64 {
+        let Self { distances, shares, labels, at_center, steps } = self;
+        at_center.fill(0.0);
+        // Far enough above rounding that a centre this far from a row can get away from it.
+        let floor = if T::MANTISSA > 32 { 1e-12 } else { 2e-7 };
+        match steps {
+            Steps::Hard { ones } => {
+                let loss = select::argmin(distances, weights, labels);
+                select::one_hot(labels, if emit == Emit::Pulls { weights } else { ones }, shares);
+                loss
+            }
+            Steps::Fuzzy { m: 2.0, powers } if emit == Emit::Pulls => {
+                fuzzy::quadratic_pulls(distances, weights, powers, shares)
+            }
+            Steps::Fuzzy { m, powers } => {
+                fuzzy::memberships(distances, weights, *m, emit, powers, shares)
+            }
+            Steps::Nearest { m, squared, lengths, smallest, powers } => {
+                lanes::lengths(distances, *squared, f64::INFINITY, lengths);
+                let k = smallest.height();
+                if k < lengths.height() {
+                    select::smallest(lengths, k, smallest);
+                    robust::keep_smallest(lengths, k, smallest);
+                }
+                let loss = fuzzy::memberships(lengths, weights, *m, emit, powers, shares);
+                if emit == Emit::Pulls && !*squared {
+                    robust::divide_pulls(shares, lengths, [floor, f64::INFINITY], at_center);
+                }
+                loss
+            }
+            Steps::Simplex { gamma, cap, lengths } => {
+                lanes::lengths(distances, false, *cap, lengths);
+                let loss = robust::simplex(lengths, weights, *gamma, emit, shares);
+                if emit == Emit::Pulls {
+                    robust::divide_pulls(shares, lengths, [floor, *cap], at_center);
+                }
+                loss
+            }
+            Steps::Typicality { widths, sparsity, relative, roots, .. } => {
+                typicality::relative(distances, widths, relative);
+                match sparsity {
+                    Some(sparse) => {
+                        roots::memberships(relative, weights, (widths, sparse), emit, roots, shares)
+                    }
+                    None => typicality::exponential(relative, weights, widths, emit, shares),
+                }
+            }
+            Steps::Plateau { radius, q } => {
+                typicality::plateau(distances, weights, [*radius, *q], emit, at_center, shares)
+            }
+        }
+    }
+
+    /// Fills `labels`. A rule with outliers must have been applied; it gives them the cluster with
+    /// the least D / g.
+    pub fn label(&mut self, weights: &Plane<T>) {
+        if let Steps::Typicality { relative, member_weights, .. } = &mut self.steps {
+            select::argmin(relative, weights, &mut self.labels);
+            typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
+        } else {
+            select::argmin(&self.distances, weights, &mut self.labels);
+        }
+    }
+
+    /// Replaces `shares` by each row's weight at its best cluster. Outliers are left out.
+    pub fn harden(&mut self, weights: &Plane<T>) {
+        if let Steps::Typicality { member_weights, .. } = &mut self.steps {
+            typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
+            select::one_hot(&self.labels, member_weights, &mut self.shares);
+        } else {
+            self.label(weights);
+            select::one_hot(&self.labels, weights, &mut self.shares);
+        }
+    }
+}

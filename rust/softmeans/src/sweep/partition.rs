@@ -1,0 +1,47 @@
+//! The parameters that decide any row's memberships, and their form for the kernels.
+
+use super::metric::Metric;
+use super::rule::Rule;
+use crate::kernels::Real;
+use crate::rows::centers::Centers;
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Partition {
+    /// c x d.
+    pub centers: Array2<f64>,
+    pub metric: Metric,
+    pub rule: Rule,
+}
+
+impl Partition {
+    pub fn new(centers: Array2<f64>, metric: Metric, rule: Rule) -> Self {
+        Self { centers, metric, rule }
+    }
+
+    /// The partition of k-means: each row belongs to its nearest centre.
+    pub fn nearest(centers: Array2<f64>) -> Self {
+        Self::new(centers, Metric::Euclidean, Rule::Hard)
+    }
+
+    /// The number of clusters.
+    pub fn len(&self) -> usize {
+        self.centers.nrows()
+    }
+
+    /// Whether the parts fit together, as they may not in a file.
+    pub fn is_valid(&self, d: usize) -> bool {
+        let c = self.len();
+        c > 0 && self.centers.ncols() == d && self.rule.is_valid(c) && self.metric.is_valid(c, d)
+    }
+
+    /// The centres and the metric, for the kernels.
+    pub fn prepare<T: Real>(&self) -> Centers<T> {
+        match &self.metric {
+            Metric::Euclidean => Centers::euclidean(&self.centers),
+            Metric::Weighted(weights) => Centers::weighted(&self.centers, weights),
+            Metric::Mahalanobis(factors) => Centers::mahalanobis(&self.centers, factors),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! How distances become memberships.
+
+use crate::kernels::roots::Sparsity;
+use crate::rows::tile::Fill;
+use serde::{Deserialize, Serialize};
+
+/// Each rule gives a row the memberships u that minimise its loss, given its squared distances D.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Rule {
+    /// All to the nearest centre.
+    Hard,
+    /// The loss is the sum of u^m D, and u sums to 1.
+    Fuzzy { m: f64 },
+    /// As `Fuzzy` on the `k` nearest centres alone, and with sqrt(D) for D unless `squared`.
+    Nearest { m: f64, k: usize, squared: bool },
+    /// The loss is the sum of u min(sqrt(D), cap) + gamma u^2, and u lies on the simplex.
+    Simplex { gamma: f64, cap: Option<f64> },
+    /// The loss is the sum of u D + g (u ln u - u), plus lambda u^p if sparse; g is a width.
+    Typicality { widths: Vec<f64>, sparsity: Option<Sparsity> },
+    /// The loss is the sum of u^q D + q radius^2 |1 - u|, up to the first cluster with u = 1.
+    Plateau { radius: f64, q: f64 },
+}
+
+impl Rule {
+    /// Whether each row's memberships sum to 1.
+    pub fn is_probabilistic(&self) -> bool {
+        !matches!(self, Self::Typicality { .. } | Self::Plateau { .. })
+    }
+
+    /// Whether a row's memberships can all be 0.
+    pub fn has_outliers(&self) -> bool {
+        matches!(self, Self::Typicality { .. })
+    }
+
+    /// How many of the pulls are not zero.
+    pub fn fill(&self, c: usize) -> Fill {
+        match self {
+            Self::Hard | Self::Typicality { sparsity: Some(_), .. } => Fill::Few,
+            Self::Nearest { k, .. } if 4 * k <= c => Fill::Few,
+            _ => Fill::Most,
+        }
+    }
+
+    /// The power of length that the loss has.
+    pub fn power(&self) -> i32 {
+        if matches!(self, Self::Nearest { squared: false, .. } | Self::Simplex { .. }) {
+            1
+        } else {
+            2
+        }
+    }
+
+    /// Whether pulls as small as c^-m would vanish in `f32`.
+    pub fn underflows_single(&self, c: usize) -> bool {
+        matches!(self, Self::Fuzzy { m } | Self::Nearest { m, .. } if m * (c as f64).log2() > 90.0)
+    }
+
+    /// Whether the parameters are in bounds for `c` clusters.
+    pub fn is_valid(&self, c: usize) -> bool {
+        match self {
+            Self::Hard => true,
+            Self::Fuzzy { m } => *m > 1.0,
+            Self::Nearest { m, k, .. } => *m > 1.0 && (1..=c).contains(k),
+            Self::Simplex { gamma, cap } => *gamma > 0.0 && cap.is_none_or(|cap| cap > 0.0),
+            Self::Typicality { widths, sparsity } => {
+                widths.len() == c
+                    && widths.iter().all(|&g| g > 0.0)
+                    && sparsity.is_none_or(|s| s.lambda > 0.0 && s.p > 0.0 && s.p < 1.0)
+            }
+            Self::Plateau { radius, q } => *radius > 0.0 && *q > 1.0,
+        }
+    }
+}

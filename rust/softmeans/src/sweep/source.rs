@@ -1,0 +1,92 @@
+//! The seam between the driver and wherever the rows are.
+
+use super::pass::{Sweep, Swept};
+use super::task::{Findings, Gathered, Job, Report, Task};
+use crate::rows::survey::Survey;
+use crate::{Error, Monitor, Result, Samples, memory};
+use ndarray::{Array1, Array2};
+
+/// A table that may be too large for memory, or on other machines.
+///
+/// [`Samples`] is the source for rows in memory. The [module](crate::blocks) has an example.
+pub trait Source {
+    /// The numbers of rows and of columns.
+    fn dim(&self) -> (usize, usize);
+
+    /// Runs the task on every block and merges the reports in the order of the rows.
+    ///
+    /// Merge in a fixed order or tree to get the same bits each time.
+    ///
+    /// # Errors
+    /// Those of [`Task::run`], and [`Error::Source`] for the source's own.
+    fn run(&self, task: &Task, monitor: &dyn Monitor) -> Result<Report>;
+
+    /// The rows with these rising indices, and their weights. Only a bounded sample is asked for.
+    ///
+    /// # Errors
+    /// [`Error::Source`] for the source's own.
+    fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)>;
+
+    /// All the rows, if they are in this process's memory. Methods with state per row need them.
+    fn in_memory(&self) -> Option<Samples<'_>> {
+        None
+    }
+}
+
+impl Source for Samples<'_> {
+    fn dim(&self) -> (usize, usize) {
+        Samples::dim(self)
+    }
+
+    fn run(&self, task: &Task, monitor: &dyn Monitor) -> Result<Report> {
+        task.run(*self, monitor)
+    }
+
+    fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
+        Ok(self.select(indices))
+    }
+
+    fn in_memory(&self) -> Option<Samples<'_>> {
+        Some(*self)
+    }
+}
+
+/// Surveys a source, and fails at the first value or weight that is not valid.
+pub(crate) fn survey(source: &dyn Source, monitor: &dyn Monitor) -> Result<Survey> {
+    match source.run(&Task(Job::Survey), monitor)?.0 {
+        Findings::Survey(survey) if survey.low.len() == source.dim().1 => survey.validated(),
+        _ => Err(Error::mismatch()),
+    }
+}
+
+/// The indices of the first `limit` distinct rows of positive weight.
+pub(crate) fn distinct(
+    source: &dyn Source,
+    limit: usize,
+    monitor: &dyn Monitor,
+) -> Result<Vec<usize>> {
+    match source.run(&Task(Job::Distinct { limit }), monitor)?.0 {
+        Findings::Distinct(found) => Ok(found.rows.into_iter().map(|(row, _)| row).collect()),
+        _ => Err(Error::mismatch()),
+    }
+}
+
+pub(crate) fn sweep<S: Gathered>(
+    source: &dyn Source,
+    sweep: Sweep,
+    settings: S::Settings,
+    monitor: &dyn Monitor,
+) -> Result<Swept<S>> {
+    match source.run(&Task(Job::Sweep(Box::new(sweep), S::request(settings))), monitor)?.0 {
+        Findings::Sums(answer) => S::from_answer(answer).ok_or_else(Error::mismatch),
+        _ => Err(Error::mismatch()),
+    }
+}
+
+pub(crate) fn rows(source: &dyn Source, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
+    let bytes = 24.0 * indices.len() as f64 * source.dim().1 as f64;
+    memory::reserve(bytes, "a sample of the rows", "use fewer features or clusters")?;
+    let (values, weights) = source.rows(indices)?;
+    let fits = values.dim() == (indices.len(), source.dim().1) && weights.len() == indices.len();
+    if fits { Ok((values, weights)) } else { Err(Error::mismatch()) }
+}

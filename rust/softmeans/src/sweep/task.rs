@@ -1,0 +1,118 @@
+//! A pass as data: the task that any block of rows can run, and its report.
+
+use super::pass::{Sweep, Swept};
+use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
+use crate::rows::distinct::Distinct;
+use crate::rows::parts::Merge;
+use crate::rows::sums::{Covariances, Means, Variances};
+use crate::rows::survey::Survey;
+use crate::{Error, Monitor, Result, Samples};
+use serde::{Deserialize, Serialize};
+
+/// One pass over the rows. Its size does not depend on their number.
+///
+/// Tasks and reports serialise, to travel between processes that run the same release. They hold
+/// infinities, so the format must too: JSON does not.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Task(pub(crate) Job);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Job {
+    Survey,
+    Distinct { limit: usize },
+    Sweep(Box<Sweep>, Request),
+}
+
+impl Task {
+    /// Runs the task on one block of rows, which may be empty.
+    ///
+    /// # Errors
+    /// If the block has the wrong number of columns, or the monitor cancels.
+    pub fn run(&self, block: Samples, monitor: &dyn Monitor) -> Result<Report> {
+        Ok(Report(match &self.0 {
+            Job::Survey => Findings::Survey(Survey::of(block, monitor)?),
+            Job::Distinct { limit } => Findings::Distinct(Distinct::of(block, *limit, monitor)?),
+            Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
+        }))
+    }
+}
+
+/// What a [`Task`] found in some rows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Report(pub(crate) Findings);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Findings {
+    Survey(Survey),
+    Distinct(Distinct),
+    Sums(Answer),
+}
+
+impl Report {
+    /// The report on these rows and on the `later` ones together.
+    ///
+    /// # Errors
+    /// If the two answer different tasks, or blocks with different numbers of columns.
+    pub fn merge(mut self, later: Self) -> Result<Self> {
+        match (&mut self.0, later.0) {
+            (Findings::Survey(a), Findings::Survey(b)) if a.low.len() == b.low.len() => a.merge(b),
+            (Findings::Distinct(a), Findings::Distinct(b)) => a.merge(b),
+            (Findings::Sums(a), Findings::Sums(b)) => a.merge(b)?,
+            _ => return Err(Error::mismatch()),
+        }
+        Ok(self)
+    }
+}
+
+/// A [`Statistic`] that a task can ask for.
+pub(crate) trait Gathered: Statistic {
+    fn request(settings: Self::Settings) -> Request;
+    fn from_answer(answer: Answer) -> Option<Swept<Self>>;
+}
+
+macro_rules! gathered {
+    ($($name:ident),*) => {
+        /// Which statistic to gather.
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        pub(crate) enum Request {
+            $($name(<$name as Statistic>::Settings)),*
+        }
+
+        #[derive(Clone, Debug, Serialize, Deserialize)]
+        pub(crate) enum Answer {
+            $($name(Box<Swept<$name>>)),*
+        }
+
+        impl Request {
+            fn run(&self, sweep: &Sweep, block: Samples, monitor: &dyn Monitor) -> Result<Answer> {
+                Ok(match self {
+                    $(Self::$name(settings) => {
+                        Answer::$name(Box::new(sweep.run(settings, block, monitor)?))
+                    })*
+                })
+            }
+        }
+
+        impl Answer {
+            fn merge(&mut self, later: Self) -> Result<()> {
+                match (self, later) {
+                    $((Self::$name(a), Self::$name(b)) if a.dim == b.dim => a.merge(*b),)*
+                    _ => return Err(Error::mismatch()),
+                }
+                Ok(())
+            }
+        }
+
+        $(impl Gathered for $name {
+            fn request(settings: Self::Settings) -> Request {
+                Request::$name(settings)
+            }
+
+            fn from_answer(answer: Answer) -> Option<Swept<Self>> {
+                if let Answer::$name(swept) = answer { Some(*swept) } else { None }
+            }
+        })*
+    };
+}
+
+gathered!(Means, Variances, Covariances, MemberMeans, Radii, Census, Directions);

@@ -105,6 +105,8 @@ def test_running_out_of_iterations_warns(name):
         warnings.simplefilter("always", ClusteringWarning)
         model = make(name, init="random", max_iter=1, tol=1e-12).fit(X)
     assert not model.converged_
+    assert "not_converged" in model.result_.warning_kinds
+    assert len(model.result_.warning_kinds) == len(model.result_.warnings) == len(caught)
     assert any("max_iter=1 iterations; raise max_iter" in str(w.message) for w in caught)
 
 
@@ -114,6 +116,7 @@ def test_fewer_distinct_rows_than_clusters_warns(name):
     with pytest.warns(ClusteringWarning, match="only 2 distinct rows.*lower n_clusters"):
         model = make(name).fit(np.tile([[0.0, 1.0], [2.0, 0.0]], (20, 1)))
     assert np.isfinite(model.memberships_).all()
+    assert model.result_.warning_kinds == ("few_distinct_rows",)
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,20 @@ def test_format_1_still_opens(file):
     assert model.result_.summary().count("33.3%") == 3
 
 
+def test_format_1_warnings_get_their_kinds(path):
+    kinds = {
+        "the fit did not converge in max_iter=1 iterations; raise max_iter or tol": "not_converged",
+        "ADMM diverged with penalty=1, and ended far above": "diverged",
+        "X has only 2 distinct rows, fewer than n_clusters=3": "few_distinct_rows",
+        "the centres merged: only 1 of 3 are distinct; lower n_clusters": "merged_centers",
+        "the memberships are flat: a row's largest is 0.340": "flat_memberships",
+        "clusters [2] are empty: no row belongs to them most": "empty_clusters",
+        "the covariances of clusters [0] are singular": "singular_covariances",
+    }
+    result = sm.load(edited(path, lambda h: h["result"].update(warnings=list(kinds)))).result_
+    assert dict(zip(result.warnings, result.warning_kinds, strict=True)) == kinds
+
+
 def test_every_class_has_a_fixture():
     saved = {type(sm.load(file)) for file in FIXTURES.glob("*.softmeans")}
     assert saved == {type(estimator) for estimator in ESTIMATORS.values()}
@@ -148,7 +162,7 @@ def edited(path, edit):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda h: h.update(softmeans_format=2), "in format 2.*upgrade softmeans"),
+        (lambda h: h.update(softmeans_format=99), "in format 99.*upgrade softmeans"),
         (lambda h: h["result"].update(method="load"), "no estimator is called"),
         (lambda h: h["result"].update(n_iter=10**15), "objective_history has shape"),
         (

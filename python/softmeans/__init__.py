@@ -1,14 +1,13 @@
 """Fuzzy, possibilistic, sparse and subspace clustering, in the style of scikit-learn."""
 
 from . import datasets, metrics, selection
-from ._base import ClusteringWarning
 from ._core import VERSION, instruction_set
-from ._fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GustafsonKessel
-from ._possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
-from ._result import ClusteringResult
-from ._robust import REFCMFS, RSFKM
-from ._storage import load
-from ._subspace import (
+from ._estimators.base import ClusteringWarning
+from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GustafsonKessel
+from ._estimators.loading import load
+from ._estimators.possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
+from ._estimators.robust import REFCMFS, RSFKM
+from ._estimators.subspace import (
     PFSCM,
     WLFC,
     EntropyWeightedKMeans,
@@ -16,6 +15,7 @@ from ._subspace import (
     SparseKMeans,
     SparseSubspaceKMeans,
 )
+from ._results.result import ClusteringResult
 
 __version__ = VERSION
 del VERSION

@@ -4,7 +4,7 @@ from typing import Any, Literal, Protocol, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._input import Rows
+from ._rows.arrays import Rows
 
 _Output: TypeAlias = Literal["labels", "memberships", "distances"]
 _Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], NDArray[np.bool_] | None]

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._input import Rows, as_doubles, as_rows, as_table
+from ._rows.arrays import Rows, as_doubles, as_rows, as_table
 from ._runtime import RandomState, is_integer, seed_of, thread_count
 
 __all__ = [

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from sklearn.utils.extmath import randomized_svd
 from sklearn.utils.validation import check_is_fitted
 
-from ._base import Clusterer
-from ._input import as_table
-from ._result import ClusteringResult
+from ._estimators.base import Clusterer
+from ._results.result import ClusteringResult
+from ._rows.arrays import as_table
 from .selection import ClusterCountSelection, SparsitySelection
 
 try:

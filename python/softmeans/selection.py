@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from . import _core, metrics
-from ._base import Clusterer, ClusteringWarning
-from ._input import as_rows, as_table, naming_columns
+from ._estimators.base import Clusterer, ClusteringWarning
+from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
+from ._rows.arrays import as_rows, as_table
+from ._rows.frames import naming_columns
 from ._runtime import is_integer, progress_bar, seed_of, thread_count
-from ._subspace import SparseKMeans, SparseSubspaceKMeans
 
 __all__ = [
     "ClusterCountSelection",
@@ -136,7 +137,7 @@ def select_n_clusters(
                 warnings.simplefilter("ignore", ClusteringWarning)
                 model.fit(X)
             rows.append(_judge(model, X, values, sample_size, seed))
-            sound = not any(sign in text for text in model.result_.warnings for sign in _UNSOUND)
+            sound = _UNSOUND.isdisjoint(model.result_.warning_kinds)
             rank = (sound, _DIRECTIONS[index] * rows[-1][index])
             if not math.isnan(rank[1]) and (best is None or rank > best[0]):
                 best = rank, model
@@ -152,8 +153,8 @@ def select_n_clusters(
     return ClusterCountSelection(best[1].result_.n_clusters, best[1], index, table)
 
 
-#: Words of the warnings that say a fit has fewer clusters than it was asked for.
-_UNSOUND = ("centres merged", "are empty", "distinct rows")
+#: The warnings that say a fit has fewer clusters than it was asked for.
+_UNSOUND = frozenset({"merged_centers", "empty_clusters", "few_distinct_rows"})
 
 
 def _judge(

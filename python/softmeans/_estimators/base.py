@@ -19,11 +19,17 @@ from sklearn.base import (
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _core
-from ._input import as_doubles, is_instance, naming_columns
-from ._result import ClusteringResult
-from ._runtime import RandomState, check_flag, progress_bar, seed_of
-from ._tables import Output, Table, table_of
+from .. import _core
+from .._results.result import ClusteringResult
+from .._results.storage import SavedModel, write
+from .._rows.arrays import as_doubles
+from .._rows.choose import table_of
+from .._rows.frames import feature_names_of, is_instance, naming_columns
+from .._rows.tables import Output, Table
+from .._runtime import RandomState, check_flag, progress_bar, seed_of
+
+#: The library's own estimators, by the core's name for their method.
+METHODS: dict[str, type[Clusterer]] = {}
 
 _Self = TypeVar("_Self", bound="Clusterer")
 
@@ -115,8 +121,11 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        if cls.__doc__ and "{shared attributes}" in cls.__doc__:
-            cls._method = cls.__name__
+        if "_method" not in vars(cls):
+            return
+        METHODS.setdefault(cls._method, cls)
+        # Under python -OO there are no docstrings.
+        if cls.__doc__:
             text = inspect.cleandoc(cls.__doc__).replace("{shared parameters}", _SHARED_PARAMETERS)
             cls.__doc__ = text.replace("{shared attributes}", _SHARED_ATTRIBUTES)
 
@@ -141,7 +150,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             )
         predictor = fields.pop("predictor")
         fields["cluster_centers"] = fields["cluster_centers"].astype(memberships.dtype)
-        fields["warnings"] = tuple(fields["warnings"])
+        fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
         result = ClusteringResult(
             method=self._method,
             labels=labels,
@@ -186,9 +195,12 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
         The file holds no pickle, and replaces an earlier one only once it is complete.
         """
-        from ._storage import save
-
-        save(self, path)
+        check_is_fitted(self)
+        parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
+        if not isinstance(self.init, str | list | np.ndarray):
+            parameters["init"] = as_doubles(self.init, "init")
+        output = getattr(self, "_sklearn_output_config", {}).get("transform")
+        write(SavedModel(parameters, self.result_, self._predictor, output), path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -238,15 +250,3 @@ class ProbabilisticClusterer(Clusterer):
     def predict_proba(self, X: Any) -> NDArray[Any]:
         """The same as ``predict_memberships``, under scikit-learn's name."""
         return self.predict_memberships(X)
-
-
-def feature_names_of(X: Any) -> NDArray[Any] | None:
-    """A data frame's column names, by scikit-learn's rules."""
-    if not hasattr(X, "columns"):
-        return None
-    if is_instance(X, "polars", "DataFrame"):
-        # Older releases of scikit-learn do not recognise the frames of newer polars.
-        return np.array(X.columns, dtype=object)
-    probe = BaseEstimator()
-    validate_data(probe, X, skip_check_array=True)
-    return getattr(probe, "feature_names_in_", None)

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import ProbabilisticClusterer
+from .base import ProbabilisticClusterer
 
 
 @dataclass(eq=False, repr=False)
@@ -40,6 +40,8 @@ class FuzzyCMeans(ProbabilisticClusterer):
     >>> model.predict_memberships([[5.1]]).round(3)
     array([[0.5, 0.5]])
     """
+
+    _method = "FuzzyCMeans"
 
     n_clusters: int = 8
     _: KW_ONLY
@@ -81,6 +83,8 @@ class GustafsonKessel(ProbabilisticClusterer):
         (n_clusters, n_features).
     {shared attributes}
     """
+
+    _method = "GustafsonKessel"
 
     n_clusters: int = 8
     _: KW_ONLY
@@ -124,6 +128,8 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         The last penalty.
     {shared attributes}
     """
+
+    _method = "FuzzyCMeansADMM"
 
     n_clusters: int = 8
     _: KW_ONLY

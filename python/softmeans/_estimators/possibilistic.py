@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import Clusterer
+from .base import Clusterer
 
 
 @dataclass(eq=False, repr=False)
@@ -29,6 +29,8 @@ class PossibilisticCMeans(Clusterer):
         The widths g, in squared units of X.
     {shared attributes}
     """
+
+    _method = "PossibilisticCMeans"
 
     n_clusters: int = 8
 
@@ -80,6 +82,8 @@ class APCM(_Adaptive):
     {shared attributes}
     """
 
+    _method = "APCM"
+
 
 @dataclass(eq=False, repr=False)
 class SAPCM(_Adaptive):
@@ -111,6 +115,8 @@ class SAPCM(_Adaptive):
         is the cluster with the least squared distance over width.
     {shared attributes}
     """
+
+    _method = "SAPCM"
 
     _: KW_ONLY
     sparsity: float = 0.5
@@ -146,6 +152,8 @@ class SequentialPCM(Clusterer):
         The radius that was used.
     {shared attributes}
     """
+
+    _method = "SequentialPCM"
 
     radius: float | Literal["auto"] = "auto"
     q: float = 1.5

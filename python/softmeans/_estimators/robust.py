@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from ._base import ProbabilisticClusterer
+from .base import ProbabilisticClusterer
 
 
 @dataclass(eq=False, repr=False)
@@ -35,6 +35,8 @@ class REFCMFS(ProbabilisticClusterer):
     >>> REFCMFS(1).fit([[1], [2], [3], [4], [1000]]).cluster_centers_.round(2)
     array([[3.]])
     """
+
+    _method = "REFCMFS"
 
     n_clusters: int = 8
     _: KW_ONLY
@@ -66,6 +68,8 @@ class RSFKM(ProbabilisticClusterer):
         The gamma that was used.
     {shared attributes}
     """
+
+    _method = "RSFKM"
 
     n_clusters: int = 8
     _: KW_ONLY

@@ -9,7 +9,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._base import ProbabilisticClusterer
+from .base import ProbabilisticClusterer
 
 _WEIGHTS = ("feature_weights", "relevant_features")
 
@@ -48,6 +48,8 @@ class KellerKlawonn(_Weighted):
     m_ : float
     {shared attributes}
     """
+
+    _method = "KellerKlawonn"
 
     m: float | Literal["auto"] = "auto"
     v: float = 2.0
@@ -91,6 +93,8 @@ class PFSCM(_Weighted):
     {shared attributes}
     """
 
+    _method = "PFSCM"
+
     m: float | Literal["auto"] = "auto"
     gamma: float = math.inf
     ridge: float = 0.1
@@ -127,6 +131,8 @@ class WLFC(_Weighted):
     gamma_ : float
     {shared attributes}
     """
+
+    _method = "WLFC"
 
     gamma: float | Literal["auto"] = "auto"
     n_neighbors: int = 6
@@ -168,6 +174,8 @@ class SparseKMeans(_Sparse):
     {shared attributes}
     """
 
+    _method = "SparseKMeans"
+
 
 class SparseSubspaceKMeans(_Sparse):
     """Sparse k-means with a set of weights for each cluster (Diallo, Niang and Ouattara, 2021).
@@ -188,6 +196,8 @@ class SparseSubspaceKMeans(_Sparse):
         As for SparseKMeans.
     {shared attributes}
     """
+
+    _method = "SparseSubspaceKMeans"
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -212,6 +222,8 @@ class EntropyWeightedKMeans(_Weighted):
     gamma_ : float
     {shared attributes}
     """
+
+    _method = "EntropyWeightedKMeans"
 
     gamma: float | Literal["auto"] = "auto"
 

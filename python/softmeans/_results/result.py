@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .fields import ResultFields
+from .summary import summarize
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ClusteringResult:
+class ClusteringResult(ResultFields):
     """What a fit found: an estimator's ``result_``.
 
     Each field is the same object as the estimator's attribute of that name with a trailing
@@ -22,44 +25,13 @@ class ClusteringResult:
         The estimator's class name.
     warnings : tuple of str
         The doubts that the fit raised.
+    warning_kinds : tuple of str
+        The kind of each, such as ``"merged_centers"``. Test these, as the texts may change.
     feature_names : ndarray of str or None
         The input's column names.
     index : pandas.Index or None
         The input's row index.
     """
-
-    method: str
-    cluster_centers: NDArray[Any]
-    labels: NDArray[np.int32]
-    memberships: NDArray[Any] | None = None
-    objective: float
-    objective_history: NDArray[np.float64]
-    n_iter: int
-    converged: bool
-    warnings: tuple[str, ...] = ()
-    feature_names: NDArray[Any] | None = None
-    index: Any = None
-    m: float | None = None
-    gamma: float | None = None
-    widths: NDArray[np.float64] | None = None
-    radius: float | None = None
-    feature_weights: NDArray[np.float64] | None = None
-    relevant_features: NDArray[np.bool_] | None = None
-    s: float | None = None
-    covariances: NDArray[np.float64] | None = None
-    penalty: float | None = None
-    primal_residuals: NDArray[np.float64] | None = None
-    dual_residuals: NDArray[np.float64] | None = None
-    outliers: NDArray[np.bool_] | None = None
-
-    @property
-    def n_clusters(self) -> int:
-        """The number of clusters."""
-        return len(self.cluster_centers)
-
-    def feature_name(self, index: int) -> str:
-        """A feature's column name, or ``x0``, ``x1`` and so on if the input had none."""
-        return f"x{index}" if self.feature_names is None else str(self.feature_names[index])
 
     def to_frame(self) -> Any:
         """A pandas frame with each row's label, top membership and memberships.
@@ -108,6 +80,4 @@ class ClusteringResult:
 
     def summary(self) -> str:
         """A table of the clusters with their centres or leading features, as text to print."""
-        from ._summary import summarize
-
         return summarize(self)

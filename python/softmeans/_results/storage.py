@@ -1,32 +1,42 @@
 """Saved models.
 
-Format 1 is an uncompressed NumPy ``.npz`` archive without pickles. Its member ``header`` is UTF-8
+A model is an uncompressed NumPy ``.npz`` archive without pickles. Its member ``header`` is UTF-8
 JSON with the format's number, the class, its parameters, the result's fields and the core's
 predictor. In it, ``{"array": name}`` stands for another member.
 """
 
 from __future__ import annotations
 
-import dataclasses
 import json
 import math
 import os
 import uuid
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
 
-from . import _core
-from ._base import Clusterer
-from ._index import index_from_parts, index_to_parts
-from ._input import as_doubles
-from ._result import ClusteringResult
+from .. import _core
+from .index import index_from_parts, index_to_parts
+from .result import ClusteringResult
 
-FORMAT = 1
+FORMAT = 2
+
+_Model = TypeVar("_Model")
+
+#: Format 1 has warnings without their kinds. These are the openings of all that it can hold.
+_FORMAT_1_WARNINGS = {
+    "the fit did not converge": "not_converged",
+    "ADMM diverged": "diverged",
+    "X has only": "few_distinct_rows",
+    "the centres merged": "merged_centers",
+    "the memberships are flat": "flat_memberships",
+    "clusters [": "empty_clusters",
+    "the covariances of clusters": "singular_covariances",
+}
 
 #: The shape of each array of a result, in rows, clusters, features and iterations.
 _SHAPES = {
@@ -45,28 +55,30 @@ _SHAPES = {
 }
 
 
-def save(model: Clusterer, path: str | os.PathLike[str]) -> None:
-    check_is_fitted(model)
-    result = {
-        field.name: getattr(model.result_, field.name)
-        for field in dataclasses.fields(model.result_)
-    }
+class SavedModel(NamedTuple):
+    """All that a file holds."""
+
+    parameters: dict[str, Any]
+    result: ClusteringResult
+    predictor: _core.Predictor
+    transform_output: str | None
+
+
+def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
+    result = dict(vars(model.result))
     if not isinstance(result["labels"], np.ndarray):
         # Lazy results are a recipe on the user's data. `predict` makes them anew.
         result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None)
     result["index"] = index_to_parts(result["index"])
-    parameters = {name: getattr(model, name) for name in _class_named(model._method)().get_params()}
-    if not isinstance(parameters["init"], str | list | np.ndarray):
-        parameters["init"] = as_doubles(parameters["init"], "init")
 
     arrays: dict[str, Any] = {}
     header = {
         "softmeans_format": FORMAT,
         "written_by": _core.VERSION,
-        "parameters": {name: _encode(value, arrays) for name, value in parameters.items()},
+        "parameters": {name: _encode(value, arrays) for name, value in model.parameters.items()},
         "result": {name: _encode(value, arrays) for name, value in result.items()},
-        "transform_output": getattr(model, "_sklearn_output_config", {}).get("transform"),
-        "predictor": model._predictor.to_json(),
+        "transform_output": model.transform_output,
+        "predictor": model.predictor.to_json(),
     }
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
 
@@ -84,23 +96,15 @@ def save(model: Clusterer, path: str | os.PathLike[str]) -> None:
         partial.unlink(missing_ok=True)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    """Reads a model that ``save`` wrote. It predicts bit for bit as the saved one did.
-
-    No code in the file is run.
-
-    Raises
-    ------
-    ValueError
-        If the file is cut short, damaged, of another kind, or in a newer format.
-    """
+def read(path: str | os.PathLike[str], restore: Callable[[SavedModel], _Model]) -> _Model:
+    """Reads a file. Whatever goes wrong in ``restore`` counts as damage to it too."""
     with open(path, "rb") as file:
         try:
             archive = _Archive(file)
             header = json.loads(archive["header"].tobytes())
             version = header["softmeans_format"]
             if version <= FORMAT:
-                return _restore(header, archive)
+                return restore(_parse(header, archive))
         except (MemoryError, ImportError):
             raise
         except Exception as error:
@@ -134,12 +138,17 @@ class _Archive:
             return np.lib.format.read_array(member, allow_pickle=False)
 
 
-def _restore(header: dict[str, Any], archive: _Archive) -> Clusterer:
+def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
     fields = {name: _decode(value, archive) for name, value in header["result"].items()}
-    fields["warnings"], fields["index"] = (
-        tuple(fields["warnings"]),
-        index_from_parts(fields["index"]),
-    )
+    if header["softmeans_format"] == 1:
+        fields["warning_kinds"] = [
+            kind
+            for text in fields["warnings"]
+            for opening, kind in _FORMAT_1_WARNINGS.items()
+            if text.startswith(opening)
+        ]
+    fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
+    fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
     (c, d), n = predictor.shape, len(result.labels)
     sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
@@ -151,19 +160,7 @@ def _restore(header: dict[str, Any], archive: _Archive) -> Clusterer:
             raise ValueError(f"{name} has shape {array.shape} for {c} clusters of {n} x {d}")
 
     parameters = {name: _decode(value, archive) for name, value in header["parameters"].items()}
-    model = _class_named(result.method)(**parameters)
-    model._adopt(result, predictor)
-    model.set_output(transform=header["transform_output"])
-    return model
-
-
-def _class_named(name: str) -> type[Clusterer]:
-    import softmeans
-
-    found = getattr(softmeans, name, None)
-    if not (isinstance(found, type) and issubclass(found, Clusterer)):
-        raise ValueError(f"no estimator is called {name!r}")
-    return found
+    return SavedModel(parameters, result, predictor, header["transform_output"])
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ._result import ClusteringResult
+from .fields import ResultFields
 
 _SHOWN = 5
 
 
-def summarize(result: ClusteringResult) -> str:
+def summarize(result: ResultFields) -> str:
     n, (c, d) = len(result.labels), result.cluster_centers.shape
     outcome = "converged" if result.converged else "stopped without converging"
     lines = [
@@ -28,7 +27,7 @@ def summarize(result: ClusteringResult) -> str:
     return "\n".join(lines)
 
 
-def _columns(result: ClusteringResult) -> dict[str, list[str]]:
+def _columns(result: ResultFields) -> dict[str, list[str]]:
     c = result.n_clusters
     # On lazy arrays these counts are one pass over the blocks, and only c numbers come back.
     sizes = np.asarray(np.bincount(result.labels, minlength=c))

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
+
+from .frames import from_objects, from_pandas, from_polars, is_instance
 
 
 class Rows(NamedTuple):
@@ -19,12 +18,6 @@ class Rows(NamedTuple):
     values: NDArray[Any]
     weights: NDArray[np.float64] | None = None
     first_row: int = 0
-
-
-def is_instance(value: object, module: str, name: str) -> bool:
-    """``isinstance`` for a class of an optional library, without importing that library."""
-    cls = getattr(sys.modules.get(module), name, None)
-    return cls is not None and isinstance(value, cls)
 
 
 def as_rows(X: Any, sample_weight: Any = None) -> Rows:
@@ -36,9 +29,9 @@ def as_table(X: Any, name: str = "X") -> NDArray[Any]:
     """A 2-D array of native floats or integers; ``X`` itself if it is one already."""
     _refuse_other_containers(X, name)
     if is_instance(X, "pandas", "DataFrame"):
-        X = _from_pandas(X)
+        X = from_pandas(X)
     elif is_instance(X, "polars", "DataFrame"):
-        X = _from_polars(X)
+        X = from_polars(X)
     elif np.ma.is_masked(X):
         X = X.astype(np.float64).filled(np.nan)
     try:
@@ -48,7 +41,7 @@ def as_table(X: Any, name: str = "X") -> NDArray[Any]:
     check_shape(values.shape, name, type(X).__name__)
     if values.dtype.kind in "OSUT":
         # A list with one text column becomes text throughout, so look at the original items.
-        values = _from_objects(np.asarray(X, dtype=object), range(values.shape[1]), name)
+        values = from_objects(np.asarray(X, dtype=object), range(values.shape[1]), name)
     return readable(values, name)
 
 
@@ -111,19 +104,6 @@ def as_weights(sample_weight: Any, n: int) -> NDArray[np.float64] | None:
     return weights
 
 
-@contextmanager
-def naming_columns(X: Any) -> Iterator[None]:
-    """Adds a data frame's name for the column to the core's error about a value in it."""
-    try:
-        yield
-    except ValueError as error:
-        if hasattr(error, "column") and hasattr(X, "columns"):
-            where = f"column {error.column}"
-            named = f"{where} ({list(X.columns)[error.column]!r})"
-            raise ValueError(str(error).replace(where, named)) from None
-        raise
-
-
 def _refuse_other_containers(X: Any, name: str) -> None:
     if isinstance(X, str | bytes | os.PathLike):
         raise TypeError(
@@ -139,51 +119,3 @@ def _refuse_other_containers(X: Any, name: str) -> None:
             f"{name} is a Dask collection, which would have to be gathered here. Pass "
             f"{name}.compute() or a sample of it; estimators also take a Dask array"
         )
-
-
-def _not_numeric(name: str, column: object, what: str) -> ValueError:
-    return ValueError(
-        f"column {column!r} of {name} is not numeric: {what}. Drop it, or encode it as numbers"
-    )
-
-
-def _from_objects(values: NDArray[Any], columns: Sequence[Any], name: str) -> NDArray[np.float64]:
-    is_text = np.frompyfunc(lambda item: isinstance(item, str | bytes), 1, 1)
-    text = np.argwhere(is_text(values).astype(bool).T)
-    if len(text):
-        p, i = text[0]
-        raise _not_numeric(name, columns[p], f"row {i} holds the text {values[i, p]!r}")
-    if pandas := sys.modules.get("pandas"):
-        values = np.where(pandas.isna(values), np.nan, values)
-    converted = np.empty(values.shape)
-    for p, column in enumerate(columns):
-        try:
-            converted[:, p] = values[:, p]
-        except (TypeError, ValueError, OverflowError) as error:
-            raise TypeError(f"column {column!r} of {name} is not numeric: {error}") from error
-    return converted
-
-
-def _from_pandas(frame: Any) -> Any:
-    dtypes = list(frame.dtypes)
-    if len(set(dtypes)) == 1 and isinstance(dtypes[0], np.dtype) and dtypes[0].kind in "biufc":
-        return frame.to_numpy()
-    single = all(dtype.kind == "f" and dtype.itemsize <= 4 for dtype in dtypes)
-    values = np.empty(frame.shape, np.float32 if single else np.float64, order="F")
-    for p, (name, column) in enumerate(frame.items()):
-        if column.dtype.kind in "biuf":
-            values[:, p] = column.to_numpy(dtype=values.dtype, na_value=np.nan)
-        elif column.dtype == object:
-            values[:, [p]] = _from_objects(column.to_numpy()[:, None], [name], "X")
-        else:
-            raise _not_numeric("X", name, f"its dtype is {column.dtype}")
-    return values
-
-
-def _from_polars(frame: Any) -> Any:
-    polars = sys.modules["polars"]
-    for name, dtype in frame.schema.items():
-        if not (dtype.is_numeric() or dtype == polars.Boolean):
-            raise _not_numeric("X", name, f"its dtype is {dtype}")
-    single = all(dtype == polars.Float32 for dtype in frame.dtypes)
-    return frame.cast(polars.Float32 if single else polars.Float64).to_numpy()

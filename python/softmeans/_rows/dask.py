@@ -13,10 +13,10 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
-from . import _core
-from ._input import Rows, as_table, as_weights, check_shape, readable_dtype
-from ._runtime import thread_count
-from ._tables import Assignment, Output, Progress
+from .. import _core
+from .._runtime import thread_count
+from .arrays import Rows, as_table, as_weights, check_shape, readable_dtype
+from .tables import Assignment, Output, Progress
 
 #: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
 _FAN_IN = 8

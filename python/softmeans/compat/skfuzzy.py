@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._input import Rows, as_doubles, as_table
+from .._rows.arrays import Rows, as_doubles, as_table
 from .._runtime import is_integer, thread_count
 
 __all__ = ["cmeans", "cmeans_predict"]
@@ -110,7 +110,7 @@ def _run(
             parameters, Rows(samples), centers, u, distances, thread_count(None)
         )
     except ValueError as error:
-        if hasattr(error, "column"):
+        if hasattr(error, "about_column"):
             raise ValueError(f"{error} (X being data.T)") from None
         raise
     fpc = float(np.einsum("ij,ij->", u, u)) / len(samples)

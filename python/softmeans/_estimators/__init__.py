@@ -1,0 +1,1 @@
+"""The base of all estimators, and a module for each family."""

@@ -1,0 +1,46 @@
+"""The fields of a result. Their names are part of the saved format."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ResultFields:
+    method: str
+    cluster_centers: NDArray[Any]
+    labels: NDArray[np.int32]
+    memberships: NDArray[Any] | None = None
+    objective: float
+    objective_history: NDArray[np.float64]
+    n_iter: int
+    converged: bool
+    warnings: tuple[str, ...] = ()
+    warning_kinds: tuple[str, ...] = ()
+    feature_names: NDArray[Any] | None = None
+    index: Any = None
+    m: float | None = None
+    gamma: float | None = None
+    widths: NDArray[np.float64] | None = None
+    radius: float | None = None
+    feature_weights: NDArray[np.float64] | None = None
+    relevant_features: NDArray[np.bool_] | None = None
+    s: float | None = None
+    covariances: NDArray[np.float64] | None = None
+    penalty: float | None = None
+    primal_residuals: NDArray[np.float64] | None = None
+    dual_residuals: NDArray[np.float64] | None = None
+    outliers: NDArray[np.bool_] | None = None
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters."""
+        return len(self.cluster_centers)
+
+    def feature_name(self, index: int) -> str:
+        """A feature's column name, or ``x0``, ``x1`` and so on if the input had none."""
+        return f"x{index}" if self.feature_names is None else str(self.feature_names[index])

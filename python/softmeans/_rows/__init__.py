@@ -1,0 +1,1 @@
+"""Where rows come from: arrays, data frames, memory maps and Dask."""

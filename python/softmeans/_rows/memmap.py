@@ -1,0 +1,72 @@
+"""Memory maps that must be converted as they are read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._runtime import thread_count
+from .arrays import Rows, as_table, as_weights, readable_dtype
+from .tables import Assignment, Output, Progress
+
+_BLOCK_VALUES = 2**21
+
+
+def needs_converting(X: Any) -> bool:
+    if not (isinstance(X, np.memmap) and X.ndim == 2 and X.size > _BLOCK_VALUES):
+        return False
+    return not (X.dtype.kind == "b" or (X.flags.aligned and X.dtype == readable_dtype(X.dtype)))
+
+
+class ConvertedTable:
+    """A large memory map that the core cannot read in place, converted a block at a time.
+
+    That is one of half or long floats, of the other byte order, or at a misaligned offset.
+    """
+
+    def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:
+        self.threads = thread_count(n_threads)
+        self.values: Any = X
+        self.shape: tuple[int, int] = X.shape
+        self.weights = as_weights(sample_weight, len(X))
+
+    def blocks(self) -> Iterator[Rows]:
+        step = max(1, _BLOCK_VALUES // self.shape[1])
+        for start in range(0, self.shape[0], step):
+            weights = None if self.weights is None else self.weights[start : start + step]
+            yield Rows(as_table(self.values[start : start + step]), weights, start)
+
+    def fit(
+        self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
+    ) -> tuple[dict[str, Any], Assignment]:
+        fields = _core.fit_blocks(method, parameters, self, self.threads, progress)
+        return fields, self.assign(fields["predictor"], output)
+
+    def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
+        whole: list[Any] = []
+        for block in self.blocks():
+            parts = predictor.assign(block, output, self.threads)
+            whole = whole or [
+                None if part is None else np.empty((self.shape[0], *part.shape[1:]), part.dtype)
+                for part in parts
+            ]
+            for array, part in zip(whole, parts, strict=True):
+                if part is not None:
+                    array[block.first_row : block.first_row + len(part)] = part
+        return whole[0], whole[1], whole[2]
+
+    def loss(self, predictor: _core.Predictor) -> float:
+        return predictor.loss_of_blocks(self)
+
+    def run(self, task: bytes) -> bytes:
+        reports = (_core.run_task(task, block, self.threads) for block in self.blocks())
+        return reduce(_core.merge_reports, reports)
+
+    def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        weights = np.ones(len(indices)) if self.weights is None else self.weights[indices]
+        return np.asarray(self.values[indices], np.float64), weights

@@ -6,9 +6,16 @@ DATA ?=
 # Names of the parts of `make bench` or `make reproduce` to run; all by default.
 ONLY ?=
 
-BIN := $(abspath $(VENV))/bin
+# Relative and quoted, as the path to the clone may hold spaces.
+BIN := "$(VENV)/bin"
 export VIRTUAL_ENV := $(abspath $(VENV))
-export PYO3_PYTHON := $(BIN)/python
+export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+# maturin refuses to choose between an active conda environment and ours.
+unexport CONDA_PREFIX
+
+# The whole workspace, so that the crate is the one that `install` has already built.
+CARGO_TEST := cargo test --workspace --release --locked \
+	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 
 .PHONY: demo test bench reproduce pictures wheel format install
 
@@ -17,13 +24,14 @@ demo: install $(VENV)/.demo
 
 test: install $(VENV)/.test
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets --locked -- -D warnings
-	cargo test -p softmeans --release --locked
-	SOFTMEANS_SIMD=baseline cargo test -p softmeans --release --locked --tests
+	cargo clippy --workspace --release --all-targets --locked -- -D warnings
+	$(CARGO_TEST)
+	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
+	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 bench: install $(VENV)/.bench
 	$(BIN)/pip install -q --no-deps fuzzy-c-means

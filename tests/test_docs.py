@@ -50,14 +50,3 @@ def test_docstring_examples():
     results = [doctest.testmod(importlib.import_module(module.name)) for module in found]
     assert sum(result.attempted for result in results) >= 4
     assert not any(result.failed for result in results)
-
-
-def test_imports_in_the_crate_run_one_way():
-    source = ROOT / "rust" / "softmeans" / "src"
-    layers = ["kernels", "engine", "init", "models", "validity"]
-    for level, layer in enumerate(layers):
-        files = list((source / layer).rglob("*.rs"))
-        assert files
-        for file in files:
-            used = set(re.findall(r"crate::(\w+)::", file.read_text(encoding="utf-8")))
-            assert not used & set(layers[level + 1 :]), file

@@ -13,12 +13,21 @@ from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
 from softmeans._runtime import thread_count
-from support import ROOT, blobs, doubts_allowed, every_estimator, make, run_python
+from support import ESTIMATORS, ROOT, blobs, doubts_allowed, every_estimator, make, run_python
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A script's background job starts with SIGINT ignored, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @every_estimator
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_stops_an_endless_fit_and_keeps_the_earlier_one(name):
     """The timer's thread could not even run if the fit held the GIL."""
     model = make(name).fit(blobs()[0])
@@ -106,13 +115,29 @@ def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
     assert float(run_python(code)) < 0.4
 
 
-def test_the_fallback_instruction_set_matches_the_references():
+@pytest.mark.parametrize(
+    ("setting", "names"), [("baseline", {"sse2", "neon", "fallback"}), ("wide", {"wide"})]
+)
+def test_other_lane_counts_match_the_references(setting, names):
     code = f"""
         import pytest, softmeans
         print(softmeans.instruction_set())
-        chosen = "(the_reference or lambert) and not fallback"
+        chosen = "(the_reference or lambert) and not other_lane_counts"
         raise SystemExit(pytest.main(["-q", "-k", chosen, {str(ROOT / "tests")!r}]))
     """
-    printed = run_python(code, SOFTMEANS_SIMD="baseline")
-    assert printed.split()[0] in {"sse2", "sse4_2", "neon", "fallback"}
+    printed = run_python(code, SOFTMEANS_SIMD=setting)
+    assert printed.split()[0] in names
     assert " passed" in printed
+
+
+def test_nothing_depends_on_a_docstring(tmp_path):
+    # Without docstrings, asserts are gone too.
+    code = f"""
+        import softmeans
+        from support import ESTIMATORS, blobs, make
+        for name in ESTIMATORS:
+            make(name).fit(blobs()[0]).save({str(tmp_path / "model")!r})
+            print(softmeans.load({str(tmp_path / "model")!r}).result_.method)
+    """
+    methods = run_python(code, PYTHONOPTIMIZE="2").split()
+    assert methods == [type(model).__name__ for model in ESTIMATORS.values()]

@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 
 from ._rows.arrays import Rows
 
-_Output: TypeAlias = Literal["labels", "memberships", "distances"]
-_Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], NDArray[np.bool_] | None]
+_Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores"]
+_Flags: TypeAlias = NDArray[np.bool_] | None
+_Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], _Flags, _Flags]
 _Progress: TypeAlias = Callable[[str, int, int], None] | None
 
 VERSION: str
@@ -46,7 +47,7 @@ def gap_curve(
     candidates: list[float] | None,
     threads: int,
     progress: _Progress,
-) -> tuple[list[float], list[float], list[float], float, float]: ...
+) -> tuple[list[float], list[float], list[float], list[float]]: ...
 def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
 def merge_reports(earlier: bytes, later: bytes) -> bytes: ...
 def membership_index(
@@ -61,6 +62,7 @@ def compactness_index(
     threads: int,
 ) -> float: ...
 def fuzzy_silhouette(rows: Rows, u: NDArray[np.float64], alpha: float, threads: int) -> float: ...
+def valley_depth(rows: Rows, labels: NDArray[np.uint32], threads: int) -> float: ...
 def cmeans(
     parameters: Mapping[str, Any],
     rows: Rows,

@@ -12,6 +12,7 @@ from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
 from ._rows.arrays import Rows, as_doubles, as_rows, as_table
+from ._rows.frames import naming_columns
 from ._runtime import RandomState, is_integer, seed_of, thread_count
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "modified_partition_coefficient",
     "partition_coefficient",
     "partition_entropy",
+    "valley_depth",
     "xie_beni",
 ]
 
@@ -124,3 +126,31 @@ def fuzzy_silhouette(
     return _core.fuzzy_silhouette(
         Rows(values), as_doubles(u, "memberships"), alpha, thread_count(None)
     )
+
+
+def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
+    """How clearly the density dips between the two neighbouring clusters that are least apart.
+
+    Their rows are projected on the line between their means, and counted at both clusters and
+    between them. The depth is the difference, in standard deviations of counting: from 2 on, every
+    cluster is a separate group, and near 0 or below, two are parts of one. It grows with the rows,
+    so a cluster needs some tens of them.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_features)
+    labels : array-like of shape (n_samples,)
+        Of any kind, with at least two that differ.
+
+    Examples
+    --------
+    >>> X, halves = np.arange(200.0)[:, None], np.arange(200) // 100
+    >>> valley_depth(X, halves) < 1, valley_depth(X + 100 * halves[:, None], halves) > 2
+    (True, True)
+    """
+    rows, given = as_rows(X), np.asarray(labels)
+    if given.ndim != 1:
+        raise ValueError(f"labels must be 1-D, got shape {given.shape}")
+    codes = np.unique(given, return_inverse=True)[1].astype(np.uint32)
+    with naming_columns(X):
+        return _core.valley_depth(rows, codes, thread_count(None))

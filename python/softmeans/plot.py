@@ -46,8 +46,8 @@ def scatter(
 ) -> Axes:
     """The fitted rows ``X``, coloured by cluster and paler where the top membership is lower.
 
-    Centres are numbered and outliers are grey crosses. With more than two features, the rows are
-    projected onto their first two principal components.
+    Centres are numbered. Grey crosses are noise: rows with an outlier score above 3. With more than
+    two features, the rows are projected onto their first two principal components.
 
     Parameters
     ----------
@@ -61,7 +61,9 @@ def scatter(
     values = _fitted_rows(result, X)
     rows = _even_sample(np.arange(len(values)), max_points)
     shown, labels, top = values[rows].astype(np.float64), result.labels[rows], _top(result, rows)
-    outliers = np.zeros(len(rows), bool) if result.outliers is None else result.outliers[rows]
+    # A model that was saved without outlier scores can only show the rows without a membership.
+    flags, name = (result.outliers, "outlier") if result.noise is None else (result.noise, "noise")
+    outliers = np.zeros(len(rows), bool) if flags is None else flags[rows]
 
     origin, axes, titles = _projection(result, shown)
     points, centers = (shown - origin) @ axes.T, (result.cluster_centers - origin) @ axes.T
@@ -75,9 +77,7 @@ def scatter(
     order = np.flatnonzero(~outliers)[np.argsort(top[~outliers], kind="stable")]
     if outliers.any():
         x, y = points[outliers].T
-        ax.scatter(
-            x, y, s=size, c="0.6", marker="x", linewidths=0.6, label="outlier", rasterized=True
-        )
+        ax.scatter(x, y, s=size, c="0.6", marker="x", linewidths=0.6, label=name, rasterized=True)
         ax.legend(loc="upper right", markerscale=np.sqrt(24 / size))
     ax.scatter(
         points[order, 0], points[order, 1], s=size, c=colours[order], linewidths=0, rasterized=True
@@ -219,6 +219,8 @@ def selection(
             raise ValueError(f"index must be one of {list(found.table)}, got {index!r}")
         ax, best = _axes(ax), found.best_n_clusters
         ax.plot(found.table["n_clusters"], found.table[index], marker="o")
+        if index == "valley_depth":
+            ax.axhline(2, color="0.4", linestyle=":", label="separate from here up")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         ax.set(xlabel="number of clusters", ylabel=index.replace("_", " "))
     else:
@@ -266,7 +268,7 @@ def _top(result: ClusteringResult, rows: NDArray[Any]) -> NDArray[Any]:
 
 def _palette(c: int) -> NDArray[Any]:
     if c <= 10:
-        # Grey is last, as it is the outliers' colour.
+        # Grey is last, as it is the noise's colour.
         return np.asarray(mpl.colormaps["tab10"]([0, 1, 2, 3, 4, 5, 6, 8, 9, 7][:c]))[:, :3]
     # Steps of the golden ratio keep consecutive clusters far apart in hue.
     return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]

@@ -29,6 +29,7 @@ __all__ = [
 
 #: Each index, with 1 if higher is better and -1 if lower is.
 _DIRECTIONS = {
+    "valley_depth": 1,
     "fuzzy_silhouette": 1,
     "xie_beni": -1,
     "fukuyama_sugeno": -1,
@@ -36,6 +37,11 @@ _DIRECTIONS = {
     "modified_partition_coefficient": 1,
     "partition_entropy": -1,
 }
+#: The indices that suit any memberships, and those that say nothing about hard ones.
+_GENERAL = ("valley_depth", "fuzzy_silhouette")
+_CRISPNESS = ("partition_coefficient", "modified_partition_coefficient", "partition_entropy")
+#: The valley depth from which clusters are separate groups.
+_APART = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +54,7 @@ class ClusterCountSelection:
     best_estimator : estimator
         Fitted with that many.
     index : str
-        The index that chose.
+        The index that chose: the silhouette, if the valleys were asked and found no groups.
     table : dict of ndarray
         The columns ``n_clusters``, ``objective`` and one for each index, with NaN where an index
         does not apply. ``pandas.DataFrame(table)`` makes a frame of it.
@@ -91,11 +97,15 @@ def select_n_clusters(
     X: Any,
     candidates: Iterable[int] = range(2, 11),
     *,
-    index: str = "fuzzy_silhouette",
+    index: str = "valley_depth",
     sample_size: int | None = 5000,
     verbose: bool = True,
 ) -> ClusterCountSelection:
     """Fits a copy of ``estimator`` for each number of clusters, and keeps the best by an index.
+
+    By default that is the largest number for which the density dips between all neighbouring
+    clusters: a valley depth of at least 2. If there is none, the silhouette chooses, with a
+    warning. Choosing the largest candidate warns too, since a larger one might be better still.
 
     A fit whose centres merged, or that left a cluster empty, does not have the clusters that it was
     asked for, and is chosen only if all are so.
@@ -107,9 +117,10 @@ def select_n_clusters(
     X : array-like or data frame of shape (n_samples, n_features)
     candidates : iterable of int, default=range(2, 11)
         Each is at least 2.
-    index : str, default="fuzzy_silhouette"
-        Or "xie_beni", "fukuyama_sugeno", "partition_coefficient", "modified_partition_coefficient"
-        or "partition_entropy": see ``softmeans.metrics``. Those need memberships that sum to 1.
+    index : str, default="valley_depth"
+        Or "fuzzy_silhouette". For memberships that sum to 1, also "xie_beni" or "fukuyama_sugeno",
+        and unless they are hard, "partition_coefficient", "modified_partition_coefficient" or
+        "partition_entropy". See ``softmeans.metrics``.
     sample_size : int or None, default=5000
         The rows that the silhouette is computed on, the same for every candidate.
     verbose : bool, default=True
@@ -119,17 +130,17 @@ def select_n_clusters(
         raise TypeError(
             f"estimator must be one of softmeans that takes n_clusters, got {estimator!r}"
         )
-    if index not in _DIRECTIONS:
-        raise ValueError(f"index must be one of {list(_DIRECTIONS)}, got {index!r}")
-    if index != "fuzzy_silhouette" and not hasattr(estimator, "predict_proba"):
-        raise ValueError(f"index={index!r} needs memberships that sum to 1; use 'fuzzy_silhouette'")
+    _check_index(index, estimator)
     counts = list(candidates) if isinstance(candidates, Iterable) else []
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
     values, seed = as_table(X), seed_of(estimator.random_state)
 
-    rows, best = [], None
+    rows = []
+    # For each index that may choose, the best rank so far and its fit.
+    leaders: dict[str, tuple[tuple[bool, float], Clusterer]] = {}
+    rivals = _GENERAL if index == "valley_depth" else (index,)
     with progress_bar("select_n_clusters", verbose) as progress:
         for step, c in enumerate(counts, start=1):
             model = clone(estimator).set_params(n_clusters=c)
@@ -137,20 +148,55 @@ def select_n_clusters(
                 warnings.simplefilter("ignore", ClusteringWarning)
                 model.fit(X)
             rows.append(_judge(model, X, values, sample_size, seed))
-            sound = _UNSOUND.isdisjoint(model.result_.warning_kinds)
-            rank = (sound, _DIRECTIONS[index] * rows[-1][index])
-            if not math.isnan(rank[1]) and (best is None or rank > best[0]):
-                best = rank, model
+            for name in rivals:
+                rank = _rank(model, name, rows[-1][name])
+                if rank and (name not in leaders or rank > leaders[name][0]):
+                    leaders[name] = rank, model
             if progress:
                 progress("fitting", step, len(counts))
-    if best is None:
+    if not leaders:
         raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
-    for message in best[1].result_.warnings:
-        warnings.warn(f"the chosen fit: {message}", ClusteringWarning, stacklevel=2)
+    chooser = index if index in leaders else "fuzzy_silhouette"
+    best = leaders[chooser][1]
+    doubts = [f"the chosen fit: {message}" for message in best.result_.warnings]
+    if chooser != index:
+        doubts.append(
+            "the data show no separate groups: no candidate has valleys between all of its "
+            "clusters, so the silhouette chose; scale the features alike, try other candidates, or "
+            "take the clusters as a division of one group"
+        )
+    if len(counts) > 1 and best.result_.n_clusters == counts[-1]:
+        doubts.append(
+            f"the choice, {counts[-1]}, is the largest candidate, so there may be more clusters; "
+            f"try candidates=range({counts[0]}, {2 * counts[-1] + 1})"
+        )
+    for message in doubts:
+        warnings.warn(message, ClusteringWarning, stacklevel=2)
     table = {"n_clusters": np.array(counts)} | {
         key: np.array([row[key] for row in rows]) for key in rows[0]
     }
-    return ClusterCountSelection(best[1].result_.n_clusters, best[1], index, table)
+    return ClusterCountSelection(best.result_.n_clusters, best, chooser, table)
+
+
+def _check_index(index: str, estimator: Clusterer) -> None:
+    if index not in _DIRECTIONS:
+        raise ValueError(f"index must be one of {list(_DIRECTIONS)}, got {index!r}")
+    others = " or ".join(map(repr, _GENERAL))
+    if index not in _GENERAL and not hasattr(estimator, "predict_proba"):
+        raise ValueError(f"index={index!r} needs memberships that sum to 1; use {others}")
+    if index in _CRISPNESS and estimator._is_hard():
+        raise ValueError(
+            f"index={index!r} cannot judge {type(estimator).__name__}, whose memberships are all 0 "
+            f"or 1, so that every candidate scores the same; use {others}"
+        )
+
+
+def _rank(model: Clusterer, index: str, score: float) -> tuple[bool, float] | None:
+    """Higher is better; ``None`` for a fit that this index cannot choose."""
+    sound = _UNSOUND.isdisjoint(model.result_.warning_kinds)
+    if index == "valley_depth":
+        return (sound, model.result_.n_clusters) if sound and score >= _APART else None
+    return None if math.isnan(score) else (sound, _DIRECTIONS[index] * score)
 
 
 #: The warnings that say a fit has fewer clusters than it was asked for.
@@ -164,6 +210,7 @@ def _judge(
     row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
     if len(np.unique(model.labels_[u.any(axis=1)])) < 2:
         return row
+    row["valley_depth"] = metrics.valley_depth(values, model.labels_)
     row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
         values, u, sample_size=sample_size, random_state=seed
     )
@@ -183,7 +230,7 @@ def select_sparsity(
     candidates: Iterable[float] | None = None,
     *,
     n_permutations: int = 10,
-    rule: Literal["first-peak", "argmax"] = "first-peak",
+    rule: Literal["auto", "first-peak", "argmax"] = "auto",
     sample_weight: Any = None,
     verbose: bool = True,
 ) -> SparsitySelection:
@@ -199,9 +246,12 @@ def select_sparsity(
     candidates : iterable of float, optional
         By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.
     n_permutations : int, default=10
-    rule : {"first-peak", "argmax"}, default="first-peak"
-        The first peak met from the largest bound down, or the published global maximum, which for
-        SparseSubspaceKMeans can lie at a tiny bound where the clustering is poor.
+    rule : {"auto", "first-peak", "argmax"}, default="auto"
+        "auto" takes the first peak below the largest bound if it stands out from the deviation, and
+        otherwise the least bound that keeps the clusters of the largest, which may lie between two
+        candidates. "first-peak" takes the first met from the largest bound down, however slight.
+        "argmax" is the published global maximum, which for SparseSubspaceKMeans can lie at a tiny
+        bound where the clustering is poor.
     sample_weight : array-like of shape (n_samples,), optional
     verbose : bool, default=True
         Whether to draw a progress bar.
@@ -210,17 +260,18 @@ def select_sparsity(
         raise TypeError(
             f"estimator must be SparseKMeans or SparseSubspaceKMeans, got {estimator!r}"
         )
-    if rule not in ("first-peak", "argmax"):
-        raise ValueError(f"rule must be 'first-peak' or 'argmax', got {rule!r}")
+    rules = ["auto", "first-peak", "argmax"]
+    if rule not in rules:
+        raise ValueError(f"rule must be one of {rules}, got {rule!r}")
     parameters = {**estimator._core_parameters(), "n_permutations": n_permutations}
     rows, threads = as_rows(X, sample_weight), thread_count(estimator.n_threads)
     given = None if candidates is None else list(candidates)
     per_cluster = isinstance(estimator, SparseSubspaceKMeans)
     with naming_columns(X), progress_bar("select_sparsity", verbose) as progress:
-        bounds, gaps, deviations, first_peak, highest = _core.gap_curve(
+        bounds, gaps, deviations, chosen = _core.gap_curve(
             per_cluster, parameters, rows, given, threads, progress
         )
-    best = first_peak if rule == "first-peak" else highest
+    best = chosen[rules.index(rule)]
     return SparsitySelection(best, np.array(bounds), np.array(gaps), np.array(deviations))
 
 

@@ -24,7 +24,7 @@ from .._results.result import ClusteringResult
 from .._results.storage import SavedModel, write
 from .._rows.arrays import as_doubles
 from .._rows.choose import table_of
-from .._rows.frames import feature_names_of, is_instance, naming_columns
+from .._rows.frames import feature_names_of, is_instance, naming_columns, with_column_name
 from .._rows.tables import Output, Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
 
@@ -145,17 +145,23 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
         table, names = table_of(X, sample_weight, self.n_threads), feature_names_of(X)
         with naming_columns(X), progress_bar(self._method, self.verbose) as progress:
-            fields, (labels, memberships, outliers) = table.fit(
+            fields, (labels, memberships, outliers, noise) = table.fit(
                 self._method, parameters, output, progress
             )
         predictor = fields.pop("predictor")
         fields["cluster_centers"] = fields["cluster_centers"].astype(memberships.dtype)
-        fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
+        doubts = fields.pop("warnings")
         result = ClusteringResult(
             method=self._method,
             labels=labels,
             memberships=memberships if stored else None,
             outliers=outliers,
+            noise=noise,
+            warning_kinds=tuple(kind for kind, _, _ in doubts),
+            warnings=tuple(
+                with_column_name(X, *about) if about and hasattr(X, "columns") else text
+                for _, text, about in doubts
+            ),
             feature_names=names,
             index=X.index if is_instance(X, "pandas", "DataFrame") else None,
             **fields,
@@ -182,6 +188,14 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """The distance, not squared, from each row to each centre in the model's own metric."""
         return self._assign(X, "distances")
 
+    def outlier_scores(self, X: Any) -> NDArray[Any]:
+        """How unusually far each row lies from its best centre, for a row of that cluster.
+
+        The unit is a robust standard deviation. About 1 in 1,000 rows of a Gaussian cluster scores
+        above 3, in any number of dimensions; ``result_.noise`` marks the fitted rows that do.
+        """
+        return self._assign(X, "outlier_scores")[:, 0]
+
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.
 
@@ -206,6 +220,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
+
+    def _is_hard(self) -> bool:
+        """Whether every membership is 0 or 1."""
+        return False
 
     def _core_parameters(self) -> dict[str, Any]:
         parameters = {**vars(self), "seed": seed_of(self.random_state)}
@@ -239,7 +257,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with naming_columns(X):
-            labels, matrix, _ = self._checked(X).assign(self._predictor, output)
+            labels, matrix, *_ = self._checked(X).assign(self._predictor, output)
         found: NDArray[Any] = labels if output == "labels" else matrix
         return found
 

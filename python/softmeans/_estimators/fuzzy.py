@@ -63,8 +63,8 @@ class GustafsonKessel(ProbabilisticClusterer):
     Parameters
     ----------
     n_clusters : int, default=8
-    m : float above 1, default=2.0
-        The fuzzifier.
+    m : float above 1 or "auto", default=2.0
+        The fuzzifier. "auto" takes that of FuzzyCMeans, and lowers it while clusters merge.
     covariance_type : {"full", "diag"}, default="full"
         "diag" keeps the ellipsoids along the axes.
     shrinkage : float from 0 to 1, default=0.0
@@ -81,6 +81,8 @@ class GustafsonKessel(ProbabilisticClusterer):
     covariances_ : ndarray of shape (n_clusters, n_features, n_features)
         After shrinkage and the floor on the eigenvalues. For "diag" only the diagonals, of shape
         (n_clusters, n_features).
+    m_ : float
+        The fuzzifier that was used.
     {shared attributes}
     """
 
@@ -88,21 +90,22 @@ class GustafsonKessel(ProbabilisticClusterer):
 
     n_clusters: int = 8
     _: KW_ONLY
-    m: float = 2.0
+    m: float | Literal["auto"] = 2.0
     covariance_type: Literal["full", "diag"] = "full"
     shrinkage: float = 0.0
     max_iter: int = 1000
     tol: float = 1e-5
 
     covariances_: NDArray[np.float64] = field(init=False)
-    _own_fields = ("covariances",)
+    m_: float = field(init=False)
+    _own_fields = ("covariances", "m")
 
 
 @dataclass(eq=False, repr=False)
 class FuzzyCMeansADMM(ProbabilisticClusterer):
     """The objective of GustafsonKessel with m = 2, by ADMM (Albert, Antoine and Koko, 2023).
 
-    It keeps about ``8 * n * c * (4 * d + 5)`` bytes of state, and converges far more slowly than
+    It keeps about ``8 * n * c * (4 * d + 5)`` bytes of state, and converges more slowly than
     GustafsonKessel. ``result_`` holds the primal and dual residuals.
 
     Parameters
@@ -110,8 +113,9 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     n_clusters : int, default=8
     metric : {"mahalanobis", "euclidean"}, default="mahalanobis"
     penalty : "auto", "paper" or positive float, default="auto"
-        "auto" adapts the penalty, stops when both residuals are within ``tol``, and returns the
-        best iterate. "paper" (``4 * c * n * d``) or a number is the published procedure, which
+        "auto" measures each cluster's constraints in its own metric, adapts the penalty, stops when
+        both residuals are within ``tol``, and returns the best iterate.
+        "paper" (``4 * c * n * d``) or a number is the published procedure, which
         stops when the variables' relative change is within ``tol``: with a large penalty that is at
         once, next to its Euclidean start. It returns ADMM's own memberships, which until
         convergence differ from those that ``predict_memberships`` gives.
@@ -125,7 +129,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     covariances_ : ndarray of shape (n_clusters, n_features, n_features)
         Multiples of the identity for the Euclidean metric.
     penalty_ : float
-        The last penalty.
+        The last penalty; under "auto", as a multiple of each cluster's metric.
     {shared attributes}
     """
 

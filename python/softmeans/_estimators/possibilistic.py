@@ -42,31 +42,36 @@ class PossibilisticCMeans(Clusterer):
 class _Adaptive(Clusterer):
     n_clusters: int = 8
     _: KW_ONLY
-    width_rule: Literal["scale-free", "paper"] = "scale-free"
+    width_rule: Literal["local", "scale-free", "paper"] = "local"
     alpha: float = 1.0
     beta: float = 0.1
 
     n_clusters_: int = field(init=False)
     widths_: NDArray[np.float64] = field(init=False)
+    shells_: NDArray[np.float64] | None = field(init=False)
     outliers_: NDArray[np.bool_] = field(init=False)
-    _own_fields = ("n_clusters", "widths", "outliers")
+    _own_fields = ("n_clusters", "widths", "shells", "outliers")
 
 
 @dataclass(eq=False, repr=False)
 class APCM(_Adaptive):
     """Adaptive possibilistic c-means (Xenaki, Koutroumbas and Rontogiannis).
 
-    Possibilistic c-means that adapts its widths, and drops each cluster that is no row's best.
+    Possibilistic c-means that starts from too many clusters, and finds their number and widths.
 
     Parameters
     ----------
     n_clusters : int, default=8
         The clusters to start from: more than you expect, but not many times more.
-    width_rule : {"scale-free", "paper"}, default="scale-free"
-        "paper" is the published rule, whose result depends on the units of X. Its automatic start
-        is Max-Min.
+    width_rule : {"local", "scale-free", "paper"}, default="local"
+        "local" joins the first clusters until valleys in the density part them, and gives each the
+        width of its own rows. The other two let clusters drift together, and drop those that are no
+        row's best. "scale-free" ties every width to the least, so it needs clusters of like spread
+        in few dimensions. "paper" is the published rule, whose result depends on the units of X;
+        its automatic start is Max-Min.
     alpha : positive float, default=1.0
-        Divides the scale-free widths: a larger value keeps more clusters.
+        Divides the widths, unless they are the paper's. Under "scale-free", a larger value keeps
+        more clusters.
     beta : float between 0 and 1, default=0.1
         Sets the first widths under the paper's rule.
     {shared parameters}
@@ -77,6 +82,9 @@ class APCM(_Adaptive):
         The clusters that are left.
     widths_ : ndarray of shape (n_clusters_,)
         The widths g in ``u = exp(-|x - v|**2 / g)``.
+    shells_ : ndarray of shape (n_clusters_,), or None
+        Under "local", the part of ``|x - v|**2`` that nearly all of a cluster's rows share, and
+        that is taken off first. It is about 0 with one or two features.
     outliers_ : ndarray of bool of shape (n_samples,)
         Rows so far away that all their memberships underflow to 0. SAPCM finds nearer ones.
     {shared attributes}
@@ -97,8 +105,8 @@ class SAPCM(_Adaptive):
     n_clusters, width_rule, alpha, beta
         As for APCM.
     sparsity : float, default=0.5
-        Sets lambda under the scale-free rule, relative to the least width. The larger, the more
-        rows are outliers.
+        Sets lambda relative to each cluster's width, or under "scale-free" to the least one. The
+        larger, the more rows are outliers.
     penalty : float, default=0.1
         Lambda under the paper's rule, in squared units of X.
     p : float between 0 and 1, default=0.5
@@ -108,11 +116,12 @@ class SAPCM(_Adaptive):
 
     Attributes
     ----------
-    n_clusters_, widths_
+    n_clusters_, widths_, shells_
         As for APCM.
     outliers_ : ndarray of bool of shape (n_samples,)
         Rows whose memberships are all 0, which include each cluster's fringe. Such a row's label
-        is the cluster with the least squared distance over width.
+        is the cluster with the least squared distance over width. To find noise, use
+        ``outlier_scores``.
     {shared attributes}
     """
 
@@ -137,19 +146,21 @@ class SequentialPCM(Clusterer):
     Parameters
     ----------
     radius : positive float or "auto", default="auto"
-        "auto" estimates the radius of one cluster, which works where clusters are well apart.
+        With "auto", valleys in the density say what the clusters are, each gets the radius that
+        holds nearly all of its rows, and they are fitted together.
     q : float above 1, default=1.5
         The smaller, the faster memberships fall beyond the radius.
-    min_share : float above 0 and at most 1, default=0.05
-        Extraction ends at the first cluster that would take less than this share of the rows, so
-        there are at most ``1 / min_share`` clusters.
+    min_share : float above 0 and at most 1, or "auto", default="auto"
+        The least share of the rows that a cluster must take; a background of identical rows is not
+        counted. "auto" is 0.05 for a given radius, and otherwise keeps every separate group.
     {shared parameters}
 
     Attributes
     ----------
     n_clusters_ : int
     radius_ : float
-        The radius that was used.
+        The radius that was given, or the median of the automatic ones.
+    radii_ : ndarray of shape (n_clusters_,)
     {shared attributes}
     """
 
@@ -157,8 +168,9 @@ class SequentialPCM(Clusterer):
 
     radius: float | Literal["auto"] = "auto"
     q: float = 1.5
-    min_share: float = 0.05
+    min_share: float | Literal["auto"] = "auto"
 
     n_clusters_: int = field(init=False)
     radius_: float = field(init=False)
-    _own_fields = ("n_clusters", "radius")
+    radii_: NDArray[np.float64] = field(init=False)
+    _own_fields = ("n_clusters", "radius", "radii")

@@ -44,6 +44,9 @@ class REFCMFS(ProbabilisticClusterer):
     n_nonzero: int = 3
     loss: Literal["l21", "squared"] = "l21"
 
+    def _is_hard(self) -> bool:
+        return self.n_nonzero == 1
+
 
 @dataclass(eq=False, repr=False)
 class RSFKM(ProbabilisticClusterer):

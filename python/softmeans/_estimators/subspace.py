@@ -142,9 +142,15 @@ class WLFC(_Weighted):
     _own_fields = (*_WEIGHTS, "gamma")
 
 
+class _Hard(_Weighted):
+    def _is_hard(self) -> bool:
+        return True
+
+
 @dataclass(kw_only=True, eq=False, repr=False)
-class _Sparse(_Weighted):
+class _Sparse(_Hard):
     s: float | Literal["auto"] = "auto"
+    max_features: int | None = None
 
     s_: float = field(init=False)
     _own_fields = (*_WEIGHTS, "s")
@@ -160,8 +166,10 @@ class SparseKMeans(_Sparse):
     ----------
     n_clusters : int, default=8
     s : float above 1 and at most sqrt(n_features), or "auto", default="auto"
-        The smaller, the fewer features. "auto" is what ``selection.select_sparsity`` finds, and
-        costs about a hundred fits to a sample.
+        The smaller, the fewer features. "auto" is what ``selection.select_sparsity`` finds: as few
+        features as the clusters need. It costs some tens of fits to a sample.
+    max_features : int or None, default=None
+        In place of ``s``: the most features in a set of weights.
     {shared parameters}
 
     Attributes
@@ -171,6 +179,7 @@ class SparseKMeans(_Sparse):
     relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
         The features whose weight is not 0.
     s_ : float
+        The bound that was used; with ``max_features``, the largest sum of a set of weights.
     {shared attributes}
     """
 
@@ -185,7 +194,7 @@ class SparseSubspaceKMeans(_Sparse):
 
     Parameters
     ----------
-    n_clusters, s
+    n_clusters, s, max_features
         As for SparseKMeans.
     {shared parameters}
 
@@ -201,7 +210,7 @@ class SparseSubspaceKMeans(_Sparse):
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class EntropyWeightedKMeans(_Weighted):
+class EntropyWeightedKMeans(_Hard):
     """Entropy-weighted k-means (Jing, Ng and Huang, 2007).
 
     Minimises the sum of ``w * W + gamma * w * ln(w)``, W being a cluster's sum of squares along a

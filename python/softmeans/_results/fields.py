@@ -26,7 +26,9 @@ class ResultFields:
     m: float | None = None
     gamma: float | None = None
     widths: NDArray[np.float64] | None = None
+    shells: NDArray[np.float64] | None = None
     radius: float | None = None
+    radii: NDArray[np.float64] | None = None
     feature_weights: NDArray[np.float64] | None = None
     relevant_features: NDArray[np.bool_] | None = None
     s: float | None = None
@@ -35,6 +37,7 @@ class ResultFields:
     primal_residuals: NDArray[np.float64] | None = None
     dual_residuals: NDArray[np.float64] | None = None
     outliers: NDArray[np.bool_] | None = None
+    noise: NDArray[np.bool_] | None = None
 
     @property
     def n_clusters(self) -> int:

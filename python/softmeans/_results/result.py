@@ -31,6 +31,8 @@ class ClusteringResult(ResultFields):
         The input's column names.
     index : pandas.Index or None
         The input's row index.
+    noise : ndarray of bool
+        The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
     """
 
     def to_frame(self) -> Any:

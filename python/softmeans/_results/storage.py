@@ -44,11 +44,14 @@ _SHAPES = {
     "labels": ["n"],
     "memberships": ["nc"],
     "outliers": ["n"],
+    "noise": ["n"],
     "objective_history": ["t"],
     "primal_residuals": ["t"],
     "dual_residuals": ["t"],
     "feature_names": ["d"],
     "widths": ["c"],
+    "shells": ["c"],
+    "radii": ["c"],
     "feature_weights": ["cd"],
     "relevant_features": ["cd"],
     "covariances": ["cdd", "cd"],
@@ -68,7 +71,7 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
     result = dict(vars(model.result))
     if not isinstance(result["labels"], np.ndarray):
         # Lazy results are a recipe on the user's data. `predict` makes them anew.
-        result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None)
+        result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None, noise=None)
     result["index"] = index_to_parts(result["index"])
 
     arrays: dict[str, Any] = {}
@@ -147,6 +150,8 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
             for opening, kind in _FORMAT_1_WARNINGS.items()
             if text.startswith(opening)
         ]
+        if fields["radius"] is not None:
+            fields["radii"] = np.full(len(fields["cluster_centers"]), fields["radius"])
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
     fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])

@@ -20,6 +20,10 @@ def summarize(result: ResultFields) -> str:
     ]
     if result.m is not None:
         lines[1] += f", m = {result.m:.3g}"
+    if result.noise is not None:
+        lines.append(f"{int(result.noise.sum()):,} rows are noise, with an outlier score above 3")
+    elif n:
+        lines.append("saved without outlier scores: fit again to see which rows are noise")
     if result.outliers is not None:
         lines.append(f"{int(result.outliers.sum()):,} rows are outliers, with no membership at all")
     lines += ["", *_table(_columns(result))]
@@ -34,7 +38,7 @@ def _columns(result: ResultFields) -> dict[str, list[str]]:
     columns = {
         "cluster": [str(j) for j in range(c)],
         "rows": [f"{size:,}" for size in sizes],
-        "share": [f"{size / sizes.sum():.1%}" for size in sizes],
+        "share": [f"{size / max(sizes.sum(), 1):.1%}" for size in sizes],
     }
     if result.memberships is not None:
         u: Any = result.memberships

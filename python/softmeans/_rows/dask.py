@@ -81,7 +81,7 @@ class DaskTable:
             chunks = (self.values.chunks[0], *((width,) for width in example.shape[1:]))
             return da.Array(whole, name, chunks, meta=example)
 
-        return part(0, examples[0]), part(1, examples[1]), part(2, examples[2])
+        return tuple(part(position, example) for position, example in enumerate(examples))
 
     def run(self, task: bytes) -> bytes:
         """For the core: runs a task on every block, and adds up the reports in a fixed tree."""

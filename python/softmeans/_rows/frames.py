@@ -31,6 +31,11 @@ def feature_names_of(X: Any) -> NDArray[Any] | None:
     return getattr(probe, "feature_names_in_", None)
 
 
+def with_column_name(frame: Any, column: int, template: str) -> str:
+    """One of the core's messages, which has ``{}`` where it mentions the column."""
+    return template.format(f"{column} ({list(frame.columns)[column]!r})")
+
+
 @contextmanager
 def naming_columns(X: Any) -> Iterator[None]:
     """Adds a data frame's name for the column to the core's error about a value in it."""
@@ -38,8 +43,7 @@ def naming_columns(X: Any) -> Iterator[None]:
         yield
     except ValueError as error:
         if hasattr(error, "about_column") and hasattr(X, "columns"):
-            column, template = error.about_column
-            raise ValueError(template.format(f"{column} ({list(X.columns)[column]!r})")) from None
+            raise ValueError(with_column_name(X, *error.about_column)) from None
         raise
 
 

@@ -58,7 +58,7 @@ class ConvertedTable:
             for array, part in zip(whole, parts, strict=True):
                 if part is not None:
                     array[block.first_row : block.first_row + len(part)] = part
-        return whole[0], whole[1], whole[2]
+        return tuple(whole)
 
     def loss(self, predictor: _core.Predictor) -> float:
         return predictor.loss_of_blocks(self)

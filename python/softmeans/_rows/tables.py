@@ -9,9 +9,9 @@ from .. import _core
 from .._runtime import thread_count
 from .arrays import as_rows
 
-Output: TypeAlias = Literal["labels", "memberships", "distances"]
-#: Labels, the matrix that was asked for, and the outliers or None.
-Assignment: TypeAlias = tuple[Any, Any, Any]
+Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores"]
+#: Labels, the matrix that was asked for, and the flags of the outliers and of the noise, or None.
+Assignment: TypeAlias = tuple[Any, ...]
 Progress: TypeAlias = Callable[[str, int, int], None] | None
 
 

@@ -63,11 +63,12 @@ pub fn output(name: &str) -> Output {
     match name {
         "memberships" => Output::Memberships,
         "distances" => Output::Distances,
+        "outlier_scores" => Output::OutlierScores,
         _ => Output::Labels,
     }
 }
 
-/// Labels, the matrix, and the outliers or `None`.
+/// Labels, the matrix, and the flags of the outliers and of the noise, either of which may be `None`.
 pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py, PyAny>> {
     // Labels are far below 2^31, so they read the same as the signed type that scikit-learn uses.
     let labels = found.labels.into_pyarray(py).call_method1("view", ("int32",))?;
@@ -75,6 +76,7 @@ pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py
         Matrix::F32(matrix) => matrix.into_pyarray(py).into_any(),
         Matrix::F64(matrix) => matrix.into_pyarray(py).into_any(),
     };
-    let outliers = found.outliers.map(|outliers| outliers.into_pyarray(py));
-    Ok((labels, matrix, outliers).into_pyobject(py)?.into_any())
+    let [outliers, noise] =
+        [found.outliers, found.noise].map(|flags| flags.map(|flags| flags.into_pyarray(py)));
+    Ok((labels, matrix, outliers, noise).into_pyobject(py)?.into_any())
 }

@@ -5,8 +5,11 @@ use crate::parameters::Parameters;
 use pyo3::prelude::*;
 use softmeans::*;
 
-const WIDTH_RULES: &[(&str, WidthRule)] =
-    &[("scale-free", WidthRule::ScaleFree), ("paper", WidthRule::Paper)];
+const WIDTH_RULES: &[(&str, WidthRule)] = &[
+    ("local", WidthRule::Local),
+    ("scale-free", WidthRule::ScaleFree),
+    ("paper", WidthRule::Paper),
+];
 const ROOT_SOLVERS: &[(&str, RootSolver)] =
     &[("newton", RootSolver::Newton), ("bisection", RootSolver::Bisection)];
 const COVARIANCES: &[(&str, CovarianceType)] =
@@ -46,12 +49,13 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .p(p.real("p")?)
                 .root_solver(p.choice("root_solver", ROOT_SOLVERS)?),
         ),
-        "SequentialPCM" => p.finish(
-            SequentialPcm::new()
-                .radius(p.automatic("radius")?)
-                .q(p.real("q")?)
-                .min_share(p.real("min_share")?),
-        ),
+        "SequentialPCM" => {
+            let method = SequentialPcm::new().radius(p.automatic("radius")?).q(p.real("q")?);
+            p.finish(match p.automatic("min_share")? {
+                Some(share) => method.min_share(share),
+                None => method,
+            })
+        }
         "KellerKlawonn" => p.finish(
             KellerKlawonn::new(c()?).m(p.automatic("m")?).v(p.real("v")?).ridge(p.real("ridge")?),
         ),
@@ -69,16 +73,26 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .n_neighbors(p.count("n_neighbors")?)
                 .ridge(p.real("ridge")?),
         ),
-        "SparseKMeans" => p.finish(SparseKMeans::new(c()?).s(p.automatic("s")?)),
-        "SparseSubspaceKMeans" => p.finish(SparseSubspaceKMeans::new(c()?).s(p.automatic("s")?)),
+        "SparseKMeans" => p.finish(
+            SparseKMeans::new(c()?)
+                .s(p.automatic("s")?)
+                .max_features(p.optional_count("max_features")?),
+        ),
+        "SparseSubspaceKMeans" => p.finish(
+            SparseSubspaceKMeans::new(c()?)
+                .s(p.automatic("s")?)
+                .max_features(p.optional_count("max_features")?),
+        ),
         "EntropyWeightedKMeans" => {
             p.finish(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
         }
         "GustafsonKessel" => p.finish(
-            GustafsonKessel::new(c()?)
-                .m(p.real("m")?)
-                .covariance_type(p.choice("covariance_type", COVARIANCES)?)
-                .shrinkage(p.real("shrinkage")?),
+            match p.automatic("m")? {
+                Some(m) => GustafsonKessel::new(c()?).m(m),
+                None => GustafsonKessel::new(c()?).automatic_m(),
+            }
+            .covariance_type(p.choice("covariance_type", COVARIANCES)?)
+            .shrinkage(p.real("shrinkage")?),
         ),
         "FuzzyCMeansADMM" => p.finish(
             FuzzyCMeansAdmm::new(c()?)

@@ -51,8 +51,8 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("objective_history", model.objective_history.into_pyarray(py))?;
     fields.set_item("n_iter", model.n_iter)?;
     fields.set_item("converged", model.converged)?;
-    fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(ToString::to_string)))?;
-    fields.set_item("warning_kinds", Vec::from_iter(model.warnings.iter().map(Warning::kind)))?;
+    let parts = |warning: &Warning| (warning.kind(), warning.to_string(), warning.naming("{}"));
+    fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(parts)))?;
     fields.set_item("predictor", Predictor(model.predictor))?;
 
     macro_rules! set {
@@ -62,15 +62,15 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
         };
     }
     set!(numbers: m, gamma, radius, s, penalty;
-         arrays: widths, feature_weights, relevant_features, covariances, primal_residuals, dual_residuals);
+         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, primal_residuals, dual_residuals);
     if let Some(variances) = model.details.variances {
         fields.set_item("covariances", variances.into_pyarray(py))?;
     }
     Ok(fields)
 }
 
-/// The candidates, gaps and deviations of the gap statistic, its first peak and its highest point.
-type Curve = (Vec<f64>, Vec<f64>, Vec<f64>, f64, f64);
+/// The candidates, gaps and deviations of the gap statistic, and the bounds that three rules choose.
+type Curve = (Vec<f64>, Vec<f64>, Vec<f64>, [f64; 3]);
 
 #[pyfunction]
 pub fn gap_curve(
@@ -88,6 +88,6 @@ pub fn gap_curve(
         true => each.gap_curve(&samples, candidates, copies, host),
         false => all.gap_curve(&samples, candidates, copies, host),
     })?;
-    let (first_peak, highest) = (curve.first_peak(), curve.highest());
-    Ok((curve.candidates, curve.gaps, curve.deviations, first_peak, highest))
+    let chosen = [curve.best, curve.first_peak(), curve.highest()];
+    Ok((curve.candidates, curve.gaps, curve.deviations, chosen))
 }

@@ -29,7 +29,7 @@ mod _core {
         fit::{fit, fit_blocks, gap_curve},
         instruction_set,
         predictor::Predictor,
-        validity::{compactness_index, fuzzy_silhouette, membership_index},
+        validity::{compactness_index, fuzzy_silhouette, membership_index, valley_depth},
     };
 
     #[pymodule_export]

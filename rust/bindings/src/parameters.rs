@@ -38,6 +38,10 @@ impl Parameters<'_, '_> {
         self.get(name, "a positive integer", |value| number(value).and(value.extract().ok()))
     }
 
+    pub fn optional_count(&self, name: &str) -> PyResult<Option<usize>> {
+        if self.0.get_item(name)?.is_none() { Ok(None) } else { self.count(name).map(Some) }
+    }
+
     pub fn flag(&self, name: &str) -> PyResult<bool> {
         self.get(name, "True or False", |value| value.extract().ok())
     }

@@ -2,7 +2,7 @@
 
 use crate::arrays::Rows;
 use crate::guest;
-use numpy::PyReadonlyArray2;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::validity;
 
@@ -46,4 +46,15 @@ pub fn fuzzy_silhouette(
 ) -> PyResult<f64> {
     let (x, u) = (rows.samples()?, u.as_array());
     guest::run(py, threads, None, |host| validity::fuzzy_silhouette(x, u, alpha, host))
+}
+
+#[pyfunction]
+pub fn valley_depth(
+    py: Python,
+    rows: Rows,
+    labels: PyReadonlyArray1<u32>,
+    threads: usize,
+) -> PyResult<f64> {
+    let (x, labels) = (rows.samples()?, labels.as_array());
+    guest::run(py, threads, None, |host| validity::valley_depth(x, labels, host))
 }

@@ -44,7 +44,8 @@ pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
 pub use rows::samples::{Element, Float, Samples};
-pub use sweep::predictor::{Assignment, Matrix, Output, Predictor};
+pub use sweep::assignment::{Assignment, Matrix, Output};
+pub use sweep::predictor::Predictor;
 pub use warning::Warning;
 
 pub mod blocks {

@@ -39,10 +39,39 @@ impl Random {
         (0..if total > 0.0 { count } else { 0 }).map(draw).collect()
     }
 
+    /// Indices at `count` even steps along the running sum of the weights, from a random offset.
+    /// With whole weights that sum to `count`, each index comes as often as its weight says.
+    pub fn systematic(&mut self, weights: &[f64], count: usize) -> Vec<usize> {
+        let (step, offset) = (weights.iter().sum::<f64>() / count as f64, self.uniform());
+        let (mut chosen, mut sum) = (Vec::with_capacity(count), 0.0);
+        for (index, weight) in weights.iter().enumerate() {
+            sum += weight;
+            while chosen.len() < count && (chosen.len() as f64 + offset) * step < sum {
+                chosen.push(index);
+            }
+        }
+        chosen
+    }
+
     /// One index from each of `count` equal runs of `0..n`, so that sorted data are covered evenly.
     pub fn stratified(&mut self, n: usize, count: usize) -> Vec<usize> {
         let count = count.min(n);
         let edge = |k: usize| (k as u128 * n as u128 / count as u128) as usize;
         (0..count).map(|k| edge(k) + self.below(edge(k + 1) - edge(k))).collect()
     }
+}
+
+/// 2^64 over the golden ratio: its multiples are spread evenly.
+pub(crate) const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Scrambles the bits: SplitMix64's mixing step.
+pub(crate) fn mix(mut z: u64) -> u64 {
+    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// A number in (0, 1] that looks random but depends on `index` alone.
+pub(crate) fn uniform_at(index: usize) -> f64 {
+    ((mix((index as u64 + 1).wrapping_mul(GOLDEN)) >> 11) + 1) as f64 / (1_u64 << 53) as f64
 }

@@ -49,6 +49,27 @@ pub enum Warning {
         /// Their indices.
         clusters: Vec<usize>,
     },
+    /// A method that finds the number of clusters ended with one.
+    OneCluster {
+        /// What to change.
+        remedy: String,
+    },
+    /// Most rows belong to no cluster.
+    MostlyUnclaimed {
+        /// Their share of the weight.
+        share: f64,
+        /// What to change.
+        remedy: String,
+    },
+    /// Sparse k-means clusters the data no better than copies with shuffled columns.
+    NoSparseClusters,
+    /// A column that mostly holds one value decides who belongs to some clusters.
+    CapturingColumn {
+        /// The column.
+        column: usize,
+        /// Those clusters.
+        clusters: Vec<usize>,
+    },
 }
 
 impl Warning {
@@ -63,8 +84,31 @@ impl Warning {
             Self::FlatMemberships { .. } => "flat_memberships",
             Self::EmptyClusters { .. } => "empty_clusters",
             Self::SingularCovariances { .. } => "singular_covariances",
+            Self::OneCluster { .. } => "one_cluster",
+            Self::MostlyUnclaimed { .. } => "mostly_unclaimed",
+            Self::NoSparseClusters => "no_sparse_clusters",
+            Self::CapturingColumn { .. } => "capturing_column",
         }
     }
+
+    /// The text, with `column` in place of the number of the column that it is about.
+    #[doc(hidden)]
+    pub fn naming(&self, column: &str) -> Option<(usize, String)> {
+        match self {
+            Self::CapturingColumn { column: p, clusters } => {
+                Some((*p, capturing(column, clusters)))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn capturing(column: impl fmt::Display, clusters: &[usize]) -> String {
+    format!(
+        "column {column} holds one value, such as 0, in most rows, and has captured clusters \
+         {clusters:?}: they are simply the rows with that value; drop the column, or give the method \
+         a larger ridge or shrinkage if it has one"
+    )
 }
 
 impl fmt::Display for Warning {
@@ -99,6 +143,16 @@ impl fmt::Display for Warning {
                  eigenvalues shaped the result; drop collinear columns, pass float64, or use \
                  GustafsonKessel with shrinkage"
             ),
+            Self::NoSparseClusters => f.write_str(
+                "the data give no evidence for any bound s: they cluster no better than with each \
+                 column shuffled, so the chosen features mean little; use FuzzyCMeans, which finds \
+                 clusters that differ slightly in many features",
+            ),
+            Self::OneCluster { remedy } => write!(f, "only one cluster is left: {remedy}"),
+            Self::MostlyUnclaimed { share, remedy } => {
+                write!(f, "{:.0} % of the rows belong to no cluster; {remedy}", 100.0 * share)
+            }
+            Self::CapturingColumn { column, clusters } => f.write_str(&capturing(column, clusters)),
             Self::EmptyClusters { clusters } => write!(
                 f,
                 "clusters {clusters:?} are empty: no row belongs to them most; lower n_clusters, \

@@ -2,9 +2,10 @@
 
 use crate::order::quantile;
 use crate::random::Random;
+use crate::rows::distinct::Distinct;
 use crate::rows::frame::Frame;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Monitor, Result};
+use crate::{Error, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, Axis};
 
 /// The rows that the middle and the spread are read from; fewer if they are very long.
@@ -13,8 +14,7 @@ const PILOT_ROWS: usize = 127;
 /// The size and place of the data. All but the frame itself is in the frame's units.
 pub(crate) struct Geometry {
     pub frame: Frame,
-    /// The distance from the middle within which three quarters of the rows lie. Unlike a standard
-    /// deviation, it does not grow with a few far outliers.
+    /// The length that tolerances are shares of; see [`spread`].
     pub spread: f64,
     pub low: Array1<f64>,
     pub high: Array1<f64>,
@@ -34,16 +34,14 @@ impl Geometry {
             return Err(Error::Input("sample_weight is zero for every row".into()));
         }
         let size = ((1 << 20) / d).clamp(15, PILOT_ROWS);
-        let mut pilot = positive_rows(source, &Random::new(0, 0).stratified(n, size))?;
+        let mut pilot = distinct_rows(source, &Random::new(0, 0).stratified(n, size))?;
         if pilot.nrows() < n.min(8) {
-            pilot = positive_rows(source, &source::distinct(source, size, monitor)?)?;
+            pilot = distinct_rows(source, &source::distinct(source, size, monitor)?)?;
         }
         let middle = pilot.map_axis(Axis(0), |column| quantile(&mut column.to_vec(), 0.5));
         let frame = survey.frame_around(middle)?;
 
-        let lengths = frame.enter(pilot.view()).map_axis(Axis(1), |row| row.dot(&row).sqrt());
-        let mut lengths: Vec<f64> = lengths.into_iter().filter(|&length| length > 0.0).collect();
-        let spread = if lengths.is_empty() { 1.0 } else { quantile(&mut lengths, 0.75) };
+        let spread = spread(&frame.enter(pilot.view()));
         let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.scale;
         let (low, high) = (enter(survey.low), enter(survey.high));
         // A column whose squares would vanish beside the widest one's is as good as constant.
@@ -63,8 +61,29 @@ impl Geometry {
     }
 }
 
-fn positive_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> {
+/// The distance from the origin within which three quarters of some distinct rows lie, or ten times
+/// that within which a tenth of their pairs lie, if that is less. Unlike a standard deviation, the
+/// first does not grow with a few far rows, nor the second with many.
+fn spread(rows: &Array2<f64>) -> f64 {
+    let positive = |squares: Vec<f64>, share: f64| {
+        let mut squares: Vec<f64> = squares.into_iter().filter(|&square| square > 0.0).collect();
+        (!squares.is_empty()).then(|| quantile(&mut squares, share).sqrt())
+    };
+    let outer = positive(rows.rows().into_iter().map(|row| row.dot(&row)).collect(), 0.75);
+    let (mut random, n) = (Random::new(0, 7), rows.nrows());
+    let pairs = (0..4 * n).map(|k| {
+        let gap = &rows.row(k % n) - &rows.row(random.below(n));
+        gap.dot(&gap)
+    });
+    let inner = positive(pairs.collect(), 0.1).map_or(f64::INFINITY, |length| 10.0 * length);
+    outer.unwrap_or(1.0).min(inner)
+}
+
+/// Those of the given rows that have weight, each value once, so that no background is the middle.
+fn distinct_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> {
     let (values, weights) = source::rows(source, indices)?;
-    let kept: Vec<usize> = (0..weights.len()).filter(|&i| weights[i] > 0.0).collect();
+    let rows = Samples::new(values.view()).weighted(weights.view())?;
+    let kept =
+        Vec::from_iter(Distinct::of(rows, usize::MAX, &())?.rows.into_iter().map(|row| row.0));
     Ok(values.select(Axis(0), &kept))
 }

@@ -3,8 +3,12 @@
 
 pub(crate) mod alternation;
 mod anderson;
+pub(crate) mod capture;
 pub(crate) mod dataset;
 pub(crate) mod diagnose;
 pub(crate) mod geometry;
 pub(crate) mod iterate;
+pub(crate) mod outliers;
+pub(crate) mod store;
 pub(crate) mod subset;
+pub(crate) mod valleys;

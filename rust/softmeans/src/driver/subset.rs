@@ -2,79 +2,17 @@
 
 use super::dataset::Dataset;
 use crate::kernels::{Plane, Real, select};
-use crate::random::Random;
+use crate::order::weighted_median;
 use crate::rows::centers::Centers;
-use crate::rows::distinct::Distinct;
+use crate::rows::sums::Means;
+use crate::rows::tile::Fill;
 use crate::rows::tiling::Tiling;
-use crate::sweep::source;
-use crate::{Result, Samples};
+use crate::sweep::partition::Partition;
+use crate::{Output, Predictor, Result, Samples, memory};
 use ndarray::{Array1, Array2, ArrayViewMut2};
 
-enum Store<'a> {
-    /// Small data in memory are their own subset.
-    Borrowed(Samples<'a>),
-    Single(Array2<f32>),
-    Double(Array2<f64>),
-}
-
-/// The subset's values. The same rows are drawn from a table wherever it is held.
-pub(crate) struct SubsetStore<'a> {
-    store: Store<'a>,
-    weights: Array1<f64>,
-    /// The number of distinct rows in all the data, if there are fewer than clusters.
-    pub too_few_distinct: Option<usize>,
-}
-
-impl<'a> SubsetStore<'a> {
-    pub fn new(data: Dataset<'a>, c: usize) -> Result<Self> {
-        let n = data.source.dim().0;
-        // Some hundreds of rows a cluster, as far as 32 MB allow.
-        let affordable = ((4 << 20) / data.geometry.varying.len()).max(20 * c).max(1000);
-        let size = (200 * c).max(8192).min(affordable);
-        let whole = n <= 2 * size;
-        let mut indices =
-            if whole { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
-        let mut store = match data.source.in_memory() {
-            Some(samples) if whole => Self {
-                weights: (0..n).map(|row| samples.weight(row)).collect(),
-                store: Store::Borrowed(samples),
-                too_few_distinct: None,
-            },
-            _ => Self::gather(data, &indices)?,
-        };
-        let mut distinct = Distinct::of(store.subset(data).rows, c, data.monitor)?.rows.len();
-        if distinct < c && !whole {
-            // The rows that differ may be rare, or the only ones with any weight.
-            let rare = source::distinct(data.source, size, data.monitor)?;
-            distinct = rare.len();
-            indices.extend(rare);
-            indices.sort_unstable();
-            indices.dedup();
-            store = Self::gather(data, &indices)?;
-        }
-        store.too_few_distinct = (distinct < c).then_some(distinct);
-        Ok(store)
-    }
-
-    fn gather(data: Dataset, indices: &[usize]) -> Result<Self> {
-        let (values, weights) = source::rows(data.source, indices)?;
-        let store = match data.frame().single {
-            true => Store::Single(values.mapv(|x| x as f32)),
-            false => Store::Double(values),
-        };
-        Ok(Self { store, weights, too_few_distinct: None })
-    }
-
-    pub fn subset<'b>(&'b self, data: Dataset<'b>) -> Subset<'b> {
-        let mut rows = match &self.store {
-            Store::Borrowed(samples) => *samples,
-            Store::Single(values) => Samples::new(values.view()),
-            Store::Double(values) => Samples::new(values.view()),
-        };
-        rows.weights = Some(self.weights.view());
-        Subset { rows, whole: data }
-    }
-}
+/// Few distinct rows that are each repeated often count as this many.
+const LEAST_EVIDENCE: f64 = 200.0;
 
 /// Rows in memory, with the questions that can be asked of each. Answers are in the frame's units.
 #[derive(Clone, Copy)]
@@ -82,9 +20,15 @@ pub(crate) struct Subset<'a> {
     pub rows: Samples<'a>,
     /// The data that the rows come from.
     pub whole: Dataset<'a>,
+    /// For each row, the first that equals it. Empty if that has not been looked into.
+    pub twins: &'a [usize],
 }
 
 impl<'a> Subset<'a> {
+    pub fn new(rows: Samples<'a>, whole: Dataset<'a>) -> Self {
+        Self { rows, whole, twins: &[] }
+    }
+
     /// These rows, to sweep over.
     pub fn data(&self) -> Dataset<'_> {
         self.whole.over(&self.rows)
@@ -97,7 +41,7 @@ impl<'a> Subset<'a> {
     {
         let mut rows: Samples<'b> = self.rows;
         rows.weights = Some(weights.view());
-        Subset { rows, whole: self.whole }
+        Subset { rows, ..*self }
     }
 
     pub fn len(&self) -> usize {
@@ -107,6 +51,25 @@ impl<'a> Subset<'a> {
     /// The weights in the user's units.
     pub fn given_weights(&self) -> Array1<f64> {
         (0..self.len()).map(|row| self.rows.weight(row)).collect()
+    }
+
+    /// The weights as evidence, which does not grow when all rows are weighted or repeated alike.
+    ///
+    /// One of each set of equal rows gets the count of them all. The median such count is 1, unless
+    /// that leaves very little in all.
+    pub fn counts(&self) -> Array1<f64> {
+        let (mut counts, mut holders) = (Array1::zeros(self.len()), vec![None; self.len()]);
+        let mut least = f64::INFINITY;
+        for (i, weight) in self.weights().enumerate().filter(|row| row.1 > 0.0) {
+            counts[*holders[self.twins.get(i).copied().unwrap_or(i)].get_or_insert(i)] += weight;
+            least = least.min(weight);
+        }
+        let median = weighted_median(counts.iter().map(|&count| (count, f64::from(count > 0.0))));
+        let unit = median.unwrap_or(1.0).min(counts.sum() / LEAST_EVIDENCE).max(least);
+        // Rounded, so that whole numbers stay so whatever the weights were multiplied by.
+        counts.mapv_into(|count: f64| {
+            ((count / unit).min(1e12) * 1024.0).round().max(f64::from(count > 0.0)) / 1024.0
+        })
     }
 
     /// The rows of positive weight.
@@ -133,12 +96,53 @@ impl<'a> Subset<'a> {
         self.ask(points, Question::Nearest(k), k + 1)
     }
 
+    /// Each row's best cluster.
+    pub fn labels(&self, partition: Partition) -> Result<Vec<usize>> {
+        let predictor = Predictor::unscored(self.whole.frame(), partition);
+        let found = predictor.assign_fitted(self.rows, Output::Labels, self.whole.monitor)?;
+        Ok(found.labels.iter().map(|&j| j as usize).collect())
+    }
+
+    /// Numbers the labels that rows of positive weight have from 0, and returns their old numbers.
+    pub fn close_ranks(&self, labels: &mut [usize]) -> Vec<usize> {
+        let mut used = Vec::from_iter(self.counted_rows().into_iter().map(|i| labels[i]));
+        used.sort_unstable();
+        used.dedup();
+        labels.iter_mut().for_each(|j| *j = used.binary_search(j).unwrap_or(0));
+        used
+    }
+
+    /// The weighted mean of the rows with each label below `c`, and their weight.
+    pub fn means(&self, labels: &[usize], c: usize) -> Result<(Array2<f64>, Array1<f64>)> {
+        let means = in_precision!(self.whole.frame().single, add_by_label(self, labels, c))?;
+        Ok((means.steps(), means.mass))
+    }
+
     fn ask(&self, points: &Array2<f64>, question: Question, width: usize) -> Result<Array2<f64>> {
+        let bytes = 8.0 * self.len() as f64 * width as f64;
+        memory::reserve(bytes, "a table of distances", "use fewer clusters or rows")?;
         let mut out = Array2::zeros((self.len(), width));
         let single = self.whole.frame().single;
         in_precision!(single, answer(self, points, question, out.view_mut()))?;
         Ok(out)
     }
+}
+
+fn add_by_label<T: Real>(subset: &Subset, labels: &[usize], c: usize) -> Result<Means> {
+    let (data, d) = (subset.whole, subset.rows.dim().1);
+    let tiling = Tiling::<T>::new(subset.rows, data.frame(), c, data.monitor)?;
+    let origins = Centers::<T>::euclidean(&Array2::zeros((c, d)));
+    tiling.fold(
+        (),
+        || [1, c].map(|height| Plane::<T>::new(height, tiling.width)),
+        || Means::zeros(c, d),
+        |tile, [own, pulls], (), means| {
+            let given = &labels[tile.range.clone()];
+            own.row_mut(0).iter_mut().zip(given).for_each(|(own, &j)| *own = T::of(j as f64));
+            select::one_hot(own, &tile.weights, pulls);
+            tile.add_means(&origins, pulls, Fill::Few, means);
+        },
+    )
 }
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,8 @@
 //! Ways to choose the first centres. All work on the subset.
 
-mod seeding;
+pub(crate) mod groups;
+pub(crate) mod lloyd;
+pub(crate) mod seeding;
 pub(crate) mod strategy;
 mod swaps;
 pub(crate) mod trim;

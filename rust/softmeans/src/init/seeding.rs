@@ -40,7 +40,7 @@ fn any_row(subset: &Subset, random: &mut Random) -> usize {
 }
 
 /// Arthur and Vassilvitskii's k-means++, with the best of a few draws each time.
-pub(super) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
+pub(crate) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     let draws = 2 + (c as f64).ln() as usize;
     grow(subset, c, any_row(subset, random), |nearest, weights| {
         random.weighted(nearest.iter().zip(weights).map(|(d, w)| d * w), draws)

@@ -3,13 +3,10 @@
 //! Lloyd's iteration cannot carry a centre across empty space. A swap can: it takes the centre that
 //! is missed least, and splits the cluster with the largest error.
 
+use super::lloyd::lloyd;
 use crate::Result;
-use crate::driver::alternation::Alternation;
-use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
 use crate::random::Random;
-use crate::rows::sums::Means;
-use crate::sweep::partition::Partition;
 use ndarray::Array2;
 
 /// The swaps to try from one state before it is accepted, each as the rank of the centre to drop
@@ -18,20 +15,13 @@ const TRIALS: [(usize, usize); 3] = [(0, 0), (0, 1), (1, 0)];
 /// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
 const GAIN: f64 = 1e-3;
 
-fn lloyd(subset: &Subset, centers: Array2<f64>) -> Result<(Array2<f64>, f64)> {
-    let partition = Partition::nearest(centers);
-    let mut run = Alternation::<Means>::new(subset.data(), partition);
-    let error = run.run_means(Limits::ROUGH)?.objective();
-    Ok((run.partition.centers, error))
-}
-
 pub(super) fn refine(
     subset: &Subset,
     seeds: Array2<f64>,
     random: &mut Random,
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
-    let (mut centers, mut error) = lloyd(subset, seeds)?;
+    let (mut centers, mut error) = lloyd(subset, seeds, 50)?;
     // One cluster's share of the error is the most that a swap can gain.
     let wanted = 1.0 - GAIN * (10.0 / c as f64).min(1.0);
     'improved: for _ in 0..2 * (c - 1) {
@@ -58,7 +48,7 @@ pub(super) fn refine(
             let mut trial = centers.clone();
             trial.row_mut(drop).assign(&(&centers.row(split) + &step));
             trial.row_mut(split).scaled_add(-1.0, &step);
-            let (trial, trial_error) = lloyd(subset, trial)?;
+            let (trial, trial_error) = lloyd(subset, trial, 50)?;
             if trial_error < wanted * error {
                 (centers, error) = (trial, trial_error);
                 continue 'improved;

@@ -1,35 +1,90 @@
 //! Setting isolated rows aside. Seeding by distance is drawn to exactly those.
 
+use super::groups::Groups;
+use super::lloyd::lloyd;
+use super::seeding::plus_plus;
 use crate::Result;
 use crate::driver::subset::Subset;
-use crate::order::quantile;
+use crate::driver::valleys::valleys;
+use crate::order::weighted_quantile;
 use crate::random::Random;
+use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
 
 /// A row is isolated if its neighbours are this many times as far away as the median row's.
 const ISOLATED: f64 = 3.0;
 /// At least this share of the rows is kept.
 const KEPT: f64 = 0.8;
+/// Isolated rows are a cluster if the valleys around them are this deep, which takes 9 rows.
+const DEEP: f64 = 3.0;
+/// This share of its rows must be nearer to its own centre than to any of the others.
+const COMPACT: f64 = 0.9;
+/// The pieces that the isolated rows, and the others, are cut into to look for those valleys.
+const PIECES: usize = 16;
 
-/// The subset's weights, with 0 for the isolated rows.
-pub(crate) fn inlier_weights(subset: &Subset, c: usize) -> Result<Array1<f64>> {
-    let mut weights = subset.given_weights();
-    let rows = subset.counted_rows();
+/// Whether each row of the subset is noise: isolated, and not in a compact group of such rows.
+/// Rows of weight zero are not.
+pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
+    let mut noise = isolated(subset, c)?;
+    let (weights, counts) = (subset.given_weights(), subset.counts());
+    let strays: f64 = (0..noise.len()).filter(|&i| noise[i]).map(|i| counts[i]).sum();
+    if strays < DEEP * DEEP {
+        return Ok(noise);
+    }
+    let lone_weights = Array1::from_shape_fn(noise.len(), |i| weights[i] * f64::from(noise[i]));
+    let kept_weights = &weights - &lone_weights;
+    let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
+    let (mut random, pieces) = (Random::new(0, 6), PIECES);
+    let seeds = plus_plus(&lone, pieces.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
+    let groups = Groups::parted(&lone, &lone, seeds, |valley| valley.depth() - DEEP)?;
+    let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, pieces, &mut random)?, 1)?.0)?;
+
+    let (usual, mut clusters) =
+        (groups.usual(&lone_weights), groups.clusters(&lone_weights, subset, &rest)?);
+    // A compact group's rows are nearer to its centre than to the rows that were kept.
+    clusters.retain(|&j| {
+        let own = (0..noise.len()).filter(|&i| {
+            noise[i] && groups.labels[i] == j && groups.roots[i] <= usual[j].at(NOISE)
+        });
+        own.map(|i| counts[i] * (f64::from(groups.roots[i] < rest.roots[i]) - COMPACT)).sum::<f64>()
+            > 0.0
+    });
+    if clusters.is_empty() {
+        return Ok(noise);
+    }
+    let label = |i: usize| if noise[i] { groups.labels[i] } else { groups.len() + rest.labels[i] };
+    let labels: Vec<usize> = (0..noise.len()).map(label).collect();
+    for valley in valleys(subset, &labels, groups.len() + rest.len())? {
+        if valley.pair.1 >= groups.len() && !valley.is_clear(DEEP) {
+            clusters.retain(|&j| j != valley.pair.0);
+        }
+    }
+    for (i, &j) in groups.labels.iter().enumerate() {
+        noise[i] &= !(clusters.contains(&j) && groups.roots[i] <= usual[j].at(NOISE));
+    }
+    Ok(noise)
+}
+
+fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
+    let counts = subset.counts().to_vec();
     // Neighbours are sought among enough rows for each cluster to have several.
-    let chosen = Random::new(0, 3).stratified(rows.len(), (20 * c).max(512));
+    let size = (20 * c).max(512).min(counts.iter().sum::<f64>().round() as usize);
+    let chosen = Random::new(0, 3).systematic(&counts, size);
     let k = (chosen.len() / (2 * c)).min(5);
     if k < 2 {
-        return Ok(weights);
+        return Ok(vec![false; counts.len()]);
     }
-    let references = subset.points(&Vec::from_iter(chosen.into_iter().map(|place| rows[place])));
-    let nearest = subset.nearest(&references, k)?;
-    let reach = nearest.column(k - 1);
-    let mut reaches: Vec<f64> = rows.iter().map(|&row| reach[row]).collect();
-    let fence = ISOLATED.powi(2) * quantile(&mut reaches, 0.5);
-    if fence > 0.0 {
+    let nearest = subset.nearest(&subset.points(&chosen), k)?;
+    let reaches = || nearest.column(k - 1).into_iter().copied().zip(counts.iter().copied());
+    let mut counted: Vec<(f64, f64)> = reaches().filter(|row| row.1 > 0.0).collect();
+    let mut at = |share: f64| weighted_quantile(&mut counted, share).unwrap_or(0.0);
+    let fence = match ISOLATED.powi(2) * at(0.5) {
+        0.0 => f64::INFINITY,
         // The margin keeps rounding from deciding about rows that lie on the fence, as on a grid.
-        let fence = fence.max(quantile(&mut reaches, KEPT)) * (1.0 + 1e-5);
-        weights.zip_mut_with(&reach, |weight, &reach| *weight *= f64::from(reach <= fence));
-    }
-    Ok(weights)
+        fence => fence.max(at(KEPT)) * (1.0 + 1e-5),
+    };
+    Ok(reaches()
+        .zip(subset.weights())
+        .map(|((reach, _), weight)| weight > 0.0 && reach > fence)
+        .collect())
 }

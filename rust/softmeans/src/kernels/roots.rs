@@ -32,13 +32,17 @@ pub(crate) struct Sparsity {
     /// Whether a root is kept only if its loss is below that of u = 0.
     pub strict: bool,
     pub solver: RootSolver,
+    /// Whether each cluster's penalty is `lambda` times its width.
+    #[serde(default)]
+    pub per_width: bool,
 }
 
 impl Sparsity {
     /// For a cluster of width g: the D/g at which the roots end, and that beyond which u = 0.
     fn edges(&self, g: f64) -> (f64, f64) {
         let (p, b) = (self.p, 1.0 - self.p);
-        let scale = (self.lambda / g * b).clamp(f64::MIN_POSITIVE, f64::MAX).ln();
+        let relative = if self.per_width { self.lambda } else { self.lambda / g };
+        let scale = (relative * b).clamp(f64::MIN_POSITIVE, f64::MAX).ln();
         let edge = (-scale - p.ln() - 1.0) / b;
         (edge, if self.strict { (-scale - p) / b } else { edge })
     }
@@ -171,7 +175,8 @@ mod tests {
     fn both_solvers_zero_the_equation_right_up_to_the_edge() {
         for solver in [RootSolver::Newton, RootSolver::Bisection] {
             for p in [0.01, 0.5, 0.97] {
-                let sparsity = Sparsity { lambda: 0.02, p, strict: false, solver };
+                let sparsity =
+                    Sparsity { lambda: 0.02, p, strict: false, solver, per_width: false };
                 let (edge, _) = sparsity.edges(1.0);
                 let t = |i: usize| {
                     if i == 0 { edge } else { edge * (1.0 - 0.87_f64.powi(i as i32 - 1)) }

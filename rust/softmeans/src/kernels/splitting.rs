@@ -2,6 +2,10 @@
 //!
 //! For each sample and cluster there is a membership u, copies q of x - v and p of u q, and the
 //! multipliers y and z of those two constraints. r is the penalty.
+//!
+//! The penalty may measure a cluster's constraints in its own metric, r S in place of r. With the
+//! multipliers kept as S^-1 y and S^-1 z, the steps in q and p are then those for S = I, whatever
+//! the shape, and only the memberships see S.
 
 use super::Plane;
 use super::lanes::{offsets, weighted};
@@ -16,7 +20,7 @@ pub(crate) struct Variables {
     z: Plane<f64>,
     /// q and p as they were at the last update of the multipliers.
     settled: Primal,
-    /// 3 x B: q . q, q . z and q . p. The next memberships need no more of the latest q and p, so
+    /// 3 x B: q . q, q . z and q . p, in the gauge. The next memberships need no more of the latest q and p, so
     /// those stay in the cache, and only y and z are read from memory.
     products: Plane<f64>,
 }
@@ -44,6 +48,8 @@ pub(crate) struct Form {
     pub stiffness: Vec<f64>,
     /// The axes as rows, and their transpose; `None` for the coordinate axes.
     pub axes: Option<[Plane<f64>; 2]>,
+    /// The metric that the constraints are measured in; `None` for the plain one.
+    pub gauge: Option<Plane<f64>>,
 }
 
 impl Form {
@@ -190,10 +196,14 @@ impl Variables {
         &mut self,
         at: Pairing,
         now: &Primal,
+        (gauge, spare): (Option<&Plane<f64>>, &mut Plane<f64>),
         positions: &mut [f64],
         forces: &mut [f64],
     ) {
+        gauge.into_iter().for_each(|gauge| product(gauge, &now.q, spare));
+        let gauged = if gauge.is_some() { &*spare } else { &now.q };
         simd!(|s| {
+            let gauged = gauged.read(s);
             let (x, weights, zero) =
                 (at.columns.read(s), at.weights.read(s), splat::<f64, _>(s, 0.0));
             let (q, p, y, z) = (now.q.read(s), now.p.read(s), self.y.read(s), self.z.read(s));
@@ -202,8 +212,9 @@ impl Variables {
             for i in steps.clone() {
                 let mut sums = [[zero; 2]; 3];
                 for k in 0..x.height {
-                    let own = q.get_two(k, i);
-                    for (sum, other) in sums.iter_mut().zip([own, z.get_two(k, i), p.get_two(k, i)])
+                    let own = gauged.get_two(k, i);
+                    for (sum, other) in
+                        sums.iter_mut().zip([q.get_two(k, i), z.get_two(k, i), p.get_two(k, i)])
                     {
                         *sum = [own[0].mul_add(other[0], sum[0]), own[1].mul_add(other[1], sum[1])];
                     }
@@ -286,7 +297,7 @@ mod tests {
         let (stiffness, axes) = eigen(s.view()).unwrap();
         let axes =
             [Plane::from_fn(3, 3, |k, l| axes[[k, l]]), Plane::from_fn(3, 3, |k, l| axes[[l, k]])];
-        let form = Form { stiffness: stiffness.to_vec(), axes: Some(axes) };
+        let form = Form { stiffness: stiffness.to_vec(), axes: Some(axes), gauge: None };
         let wave = |phase: f64| Plane::from_fn(3, 32, |k, i| (phase * (k * 32 + i) as f64).sin());
         let (x, center, r) = (wave(1.3), [0.1, -0.2, 0.3], 7.0);
         let memberships = Plane::from_fn(1, 32, |_, i| i as f64 / 31.0);

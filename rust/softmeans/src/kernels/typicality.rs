@@ -19,6 +19,45 @@ pub(crate) fn relative<T: Real>(distances: &Plane<T>, widths: &[f64], out: &mut 
     });
 }
 
+/// What takes the place of D / g where a cluster's rows lie on a shell, at about D = s:
+/// max(N - s, 0) / g + (D - N) (s + g) / g^2, N being the row's least D. For s = 0 it is D / g.
+///
+/// The first term is how far the row lies outside the shell. The second is how much nearer another
+/// centre is, against twice the variance along one line.
+pub(crate) fn beyond_shells<T: Real>(
+    distances: &Plane<T>,
+    widths: &[f64],
+    shells: &[f64],
+    out: &mut Plane<T>,
+) {
+    simd!(|s| {
+        let (distances, mut out) = (distances.read(s), out.write(s));
+        let (zero, most) = (splat::<T, _>(s, 0.0), 1.0 / T::TINY);
+        // The last row holds N until it is written itself.
+        let last = distances.height - 1;
+        for i in distances.steps() {
+            let mut least = distances.get(0, i);
+            for j in 1..=last {
+                least = least.at_most(distances.get(j, i));
+            }
+            out.set(last, i, least);
+        }
+        for (j, (&width, &shell)) in widths.iter().zip(shells).enumerate() {
+            let outward = T::of((1.0 / width).min(most));
+            let sideways = T::of(((1.0 + shell / width) / width).min(most));
+            for i in distances.steps() {
+                let least = out.get(last, i);
+                let beyond = (least - T::of(shell)).at_least(zero) * outward;
+                out.set(
+                    j,
+                    i,
+                    (beyond + (distances.get(j, i) - least) * sideways).at_most(T::of(most)),
+                );
+            }
+        }
+    });
+}
+
 /// u = exp(-D/g), or the pulls w u. Returns the sum of w (u D + g (u ln u - u)), that is -w g u.
 pub(crate) fn exponential<T: Real>(
     relative: &Plane<T>,
@@ -77,6 +116,54 @@ pub(crate) fn plateau<T: Real>(
             }
         }
         fit.reduce_sum().get() + q * radius * radius * shortfall.reduce_sum().get()
+    })
+}
+
+/// As [`plateau`] with a radius for each cluster, where a sample counts for its best cluster alone:
+/// the nearest of those in which its membership is largest. That goes into `labels`.
+pub(crate) fn balls<T: Real>(
+    distances: &Plane<T>,
+    weights: &Plane<T>,
+    (radii, q): (&[f64], f64),
+    emit: Emit,
+    at_center: &mut [f64],
+    labels: &mut Plane<T>,
+    out: &mut Plane<T>,
+) -> f64 {
+    simd!(|s| {
+        let (distances, weights) = (distances.read(s), weights.read(s));
+        let (mut labels, mut out) = (labels.write(s), out.write(s));
+        let (zero, one) = (splat::<T, _>(s, 0.0), splat::<T, _>(s, 1.0));
+        let (mut fit, mut shortfall) = (zero, 0.0);
+        for i in distances.steps() {
+            let (mut label, mut most, mut least) = (zero, -one, zero);
+            for (j, radius) in radii.iter().enumerate() {
+                let (distance, reach) = (distances.get(j, i), splat::<T, _>(s, radius * radius));
+                let ratio = distance.simd_le(reach).select(one, reach / distance);
+                let better = ratio.simd_gt(most) | (ratio.simd_eq(most) & distance.simd_lt(least));
+                label = better.select(splat::<T, _>(s, j as f64), label);
+                (most, least) = (better.select(ratio, most), better.select(distance, least));
+                out.set(j, i, ratio);
+            }
+            labels.set(0, i, label);
+        }
+        for (j, radius) in radii.iter().enumerate() {
+            let (mut inside, mut lacking) = (zero, zero);
+            for i in distances.steps() {
+                let ratio = out.get(j, i);
+                let weight =
+                    labels.get(0, i).simd_eq(T::of(j as f64)).select(weights.get(0, i), zero);
+                let u = exp::<T, _>(s, ln::<T, _>(s, ratio) * T::of(1.0 / (q - 1.0)));
+                let pull = weight * u * ratio;
+                fit = pull.mul_add(distances.get(j, i), fit);
+                lacking = weight.mul_add(one - u, lacking);
+                inside += ratio.simd_eq(one).select(weight, zero);
+                out.set(j, i, if emit == Emit::Pulls { pull } else { u });
+            }
+            at_center[j] += inside.reduce_sum().get();
+            shortfall += q * radius * radius * lacking.reduce_sum().get();
+        }
+        fit.reduce_sum().get() + shortfall
     })
 }
 

@@ -4,17 +4,21 @@ use super::fit::Details;
 use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Limits, Trace};
-use crate::driver::subset::{Subset, SubsetStore};
+use crate::driver::store::SubsetStore;
+use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
-use crate::init::trim::inlier_weights;
+use crate::init::{seeding, trim};
 use crate::random::Random;
 use crate::sweep::partition::Partition;
 use crate::sweep::source::Source;
 use crate::{Error, Init, Monitor, Result, Warning, memory};
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
 /// Labels pass through `f32` lanes, which count exactly up to here.
 const MOST_CLUSTERS: usize = 1 << 24;
+
+/// The most points that mark out where the subset lies, in the search for rows far from it.
+const LANDMARKS: usize = 32;
 
 /// A clustering method.
 pub(crate) trait Method {
@@ -29,6 +33,12 @@ pub(crate) trait Method {
     /// For a method that needs all rows in memory, what to use on data that are not.
     fn streaming_alternative(&self) -> Option<&'static str> {
         None
+    }
+
+    /// Whether a few far rows are noise to it. Under a squared loss they deserve a centre, so the
+    /// subset must not miss them.
+    fn is_robust(&self) -> bool {
+        false
     }
 
     fn run(&self, context: &Context) -> Result<Outcome>;
@@ -69,6 +79,7 @@ impl Shared {
         &self,
         source: &dyn Source,
         monitor: &dyn Monitor,
+        is_robust: bool,
         work: impl FnOnce(&Context) -> Result<R>,
     ) -> Result<R> {
         let ((n, d), c) = (source.dim(), self.n_clusters);
@@ -81,10 +92,17 @@ impl Shared {
         )?;
         let geometry = Geometry::of(source, monitor)?;
         let data = Dataset { source, geometry: &geometry, monitor };
-        let store = SubsetStore::new(data, c)?;
+        let mut store = SubsetStore::new(data, c)?;
+        if !(is_robust || store.is_whole() || matches!(self.init, Init::Centers(_))) {
+            let landmarks =
+                seeding::plus_plus(&store.subset(data), c.min(LANDMARKS), &mut Random::new(0, 4))?;
+            store = store.add_far_rows(data, landmarks, c)?;
+        }
         work(&Context {
             data,
             subset: store.subset(data),
+            foreground: store.foreground(data),
+            untrimmed: store.subset(data),
             shared: self,
             too_few_distinct: store.too_few_distinct,
         })
@@ -97,19 +115,25 @@ pub(crate) struct Outcome {
     pub trace: Trace,
     pub details: Details,
     pub warnings: Vec<Warning>,
+    /// What to do if centres merged, where the method knows better than to lower m.
+    pub remedy: Option<String>,
     /// The fitted rows' memberships, where they are not those that the partition would give.
     pub memberships: Option<Array2<f64>>,
 }
 
 impl Outcome {
     pub fn new(partition: Partition, trace: Trace, details: Details) -> Self {
-        Self { partition, trace, details, warnings: Vec::new(), memberships: None }
+        Self { partition, trace, details, warnings: Vec::new(), remedy: None, memberships: None }
     }
 }
 
 pub(crate) struct Context<'a> {
     pub data: Dataset<'a>,
     pub subset: Subset<'a>,
+    /// The subset without its backgrounds, for automatic parameters.
+    pub foreground: Subset<'a>,
+    /// The subset with the rows that the robust start sets aside.
+    pub untrimmed: Subset<'a>,
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
@@ -119,7 +143,7 @@ impl<'a> Context<'a> {
     /// All the rows, for a method that has a [`Method::streaming_alternative`].
     pub fn all_rows(&self) -> Result<Subset<'a>> {
         let rows = self.data.source.in_memory().ok_or_else(Error::mismatch)?;
-        Ok(Subset { rows, whole: self.data })
+        Ok(Subset::new(rows, self.data))
     }
 
     pub fn limits(&self) -> Limits {
@@ -150,16 +174,19 @@ impl<'a> Context<'a> {
         Ok(best)
     }
 
-    /// As [`Self::best_of`], but for the automatic start the subset has no isolated rows.
+    /// As [`Self::best_of`], but for the automatic start the subset has no noise.
     pub fn best_of_robust(
         &self,
         mut attempt: impl FnMut(&Context, &mut Random) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        let automatic = matches!(self.shared.init, Init::Auto);
-        let weights =
-            automatic.then(|| inlier_weights(&self.subset, self.shared.n_clusters)).transpose()?;
-        let subset =
-            weights.as_ref().map_or(self.subset, |weights| self.subset.reweighted(weights));
-        self.best_of(|random| attempt(&Context { subset, ..*self }, random))
+        if !matches!(self.shared.init, Init::Auto) {
+            return self.best_of(|random| attempt(self, random));
+        }
+        let noise = trim::noise(&self.foreground, self.shared.n_clusters)?;
+        let kept = Array1::from_iter(noise.into_iter().map(|noise| f64::from(!noise)));
+        let weights = [self.subset, self.foreground].map(|rows| rows.given_weights() * &kept);
+        let [subset, foreground] =
+            weights.each_ref().map(|weights| self.subset.reweighted(weights));
+        self.best_of(|random| attempt(&Context { subset, foreground, ..*self }, random))
     }
 }

@@ -3,10 +3,12 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Fit, Model};
 use super::fuzzy::fuzzifier;
+use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
-use crate::sweep::predictor::reserve_output;
+use crate::driver::outliers::scored_predictor;
+use crate::sweep::assignment::reserve_output;
 use crate::sweep::source::Source;
-use crate::{Assignment, Error, Float, Init, Monitor, Output, Predictor, Result, Samples, Warning};
+use crate::{Assignment, Error, Float, Init, Monitor, Output, Result, Samples, Warning};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
@@ -124,7 +126,8 @@ pub trait Estimator: sealed::Sealed {
 fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     let (model, assigned) = estimator.fit_samples(rows, Output::Memberships, &())?;
     let (centers, memberships) = (model.centers().mapv(T::narrow), assigned.matrix.into_array());
-    Ok(Fit { centers, labels: assigned.labels, memberships, outliers: assigned.outliers, model })
+    let (outliers, noise) = (assigned.outliers, assigned.noise.unwrap_or_default());
+    Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, model })
 }
 
 fn fit_samples(
@@ -135,14 +138,14 @@ fn fit_samples(
 ) -> Result<(Model, Assignment)> {
     // Better to learn now than after the fit that the result will not fit in memory.
     let (n, c) = (rows.dim().0, parts.1.n_clusters);
-    let columns = if output == Output::Labels || c > n { 0 } else { c };
+    let columns = if c > n { 0 } else { output.width(c) };
     in_precision!(rows.is_single(), reserve_output(n, columns))?;
     let (model, own) = train(parts, &rows, monitor)?;
     let assignment = match own {
-        Some(memberships) if output != Output::Distances => {
-            Assignment::of(memberships, output, rows.is_single())
-        }
-        _ => model.assign(rows, output, monitor)?,
+        Some(memberships) if matches!(output, Output::Labels | Output::Memberships) => model
+            .assign_fitted(rows, Output::Labels, monitor)?
+            .with_memberships(memberships, output, rows.is_single()),
+        _ => model.assign_fitted(rows, output, monitor)?,
     };
     Ok((model, assignment))
 }
@@ -161,19 +164,23 @@ fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Re
         )));
     }
     method.reserve(n, d)?;
-    shared.with_context(source, monitor, |context| conclude(context, method.run(context)?))
+    shared.with_context(source, monitor, method.is_robust(), |context| {
+        conclude(context, method.run(context)?)
+    })
 }
 
 /// Looks an outcome over, and puts it into the user's units.
 fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, mut warnings, memberships } = outcome;
+    let Outcome { partition, trace, details, mut warnings, remedy, memberships } = outcome;
     let (frame, shared) = (context.data.frame(), context.shared);
     match context.too_few_distinct {
         Some(distinct) => {
             warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
         }
         None => {
-            warnings.extend(diagnose(context.data, &partition, || remedy_for(context, details.m))?)
+            warnings.extend(capturing_columns(&context.subset, &partition)?);
+            let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
+            warnings.extend(diagnose(context.data, &partition, remedy)?)
         }
     }
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
@@ -187,7 +194,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
         converged: trace.converged,
         warnings,
         details,
-        predictor: Predictor::new(frame, partition),
+        predictor: scored_predictor(&context.subset, partition)?,
     };
     Ok((model, memberships))
 }
@@ -195,7 +202,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
 /// What to do about centres that merged or memberships that went flat.
 fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
     if let Some(m) = m {
-        let better = fuzzifier::automatic(&context.subset)?;
+        let better = fuzzifier::automatic(&context.foreground)?;
         if better < m {
             let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
             return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));

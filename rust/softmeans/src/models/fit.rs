@@ -34,8 +34,12 @@ pub struct Details {
     pub gamma: Option<f64>,
     /// The possibilistic widths g, in squared units.
     pub widths: Option<Array1<f64>>,
-    /// The distance up to which a membership is 1.
+    /// The squared distance from each centre up to which a row is fully typical.
+    pub shells: Option<Array1<f64>>,
+    /// The distance up to which a membership is 1; the median, if clusters have their own.
     pub radius: Option<f64>,
+    /// That distance for each cluster.
+    pub radii: Option<Array1<f64>>,
     /// Each cluster's weight for each feature, c x d.
     pub feature_weights: Option<Array2<f64>>,
     /// The features that make each cluster, c x d.
@@ -66,6 +70,8 @@ pub struct Fit<T> {
     pub memberships: Array2<T>,
     /// Whether all of a row's memberships are 0. `None` for methods in which they cannot be.
     pub outliers: Option<Array1<bool>>,
+    /// Whether each row's [outlier score](Predictor::outlier_scores) is above 3.
+    pub noise: Array1<bool>,
     /// The rest.
     pub model: Model,
 }

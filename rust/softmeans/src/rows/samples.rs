@@ -1,6 +1,7 @@
 //! Rows in memory, of any numeric type and layout.
 
 use crate::kernels::Real;
+use crate::random::{GOLDEN, mix};
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Ix1, Ix2, ViewRepr, s};
 use std::ops::Range;
@@ -126,6 +127,23 @@ impl<'a> Samples<'a> {
     /// Converts some rows to `T`, row-major, into the start of `out`.
     pub(crate) fn copy_rows<T: Real>(&self, rows: Range<usize>, out: &mut [T]) {
         with_view!(&self.values, |view| convert(view.slice(s![rows, ..]), out));
+    }
+
+    /// A hash of each row's values. Rows that differ share one about once in 2^64 pairs.
+    pub(crate) fn fingerprints(&self) -> impl Iterator<Item = u64> {
+        let (mut values, rows) = (vec![0.0_f64; self.dim().1], *self);
+        (0..self.dim().0).map(move |row| {
+            rows.copy_rows(row..row + 1, &mut values);
+            // Adding zero turns -0 into +0. The terms are independent, so they overlap in time.
+            let term =
+                |(p, x): (usize, &f64)| mix((x + 0.0).to_bits() ^ (p as u64).wrapping_mul(GOLDEN));
+            values.iter().enumerate().map(term).fold(0, u64::wrapping_add)
+        })
+    }
+
+    /// A copy of one column.
+    pub(crate) fn column(&self, p: usize) -> Array1<f64> {
+        with_view!(&self.values, |view| view.column(p).mapv(sealed::Element::widen))
     }
 
     /// A copy of the given rows, and their weights.

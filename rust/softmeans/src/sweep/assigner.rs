@@ -40,6 +40,7 @@ enum Steps<'r, T> {
     },
     Typicality {
         widths: &'r [f64],
+        shells: &'r [f64],
         sparsity: Option<&'r Sparsity>,
         /// D / g.
         relative: Plane<T>,
@@ -49,6 +50,10 @@ enum Steps<'r, T> {
     },
     Plateau {
         radius: f64,
+        q: f64,
+    },
+    Balls {
+        radii: &'r [f64],
         q: f64,
     },
 }
@@ -66,7 +71,8 @@ impl<'r, T: Real> Assigner<'r, T> {
             Rule::Simplex { gamma, cap } => {
                 Steps::Simplex { gamma, cap: cap.unwrap_or(f64::INFINITY), lengths: plane(c) }
             }
-            Rule::Typicality { ref widths, ref sparsity } => Steps::Typicality {
+            Rule::Typicality { ref widths, ref sparsity, ref shells } => Steps::Typicality {
+                shells,
                 widths,
                 sparsity: sparsity.as_ref(),
                 relative: plane(c),
@@ -74,6 +80,7 @@ impl<'r, T: Real> Assigner<'r, T> {
                 member_weights: plane(1),
             },
             Rule::Plateau { radius, q } => Steps::Plateau { radius, q },
+            Rule::Balls { ref radii, q } => Steps::Balls { radii, q },
         };
         let (distances, shares, labels) = (plane(c), plane(c), plane(1));
         Self { distances, shares, labels, at_center: vec![0.0; c], steps }
@@ -118,8 +125,12 @@ impl<'r, T: Real> Assigner<'r, T> {
                 }
                 loss
             }
-            Steps::Typicality { widths, sparsity, relative, roots, .. } => {
-                typicality::relative(distances, widths, relative);
+            Steps::Typicality { widths, shells, sparsity, relative, roots, .. } => {
+                if shells.is_empty() {
+                    typicality::relative(distances, widths, relative);
+                } else {
+                    typicality::beyond_shells(distances, widths, shells, relative);
+                }
                 match sparsity {
                     Some(sparse) => {
                         roots::memberships(relative, weights, (widths, sparse), emit, roots, shares)
@@ -127,19 +138,26 @@ impl<'r, T: Real> Assigner<'r, T> {
                     None => typicality::exponential(relative, weights, widths, emit, shares),
                 }
             }
+            Steps::Balls { radii, q } => {
+                typicality::balls(distances, weights, (radii, *q), emit, at_center, labels, shares)
+            }
             Steps::Plateau { radius, q } => {
                 typicality::plateau(distances, weights, [*radius, *q], emit, at_center, shares)
             }
         }
     }
 
-    /// Fills `labels`. A rule with outliers must have been applied; it gives them the cluster with
-    /// the least D / g.
+    /// Whether [`Self::label`] needs the rule to have been applied.
+    pub fn labels_follow_shares(&self) -> bool {
+        matches!(self.steps, Steps::Typicality { .. } | Steps::Balls { .. })
+    }
+
+    /// Fills `labels`. A row without any membership gets the cluster with the least D / g.
     pub fn label(&mut self, weights: &Plane<T>) {
         if let Steps::Typicality { relative, member_weights, .. } = &mut self.steps {
             select::argmin(relative, weights, &mut self.labels);
             typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
-        } else {
+        } else if !self.labels_follow_shares() {
             select::argmin(&self.distances, weights, &mut self.labels);
         }
     }

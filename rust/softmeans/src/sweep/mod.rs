@@ -1,11 +1,14 @@
 //! One pass over the rows: distances become memberships, and those become sums or a prediction.
 
 pub(crate) mod assigner;
+pub(crate) mod assignment;
+pub(crate) mod far_rows;
 pub(crate) mod metric;
 pub(crate) mod partition;
 pub(crate) mod pass;
 pub(crate) mod predictor;
 pub(crate) mod rule;
+pub(crate) mod scatter;
 pub(crate) mod source;
 pub(crate) mod statistics;
 pub(crate) mod task;

@@ -1,16 +1,18 @@
 //! Applying a fitted partition to rows: the only place where an n x c matrix is built.
 
 use super::assigner::Assigner;
+use super::assignment::{Assignment, Matrix, Output, reserve_output};
 use super::partition::Partition;
 use super::pass::Sweep;
+use super::scatter::{NOISE, Usual};
 use super::source::{self, Source};
 use super::statistics::Census;
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::frame::Frame;
 use crate::rows::survey::Survey;
 use crate::rows::tiling::Tiling;
-use crate::{Element, Error, Float, Monitor, Result, Samples, memory};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis};
+use crate::{Element, Error, Float, Monitor, Result, Samples};
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
 
 /// All of a fit that is needed to assign new rows.
@@ -22,82 +24,33 @@ use serde::{Deserialize, Serialize};
 pub struct Predictor {
     frame: Frame,
     partition: Partition,
+    /// For each cluster, what outlier scores are measured against. Release 0.1 stored none.
+    usual: Option<Vec<Usual>>,
 }
 
 #[derive(Deserialize)]
 struct Unchecked {
     frame: Frame,
     partition: Partition,
+    #[serde(default)]
+    usual: Option<Vec<Usual>>,
 }
 
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
-    fn try_from(Unchecked { frame, partition }: Unchecked) -> Result<Self, Self::Error> {
+    fn try_from(Unchecked { frame, partition, usual }: Unchecked) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
-        let valid =
-            d > 0 && scales.iter().all(|s| s.is_normal() && *s > 0.0) && partition.is_valid(d);
+        let valid = d > 0
+            && scales.iter().all(|s| s.is_normal() && *s > 0.0)
+            && partition.is_valid(d)
+            && usual.as_ref().is_none_or(|all| {
+                all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
+            });
         valid
-            .then_some(Self { frame, partition })
+            .then_some(Self { frame, partition, usual })
             .ok_or("the parts of the model do not fit together")
-    }
-}
-
-/// The n x c matrix that [`Predictor::assign`] is to return, if any.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Output {
-    /// No matrix.
-    Labels,
-    /// The memberships.
-    Memberships,
-    /// The distances to the centres in the model's own metric, not squared.
-    Distances,
-}
-
-/// A matrix in the precision that it was computed in: `f32` if both the fit and the rows were.
-#[derive(Clone, Debug)]
-pub enum Matrix {
-    /// Single precision.
-    F32(Array2<f32>),
-    /// Double precision.
-    F64(Array2<f64>),
-}
-
-impl Matrix {
-    /// The matrix in the given precision; no copy if that is its own.
-    pub fn into_array<T: Float>(self) -> Array2<T> {
-        match self {
-            Self::F32(matrix) => matrix.mapv_into_any(|x| T::narrow(x.into())),
-            Self::F64(matrix) => matrix.mapv_into_any(T::narrow),
-        }
-    }
-}
-
-/// What [`Predictor::assign`] found for each row.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Assignment {
-    /// The best cluster.
-    pub labels: Array1<u32>,
-    /// The matrix that was asked for; it has no columns for [`Output::Labels`].
-    pub matrix: Matrix,
-    /// Whether all of the row's memberships are 0. `None` for methods in which they cannot be.
-    pub outliers: Option<Array1<bool>>,
-}
-
-impl Assignment {
-    /// The assignment that goes with memberships which a method kept for its own rows.
-    pub(crate) fn of(memberships: Array2<f64>, output: Output, single: bool) -> Self {
-        let largest = |row: ArrayView1<f64>| {
-            (0..row.len()).fold(0, |best, j| if row[j] > row[best] { j } else { best })
-        };
-        let labels = memberships.map_axis(Axis(1), |row| largest(row) as u32);
-        let kept =
-            if output == Output::Labels { Array2::zeros((labels.len(), 0)) } else { memberships };
-        let matrix = if single { Matrix::F32(kept.mapv(|u| u as f32)) } else { Matrix::F64(kept) };
-        Self { labels, matrix, outliers: None }
     }
 }
 
@@ -105,7 +58,18 @@ impl Predictor {
     /// Rounds the centres to what the user will see, so that labels belong to exactly those.
     pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
         partition.centers = frame.enter(frame.leave(partition.centers.view()).view());
-        Self { frame: frame.clone(), partition }
+        let usual = Some(vec![Usual::PLAIN; partition.len()]);
+        Self { frame: frame.clone(), partition, usual }
+    }
+
+    /// For labels on the way to a result.
+    pub(crate) fn unscored(frame: &Frame, partition: Partition) -> Self {
+        Self { frame: frame.clone(), partition, usual: None }
+    }
+
+    /// Sets what outlier scores are measured against. Until then, a score is the row's t.
+    pub(crate) fn scored_by(self, usual: Vec<Usual>) -> Self {
+        Self { usual: Some(usual), ..self }
     }
 
     /// The centres, c x d.
@@ -137,6 +101,16 @@ impl Predictor {
         Ok(self.assign(Samples::new(x), Output::Distances, &())?.matrix.into_array())
     }
 
+    /// How unusually far each row lies from its best centre, for a row of that cluster: in robust
+    /// standard deviations, so that about 1 in 1,000 rows of a Gaussian cluster scores above 3.
+    ///
+    /// # Errors
+    /// As [`Self::assign`], and for a predictor that release 0.1 stored.
+    pub fn outlier_scores<T: Float>(&self, x: ArrayView2<T>) -> Result<Array1<T>> {
+        let scores = self.assign(Samples::new(x), Output::OutlierScores, &())?.matrix;
+        Ok(scores.into_array().index_axis_move(Axis(1), 0))
+    }
+
     /// Labels and one matrix, in one pass.
     ///
     /// # Errors
@@ -148,8 +122,24 @@ impl Predictor {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
-        let single = self.check(&rows, monitor)?;
-        if single {
+        if output == Output::OutlierScores && self.usual.is_none() {
+            return Err(Error::Input(
+                "this model was saved without outlier scores, by softmeans 0.1; fit it again, with \
+                 its centres as init to keep its clusters".into(),
+            ));
+        }
+        self.check(&rows, monitor)?;
+        self.assign_fitted(rows, output, monitor)
+    }
+
+    /// [`Self::assign`] for rows that the fit has already checked.
+    pub(crate) fn assign_fitted(
+        &self,
+        rows: Samples,
+        output: Output,
+        monitor: &dyn Monitor,
+    ) -> Result<Assignment> {
+        if self.frame.single && rows.is_single() {
             self.assign_in(rows, output, monitor, Matrix::F32)
         } else {
             self.assign_in(rows, output, monitor, Matrix::F64)
@@ -199,24 +189,29 @@ impl Predictor {
         wrap: fn(Array2<T>) -> Matrix,
     ) -> Result<Assignment> {
         let (n, c, rule) = (rows.dim().0, self.partition.len(), &self.partition.rule);
-        let width = if output == Output::Labels { 0 } else { c };
+        let width = output.width(c);
         reserve_output::<T>(n, width)?;
         let mut labels = Array1::zeros(n);
         let mut matrix = Array2::from_elem((n, width), T::default());
         let mut outliers = rule.has_outliers().then(|| Array1::from_elem(n, false));
 
+        let mut noise = self.usual.is_some().then(|| Array1::from_elem(n, false));
+
         let tiling = Tiling::<T>::new(rows, &self.frame, c, monitor)?;
         let centers = self.partition.prepare::<T>();
-        let out =
-            (labels.view_mut(), (matrix.view_mut(), outliers.as_mut().map(|all| all.view_mut())));
+        let usual = self.usual.as_deref().unwrap_or_default();
+        let fences = Vec::from_iter(usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain));
+        let flags =
+            (outliers.as_mut().map(|all| all.view_mut()), noise.as_mut().map(|all| all.view_mut()));
+        let out = ((labels.view_mut(), matrix.view_mut()), flags);
         let scratch = || Assigner::new(rule, c, tiling.width);
         tiling.fold(
             out,
             scratch,
             || (),
-            |tile, assigned, (mut labels, (matrix, outliers)), ()| {
+            |tile, assigned, ((mut labels, mut matrix), (outliers, noise)), ()| {
                 tile.distances(&centers, &mut assigned.distances);
-                if output == Output::Memberships || outliers.is_some() {
+                if output == Output::Memberships || assigned.labels_follow_shares() {
                     assigned.apply(&tile.weights, Emit::Memberships);
                 }
                 assigned.label(&tile.weights);
@@ -227,7 +222,17 @@ impl Predictor {
                 for (i, outlier) in outliers.into_iter().flatten().enumerate() {
                     *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
                 }
+                let own = |i: usize| assigned.distances.row(labels[i] as usize)[i].get();
+                for (i, noise) in noise.into_iter().flatten().enumerate() {
+                    *noise = own(i) > fences[labels[i] as usize];
+                }
                 match output {
+                    Output::OutlierScores => {
+                        for (i, score) in matrix.iter_mut().enumerate() {
+                            let t = (centers.gain * own(i)).cbrt();
+                            *score = T::of(usual[labels[i] as usize].score(t).min(1.0 / T::TINY));
+                        }
+                    }
                     Output::Labels => {}
                     Output::Memberships => write_transposed(&assigned.shares, 1.0, matrix),
                     Output::Distances => {
@@ -246,15 +251,8 @@ impl Predictor {
                 }
             },
         )?;
-        Ok(Assignment { labels, matrix: wrap(matrix), outliers })
+        Ok(Assignment { labels, matrix: wrap(matrix), outliers, noise })
     }
-}
-
-/// Fails unless labels and an n x c matrix of `T` fit in memory.
-pub(crate) fn reserve_output<T>(n: usize, c: usize) -> Result<()> {
-    let bytes = n as f64 * (c as f64 * size_of::<T>() as f64 + 5.0);
-    let remedy = "keep only the labels (store_memberships=False), or predict in batches";
-    memory::reserve(bytes, "the result for every row", remedy)
 }
 
 /// Writes a c x B plane, times `factor`, into at most B rows of c.

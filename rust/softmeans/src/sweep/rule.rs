@@ -16,15 +16,23 @@ pub(crate) enum Rule {
     /// The loss is the sum of u min(sqrt(D), cap) + gamma u^2, and u lies on the simplex.
     Simplex { gamma: f64, cap: Option<f64> },
     /// The loss is the sum of u D + g (u ln u - u), plus lambda u^p if sparse; g is a width.
-    Typicality { widths: Vec<f64>, sparsity: Option<Sparsity> },
+    /// With a shell for each cluster, D / g gives way to the distance beyond that shell.
+    Typicality {
+        widths: Vec<f64>,
+        sparsity: Option<Sparsity>,
+        #[serde(default)]
+        shells: Vec<f64>,
+    },
     /// The loss is the sum of u^q D + q radius^2 |1 - u|, up to the first cluster with u = 1.
     Plateau { radius: f64, q: f64 },
+    /// As `Plateau` with a radius for each cluster. A row's loss is that of its best cluster alone.
+    Balls { radii: Vec<f64>, q: f64 },
 }
 
 impl Rule {
     /// Whether each row's memberships sum to 1.
     pub fn is_probabilistic(&self) -> bool {
-        !matches!(self, Self::Typicality { .. } | Self::Plateau { .. })
+        !matches!(self, Self::Typicality { .. } | Self::Plateau { .. } | Self::Balls { .. })
     }
 
     /// Whether a row's memberships can all be 0.
@@ -62,10 +70,14 @@ impl Rule {
             Self::Fuzzy { m } => *m > 1.0,
             Self::Nearest { m, k, .. } => *m > 1.0 && (1..=c).contains(k),
             Self::Simplex { gamma, cap } => *gamma > 0.0 && cap.is_none_or(|cap| cap > 0.0),
-            Self::Typicality { widths, sparsity } => {
+            Self::Typicality { widths, sparsity, shells } => {
                 widths.len() == c
+                    && (shells.is_empty() || shells.len() == c)
                     && widths.iter().all(|&g| g > 0.0)
                     && sparsity.is_none_or(|s| s.lambda > 0.0 && s.p > 0.0 && s.p < 1.0)
+            }
+            Self::Balls { radii, q } => {
+                radii.len() == c && radii.iter().all(|&r| r > 0.0) && *q > 1.0
             }
             Self::Plateau { radius, q } => *radius > 0.0 && *q > 1.0,
         }

@@ -1,5 +1,6 @@
 //! The seam between the driver and wherever the rows are.
 
+use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::task::{Findings, Gathered, Job, Report, Task};
 use crate::rows::survey::Survey;
@@ -67,6 +68,17 @@ pub(crate) fn distinct(
 ) -> Result<Vec<usize>> {
     match source.run(&Task(Job::Distinct { limit }), monitor)?.0 {
         Findings::Distinct(found) => Ok(found.rows.into_iter().map(|(row, _)| row).collect()),
+        _ => Err(Error::mismatch()),
+    }
+}
+
+pub(crate) fn search(
+    source: &dyn Source,
+    search: Search,
+    monitor: &dyn Monitor,
+) -> Result<FarRows> {
+    match source.run(&Task(Job::Search(Box::new(search))), monitor)?.0 {
+        Findings::FarRows(found) => Ok(found),
         _ => Err(Error::mismatch()),
     }
 }

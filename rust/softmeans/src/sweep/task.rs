@@ -1,5 +1,6 @@
 //! A pass as data: the task that any block of rows can run, and its report.
 
+use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
 use crate::rows::distinct::Distinct;
@@ -20,6 +21,7 @@ pub struct Task(pub(crate) Job);
 pub(crate) enum Job {
     Survey,
     Distinct { limit: usize },
+    Search(Box<Search>),
     Sweep(Box<Sweep>, Request),
 }
 
@@ -32,6 +34,7 @@ impl Task {
         Ok(Report(match &self.0 {
             Job::Survey => Findings::Survey(Survey::of(block, monitor)?),
             Job::Distinct { limit } => Findings::Distinct(Distinct::of(block, *limit, monitor)?),
+            Job::Search(search) => Findings::FarRows(search.run(block, monitor)?),
             Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
         }))
     }
@@ -45,6 +48,7 @@ pub struct Report(pub(crate) Findings);
 pub(crate) enum Findings {
     Survey(Survey),
     Distinct(Distinct),
+    FarRows(FarRows),
     Sums(Answer),
 }
 
@@ -57,6 +61,7 @@ impl Report {
         match (&mut self.0, later.0) {
             (Findings::Survey(a), Findings::Survey(b)) if a.low.len() == b.low.len() => a.merge(b),
             (Findings::Distinct(a), Findings::Distinct(b)) => a.merge(b),
+            (Findings::FarRows(a), Findings::FarRows(b)) => a.merge(b),
             (Findings::Sums(a), Findings::Sums(b)) => a.merge(b)?,
             _ => return Err(Error::mismatch()),
         }

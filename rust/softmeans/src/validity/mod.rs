@@ -14,7 +14,9 @@ mod checks;
 mod compactness;
 mod crispness;
 mod silhouette;
+mod valleys;
 
 pub use compactness::{fukuyama_sugeno, xie_beni};
 pub use crispness::{modified_partition_coefficient, partition_coefficient, partition_entropy};
 pub use silhouette::fuzzy_silhouette;
+pub use valleys::valley_depth;

@@ -61,7 +61,7 @@ impl Method for FuzzyCMeans {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.subset)?;
+        let m = fuzzifier::resolve(self.m, &context.foreground)?;
         context.best_of(|random| {
             let mut run =
                 alternation(context.data, context.start(random)?, m).accelerate(self.accelerate);

@@ -2,10 +2,11 @@
 //!
 //! D. Gustafson and W. Kessel, "Fuzzy clustering with a fuzzy covariance matrix", IEEE CDC 1978.
 
-use super::fcm;
 use super::shape::{self, Shape};
+use super::{fcm, fuzzifier};
 use crate::driver::alternation::{Alternation, Step};
 use crate::driver::dataset::Dataset;
+use crate::driver::diagnose::diagnose;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
@@ -15,6 +16,8 @@ use crate::sweep::rule::Rule;
 use crate::sweep::task::Gathered;
 use crate::{Details, Result};
 use ndarray::{Array1, Array2, ArrayD, Axis};
+
+const MOST_HALVINGS: usize = 4;
 
 /// The shapes that a [`GustafsonKessel`] cluster may take.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,7 +48,7 @@ pub enum CovarianceType {
 #[derive(Clone, Debug)]
 pub struct GustafsonKessel {
     shared: Shared,
-    m: f64,
+    m: Option<f64>,
     covariance_type: CovarianceType,
     shrinkage: f64,
 }
@@ -57,12 +60,23 @@ impl GustafsonKessel {
     pub fn new(n_clusters: usize) -> Self {
         // At 1e-4, fits stop on the long plateaus where two ellipsoids are still parting.
         let shared = Shared { tol: 1e-5, max_iter: 1000, ..Shared::new(n_clusters) };
-        Self { shared, m: 2.0, covariance_type: CovarianceType::Full, shrinkage: 0.0 }
+        Self { shared, m: Some(2.0), covariance_type: CovarianceType::Full, shrinkage: 0.0 }
+    }
+
+    /// The fuzzifier, above 1. The default is 2.
+    #[must_use]
+    pub fn m(self, m: f64) -> Self {
+        Self { m: Some(m), ..self }
+    }
+
+    /// Takes the fuzzifier that [`FuzzyCMeans`](crate::FuzzyCMeans) would, and while clusters merge,
+    /// halves its distance from 1 and fits again.
+    #[must_use]
+    pub fn automatic_m(self) -> Self {
+        Self { m: None, ..self }
     }
 
     setters! {
-        /// The fuzzifier, above 1. The default is 2.
-        m: f64,
         /// The default is [`CovarianceType::Full`].
         covariance_type: CovarianceType,
         /// From 0 to 1: the share of each covariance that is replaced by a sphere of the same
@@ -70,18 +84,20 @@ impl GustafsonKessel {
         shrinkage: f64,
     }
 
-    fn attempt<S: Ellipsoids>(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+    fn attempt<S: Ellipsoids>(
+        &self,
+        context: &Context,
+        m: f64,
+        random: &mut Random,
+    ) -> Result<Outcome> {
         let (data, geometry) = (context.data, context.data.geometry);
         let (c, d) = (self.shared.n_clusters, geometry.varying.len());
         let full = self.covariance_type == CovarianceType::Full;
         let sphere = |_| Shape::new(Array1::ones(d), full.then(|| Array2::eye(d)), false);
         let mut shapes: Vec<Shape> = (0..c).map(sphere).collect();
         let metric = shape::metric(geometry, &shapes, &Array1::ones(d));
-        let partition = Partition::new(
-            fcm::warm_start(context, self.m, random)?,
-            metric,
-            Rule::Fuzzy { m: self.m },
-        );
+        let partition =
+            Partition::new(fcm::warm_start(context, m, random)?, metric, Rule::Fuzzy { m });
 
         // Shapes are found in units of each column's range, so that the floor ignores the units.
         let units = (&geometry.high - &geometry.low)
@@ -99,7 +115,7 @@ impl GustafsonKessel {
             Ok(Step::from(data.recenter(partition, swept.sums.means()).max(reshaped)))
         })?;
 
-        let mut details = Details { m: Some(self.m), ..Details::default() };
+        let mut details = Details { m: Some(m), ..Details::default() };
         if full {
             details.covariances = Some(shape::covariances(geometry, &shapes, &units));
         } else {
@@ -185,9 +201,28 @@ impl Method for GustafsonKessel {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        context.best_of(|random| match self.covariance_type {
-            CovarianceType::Full => self.attempt::<Covariances>(context, random),
-            CovarianceType::Diagonal => self.attempt::<Variances>(context, random),
-        })
+        let fit = |m: f64| {
+            context.best_of(|random| match self.covariance_type {
+                CovarianceType::Full => self.attempt::<Covariances>(context, m, random),
+                CovarianceType::Diagonal => self.attempt::<Variances>(context, m, random),
+            })
+        };
+        if let Some(m) = self.m {
+            let remedy = format!(
+                "m={m} may be too fuzzy for these data: try m=\"auto\", or lower n_clusters"
+            );
+            return Ok(Outcome { remedy: Some(remedy), ..fit(m)? });
+        }
+        let mut m = fuzzifier::automatic(&context.foreground)?;
+        let mut outcome = fit(m)?;
+        // Ellipsoids even out the directions, so they can merge at an m that spheres do not.
+        for _ in 0..if context.too_few_distinct.is_none() { MOST_HALVINGS } else { 0 } {
+            if diagnose(context.data, &outcome.partition, || Ok(String::new()))?.is_empty() {
+                break;
+            }
+            m = 1.0 + (m - 1.0) / 2.0;
+            outcome = fit(m)?;
+        }
+        Ok(outcome)
     }
 }

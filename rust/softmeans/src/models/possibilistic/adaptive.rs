@@ -3,6 +3,7 @@
 //! S. D. Xenaki, K. D. Koutroumbas and A. A. Rontogiannis, "Sparse adaptive possibilistic
 //! clustering". The scale-free widths follow the same authors' later work.
 
+use super::clusters::{self, NO_VALLEYS};
 use super::widths::{fuzzy_radii, least_radius};
 use crate::driver::alternation::{Alternation, Step};
 use crate::driver::dataset::Dataset;
@@ -14,20 +15,28 @@ use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
+use crate::sweep::statistics::Census;
 use crate::sweep::statistics::{About, MemberMeans, Radii, Weighting};
 use crate::{Details, Error, Init, Result, RootSolver};
 use ndarray::{Array1, Array2, Axis};
 
-/// How a cluster's width g follows from eta, the mean distance of its rows from their own mean.
+/// A local width's share of the deviation. With all of it, a close neighbour draws the centre over.
+const NARROWED: f64 = 0.75;
+
+/// How a cluster's width g is found. eta is the mean distance of its rows from their own mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum WidthRule {
     /// g = eta times the least eta of a first fuzzy c-means fit, over `alpha`.
-    #[default]
     ScaleFree,
     /// g = eta, from a Max-Min start. It divides a squared distance by a distance, so the result
     /// depends on the units of the data.
     Paper,
+    /// The first clusters are joined until valleys in the density part them. Each then has the
+    /// width of its own rows: 3/4 of the deviation of their squared distances, over `alpha`. It suits
+    /// clusters of unequal spread, in any number of dimensions.
+    #[default]
+    Local,
 }
 
 /// APCM: possibilistic c-means that adapts its widths, and drops each cluster that is no row's
@@ -72,9 +81,9 @@ estimator!(Sapcm);
 macro_rules! width_setters {
     () => {
         setters! {
-            /// The default is [`WidthRule::ScaleFree`].
+            /// The default is [`WidthRule::Local`].
             width_rule: WidthRule,
-            /// Divides the scale-free widths: a larger value keeps more clusters. The default is 1.
+            /// Divides the widths, unless they are the paper's. The default is 1.
             alpha: f64,
             /// Sets the paper's first widths, and lies between 0 and 1. The default is 0.1.
             beta: f64,
@@ -102,6 +111,10 @@ impl Method for Apcm {
         self.without_penalty().check()
     }
 
+    fn is_robust(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         self.without_penalty().run(context)
     }
@@ -112,7 +125,7 @@ impl Sapcm {
     pub fn new(n_clusters: usize) -> Self {
         Self {
             shared: Shared::new(n_clusters),
-            width_rule: WidthRule::ScaleFree,
+            width_rule: WidthRule::Local,
             alpha: 1.0,
             beta: 0.1,
             sparsity: 0.5,
@@ -125,7 +138,8 @@ impl Sapcm {
     width_setters!();
 
     setters! {
-        /// Sets lambda under the scale-free rule, relative to the least width. The default is 0.5.
+        /// Sets lambda relative to each cluster's width, or under the scale-free rule to the least
+        /// one. The default is 0.5.
         sparsity: f64,
         /// Lambda under the paper's rule, in squared units of the data. The default is 0.1.
         penalty: f64,
@@ -161,26 +175,75 @@ impl Sapcm {
         Ok((centers.clone(), (0..centers.nrows()).map(eta).collect(), factor))
     }
 
-    fn rule(&self, data: Dataset, widths: Array1<f64>) -> Rule {
-        let widths = widths.mapv_into(|g| g.clamp(1e-300, 1e300));
-        let (p, strict) = (self.p, self.width_rule == WidthRule::ScaleFree);
+    fn rule(&self, data: Dataset, widths: Array1<f64>, shells: Vec<f64>) -> Rule {
+        let (p, widths) = (self.p, widths.mapv_into(|g| g.clamp(1e-300, 1e300)));
         let least = widths.fold(f64::INFINITY, |least, &g| least.min(g));
-        let lambda = match strict {
-            true => self.sparsity * least / (p * (1.0 - p) * (2.0 - p).exp()),
-            false => self.penalty * data.frame().scale.powi(2),
+        let divisor = p * (1.0 - p) * (2.0 - p).exp();
+        let lambda = match self.width_rule {
+            WidthRule::Local => self.sparsity / divisor,
+            WidthRule::ScaleFree => self.sparsity * least / divisor,
+            WidthRule::Paper => self.penalty * data.frame().scale.powi(2),
         };
-        let sparsity = Sparsity { lambda: lambda.min(1e300), p, strict, solver: self.root_solver };
-        Rule::Typicality { widths: widths.to_vec(), sparsity: (lambda > 0.0).then_some(sparsity) }
+        let sparsity = Sparsity {
+            lambda: lambda.min(1e300),
+            p,
+            strict: self.width_rule != WidthRule::Paper,
+            solver: self.root_solver,
+            per_width: self.width_rule == WidthRule::Local,
+        };
+        Rule::Typicality {
+            widths: widths.to_vec(),
+            sparsity: (lambda > 0.0).then_some(sparsity),
+            shells,
+        }
     }
 
+    /// The local rule: widths are read from the clusters that valleys part, and then stay.
+    fn attempt_local(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+        let data = context.data;
+        let (centers, reaches) = clusters::find(context, context.start(random)?)?;
+        let mut widths =
+            Array1::from_iter(reaches.iter().map(|reach| NARROWED * reach.deviation / self.alpha));
+        let mut shells =
+            Array1::from_iter(reaches.iter().map(|reach| (reach.mean - reach.deviation).max(0.0)));
+        let rule = self.rule(data, widths.clone(), shells.to_vec());
+        let mut run =
+            Alternation::<Means>::new(data, Partition::new(centers, Metric::Euclidean, rule));
+        let trace = run.run(context.limits(), &mut |partition, swept| {
+            let (moved, mut kept) =
+                (data.recenter(partition, &swept.sums), self.survivors(&swept.sums.mass)?);
+            // Of two centres that have climbed the same peak, the lighter goes.
+            let (rivals, rank) = (kept.clone(), |j: usize| (swept.sums.mass[j], j));
+            let along = |j: usize| widths[j] / (1.0 + shells[j] / widths[j]);
+            kept.retain(|&j| {
+                let gap =
+                    |k: usize| (&partition.centers.row(j) - &partition.centers.row(k)).pow2().sum();
+                !rivals.iter().any(|&k| rank(k) > rank(j) && gap(k) < 0.25 * along(j).min(along(k)))
+            });
+            if kept.len() == partition.len() {
+                return Ok(moved.into());
+            }
+            (widths, shells) = (widths.select(Axis(0), &kept), shells.select(Axis(0), &kept));
+            partition.centers = partition.centers.select(Axis(0), &kept);
+            partition.rule = self.rule(data, widths.clone(), shells.to_vec());
+            Ok(f64::INFINITY.into())
+        })?;
+        let leave = |squares: Array1<f64>| Some(squares / data.frame().scale / data.frame().scale);
+        let details =
+            Details { widths: leave(widths), shells: leave(shells), ..Details::default() };
+        Ok(Outcome::new(run.partition, trace, details))
+    }
+
+    /// The other rules: widths follow the clusters' members in every iteration.
     fn attempt(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
         let data = context.data;
         let (centers, mut eta, factor) = self.begin(context, random)?;
-        let partition = Partition::new(centers, Metric::Euclidean, self.rule(data, &eta * factor));
+        let partition =
+            Partition::new(centers, Metric::Euclidean, self.rule(data, &eta * factor, Vec::new()));
         let mut run = Alternation::<MemberMeans>::new(data, partition);
         let trace = run.run(context.limits(), &mut |partition, swept| {
             let (c, MemberMeans { pulled, members }) = (partition.len(), &swept.sums);
-            let kept = self.survivors(members)?;
+            let kept = self.survivors(&members.mass)?;
             let about =
                 About { points: &partition.centers + members.steps(), by: Weighting::Members };
             let radii = data.sweep_with::<Radii>(partition, about)?.sums;
@@ -190,34 +253,43 @@ impl Sapcm {
             let resized = (&adapted - &eta).fold(0.0, |most, step| step.abs().max(most));
             eta = adapted.select(Axis(0), &kept);
             partition.centers = partition.centers.select(Axis(0), &kept);
-            partition.rule = self.rule(data, &eta * factor);
+            partition.rule = self.rule(data, &eta * factor, Vec::new());
             let settled = moved.max(resized / data.geometry.spread);
             Ok(Step::from(if kept.len() < c { f64::INFINITY } else { settled }))
         })?;
-        self.survivors(&run.swept.sums.members)?;
         let widths = Some(eta * (factor / data.frame().scale) / data.frame().scale);
         Ok(Outcome::new(run.partition, trace, Details { widths, ..Details::default() }))
     }
 
-    /// The clusters that are some row's best.
-    fn survivors(&self, members: &Means) -> Result<Vec<usize>> {
-        let c = members.mass.len();
-        let kept: Vec<usize> = (0..c).filter(|&j| members.mass[j] > 0.0).collect();
+    /// What to change for more rows to have a membership.
+    fn to_claim_more(&self) -> String {
+        match self.width_rule {
+            WidthRule::Paper if self.penalty > 0.0 => {
+                format!("lower penalty={:?}, or use the local widths", self.penalty)
+            }
+            WidthRule::Paper => "use the local widths, or rescale X".into(),
+            _ if self.sparsity > 0.0 => {
+                let other = if self.width_rule == WidthRule::Local {
+                    ""
+                } else {
+                    ", or use the local widths"
+                };
+                format!("lower sparsity={:?} or alpha={:?}{other}", self.sparsity, self.alpha)
+            }
+            _ => format!("lower alpha={:?}", self.alpha),
+        }
+    }
+
+    /// The clusters that have any `mass`.
+    fn survivors(&self, mass: &Array1<f64>) -> Result<Vec<usize>> {
+        let c = mass.len();
+        let kept: Vec<usize> = (0..c).filter(|&j| mass[j] > 0.0).collect();
         if !kept.is_empty() {
             return Ok(kept);
         }
-        let remedy = match self.width_rule {
-            WidthRule::ScaleFree if self.sparsity > 0.0 => {
-                format!("lower sparsity={:?} or alpha={:?}", self.sparsity, self.alpha)
-            }
-            WidthRule::ScaleFree => format!("lower alpha={:?}", self.alpha),
-            _ if self.penalty > 0.0 => {
-                format!("lower penalty={:?}, or use the scale-free widths", self.penalty)
-            }
-            _ => "use the scale-free widths, or rescale X".into(),
-        };
         Err(Error::Degenerate(format!(
-            "every cluster was eliminated, as no row belongs to any; {remedy}"
+            "every cluster was eliminated, as no row belongs to any; {}",
+            self.to_claim_more()
         )))
     }
 }
@@ -231,12 +303,34 @@ impl Method for Sapcm {
         non_negative("penalty", self.penalty)
     }
 
+    fn is_robust(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
-        match self.width_rule {
+        let mut outcome = match self.width_rule {
+            WidthRule::Local => {
+                context.best_of_robust(|context, random| self.attempt_local(context, random))
+            }
             WidthRule::ScaleFree => {
                 context.best_of_robust(|context, random| self.attempt(context, random))
             }
             WidthRule::Paper => context.best_of(|random| self.attempt(context, random)),
-        }
+        }?;
+        let members = context.data.sweep::<Census>(&outcome.partition)?.sums.members;
+        self.survivors(&members)?;
+        let one = match self.width_rule {
+            WidthRule::Local => NO_VALLEYS,
+            _ => "the widths joined them all; use the local widths",
+        };
+        let one = (self.shared.n_clusters > 1).then_some(one);
+        outcome.warnings = clusters::doubts(
+            context.data,
+            &outcome.partition,
+            members.sum(),
+            one,
+            &self.to_claim_more(),
+        )?;
+        Ok(outcome)
     }
 }

@@ -37,12 +37,17 @@ impl Method for PossibilisticCMeans {
         Ok(())
     }
 
+    fn is_robust(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         context.best_of_robust(|context, random| {
             let (centers, radii) = fuzzy_radii(context, random, Weighting::Pulls)?;
             let least = least_radius(context.data).powi(2);
             let widths = radii.mean_square().mapv(|g| g.max(least));
-            let rule = Rule::Typicality { widths: widths.to_vec(), sparsity: None };
+            let rule =
+                Rule::Typicality { widths: widths.to_vec(), sparsity: None, shells: Vec::new() };
             let partition = Partition::new(centers, Metric::Euclidean, rule);
             let mut run = Alternation::<Means>::new(context.data, partition);
             let trace = run.run_means(context.limits())?;

@@ -2,16 +2,15 @@
 //!
 //! After Y. Hamasuna and Y. Endo, "On sparse possibilistic clustering with crispness:
 //! classification function and sequential extraction", SCIS-ISIS 2012. The start, the automatic
-//! radius and the rule for stopping are our own.
+//! radii and the rule for stopping are our own.
 
-use super::widths::least_radius;
+use super::clusters::{self, NO_VALLEYS, Reach};
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Trace;
 use crate::driver::subset::Subset;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
-use crate::order::first_largest;
-use crate::order::quantile;
+use crate::order::{first_largest, weighted_median};
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
@@ -21,8 +20,12 @@ use crate::sweep::statistics::Census;
 use crate::{Details, Init, Result};
 use ndarray::{Array1, Array2, Axis, s};
 
-/// How many rows compete to start each cluster, and how many are asked about the radius.
+/// How many rows compete to start each cluster.
 const CANDIDATES: usize = 31;
+/// The least share of the rows for a cluster of a given radius, unless another is asked for.
+const MIN_SHARE: f64 = 0.05;
+/// How many pieces the search for valleys starts from. It doubles while it ends with over half.
+const PIECES: usize = 16;
 
 /// Finds a cluster, removes the rows within `radius` of it, and repeats; so it needs no number of
 /// clusters.
@@ -30,12 +33,15 @@ const CANDIDATES: usize = 31;
 /// Each cluster minimises the sum of u^q |x - v|^2 + q radius^2 |1 - u| over the rows that are
 /// left. It starts from the candidate with the most of those rows around it; [`Init`] draws the
 /// candidates, or gives any number of them. `max_iter` applies to each cluster.
+///
+/// Without a radius, valleys in the density say what the clusters are, each gets a radius of its own,
+/// and they are fitted together, each to the rows for which it is best.
 #[derive(Clone, Debug)]
 pub struct SequentialPcm {
     shared: Shared,
     radius: Option<f64>,
     q: f64,
-    min_share: f64,
+    min_share: Option<f64>,
 }
 
 estimator!(SequentialPcm);
@@ -49,18 +55,63 @@ impl Default for SequentialPcm {
 impl SequentialPcm {
     /// The method with its defaults.
     pub fn new() -> Self {
-        Self { shared: Shared::new(1), radius: None, q: 1.5, min_share: 0.05 }
+        Self { shared: Shared::new(1), radius: None, q: 1.5, min_share: None }
     }
 
     setters! {
-        /// The distance up to which a membership is 1. The default, `None`, estimates the radius
-        /// of one cluster, which works where the clusters are well apart.
+        /// The distance up to which a membership is 1. The default, `None`, gives each cluster
+        /// the radius that holds nearly all of its rows.
         radius: impl Into<Option<f64>>,
         /// Above 1; the smaller, the faster memberships fall beyond the radius. The default is 1.5.
         q: f64,
-        /// Extraction ends at the first cluster that would take less than this share of the rows.
-        /// The default is 0.05, which allows at most 20 clusters.
-        min_share: f64,
+    }
+
+    /// The least share of the rows, backgrounds apart, that a cluster must take. By default it is
+    /// 0.05 for a given radius, and otherwise any cluster counts that a valley parts from the rest.
+    #[must_use]
+    pub fn min_share(self, min_share: f64) -> Self {
+        Self { min_share: Some(min_share), ..self }
+    }
+
+    /// Fits the clusters that valleys part, each with its own radius.
+    fn attempt_automatic(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+        let (data, subset) = (context.data, &context.subset);
+        let (mut pieces, most) = (PIECES, (subset.counts().sum() as usize / 4).clamp(1, 256));
+        let (centers, reaches) = loop {
+            let count = match &self.shared.init {
+                Init::Centers(given) => given.nrows().max(1),
+                _ => pieces.min(most),
+            };
+            let found = clusters::find(context, self.shared.init.centers(subset, count, random)?)?;
+            if 2 * found.1.len() <= count || count != pieces {
+                break found;
+            }
+            pieces *= 2;
+        };
+        let weights = || reaches.iter().map(|reach| reach.weight);
+        let wanted = (self.min_share.unwrap_or(0.0) * weights().sum::<f64>())
+            .min(weights().fold(0.0, f64::max));
+        let is_kept = |&j: &usize| reaches[j].is_background || reaches[j].weight >= wanted;
+        let kept: Vec<usize> = (0..reaches.len()).filter(is_kept).collect();
+        let reaches: Vec<&Reach> = kept.iter().map(|&j| &reaches[j]).collect();
+
+        let radii = Array1::from_iter(reaches.iter().map(|reach| reach.extent.sqrt()));
+        let rule = Rule::Balls { radii: radii.to_vec(), q: self.q };
+        let partition = Partition::new(centers.select(Axis(0), &kept), Metric::Euclidean, rule);
+        let mut run = Alternation::<Means>::new(data, partition);
+        let trace = run.run_means(context.limits())?;
+
+        let radii = radii / data.frame().scale;
+        let own = radii
+            .iter()
+            .zip(&reaches)
+            .map(|(&radius, reach)| (radius, f64::from(!reach.is_background)));
+        let radius = weighted_median(own).or(Some(radii[0]));
+        Ok(Outcome::new(
+            run.partition,
+            trace,
+            Details { radius, radii: Some(radii), ..Details::default() },
+        ))
     }
 
     fn extract(&self, context: &Context, radius: f64, random: &mut Random) -> Result<Outcome> {
@@ -83,16 +134,18 @@ impl SequentialPcm {
                 Some(wanted) if run.swept.at_center[last] < wanted => break,
                 Some(_) => {}
                 None => {
-                    wanted =
-                        Some(self.min_share * data.sweep::<Census>(&run.partition)?.sums.members[0])
+                    let [own, all] = [context.foreground, context.subset]
+                        .map(|rows| rows.weights().sum::<f64>());
+                    let total = data.sweep::<Census>(&run.partition)?.sums.members[0];
+                    wanted = Some(self.min_share.unwrap_or(MIN_SHARE) * total * (own / all));
                 }
             }
             trace.history.extend(part.history);
             trace.converged &= part.converged;
             found = run.partition;
         }
-        let radius = self.radius.or(Some(radius / data.frame().scale));
-        Ok(Outcome::new(found, trace, Details { radius, ..Details::default() }))
+        let radii = self.radius.map(|radius| Array1::from_elem(found.len(), radius));
+        Ok(Outcome::new(found, trace, Details { radius: self.radius, radii, ..Details::default() }))
     }
 
     /// The candidate with the most weight within the radius, among the rows that are left.
@@ -128,49 +181,32 @@ impl Method for SequentialPcm {
     fn check(&self) -> Result<()> {
         above("radius", self.radius, 0.0)?;
         above("q", self.q, 1.0)?;
-        let share = self.min_share;
+        let share = self.min_share.unwrap_or(MIN_SHARE);
         require("min_share", share, share > 0.0 && share <= 1.0, "above 0 and at most 1")
     }
 
+    fn is_robust(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let radius = match self.radius {
-            Some(radius) => context.data.frame().enter_length(radius),
+        let data = context.data;
+        let (mut outcome, one, unclaimed) = match self.radius {
+            Some(radius) => {
+                let radius = data.frame().enter_length(radius);
+                let found = context.best_of(|random| self.extract(context, radius, random))?;
+                (found, "lower radius or min_share", "raise radius, or lower min_share")
+            }
             None => {
-                automatic_radius(&context.subset, self.min_share)?.max(least_radius(context.data))
+                let one = if self.min_share.is_some() { "lower min_share" } else { NO_VALLEYS };
+                let found = context
+                    .best_of_robust(|context, random| self.attempt_automatic(context, random))?;
+                (found, one, "lower min_share")
             }
         };
-        context.best_of(|random| self.extract(context, radius, random))
+        let claimed = data.sweep::<Census>(&outcome.partition)?.at_center.sum();
+        outcome.warnings =
+            clusters::doubts(data, &outcome.partition, claimed, Some(one), unclaimed)?;
+        Ok(outcome)
     }
-}
-
-/// Seen from one row, the distances to the others form a hump for its own cluster, then a gap.
-/// Two rows of a cluster are sqrt(2) times as far apart as each is from the centre.
-fn automatic_radius(subset: &Subset, min_share: f64) -> Result<f64> {
-    let rows = Random::new(0, 4).weighted(subset.weights(), CANDIDATES);
-    let distances = subset.distances(&subset.points(&rows))?;
-    let mut ends = Vec::with_capacity(rows.len());
-    for (column, &own) in distances.columns().into_iter().zip(&rows) {
-        let counted = column.iter().zip(subset.weights()).enumerate();
-        let mut sorted: Vec<f64> = counted
-            .filter(|&(row, (_, w))| w > 0.0 && row != own)
-            .map(|(_, (d, _))| d.sqrt())
-            .collect();
-        sorted.sort_unstable_by(f64::total_cmp);
-        ends.push(end_of_hump(&sorted, ((min_share * sorted.len() as f64) as usize).max(20)));
-    }
-    Ok(quantile(&mut ends, 0.5) / std::f64::consts::SQRT_2)
-}
-
-/// Takes `least` rising values, and more while they are within 3 deviations of the mean so far.
-fn end_of_hump(sorted: &[f64], least: usize) -> f64 {
-    let (mut sum, mut squares, mut end) = (0.0, 0.0, 0.0);
-    for (taken, &value) in sorted.iter().enumerate() {
-        if taken >= least && value > end {
-            break;
-        }
-        (sum, squares) = (sum + value, squares + value * value);
-        let mean = sum / (taken + 1) as f64;
-        end = mean + 3.0 * (squares / (taken + 1) as f64 - mean * mean).max(0.0).sqrt();
-    }
-    end
 }

@@ -5,6 +5,7 @@
 use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::random::Random;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
@@ -64,12 +65,20 @@ impl Method for Refcmfs {
         at_least_one("n_nonzero", self.n_nonzero)
     }
 
+    fn is_robust(&self) -> bool {
+        self.loss == Loss::L21
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (m, k) = (self.m, self.n_nonzero.min(self.shared.n_clusters));
         let rule = Rule::Nearest { m, k, squared: self.loss == Loss::Squared };
-        context.best_of_robust(|context, random| {
+        let attempt = |context: &Context, random: &mut Random| {
             let partition = Partition::new(context.start(random)?, Metric::Euclidean, rule.clone());
             fit_medians(context, partition, Details::default())
-        })
+        };
+        match self.loss {
+            Loss::L21 => context.best_of_robust(attempt),
+            Loss::Squared => context.best_of(|random| attempt(context, random)),
+        }
     }
 }

@@ -44,6 +44,10 @@ impl Method for Rsfkm {
         above("cap", self.cap, 0.0)
     }
 
+    fn is_robust(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let frame = context.data.frame();
         let cap = self.cap.map(|cap| frame.enter_length(cap));
@@ -53,7 +57,7 @@ impl Method for Rsfkm {
             let centers = context.start(random)?;
             let gamma = match chosen {
                 Some(gamma) => gamma,
-                None => *chosen.insert(automatic_gamma(&context.subset, &centers, cap)?),
+                None => *chosen.insert(automatic_gamma(&context.foreground, &centers, cap)?),
             };
             let partition =
                 Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });
@@ -70,6 +74,6 @@ fn automatic_gamma(subset: &Subset, centers: &Array2<f64>, cap: Option<f64>) -> 
     let nearest = subset.nearest(centers, k)?;
     let rows = nearest.rows().into_iter().zip(subset.weights());
     let gaps = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
-    let median = weighted_median(gaps.filter(|&(gap, weight)| gap > 0.0 && weight > 0.0).collect());
+    let median = weighted_median(gaps.filter(|&(gap, _)| gap > 0.0));
     Ok(median.unwrap_or(subset.whole.geometry.spread) / 4.0)
 }

@@ -1,4 +1,4 @@
-//! Sparse k-means at one bound s on the sum of the weights.
+//! Sparse k-means at one bound on the weights.
 
 use super::weights::{Scatter, Weights, largest};
 use crate::driver::dataset::Dataset;
@@ -15,6 +15,36 @@ pub(super) enum Scope {
     EachCluster,
 }
 
+/// What limits the number of features.
+#[derive(Clone, Copy)]
+pub(super) enum Bound {
+    /// The most that the weights may sum to.
+    Sum(f64),
+    /// The most weights that may be above 0.
+    Count(usize),
+}
+
+impl Bound {
+    fn weights(self, scores: Array1<f64>) -> Array1<f64> {
+        match self {
+            Self::Sum(s) => bounded(scores, s),
+            Self::Count(count) => best_few(scores, count),
+        }
+    }
+}
+
+/// The w that maximises w . scores with |w|_2 <= 1, no negative entry, and `count` others than 0 at
+/// most: the best scores, scaled to unit length.
+fn best_few(scores: Array1<f64>, count: usize) -> Array1<f64> {
+    let top = largest(scores.view());
+    let mut w = scores.mapv(|a| if top > 0.0 { (a / top).max(0.0) } else { 1.0 });
+    let mut order: Vec<usize> = (0..w.len()).collect();
+    // Rounded, so that the units do not break a tie.
+    order.sort_by_key(|&p| -(w[p] * 1e10).round() as i64);
+    order.iter().skip(count).for_each(|&p| w[p] = 0.0);
+    &w / w.dot(&w).sqrt()
+}
+
 pub(super) fn check_bound(data: Dataset, s: f64) -> Result<f64> {
     let most = (data.source.dim().1 as f64).sqrt();
     let expected = || format!("above 1 and at most sqrt(n_features) = {most:.4}");
@@ -29,22 +59,26 @@ pub(super) fn fit(
     data: Dataset,
     centers: Array2<f64>,
     scope: Scope,
-    s: f64,
+    bound: Bound,
     limits: Limits,
 ) -> Result<Outcome> {
     let mut weights = Weights::new(data, centers.nrows(), 1.0, 0.0);
     let mut reweigh = |w: &mut Array2<f64>, Scatter { within, total }: &Scatter| {
         if scope == Scope::AllClusters {
-            w.assign(&bounded(total - within.sum_axis(Axis(0)), s));
+            w.assign(&bound.weights(total - within.sum_axis(Axis(0))));
             return -w.row(0).dot(total);
         }
         for (mut w, within) in w.rows_mut().into_iter().zip(within.rows()) {
-            w.assign(&bounded(total - &within, s));
+            w.assign(&bound.weights(total - &within));
         }
         -w.dot(total).sum()
     };
     let (partition, trace) = weights.fit(centers, Rule::Hard, limits, &mut reweigh)?;
     let details = weights.details(&weights.values.mapv(|w| w > 0.0));
+    let s = match bound {
+        Bound::Sum(s) => s,
+        Bound::Count(_) => largest(weights.values.sum_axis(Axis(1)).view()),
+    };
     Ok(Outcome::new(partition, trace, Details { s: Some(s), ..details }))
 }
 

@@ -1,17 +1,24 @@
 //! Choosing the sparsity bound s by the permutation gap statistic.
 
-use super::bounded::{Scope, check_bound, fit};
-use crate::driver::dataset::Dataset;
+use super::bounded::{Bound, Scope, check_bound, fit};
+use super::shuffled::Copies;
 use crate::driver::iterate::Limits;
-use crate::driver::subset::Subset;
+use crate::driver::valleys::{APART, valleys};
 use crate::error::at_least_one;
-use crate::models::context::{Context, Shared};
-use crate::monitor::Progress;
+use crate::models::context::Context;
 use crate::order::first_largest;
 use crate::random::Random;
-use crate::{Error, Result, Samples, memory};
-use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
+use crate::{Error, Result, Warning};
+use ndarray::{Array2, Axis};
+use std::collections::HashMap;
+
+const COPIES: usize = 10;
+/// A gap must rise by more than this to count as rising.
+const TIED: f64 = 1e-7;
+/// Each feature that is dropped may cost this much of the agreement with the densest fit,
+const PRICE: f64 = 0.0005;
+/// and all of them together this much.
+const MOST_LOST: f64 = 0.05;
 
 /// How much better the data cluster than copies whose columns were shuffled, for each bound s.
 #[derive(Clone, Debug)]
@@ -23,12 +30,16 @@ pub struct GapCurve {
     pub gaps: Vec<f64>,
     /// That logarithm's standard deviation over the copies.
     pub deviations: Vec<f64>,
+    /// The automatic bound. It is the first peak below the largest bound, if that stands out from
+    /// the deviation. Otherwise it is the least bound that keeps the clusters of the largest, and so
+    /// may lie between two candidates.
+    pub best: f64,
 }
 
 impl GapCurve {
     /// The first peak met from the largest bound down.
     pub fn first_peak(&self) -> f64 {
-        let peak = (1..self.gaps.len()).rev().find(|&k| self.gaps[k - 1] < self.gaps[k] - 1e-7);
+        let peak = (1..self.gaps.len()).rev().find(|&k| self.gaps[k - 1] < self.gaps[k] - TIED);
         self.candidates[peak.unwrap_or(0)]
     }
 
@@ -39,6 +50,7 @@ impl GapCurve {
     }
 }
 
+/// The whole curve.
 pub(super) fn curve(
     context: &Context,
     scope: Scope,
@@ -46,68 +58,170 @@ pub(super) fn curve(
     n_permutations: usize,
 ) -> Result<GapCurve> {
     at_least_one("n_permutations", n_permutations)?;
-    let Context { data, subset, shared, .. } = *context;
-    let mut candidates: Vec<f64> = match candidates {
-        Some([]) => return Err(Error::parameter("candidates", "none", "at least one bound")),
-        Some(given) => given.iter().map(|&s| check_bound(data, s)).collect::<Result<_>>()?,
-        None => match 0.9 * (data.geometry.varying.len() as f64).sqrt() {
-            ..1.2 => vec![1.0],
-            most => (0..10).map(|k| 1.2 * (most / 1.2).powf(f64::from(k) / 9.0)).collect(),
-        },
-    };
-    candidates.sort_by(f64::total_cmp);
-    candidates.dedup();
-
-    let rows = subset.counted_rows();
-    let threads = rayon::current_num_threads().min(n_permutations);
-    let bytes = 8.0 * (threads * rows.len()) as f64 * data.source.dim().1 as f64;
-    memory::reserve(
-        bytes,
-        "shuffling a copy for each thread",
-        "give s a value, or use fewer threads",
-    )?;
-    let (samples, geometry, monitor) = (subset.rows, data.geometry, data.monitor);
-    let scores = |samples: Samples, random: &mut Random| {
-        let whole = Dataset { source: &samples, geometry, monitor };
-        log_objectives(&Subset { rows: samples, whole }, shared, scope, &candidates, random)
-    };
-    let shuffled = |copy: usize| {
-        let mut random = Random::new(shared.seed, u64::MAX - copy as u64);
-        let (mut values, weights) = samples.select(&rows);
-        for mut column in values.columns_mut() {
-            (1..column.len()).for_each(|i| column.swap(i, random.below(i + 1)));
-        }
-        scores(Samples::new(values.view()).weighted(weights.view())?, &mut random)
-    };
-
-    let observed = scores(samples, &mut Random::new(shared.seed, 0))?;
-    let mut null = Array2::zeros((0, candidates.len()));
-    // In batches, since a thread that waits inside one copy's sweep could otherwise begin another.
-    for first in (0..n_permutations).step_by(threads) {
-        let last = n_permutations.min(first + threads);
-        for row in (first..last).into_par_iter().map(shuffled).collect::<Result<Vec<_>>>()? {
-            null.push_row(row.view()).expect("there is one score for each candidate");
-        }
-        monitor.progress(Progress { stage: "choosing s", step: last, limit: n_permutations });
-    }
-    let gaps = (observed - null.sum_axis(Axis(0)) / n_permutations as f64).to_vec();
-    Ok(GapCurve { candidates, gaps, deviations: null.std_axis(Axis(0), 0.0).to_vec() })
+    let mut search = Search::new(context, scope, candidates, n_permutations)?;
+    let (candidates, best) = (search.candidates.clone(), search.best()?);
+    let null = search.copies.scores(n_permutations, &candidates)?;
+    let gap = |(&s, null): (&f64, f64)| Ok(search.observed(s)?.score - null);
+    let means = null.sum_axis(Axis(0)) / n_permutations as f64;
+    let gaps = candidates.iter().zip(means).map(gap).collect::<Result<_>>()?;
+    Ok(GapCurve { candidates, gaps, deviations: null.std_axis(Axis(0), 0.0).to_vec(), best })
 }
 
-/// The logarithm of the maximised objective for each candidate, all from one start.
-fn log_objectives(
-    subset: &Subset,
-    shared: &Shared,
+/// What the automatic choice found.
+pub(super) struct Choice {
+    /// [`GapCurve::best`].
+    pub s: f64,
+    /// The centres that it was found from, which are the first restart's.
+    pub start: Array2<f64>,
+    pub warning: Option<Warning>,
+}
+
+/// Chooses from only as much of the curve as it needs.
+pub(super) fn automatic(context: &Context, scope: Scope) -> Result<Choice> {
+    let mut search = Search::new(context, scope, None, COPIES)?;
+    let s = search.best()?;
+    let warning = (!search.has_evidence(s)?).then_some(Warning::NoSparseClusters);
+    Ok(Choice { s, start: search.start, warning })
+}
+
+/// A fit to the subset itself.
+#[derive(Clone)]
+struct Observed {
+    /// The logarithm of the maximised objective.
+    score: f64,
+    labels: Vec<usize>,
+    /// The features that a cluster uses, on average.
+    features: f64,
+}
+
+struct Search<'c, 'a> {
+    context: &'c Context<'a>,
     scope: Scope,
-    candidates: &[f64],
-    random: &mut Random,
-) -> Result<Array1<f64>> {
-    let start = shared.init.centers(subset, shared.n_clusters, random)?;
-    // One cluster explains nothing, and rounding must not make a curve of that.
-    let floor = 1e-9 * subset.whole.geometry.spread.powi(2) * subset.weights().sum::<f64>();
-    let score = |&s: &f64| {
-        let outcome = fit(subset.data(), start.clone(), scope, s, Limits::ROUGH)?;
-        Ok((-outcome.trace.objective()).max(floor).ln())
+    /// Rising.
+    candidates: Vec<f64>,
+    start: Array2<f64>,
+    fits: HashMap<u64, Observed>,
+    copies: Copies<'a>,
+}
+
+impl<'c, 'a> Search<'c, 'a> {
+    fn new(
+        context: &'c Context<'a>,
+        scope: Scope,
+        given: Option<&[f64]>,
+        copies: usize,
+    ) -> Result<Self> {
+        let data = context.data;
+        let mut candidates: Vec<f64> = match given {
+            Some([]) => return Err(Error::parameter("candidates", "none", "at least one bound")),
+            Some(given) => given.iter().map(|&s| check_bound(data, s)).collect::<Result<_>>()?,
+            None => match 0.9 * (data.geometry.varying.len() as f64).sqrt() {
+                ..1.2 => vec![1.0],
+                most => (0..10).map(|k| 1.2 * (most / 1.2).powf(f64::from(k) / 9.0)).collect(),
+            },
+        };
+        candidates.sort_by(f64::total_cmp);
+        candidates.dedup();
+        let copies = Copies::new(context, scope, copies)?;
+        let start = context.start(&mut Random::new(context.shared.seed, 0))?;
+        Ok(Self { context, scope, candidates, start, fits: HashMap::new(), copies })
+    }
+
+    fn observed(&mut self, s: f64) -> Result<Observed> {
+        if let Some(known) = self.fits.get(&s.to_bits()) {
+            return Ok(known.clone());
+        }
+        let subset = &self.context.subset;
+        let found =
+            fit(subset.data(), self.start.clone(), self.scope, Bound::Sum(s), Limits::ROUGH)?;
+        let used = found.details.relevant_features.iter().flatten().filter(|&&used| used).count();
+        let observed = Observed {
+            score: self.copies.score(&found),
+            features: used as f64 / found.partition.len() as f64,
+            labels: subset.labels(found.partition)?,
+        };
+        self.fits.insert(s.to_bits(), observed.clone());
+        Ok(observed)
+    }
+
+    fn best(&mut self) -> Result<f64> {
+        self.peak()?.map_or_else(|| self.least_that_agrees(), Ok)
+    }
+
+    /// Whether the clusters under this bound are better than those of shuffled data, or else have
+    /// a valley between them: shuffling does not disturb clusters that lie along one feature.
+    fn has_evidence(&mut self, s: f64) -> Result<bool> {
+        let (Observed { score, mut labels, .. }, subset) =
+            (self.observed(s)?, &self.context.subset);
+        let null = self.copies.scores(self.copies.n_held(), &[s])?;
+        if score - null.sum() / null.len() as f64 > (3.0 * null.std(0.0)).max(0.05) {
+            return Ok(true);
+        }
+        let c = subset.close_ranks(&mut labels).len();
+        Ok(c < 2 || valleys(subset, &labels, c)?.iter().any(|valley| valley.is_clear(APART)))
+    }
+
+    /// The first peak below the largest bound, if it stands out.
+    fn peak(&mut self) -> Result<Option<f64>> {
+        let falling = Vec::from_iter(self.candidates.iter().rev().copied());
+        // A few copies show where the peak is, and all of them whether it is one.
+        let (scouts, all) = (self.copies.n_held(), self.copies.len());
+        let (mut peak, mut highest) = (falling[0], f64::NEG_INFINITY);
+        for &s in &falling {
+            let gap =
+                self.observed(s)?.score - self.copies.scores(scouts, &[s])?.sum() / scouts as f64;
+            if gap < highest - TIED {
+                break;
+            }
+            (peak, highest) = (s, gap);
+        }
+        if peak == falling[0] {
+            return Ok(None);
+        }
+        let observed = self.observed(peak)?.score - self.observed(falling[0])?.score;
+        let mut stands_out = |count: usize, deviations: f64| -> Result<bool> {
+            let null = self.copies.scores(count, &[peak, falling[0]])?;
+            let rise = observed - (&null.column(0) - &null.column(1)).sum() / count as f64;
+            Ok(rise > TIED + deviations * null.std_axis(Axis(0), 0.0).sum())
+        };
+        Ok((stands_out(scouts, 20.0)? || stands_out(all, 1.0)?).then_some(peak))
+    }
+
+    /// The least bound down to which the labels agree with those under the largest.
+    fn least_that_agrees(&mut self) -> Result<f64> {
+        let mut falling = self.candidates.clone().into_iter().rev();
+        let mut good = falling.next().expect("there is a candidate");
+        let (dense, counts) = (self.observed(good)?, self.context.subset.counts().to_vec());
+        let mut agrees = |s: f64| -> Result<bool> {
+            let sparse = self.observed(s)?;
+            let allowed = (PRICE * (dense.features - sparse.features)).clamp(1e-9, MOST_LOST);
+            Ok(agreement(&dense.labels, &sparse.labels, &counts) >= 1.0 - allowed)
+        };
+        for mut bad in falling {
+            if agrees(bad)? {
+                good = bad;
+                continue;
+            }
+            // Among many features, neighbouring candidates differ by half of them.
+            while good > 1.08 * bad && PRICE * dense.features > MOST_LOST {
+                let middle = (good * bad).sqrt();
+                *if agrees(middle)? { &mut good } else { &mut bad } = middle;
+            }
+            break;
+        }
+        Ok(good)
+    }
+}
+
+/// The adjusted Rand index of two labellings of rows that count so many times.
+fn agreement(a: &[usize], b: &[usize], counts: &[f64]) -> f64 {
+    let pairs = |key: &dyn Fn(usize) -> (usize, usize)| {
+        let mut sizes = std::collections::BTreeMap::new();
+        (0..counts.len()).for_each(|i| *sizes.entry(key(i)).or_insert(0.0) += counts[i]);
+        sizes.values().map(|size| size * (size - 1.0)).sum::<f64>()
     };
-    candidates.iter().map(score).collect()
+    let (first, second) = (pairs(&|i| (a[i], 0)), pairs(&|i| (0, b[i])));
+    let (both, chance) = (pairs(&|i| (a[i], b[i])), first * second / pairs(&|_| (0, 0)).max(1.0));
+    let most = (first + second) / 2.0;
+    if most > chance { (both - chance) / (most - chance) } else { 1.0 }
 }

@@ -47,7 +47,7 @@ impl Method for KellerKlawonn {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.subset)?;
+        let m = fuzzifier::resolve(self.m, &context.foreground)?;
         context.best_of(|random| {
             let centers = fcm::warm_start(context, m, random)?;
             let mut weights = Weights::new(context.data, centers.nrows(), self.v, self.ridge);

@@ -130,7 +130,7 @@ impl Method for Pfscm {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.subset)?;
+        let m = fuzzifier::resolve(self.m, &context.foreground)?;
         context.best_of(|random| self.attempt(context, m, random))
     }
 }

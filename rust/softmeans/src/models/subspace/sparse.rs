@@ -4,12 +4,12 @@
 //! A. W. Diallo, N. Niang and M. Ouattara, "Sparse Subspace K-means", 2021. Their objective has
 //! T / c where their update has T; this follows the update, which is what gives their results.
 
-use super::bounded::{Scope, check_bound, fit};
-use super::gap::{self, GapCurve};
-use crate::error::above;
+use super::bounded::{Bound, Scope, check_bound, fit};
+use super::gap::{self, Choice, GapCurve};
+use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::sweep::source::Source;
-use crate::{Monitor, Result};
+use crate::{Error, Monitor, Result};
 
 macro_rules! sparse_method {
     ($(#[$doc:meta])* $name:ident, $scope:expr) => {
@@ -22,6 +22,7 @@ macro_rules! sparse_method {
         pub struct $name {
             shared: Shared,
             s: Option<f64>,
+            max_features: Option<usize>,
         }
 
         estimator!($name);
@@ -29,13 +30,15 @@ macro_rules! sparse_method {
         impl $name {
             /// The method with its defaults.
             pub fn new(n_clusters: usize) -> Self {
-                Self { shared: Shared::new(n_clusters), s: None }
+                Self { shared: Shared::new(n_clusters), s: None, max_features: None }
             }
 
             setters! {
                 /// The bound on the weights' sum, above 1 and at most sqrt(d). The default, `None`,
-                /// is [`GapCurve::first_peak`] for the default candidates and 10 permutations.
+                /// is [`GapCurve::best`] for the default candidates and 10 permutations.
                 s: impl Into<Option<f64>>,
+                /// In place of `s`, the most features in a set of weights. The default is `None`.
+                max_features: impl Into<Option<usize>>,
             }
 
             /// The gap statistic for each candidate `s`, on a subset if the data are large.
@@ -51,7 +54,7 @@ macro_rules! sparse_method {
                 n_permutations: usize,
                 monitor: &dyn Monitor,
             ) -> Result<GapCurve> {
-                self.shared.with_context(rows, monitor, |context| {
+                self.shared.with_context(rows, monitor, false, |context| {
                     gap::curve(context, $scope, candidates, n_permutations)
                 })
             }
@@ -59,11 +62,11 @@ macro_rules! sparse_method {
 
         impl Method for $name {
             fn check(&self) -> Result<()> {
-                above("s", self.s, 1.0)
+                check(self.s, self.max_features)
             }
 
             fn run(&self, context: &Context) -> Result<Outcome> {
-                run(context, $scope, self.s)
+                run(context, $scope, self.s, self.max_features)
             }
         }
     };
@@ -79,10 +82,26 @@ sparse_method! {
     SparseSubspaceKMeans, Scope::EachCluster
 }
 
-fn run(context: &Context, scope: Scope, s: Option<f64>) -> Result<Outcome> {
-    let s = match s {
-        Some(s) => check_bound(context.data, s)?,
-        None => gap::curve(context, scope, None, 10)?.first_peak(),
+fn check(s: Option<f64>, max_features: Option<usize>) -> Result<()> {
+    above("s", s, 1.0)?;
+    match (s, max_features) {
+        (Some(s), Some(_)) => Err(Error::parameter("s", s, "automatic if max_features is given")),
+        _ => at_least_one("max_features", max_features.unwrap_or(1)),
+    }
+}
+
+fn run(context: &Context, scope: Scope, s: Option<f64>, count: Option<usize>) -> Result<Outcome> {
+    let (bound, mut first_start, warning) = match (s, count) {
+        (_, Some(count)) => (Bound::Count(count), None, None),
+        (Some(s), _) => (Bound::Sum(check_bound(context.data, s)?), None, None),
+        (None, None) => {
+            let Choice { s, start, warning } = gap::automatic(context, scope)?;
+            (Bound::Sum(s), Some(start), warning)
+        }
     };
-    context.best_of(|random| fit(context.data, context.start(random)?, scope, s, context.limits()))
+    let outcome = context.best_of(|random| {
+        let start = first_start.take().map_or_else(|| context.start(random), Ok)?;
+        fit(context.data, start, scope, bound, context.limits())
+    })?;
+    Ok(Outcome { warnings: Vec::from_iter(warning), ..outcome })
 }

@@ -88,7 +88,7 @@ impl Method for Wlfc {
             .sum();
 
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
-        let start_m = fuzzifier::automatic(&context.subset)?;
+        let start_m = fuzzifier::automatic(&context.foreground)?;
         context.best_of(|random| {
             let weights = Weights::new(data, c, 2.0, self.ridge);
             let centers = fcm::warm_start(context, start_m, random)?;

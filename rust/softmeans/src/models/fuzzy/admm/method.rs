@@ -18,8 +18,7 @@ use crate::sweep::partition::Partition;
 use crate::{Details, Error, Result, Warning, memory};
 use ndarray::{Array1, Array3};
 
-/// The adaptive penalty stays above this multiple of the largest eigenvalue of S. Near 1, the
-/// iteration diverges.
+/// The least adaptive penalty, as a multiple of S. Near 1, the iteration diverges.
 const STABLE: f64 = 4.0;
 /// The adaptive penalty changes when one residual is this many times the other.
 const IMBALANCE: f64 = 10.0;
@@ -39,7 +38,8 @@ pub enum Distance {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Penalty {
-    /// Adapts r, stops when both residuals are within the tolerance, and returns the best iterate.
+    /// Measures each cluster's constraints in its own metric and adapts r. It stops when both
+    /// residuals are within the tolerance and the objective has settled, and returns the best iterate.
     #[default]
     Adaptive,
     /// The published procedure with r = 4 c n d. So large an r makes the steps tiny, and the fit
@@ -52,7 +52,7 @@ pub enum Penalty {
 
 /// The objective of [`GustafsonKessel`](crate::GustafsonKessel) with m = 2, minimised by ADMM.
 ///
-/// It keeps about 8 n c (4 d + 5) bytes of state, and needs far more iterations than alternation.
+/// It keeps about 8 n c (4 d + 5) bytes of state, and needs more iterations than alternation.
 /// Its default tolerance is the paper's 1e-3, and its default `max_iter` is 1,000.
 #[derive(Clone, Debug)]
 pub struct FuzzyCMeansAdmm {
@@ -184,6 +184,8 @@ struct Run<'a> {
     residuals: Vec<Residuals>,
     /// The last iterate, or with an adaptive penalty the best.
     kept: Option<Iterate>,
+    /// The objectives of the last two iterates.
+    latest: [f64; 2],
 }
 
 impl<'a> Run<'a> {
@@ -195,6 +197,7 @@ impl<'a> Run<'a> {
             adaptive: fixed.is_none(),
             residuals: Vec::new(),
             kept: None,
+            latest: [f64::INFINITY; 2],
         }
     }
 }
@@ -208,6 +211,7 @@ impl Iteration for Run<'_> {
             true => self.data.sweep::<Means>(&partition)?.objective,
             false => self.state.objective(&partition)?,
         };
+        self.latest = [self.latest[1], objective];
         match &self.kept {
             Some(best) if self.adaptive && best.objective < objective => Ok(best.objective),
             _ => {
@@ -225,8 +229,7 @@ impl Iteration for Run<'_> {
                 Some(last) if last.dual > IMBALANCE * last.primal => 0.5,
                 _ => 1.0,
             };
-            let least = STABLE * self.state.stiffest();
-            self.r = self.r.clamp(least, 1e3 * least);
+            self.r = self.r.clamp(STABLE, 1e3 * STABLE);
         }
         let residuals = self.state.advance(self.r)?;
         if !(residuals.change.is_finite() && self.state.centers.iter().all(|v| v.abs() < 1e9)) {
@@ -236,6 +239,15 @@ impl Iteration for Run<'_> {
             )));
         }
         self.residuals.push(residuals);
-        Ok(if self.adaptive { residuals.primal.max(residuals.dual) } else { residuals.change })
+        // Where two ellipsoids are slowly parting, the residuals are small but the objective falls.
+        let ([before, now], rounding) =
+            (self.latest, if self.data.frame().single { 1e-6 } else { 1e-13 });
+        let noise = rounding * (now + rounding * self.data.geometry.spread.powi(2));
+        let falling = 30.0 * (((before - now).abs() - noise).max(0.0) / (now + noise)).sqrt();
+        Ok(if self.adaptive {
+            residuals.primal.max(residuals.dual).max(falling)
+        } else {
+            residuals.change
+        })
     }
 }

@@ -76,13 +76,16 @@ pub(super) struct State<'a> {
     blocks: Vec<Block>,
     sums: Sums,
     total_weight: f64,
+    /// Whether each cluster's constraints are measured in its own metric.
+    gauged: bool,
     pub centers: Array2<f64>,
     /// Empty while the metric is Euclidean.
     pub shapes: Vec<Shape>,
 }
 
 impl<'a> State<'a> {
-    /// Starts from the Euclidean memberships of `centers`, with the constraints met.
+    /// Starts from the Euclidean memberships of `centers`, with the constraints met. If it has
+    /// `ellipsoids` from the start, it measures their constraints in their own metric.
     pub fn new(table: Subset<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
         centers = data.geometry.expand(&centers.select(Axis(1), &data.geometry.varying));
@@ -98,8 +101,16 @@ impl<'a> State<'a> {
         };
         let blocks = (0..table.len().div_ceil(width)).map(block).collect::<Result<_>>()?;
         let (sums, total_weight) = (Sums::zeros(0, 0, false), table.weights().sum());
-        let mut state =
-            Self { table, tiling, blocks, sums, total_weight, centers, shapes: Vec::new() };
+        let mut state = Self {
+            table,
+            tiling,
+            blocks,
+            sums,
+            total_weight,
+            gauged: ellipsoids,
+            centers,
+            shapes: Vec::new(),
+        };
 
         let partition = state.partition();
         let prepared = partition.prepare::<f64>();
@@ -168,11 +179,6 @@ impl<'a> State<'a> {
         &u / &u.sum_axis(Axis(1)).insert_axis(Axis(1))
     }
 
-    /// The largest eigenvalue of any S.
-    pub fn stiffest(&self) -> f64 {
-        self.shapes.iter().flat_map(|shape| &shape.stiffness).fold(1.0, |most, &s| most.max(s))
-    }
-
     pub fn partition(&self) -> Partition {
         let geometry = self.table.whole.geometry;
         let metric = match self.shapes.as_slice() {
@@ -228,9 +234,14 @@ impl<'a> State<'a> {
                             .map(|(change, weight)| weight * change * change)
                             .sum::<f64>();
                     }
+                    let gauge = match step {
+                        Step::Satisfy => None,
+                        Step::Balance(forms) | Step::Relax { forms, .. } => forms[j].gauge.as_ref(),
+                    };
                     cluster.summarize(
                         at,
                         now,
+                        (gauge, spare),
                         &mut flat(&mut sums.positions)[j * d..],
                         &mut flat(&mut sums.forces)[j * d..],
                     );
@@ -254,12 +265,18 @@ impl<'a> State<'a> {
     /// Fits the shapes to the present p, and returns them for the kernels.
     fn reshape(&mut self, ellipsoids: bool) -> Result<Vec<Form>> {
         let (data, (c, d)) = (self.table.whole, self.centers.dim());
+        let sphere = |gauge| Form { stiffness: vec![1.0; d], axes: None, gauge };
         if !ellipsoids {
-            return Ok((0..c).map(|_| Form { stiffness: vec![1.0; d], axes: None }).collect());
+            return Ok((0..c).map(|_| sphere(None)).collect());
         }
         let outer =
             &self.sums.outer / &self.sums.mass.mapv(|mass| mass.max(1e-290)).insert_axis(Axis(1));
         self.shapes = Shape::of_all(data, &shape::restrict(data.geometry, outer.view()), false)?;
+        if self.gauged {
+            let all = shape::embed(data.geometry, self.forms().outer_iter().map(|s| s.to_owned()));
+            let gauge = |j| sphere(Some(Plane::from_fn(d, d, |k, l| all[[j, k, l]])));
+            return Ok((0..c).map(gauge).collect());
+        }
         let axes = shape::embed(
             data.geometry,
             self.shapes.iter().map(|shape| shape.scaled_axes(&Array1::ones(shape.stiffness.len()))),
@@ -270,6 +287,7 @@ impl<'a> State<'a> {
                 .expand(&shape.stiffness.clone().insert_axis(Axis(0)))
                 .into_iter()
                 .collect(),
+            gauge: None,
             axes: Some([
                 Plane::from_fn(d, d, |k, l| axes[[j, k, l]]),
                 Plane::from_fn(d, d, |k, l| axes[[j, l, k]]),

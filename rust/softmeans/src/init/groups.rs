@@ -1,0 +1,129 @@
+//! Joining the pieces of a k-means partition until valleys part all that are left.
+
+use super::lloyd::lloyd;
+use crate::Result;
+use crate::driver::subset::Subset;
+use crate::driver::valleys::{Valley, valleys_among};
+use crate::order::weighted_median;
+use crate::sweep::partition::Partition;
+use crate::sweep::scatter::Usual;
+use crate::sweep::source;
+use ndarray::{Array1, Array2, Axis};
+
+/// Clusters of the subset's rows, none of them empty.
+#[derive(Clone)]
+pub(crate) struct Groups {
+    pub centers: Array2<f64>,
+    /// Each row's nearest centre.
+    pub labels: Vec<usize>,
+    /// The cube root of its squared distance to that.
+    pub roots: Vec<f64>,
+}
+
+impl Groups {
+    /// Each row goes to its nearest centre. Centres without rows are dropped.
+    pub fn around(subset: &Subset, centers: Array2<f64>) -> Result<Self> {
+        let nearest = subset.nearest(&centers, 1)?;
+        let mut labels: Vec<usize> = nearest.column(1).iter().map(|&j| j as usize).collect();
+        let kept = subset.close_ranks(&mut labels);
+        if kept.len() < centers.nrows() && !kept.is_empty() {
+            return Self::around(subset, centers.select(Axis(0), &kept));
+        }
+        Ok(Self { centers, labels, roots: nearest.column(0).iter().map(|d| d.cbrt()).collect() })
+    }
+
+    /// Joins the two neighbours whose valley has the least `margin` and lets k-means settle, until
+    /// no margin is negative.
+    /// The rows that were trimmed from the subset count only in the valleys.
+    pub fn parted(
+        subset: &Subset,
+        untrimmed: &Subset,
+        mut centers: Array2<f64>,
+        margin: fn(&Valley) -> f64,
+    ) -> Result<Self> {
+        loop {
+            centers = lloyd(subset, centers, 15)?.0;
+            let mut labels = subset.labels(Partition::nearest(centers.clone()))?;
+            let c = subset.close_ranks(&mut labels).len();
+
+            let each = valleys_among(subset, untrimmed, &labels, c)?
+                .into_iter()
+                .map(|v| (margin(&v), v.pair));
+            let mut shallow: Vec<_> = each.filter(|valley| valley.0 < -1e-6).collect();
+            if shallow.is_empty() {
+                return Self::around(subset, centers);
+            }
+            // Rounded, so that the units do not decide between valleys that are really tied.
+            shallow.sort_by_key(|valley| (valley.0 * 1e4).round() as i64);
+            // Among many clusters, several pairs that have no part in common are joined at once.
+            let (mut joined, mut touched) = (Vec::from_iter(0..c), vec![false; c]);
+            for &(_, (a, b)) in shallow.iter().take((c / 16).max(1)) {
+                if !(touched[a] || touched[b]) {
+                    (joined[b], touched[a], touched[b]) = (a, true, true);
+                }
+            }
+            labels.iter_mut().for_each(|j| *j = joined[*j]);
+            let left: Vec<usize> = (0..c).filter(|&j| joined[j] == j).collect();
+            centers = subset.means(&labels, c)?.0.select(Axis(0), &left);
+        }
+    }
+
+    /// Noise drags a mean towards itself. Where a group has some, its centre becomes the mean of the
+    /// nearer half of its rows, found a few times over.
+    pub fn without_noise(self, subset: &Subset) -> Result<Self> {
+        let (counts, mut inner) = (subset.counts(), self.clone());
+        for _ in 0..3 {
+            let (usual, mut weights) = (inner.usual(&counts), subset.given_weights());
+            for (i, weight) in weights.iter_mut().enumerate() {
+                *weight *=
+                    f64::from(inner.roots[i] <= usual[inner.labels[i]].median * (1.0 + 1e-6));
+            }
+            inner = Self::around(
+                subset,
+                subset.reweighted(&weights).means(&inner.labels, self.len())?.0,
+            )?;
+            if inner.len() < self.len() {
+                return Self::around(subset, self.centers);
+            }
+        }
+        let mut centers = self.centers;
+        for j in (0..inner.len()).filter(|&j| Usual::amid_noise(inner.rows(j, &counts)).is_some()) {
+            centers.row_mut(j).assign(&inner.centers.row(j));
+        }
+        Self::around(subset, centers)
+    }
+
+    pub fn len(&self) -> usize {
+        self.centers.nrows()
+    }
+
+    /// The (root, weight) pairs of one group's rows.
+    pub fn rows<'s>(
+        &'s self,
+        j: usize,
+        weights: &'s Array1<f64>,
+    ) -> impl Iterator<Item = (f64, f64)> + Clone + 's {
+        let own = (0..self.labels.len()).filter(move |&i| self.labels[i] == j && weights[i] > 0.0);
+        own.map(|i| (self.roots[i], weights[i]))
+    }
+
+    /// The usual distance of each group's rows that have weight.
+    pub fn usual(&self, weights: &Array1<f64>) -> Vec<Usual> {
+        (0..self.len()).map(|j| Usual::of(self.rows(j, weights)).unwrap_or(Usual::PLAIN)).collect()
+    }
+
+    /// The groups that are clusters. In many dimensions, noise that is spread evenly over the range
+    /// of `all` rows is a ball with a valley around it; but it is as wide as that whole range, and
+    /// much wider than the groups in `rest` are for most rows.
+    pub fn clusters(&self, weights: &Array1<f64>, all: &Subset, rest: &Self) -> Result<Vec<usize>> {
+        let survey = source::survey(&all.rows, all.whole.monitor)?;
+        let ranges = survey.high.iter().zip(&survey.low).map(|(high, low)| high - low);
+        let scale = all.whole.frame().scale;
+        let even: f64 = ranges.map(|range| (range * scale).powi(2) / 12.0).sum();
+        let widths: Vec<f64> =
+            self.usual(weights).iter().map(|usual| usual.median.powi(3)).collect();
+        let rest = weighted_median(rest.roots.iter().map(|root| root.powi(3)).zip(all.weights()));
+        let noise = (0.7 * even).max(2.0 * rest.unwrap_or(0.0));
+        Ok((0..self.len()).filter(|&j| widths[j] <= noise).collect())
+    }
+}

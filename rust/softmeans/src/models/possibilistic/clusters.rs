@@ -1,0 +1,80 @@
+//! The clusters that valleys part, and how far each one's rows reach.
+
+use super::widths::least_radius;
+use crate::driver::dataset::Dataset;
+use crate::driver::valleys::APART;
+use crate::init::groups::Groups;
+use crate::models::context::Context;
+use crate::sweep::partition::Partition;
+use crate::sweep::scatter::{NOISE, Usual};
+use crate::sweep::statistics::Census;
+use crate::{Result, Warning};
+use ndarray::{Array1, Array2, Axis};
+
+/// One cluster's squared distances D from its centre, without its noise.
+pub(super) struct Reach {
+    pub mean: f64,
+    pub deviation: f64,
+    /// The D within which 99 % of a Gaussian's rows lie.
+    pub extent: f64,
+    /// The weight of its rows in the subset, backgrounds apart.
+    pub weight: f64,
+    /// Whether it is mostly a background.
+    pub is_background: bool,
+}
+
+/// Joins the pieces around `centers` into clusters. Returns their centres and reaches.
+pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f64>, Vec<Reach>)> {
+    let Context { subset, foreground, untrimmed, .. } = context;
+    let [trusted, own]: [Array1<f64>; 2] =
+        [subset, foreground].map(|rows| rows.weights().collect());
+    let mut groups =
+        Groups::parted(subset, untrimmed, centers, |valley| valley.evidence() - APART)?;
+    let clusters = groups.clusters(&trusted, foreground, &groups)?;
+    if !clusters.is_empty() && clusters.len() < groups.len() {
+        groups = Groups::around(subset, groups.centers.select(Axis(0), &clusters))?;
+    }
+    let (groups, all) = (groups.without_noise(untrimmed)?, untrimmed.counts());
+    let least = least_radius(context.data).powi(2);
+    let reach = |j: usize| {
+        let rows: Vec<(f64, f64)> = groups.rows(j, &all).collect();
+        let usual =
+            Usual::amid_noise(rows.iter().copied()).or_else(|| Usual::of(rows.iter().copied()));
+        let fence = usual.map_or(f64::INFINITY, |usual| usual.at(NOISE) * (1.0 + 1e-5));
+        let inside = || rows.iter().filter(|row| row.0 <= fence).map(|&(t, w)| (t.powi(3), w));
+        let total: f64 = inside().map(|row| row.1).sum();
+        let mean = inside().map(|(d, w)| d * (w / total)).sum::<f64>();
+        let variance = inside().map(|(d, w)| (d - mean).powi(2) * (w / total)).sum::<f64>();
+        let [weight, whole] =
+            [&own, &trusted].map(|w| groups.rows(j, w).map(|row| row.1).sum::<f64>());
+        // Rows that are all equally far still need a width to be held by.
+        let deviation = variance.sqrt().max(1e-3 * mean).max(least);
+        let extent = usual.map_or(0.0, |usual| usual.at(2.326).powi(3)).max(mean + deviation);
+        Reach { mean, deviation, extent, weight, is_background: 2.0 * weight < whole }
+    };
+    let reaches = (0..groups.len()).map(reach).collect();
+    Ok((groups.centers, reaches))
+}
+
+/// The doubts about a fit that has found its own number of clusters. `claimed` is the weight of the
+/// rows that belong to one, and the remedies are for one cluster and for too few such rows.
+pub(super) fn doubts(
+    data: Dataset,
+    partition: &Partition,
+    claimed: f64,
+    one: Option<&str>,
+    unclaimed: &str,
+) -> Result<Vec<Warning>> {
+    let first = Partition::nearest(partition.centers.select(Axis(0), &[0]));
+    let share = 1.0 - claimed / data.sweep::<Census>(&first)?.sums.members[0];
+    let one = one
+        .filter(|_| partition.len() == 1)
+        .map(|text| Warning::OneCluster { remedy: text.into() });
+    let unclaimed =
+        (share > 0.5).then(|| Warning::MostlyUnclaimed { share, remedy: unclaimed.into() });
+    Ok(one.into_iter().chain(unclaimed).collect())
+}
+
+/// The remedy where valleys leave one cluster.
+pub(super) const NO_VALLEYS: &str = "the density shows no valley between groups, or there are too \
+    few rows to show one; scale the features alike, or divide the rows with FuzzyCMeans";

@@ -1,0 +1,136 @@
+//! Copies of the subset whose columns are shuffled, each on its own: data with the same values and
+//! no clusters. They are made and fitted only when they are asked about.
+
+use super::bounded::{Bound, Scope, fit};
+use crate::driver::dataset::Dataset;
+use crate::driver::geometry::Geometry;
+use crate::driver::iterate::Limits;
+use crate::driver::subset::Subset;
+use crate::init::lloyd::lloyd;
+use crate::init::seeding::plus_plus;
+use crate::models::context::{Context, Outcome};
+use crate::random::Random;
+use crate::{Monitor, Progress, Result, Samples, memory};
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// As many copies stay in memory as have this many values together, and at least two.
+const HELD_VALUES: usize = 2 << 20;
+/// Noise has no minimum that is worth finding exactly.
+const STEPS: usize = 12;
+
+pub(super) struct Copies<'a> {
+    recipe: Recipe<'a>,
+    copies: Vec<Shuffled>,
+    n_held: usize,
+}
+
+/// What the threads need to make and fit a copy.
+struct Recipe<'a> {
+    samples: Samples<'a>,
+    rows: Vec<usize>,
+    geometry: &'a Geometry,
+    monitor: &'a dyn Monitor,
+    scope: Scope,
+    seed: u64,
+    n_clusters: usize,
+    /// The least objective that counts. One cluster explains nothing, and rounding must not make a
+    /// curve of that.
+    floor: f64,
+}
+
+#[derive(Default)]
+struct Shuffled {
+    /// The values, the weights and the first centres, while they are in memory.
+    table: Option<(Array2<f64>, Array1<f64>, Array2<f64>)>,
+    /// By the bits of the bound.
+    scores: HashMap<u64, f64>,
+}
+
+impl<'a> Copies<'a> {
+    pub fn new(context: &Context<'a>, scope: Scope, count: usize) -> Result<Self> {
+        let Context { data, subset, shared, .. } = *context;
+        let rows = subset.counted_rows();
+        let values = rows.len() * data.source.dim().1;
+        let n_held = (HELD_VALUES / values).max(2).min(count);
+        let bytes = 8.0 * (n_held + rayon::current_num_threads().min(count)) as f64 * values as f64;
+        let remedy = "give s or max_features a value, or use fewer threads";
+        memory::reserve(bytes + 100.0 * count as f64, "shuffling a copy for each thread", remedy)?;
+        let recipe = Recipe {
+            samples: subset.rows,
+            rows,
+            geometry: data.geometry,
+            monitor: data.monitor,
+            scope,
+            seed: shared.seed,
+            n_clusters: shared.n_clusters,
+            floor: 1e-9 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>(),
+        };
+        Ok(Self { recipe, copies: (0..count).map(|_| Shuffled::default()).collect(), n_held })
+    }
+
+    pub fn len(&self) -> usize {
+        self.copies.len()
+    }
+
+    /// How many of the first copies stay in memory, so that each further bound costs only its fit.
+    pub fn n_held(&self) -> usize {
+        self.n_held
+    }
+
+    /// The logarithm of a fit's maximised objective.
+    pub fn score(&self, outcome: &Outcome) -> f64 {
+        self.recipe.score(outcome)
+    }
+
+    /// The scores of the first `count` copies (rows) under each of the `bounds` (columns).
+    pub fn scores(&mut self, count: usize, bounds: &[f64]) -> Result<Array2<f64>> {
+        let (recipe, n_held, threads) = (&self.recipe, self.n_held, rayon::current_num_threads());
+        // In batches, since a thread that waits inside one copy's sweep could otherwise begin another.
+        for (batch, copies) in self.copies[..count].chunks_mut(threads).enumerate() {
+            let first = batch * threads;
+            copies.par_iter_mut().enumerate().try_for_each(|(k, copy)| {
+                bounds.iter().try_for_each(|&s| recipe.fit(first + k, copy, s))?;
+                copy.table.take_if(|_| first + k >= n_held);
+                Ok::<(), crate::Error>(())
+            })?;
+            let progress =
+                Progress { stage: "choosing s", step: first + copies.len(), limit: count };
+            recipe.monitor.progress(progress);
+        }
+        let score = |(k, bound): (usize, usize)| self.copies[k].scores[&bounds[bound].to_bits()];
+        Ok(Array2::from_shape_fn((count, bounds.len()), score))
+    }
+}
+
+impl Recipe<'_> {
+    fn score(&self, outcome: &Outcome) -> f64 {
+        (-outcome.trace.objective()).max(self.floor).ln()
+    }
+
+    /// Gives the copy with this index its score under the bound `s`.
+    fn fit(&self, index: usize, copy: &mut Shuffled, s: f64) -> Result<()> {
+        if copy.scores.contains_key(&s.to_bits()) {
+            return Ok(());
+        }
+        let mut random = Random::new(self.seed, u64::MAX - index as u64);
+        let (values, weights, start) = copy.table.get_or_insert_with(|| {
+            let (mut values, weights) = self.samples.select(&self.rows);
+            for mut column in values.columns_mut() {
+                (1..column.len()).for_each(|i| column.swap(i, random.below(i + 1)));
+            }
+            (values, weights, Array2::default((0, 0)))
+        });
+        let rows = Samples::new(values.view()).weighted(weights.view())?;
+        let whole = Dataset { source: &rows, geometry: self.geometry, monitor: self.monitor };
+        if start.is_empty() {
+            let subset = Subset::new(rows, whole);
+            *start = lloyd(&subset, plus_plus(&subset, self.n_clusters, &mut random)?, STEPS)?.0;
+        }
+        let limits = Limits { max_iter: STEPS, ..Limits::ROUGH };
+        let outcome = fit(whole, start.clone(), self.scope, Bound::Sum(s), limits)?;
+        copy.scores.insert(s.to_bits(), self.score(&outcome));
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! What a prediction is asked for, and what it returns.
+
+use crate::{Float, Result, memory};
+use ndarray::{Array1, Array2, ArrayView1, Axis};
+
+/// The matrix that [`Predictor::assign`](crate::Predictor::assign) is to return, if any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// No matrix.
+    Labels,
+    /// The memberships.
+    Memberships,
+    /// The distances to the centres in the model's own metric, not squared.
+    Distances,
+    /// One column of outlier scores.
+    OutlierScores,
+}
+
+impl Output {
+    /// The matrix's columns, for `c` clusters.
+    pub(crate) fn width(self, c: usize) -> usize {
+        match self {
+            Self::Labels => 0,
+            Self::OutlierScores => 1,
+            Self::Memberships | Self::Distances => c,
+        }
+    }
+}
+
+/// A matrix in the precision that it was computed in: `f32` if both the fit and the rows were.
+#[derive(Clone, Debug)]
+pub enum Matrix {
+    /// Single precision.
+    F32(Array2<f32>),
+    /// Double precision.
+    F64(Array2<f64>),
+}
+
+impl Matrix {
+    /// The matrix in the given precision; no copy if that is its own.
+    pub fn into_array<T: Float>(self) -> Array2<T> {
+        match self {
+            Self::F32(matrix) => matrix.mapv_into_any(|x| T::narrow(x.into())),
+            Self::F64(matrix) => matrix.mapv_into_any(T::narrow),
+        }
+    }
+}
+
+/// What [`Predictor::assign`](crate::Predictor::assign) found for each row.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Assignment {
+    /// The best cluster.
+    pub labels: Array1<u32>,
+    /// The matrix that was asked for; it has no columns for [`Output::Labels`].
+    pub matrix: Matrix,
+    /// Whether all of the row's memberships are 0. `None` for methods in which they cannot be.
+    pub outliers: Option<Array1<bool>>,
+    /// Whether the row's outlier score is above 3. `None` for a model that was stored without them.
+    pub noise: Option<Array1<bool>>,
+}
+
+impl Assignment {
+    /// Takes the labels and the matrix from memberships that a method kept for its own rows.
+    pub(crate) fn with_memberships(
+        self,
+        memberships: Array2<f64>,
+        output: Output,
+        single: bool,
+    ) -> Self {
+        let largest = |row: ArrayView1<f64>| {
+            (0..row.len()).fold(0, |best, j| if row[j] > row[best] { j } else { best })
+        };
+        let labels = memberships.map_axis(Axis(1), |row| largest(row) as u32);
+        let kept =
+            if output == Output::Labels { Array2::zeros((labels.len(), 0)) } else { memberships };
+        let matrix = if single { Matrix::F32(kept.mapv(|u| u as f32)) } else { Matrix::F64(kept) };
+        Self { labels, matrix, ..self }
+    }
+}
+
+/// Fails unless labels and an n x c matrix of `T` fit in memory.
+pub(crate) fn reserve_output<T>(n: usize, c: usize) -> Result<()> {
+    let bytes = n as f64 * (c as f64 * size_of::<T>() as f64 + 6.0);
+    let remedy = "keep only the labels (store_memberships=False), or predict in batches";
+    memory::reserve(bytes, "the result for every row", remedy)
+}

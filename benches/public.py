@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from sklearn import datasets
+from sklearn.preprocessing import scale
 
 BUNDLED = {
     "iris": datasets.load_iris,
@@ -14,6 +15,11 @@ BUNDLED = {
     "wdbc": datasets.load_breast_cancer,
     "digits": datasets.load_digits,
 }
+
+BATTERY = """
+    fcps_engytime fcps_hepta fcps_lsun fcps_wingnut g2mg_128_50 graves_dense sipu_d31 sipu_s4
+    sipu_unbalance uci_ecoli uci_ionosphere uci_yeast wut_mk3 wut_x1 wut_x3 wut_z2
+"""
 
 
 class Labelled(NamedTuple):
@@ -41,6 +47,15 @@ class PublicData:
     def each(self, *names: str) -> dict[str, Labelled]:
         """Those of the sets that are at hand."""
         return {name: found for name in names if (found := self.load(name))}
+
+    def battery(self) -> dict[str, Labelled]:
+        """The sets in the folder `battery`, those from UCI z-scored."""
+        found = {name: self.load(f"battery/{name}") for name in BATTERY.split()}
+        return {
+            name: data._replace(X=scale(data.X)) if name.startswith("uci_") else data
+            for name, data in found.items()
+            if data
+        }
 
 
 def arguments() -> tuple[PublicData, list[str]]:

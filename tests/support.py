@@ -23,6 +23,7 @@ ESTIMATORS = {
     "pcm": sm.PossibilisticCMeans(),
     "apcm": sm.APCM(),
     "sapcm": sm.SAPCM(),
+    "sapcm-scale-free": sm.SAPCM(width_rule="scale-free"),
     "sequential": sm.SequentialPCM(),
     "keller-klawonn": sm.KellerKlawonn(),
     "pfscm": sm.PFSCM(),

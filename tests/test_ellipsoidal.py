@@ -117,14 +117,15 @@ def test_the_papers_penalty_stops_at_once_above_the_minimum(name, ari):
     assert model.objective_ > 1.05 * GustafsonKessel(c, random_state=0).fit(X).objective_
 
 
-@pytest.mark.parametrize("name", ["iris", "wine"])
+@pytest.mark.parametrize("name", LOADERS)
 def test_the_adaptive_penalty_reaches_the_minimum(name):
     X, _, c = scaled(name)
-    model = FuzzyCMeansADMM(c, max_iter=10_000, random_state=0).fit(X)
+    model = FuzzyCMeansADMM(c, random_state=0).fit(X)
     assert model.objective_ == pytest.approx(
         GustafsonKessel(c, random_state=0).fit(X).objective_, rel=1e-3
     )
     assert_never_rises(model.objective_history_)
+    assert model.converged_
     result = model.result_
     assert len(result.primal_residuals) == len(result.dual_residuals) == model.n_iter_
     assert (
@@ -134,9 +135,28 @@ def test_the_adaptive_penalty_reaches_the_minimum(name):
     )
 
 
-def test_an_ill_conditioned_fit_does_not_claim_convergence():
+def test_the_adaptive_penalty_does_not_mind_a_linear_map():
+    X = scaled("iris")[0]
+    skewed = X @ (np.diag([1, 0.01, 30, 1]) + np.eye(4, k=1))
+    model = FuzzyCMeansADMM(3, random_state=0).fit(skewed)
+    best = GustafsonKessel(3, random_state=0).fit(skewed).objective_
+    assert model.converged_
+    assert model.objective_ == pytest.approx(best, rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["full", "diag"])
+def test_merged_centres_name_the_automatic_m_which_parts_them(kind):
+    X, y, _ = blobs(1200, 30, 6, gap=6)
+    model = GustafsonKessel(6, covariance_type=kind, random_state=0)
+    with pytest.warns(ClusteringWarning, match='try m="auto"'):
+        assert model.fit(X).m_ == 2
+    assert model.set_params(m="auto").fit(X).m_ < 1.5
+    assert adjusted_rand_score(y, model.labels_) > 0.9
+
+
+def test_an_unfinished_fit_does_not_claim_convergence():
     with pytest.warns(ClusteringWarning, match="did not converge"):
-        assert not FuzzyCMeansADMM(2, max_iter=30, random_state=0).fit(scaled("wdbc")[0]).converged_
+        assert not FuzzyCMeansADMM(2, max_iter=3, random_state=0).fit(scaled("wdbc")[0]).converged_
 
 
 @pytest.mark.parametrize("penalty", [0.1, 0.5, 1.0, 2.0])

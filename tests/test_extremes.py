@@ -25,6 +25,7 @@ def assert_valid(model, X):
         if hasattr(model, "predict_proba"):
             assert np.abs(memberships.sum(axis=1) - 1).max() < 1e-4
     assert np.isfinite(model.transform(X)).all()
+    assert np.isfinite(model.outlier_scores(X)).all()
     assert not np.isnan(model.score(X))
     assert model.result_.summary()
 
@@ -120,6 +121,7 @@ BOUNDS = {
     "cut": ([0, HUGE], [-1]),
     "n_neighbors": ([1, 2**62], [0]),
     "s": ([ABOVE_ONE, 2], [1, 2.1]),
+    "max_features": ([1, 2**62], [0, 1.5]),
     "shrinkage": ([0, 1], [-0.1, 1.1]),
     "tol": ([TINY, HUGE], [np.inf]),
     "random_state": ([2**64 - 1], [-1, 2**64]),

@@ -38,6 +38,7 @@ def test_dask_agrees_with_memory_from_the_same_seed(name):
     lazy, local = (make(name).fit(data, sample_weight=weights) for data in (blocks, X))
     assert_same_fit(lazy, local)
     assert_close(lazy.transform(blocks).compute(), local.transform(X))
+    assert_close(lazy.outlier_scores(blocks).compute(), local.outlier_scores(X), 1e-6)
     assert_array_equal(lazy.predict(blocks).compute(), local.labels_)
     assert lazy.score(blocks) == pytest.approx(local.score(X), rel=1e-9)
     assert lazy.result_.summary() == local.result_.summary()

@@ -3,7 +3,7 @@ import sys
 import numpy as np
 import pytest
 
-from reference.validity import indices
+from reference.validity import indices, valley_depth
 from softmeans import FuzzyCMeans, metrics
 from support import blobs, run_python
 
@@ -93,3 +93,26 @@ def test_accuracy_matches_one_to_one():
     # Taking the largest count first would give 3 of 7.
     assert metrics.clustering_accuracy([0, 0, 0, 0, 0, 1, 1], [5, 5, 5, 9, 9, 5, 5]) == 4 / 7
     assert metrics.clustering_accuracy([0, 0, 1, 1], [0, 1, 2, 3]) == 0.5
+
+
+@pytest.mark.parametrize(("shape", "gap"), [((777, 3, 5), 5), ((901, 1, 3), 3), ((403, 61, 3), 2)])
+def test_the_valley_depth_equals_the_reference(shape, gap):
+    X, y, _ = blobs(*shape, gap=gap)
+    names = np.array(list("edcba"))[y]
+    assert metrics.valley_depth(X, names) == pytest.approx(valley_depth(X, y), rel=1e-9)
+    assert metrics.valley_depth(X * 1e6 + 1e9, y) == pytest.approx(valley_depth(X, y), rel=1e-9)
+
+
+@pytest.mark.parametrize("d", [1, 3, 300])
+def test_noise_that_was_cut_in_two_has_no_valley(d):
+    X = np.random.default_rng(0).normal(size=(400, d))
+    assert metrics.valley_depth(X, FuzzyCMeans(2, m=1.001, random_state=0).fit_predict(X)) < 1
+
+
+@pytest.mark.parametrize(
+    ("labels", "message"),
+    [([0] * 9, "at least 2 clusters"), ([0, 1], "2 entries, but X has 9"), (np.eye(9), "1-D")],
+)
+def test_bad_labels_are_explained(labels, message):
+    with pytest.raises(ValueError, match=message):
+        metrics.valley_depth(np.eye(9), labels)

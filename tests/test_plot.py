@@ -41,19 +41,22 @@ def test_the_scatter_shows_covariances_outliers_and_doubt(ax):
     assert_close(
         [ellipse.height, ellipse.width], 4 * np.sqrt(np.linalg.eigvalsh(model.covariances_[0]))
     )
-    brightness = ax.collections[0].get_facecolors()[:, :3].mean(axis=1)
+    brightness = ax.collections[-1].get_facecolors()[:, :3].mean(axis=1)
     assert brightness[:20].mean() > brightness[-20:].mean() + 0.2
 
+    X[:5] *= 9
     model = make("sapcm").fit(X)
     crosses = plot.scatter(model, X).collections[0].get_offsets()
-    assert_array_equal(crosses, X[model.outliers_])
+    assert_array_equal(crosses, X[model.outlier_scores(X) > 3])
 
 
 @pytest.mark.parametrize("d", [1, 3])
 def test_large_data_are_sampled(d, ax):
     X = blobs(100_000, d)[0]
     model = make("fcm").fit(X)
-    assert len(plot.scatter(model, X, ax=ax).collections[0].get_offsets()) == 20_000
+    assert (
+        sum(len(each.get_offsets()) for each in plot.scatter(model, X, ax=ax).collections) == 20_000
+    )
     assert len(plot.profiles(model, X).collections[0].get_segments()) == 300
 
 

@@ -9,13 +9,24 @@ from support import ROOT, doubts_allowed
 
 RECORDS = sorted((ROOT / "tests" / "fixtures").glob("interface-*.json"))
 
+# Defaults that gave wrong results, and have changed since. Their old values still work.
+CORRECTED = [
+    "softmeans.APCM changed the default of width_rule",
+    "softmeans.SAPCM changed the default of width_rule",
+    "softmeans.SequentialPCM changed the default of min_share",
+    "softmeans.selection.select_n_clusters changed the default of index",
+    "softmeans.selection.select_sparsity changed the default of rule",
+]
+
 
 @doubts_allowed
 def test_every_released_name_and_parameter_is_still_there():
     assert RECORDS
     present = describe()
     for record in RECORDS:
-        assert list(breaks(json.loads(record.read_text(encoding="utf-8")), present)) == []
+        assert set(breaks(json.loads(record.read_text(encoding="utf-8")), present)) <= set(
+            CORRECTED
+        )
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,32 @@ def test_an_index_for_which_lower_is_better():
 
 def test_a_fit_with_merged_centres_is_not_chosen():
     X = np.repeat(np.eye(3), 10, axis=0)
-    assert select_n_clusters(make("fcm"), X, [2, 5], verbose=False).best_n_clusters == 2
+    for index in ("valley_depth", "fuzzy_silhouette"):
+        assert select_n_clusters(make("fcm"), X, [3, 5], index=index).best_n_clusters == 3
+    found = select_n_clusters(make("fcm"), X, [2, 5], index="fuzzy_silhouette")
+    assert found.best_n_clusters == 2
+
+
+def test_valleys_see_near_clusters_that_the_silhouette_joins():
+    X = np.vstack([blobs(300, 2, 3, gap=7)[0], blobs(300, 2, 2, gap=7)[0] + 200])
+    found = select_n_clusters(make("fcm"), X, verbose=False)
+    assert (found.best_n_clusters, found.index) == (5, "valley_depth")
+    assert select_n_clusters(make("fcm"), X, index="fuzzy_silhouette").best_n_clusters == 2
+
+
+def test_the_largest_candidate_warns():
+    with pytest.warns(sm.ClusteringWarning, match=r"largest candidate.*range\(2, 9\)"):
+        assert select_n_clusters(make("fcm"), blobs(600, 3, 4)[0], [2, 3, 4]).best_n_clusters == 4
+
+
+@pytest.mark.filterwarnings("ignore:the choice")
+def test_without_valleys_the_silhouette_chooses_and_warns():
+    with pytest.warns(sm.ClusteringWarning, match="no separate groups"):
+        found = select_n_clusters(make("fcm"), blobs(600, 1, 1)[0], [2, 3, 40])
+    assert found.index == "fuzzy_silhouette"
+    assert (
+        found.best_n_clusters == found.table["n_clusters"][found.table["fuzzy_silhouette"].argmax()]
+    )
 
 
 @pytest.mark.parametrize(
@@ -37,6 +62,8 @@ def test_a_fit_with_merged_centres_is_not_chosen():
         ("fcm", {"candidates": [1, 2]}, "at least 2"),
         ("fcm", {"index": "best"}, "index must be one of"),
         ("sapcm", {"index": "xie_beni"}, "sum to 1"),
+        ("skm", {"index": "partition_coefficient"}, "cannot judge SparseKMeans"),
+        ("ewkm", {"index": "partition_entropy"}, "all 0 or 1"),
         ("sequential", {}, "takes n_clusters"),
     ],
 )
@@ -52,7 +79,8 @@ def test_the_gap_curve_is_what_auto_uses(name, capsys):
     assert "10/10" in capsys.readouterr().err
     assert found.best_s == make(name, 4).fit(X).s_
     assert found.candidates == pytest.approx(np.geomspace(1.2, 0.9 * np.sqrt(60), 10))
-    peak = list(found.candidates).index(found.best_s)
+    first = select_sparsity(make(name, 4), X, rule="first-peak")
+    peak = list(found.candidates).index(first.best_s)
     assert (np.diff(found.gaps[peak:]) <= 1e-7).all()
     assert found.gaps[peak] > found.gaps[peak - 1]
     assert (found.deviations > 0).all()

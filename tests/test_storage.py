@@ -53,7 +53,7 @@ def test_a_loaded_model_is_whole_and_predicts_the_same_bits(name, dtype, path):
             getattr(loaded.result_, field.name), getattr(model.result_, field.name), strict=True
         )
     new = (FRAME * 1.1).astype(dtype)
-    for method in ("predict", "predict_memberships", "transform", "score"):
+    for method in ("predict", "predict_memberships", "transform", "score", "outlier_scores"):
         assert_array_equal(getattr(loaded, method)(new), getattr(model, method)(new), strict=True)
 
 

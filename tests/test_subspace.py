@@ -187,3 +187,92 @@ def test_the_summary_names_the_leading_features():
     assert "dose (0." in summary
     assert "age" not in summary
     assert "x1 (0." in sm.PFSCM(1).fit(frame.to_numpy()).result_.summary()
+
+
+def correlated_genes(seed):
+    """Three classes that each shift 300 of 1,500 genes."""
+    rng, y = np.random.default_rng(seed), np.arange(60) % 3
+    shifts = rng.normal(size=(3, 1500)) * (rng.random((3, 1500)) < 0.2)
+    return rng.normal(size=(60, 1500)) + 1.5 * shifts[y], y
+
+
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+def test_few_features_are_kept_where_few_suffice(name):
+    for seed in range(2):
+        X, y = correlated_genes(seed)
+        model = make(name).fit(X)
+        assert model.relevant_features_.mean() < 0.4
+        assert adjusted_rand_score(y, model.labels_) > 0.94
+
+
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+@doubts_allowed
+def test_a_flat_gap_curve_keeps_the_features_that_all_matter_or_warns(name):
+    for seed in range(3):
+        y = np.arange(600) % 2
+        X = np.random.default_rng(seed).normal(size=(600, 80)) + 0.35 * y[:, None]
+        result = make(name, 2).fit(X).result_
+        assert adjusted_rand_score(y, result.labels) > 0.65 or result.warnings
+
+
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+def test_noise_gives_no_evidence_for_a_bound_but_one_feature_does(name):
+    X, y = np.random.default_rng(0).normal(size=(400, 30)), np.arange(400) % 2
+    with pytest.warns(sm.ClusteringWarning, match="no evidence for any bound"):
+        make(name, 2).fit(X)
+    X[:, 7] += 9 * y
+    assert adjusted_rand_score(y, make(name, 2).fit_predict(X)) == 1
+
+
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+@pytest.mark.parametrize("count", [1, 25, 10**6])
+def test_max_features_keeps_the_best_scores(name, count):
+    X = correlated_genes(0)[0]
+    model = make(name, max_features=count).fit(X)
+    within = np.array(
+        [
+            X[model.labels_ == j].var(axis=0) * size
+            for j, size in enumerate(np.bincount(model.labels_))
+        ]
+    )
+    scores = 60 * X.var(axis=0) - (within if name == "sskm" else within.sum(axis=0)) * np.ones(
+        (3, 1)
+    )
+    scores[scores < np.sort(scores)[:, [-min(count, 1500)]]] = 0
+    assert_close(model.feature_weights_, scores / np.linalg.norm(scores, axis=1, keepdims=True))
+    assert model.relevant_features_.sum(axis=1).max() == min(count, 1500)
+    assert model.s_ == pytest.approx(model.feature_weights_.sum(axis=1).max())
+    with pytest.raises(ValueError, match="s must be automatic if max_features"):
+        model.set_params(s=2).fit(X)
+
+
+def with_a_mostly_zero_column():
+    rng, y = np.random.default_rng(0), np.arange(900) % 3
+    frame = pd.DataFrame(rng.normal(5 * np.eye(3)[y]), columns=list("abc"))
+    return frame.assign(rare=rng.poisson(3, 900) * (rng.random(900) < 0.05)), y
+
+
+@pytest.mark.parametrize(
+    ("model", "remedy"),
+    [
+        (sm.KellerKlawonn(3), {"ridge": 1.0}),
+        (sm.GustafsonKessel(3), {"shrinkage": 0.2}),
+        (sm.GustafsonKessel(3, covariance_type="diag"), {"shrinkage": 0.2}),
+    ],
+    ids=["weights", "full", "diag"],
+)
+@doubts_allowed
+def test_a_column_that_captures_a_cluster_is_named(model, remedy):
+    frame, y = with_a_mostly_zero_column()
+    result = model.set_params(random_state=0).fit(frame).result_
+    assert "column 3 ('rare')" in result.warnings[result.warning_kinds.index("capturing_column")]
+    result = model.set_params(**remedy).fit(frame).result_
+    assert not result.warnings
+    assert adjusted_rand_score(y, result.labels) > 0.95
+
+
+def test_a_zero_that_is_one_clusters_own_is_not_called_a_capture():
+    y = np.repeat([0, 1], [400, 200])
+    X = np.random.default_rng(0).normal(8 * y[:, None], size=(600, 3))
+    X[y == 0, 1] = 0
+    assert adjusted_rand_score(y, sm.KellerKlawonn(2, random_state=0).fit_predict(X)) == 1

@@ -1,10 +1,11 @@
 from ..common import run_parts
 from ..public import arguments
-from . import admm, defaults, pfscm, refcmfs, sapcm, sskm
+from . import admm, defaults, pfscm, refcmfs, sapcm, sskm, unseen
 
 public, names = arguments()
 parts = {
     "defaults": lambda: defaults.run(public),
+    "unseen": lambda: unseen.run(public),
     "refcmfs": lambda: refcmfs.run(public),
     "sapcm": sapcm.run,
     "pfscm": pfscm.run,

@@ -42,12 +42,11 @@ def _trial(model: Any, data: Labelled, seed: int) -> list[float]:
 def _rows(public: PublicData) -> Iterator[list[object]]:
     for name, data in public.each(*PUBLISHED).items():
         best, published = PUBLISHED[name]
-        patience = 20_000 if len(data.X) < 1000 else 300
         models = {
             "GK": (sm.GustafsonKessel(data.c), 5),
             f"ADMM, r* = {best:g}": (sm.FuzzyCMeansADMM(data.c, penalty=best, max_iter=100), 3),
             "ADMM, paper": (sm.FuzzyCMeansADMM(data.c, penalty="paper"), 5),
-            "ADMM, auto": (sm.FuzzyCMeansADMM(data.c, max_iter=patience), 1),
+            "ADMM, auto": (sm.FuzzyCMeansADMM(data.c), 1),
         }
         for (title, (model, seeds)), paper in zip(
             models.items(), [*published.split(), ""], strict=True

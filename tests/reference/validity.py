@@ -20,3 +20,31 @@ def indices(X, U, V, m, alpha):
         "fukuyama_sugeno": (U**m * (D - ((V - X.mean(axis=0)) ** 2).sum(axis=1))).sum(),
         "fuzzy_silhouette": np.average(silhouette_samples(X, U.argmax(axis=1)), weights=leads),
     }
+
+
+def valley_depth(X, labels):
+    groups = [X[labels == label] for label in np.unique(labels)]
+    means = np.array([group.mean(axis=0) for group in groups])
+    neighbours = np.unique(np.sort(np.argsort(squared_distances(X, means))[:, :2]), axis=0)
+
+    def depth(A, B):
+        places = []
+        for half in (0, 1):
+            line = B[half::2].mean(axis=0) - A[half::2].mean(axis=0)
+            a, b = A[1 - half :: 2] @ line, B[1 - half :: 2] @ line
+            places.extend((np.r_[a, b] - np.median(a)) / (np.median(b) - np.median(a)))
+        gaps = np.abs(np.subtract.outer([0, 1, 1 / 3, 1 / 2, 2 / 3], places))
+        counts = (gaps <= 1 / 6 + 1e-5).sum(axis=1)
+        peak, low = counts[:2].min(), counts[2:].min()
+        return (peak - low) / np.sqrt(peak + low)
+
+    return min(depth(groups[a], groups[b]) for a, b in neighbours)
+
+
+def outlier_scores(distances, labels):
+    t = distances[np.arange(len(labels)), labels] ** (2 / 3)
+    scores = np.empty_like(t)
+    for own in (labels == label for label in np.unique(labels)):
+        gaps = t[own] - np.median(t[own])
+        scores[own] = gaps / (1.4826 * np.median(np.abs(gaps)))
+    return scores

@@ -1,0 +1,28 @@
+"""Seeded data of the kinds that users bring. The benchmarks draw theirs here too."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+
+def unequal_blobs(d, seed, c=5):
+    """Gaussians of 60 to 600 rows, with deviations from 1/4 to 1, and their labels.
+
+    The closest two lie four times the sum of their deviations apart.
+    """
+    rng = np.random.default_rng(seed)
+    deviations, sizes = np.exp(rng.uniform(np.log(0.25), 0, c)), rng.integers(60, 600, c)
+    gaps = np.zeros((c, c))
+    while gaps.min() <= 0.35 * np.median(gaps):
+        centers = rng.normal(size=(c, d))
+        gaps = cdist(centers, centers) / np.add.outer(deviations, deviations) + 1e9 * np.eye(c)
+    y = np.repeat(np.arange(c), sizes)
+    return (centers * 4 / gaps.min())[y] + deviations[y, None] * rng.normal(size=(len(y), d)), y
+
+
+def with_uniform_noise(X, seed, axis=None):
+    """X, and after it a tenth as many rows that are uniform over the range of its values.
+
+    With `axis=0` that is each column's own range, which puts more of them inside the clusters.
+    """
+    rng = np.random.default_rng([seed, 1])
+    return np.vstack([X, rng.uniform(X.min(axis), X.max(axis), (len(X) // 10, X.shape[1]))])

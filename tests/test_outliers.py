@@ -1,0 +1,50 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import softmeans as sm
+from reference.validity import outlier_scores
+from shapes import unequal_blobs, with_uniform_noise
+from support import ROOT, blobs, every_estimator, make
+
+
+@every_estimator
+def test_scores_equal_the_reference_and_mark_the_noise(name):
+    X = blobs(900, gap=10)[0]
+    model = make(name).fit(X)
+    scores = model.outlier_scores(X)
+    assert_allclose(scores, outlier_scores(model.transform(X), model.predict(X)), atol=1e-9)
+    assert_array_equal(model.result_.noise, scores > 3)
+    assert f"\n{(scores > 3).sum()} rows are noise" in model.result_.summary()
+    assert model.outlier_scores(X[:5] + 500).min() > 10
+    assert_allclose(make(name).fit(X * 1e6).outlier_scores(X * 1e6), scores, atol=1e-3)
+
+
+@pytest.mark.parametrize("d", [5, 20, 100])
+def test_scores_above_three_part_noise_from_unequal_clusters(d):
+    flagged = []
+    for seed in range(100, 104):
+        X = unequal_blobs(d, seed)[0]
+        noise = sm.SAPCM(12, random_state=0).fit(with_uniform_noise(X, seed)).result_.noise
+        flagged.append([noise[: len(X)].mean(), noise[len(X) :].mean()])
+    clean, noise = np.mean(flagged, axis=0)
+    assert clean <= 0.01
+    assert noise >= 0.95
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_identical_rows_are_not_noise_and_their_neighbours_score_finitely(dtype):
+    X = np.vstack([blobs(200, 2, 2)[0], np.full((50, 2), 77.7)]).astype(dtype)
+    model = make("fcm").fit(X)
+    assert not model.result_.noise[200:].any()
+    near, far = model.outlier_scores(np.array([[77.7, 77.701], [77.7, 99]], dtype))
+    assert near < 3 < far < 1e3
+
+
+def test_a_model_saved_without_scores_says_so():
+    model = sm.load(ROOT / "tests" / "fixtures" / "format1" / "sapcm.softmeans")
+    assert model.result_.noise is None
+    assert "saved without outlier scores" in model.result_.summary()
+    with pytest.raises(ValueError, match=r"saved without outlier scores.*fit it again"):
+        model.outlier_scores(pd.DataFrame(model.cluster_centers_, columns=list("abcd")))

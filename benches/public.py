@@ -42,6 +42,8 @@ class PublicData:
         else:
             self.missing.add(name)
             return None
+        # An image is a table of its pixels.
+        X, y = X.reshape(y.size, -1), y.ravel()
         return Labelled(X.astype(np.float64), y, len(np.unique(y)))
 
     def each(self, *names: str) -> dict[str, Labelled]:
@@ -58,11 +60,12 @@ class PublicData:
         }
 
 
-def arguments() -> tuple[PublicData, list[str]]:
+def arguments() -> tuple[PublicData, argparse.Namespace]:
     parser = argparse.ArgumentParser()
     parser.add_argument("--data", type=Path, help="the folder of NAME.npz files")
+    parser.add_argument("--release", help="records the objectives of the release in this folder")
     parser.add_argument("parts", nargs="*", help="the parts to run; all by default")
     given = parser.parse_args()
     if given.data and not given.data.is_dir():
         parser.error(f"{given.data} is not a folder")
-    return PublicData(given.data), given.parts
+    return PublicData(given.data), given

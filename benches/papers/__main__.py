@@ -2,7 +2,7 @@ from ..common import run_parts
 from ..public import arguments
 from . import admm, defaults, pfscm, refcmfs, sapcm, sskm, unseen
 
-public, names = arguments()
+public, given = arguments()
 parts = {
     "defaults": lambda: defaults.run(public),
     "unseen": lambda: unseen.run(public),
@@ -12,7 +12,7 @@ parts = {
     "sskm": lambda: sskm.run(public),
     "admm": lambda: admm.run(public),
 }
-run_parts(parts, names)
+run_parts(parts, given.parts)
 if public.missing:
     print(
         f"\nSkipped, for want of NAME.npz in DATA: the rows of {', '.join(sorted(public.missing))}."

@@ -6,15 +6,18 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import fcm, large, methods
+from . import fcm, large, methods, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
-    public, names = arguments()
+    public, given = arguments()
     os.environ["OMP_NUM_THREADS"] = str(THREADS)
     threadpool_limits(THREADS)
     print(f"softmeans {sm.__version__}, {sm.instruction_set()}, {THREADS} threads")
     parts = {
+        "whole": lambda: whole.whole_fits(public),
+        "sparse": lambda: whole.sparse_fits(public),
+        "skfuzzy": lambda: whole.against_scikit_fuzzy(public),
         "sweeps": fcm.sweeps,
         "scaling": fcm.scaling,
         "fits": fcm.whole_fits,
@@ -27,4 +30,7 @@ if __name__ == "__main__":
         "memmap": large.memory_map,
         "dask": large.dask_cluster,
     }
-    run_parts(parts, names)
+    if given.release:
+        whole.record(public, given.release)
+    else:
+        run_parts(parts, given.parts)

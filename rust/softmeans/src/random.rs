@@ -53,6 +53,10 @@ impl Random {
         chosen
     }
 
+    pub fn shuffle<A>(&mut self, items: &mut [A]) {
+        (1..items.len()).for_each(|i| items.swap(i, self.below(i + 1)));
+    }
+
     /// One index from each of `count` equal runs of `0..n`, so that sorted data are covered evenly.
     pub fn stratified(&mut self, n: usize, count: usize) -> Vec<usize> {
         let count = count.min(n);

@@ -7,7 +7,7 @@ use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use crate::sweep::task::Gathered;
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
 /// What a model's update reports.
 pub(crate) struct Step {
@@ -27,7 +27,8 @@ impl From<f64> for Step {
 pub(crate) struct Alternation<'a, S> {
     data: Dataset<'a>,
     pub partition: Partition,
-    accelerate: bool,
+    /// Where the centres' mass is in the sums, if they are to be extrapolated.
+    mass: Option<fn(&S) -> &Array1<f64>>,
     /// The statistics of the present partition, once a run has ended.
     pub swept: Swept<S>,
 }
@@ -37,12 +38,7 @@ pub(crate) type Update<'u, S> = dyn FnMut(&mut Partition, &Swept<S>) -> Result<S
 
 impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
     pub fn new(data: Dataset<'a>, partition: Partition) -> Self {
-        Self { data, partition, accelerate: false, swept: Swept::default() }
-    }
-
-    /// Extrapolates the centres. Only for updates that change nothing else.
-    pub fn accelerate(self, accelerate: bool) -> Self {
-        Self { accelerate, ..self }
+        Self { data, partition, mass: None, swept: Swept::default() }
     }
 
     pub fn run(&mut self, limits: Limits, update: &mut Update<S>) -> Result<Trace> {
@@ -51,6 +47,11 @@ impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
 }
 
 impl Alternation<'_, Means> {
+    /// Extrapolates the centres. Only for updates that change nothing else.
+    pub fn accelerate(self, accelerate: bool) -> Self {
+        Self { mass: accelerate.then_some(|means| &means.mass), ..self }
+    }
+
     /// Runs with the update that only moves each centre to its weighted mean.
     pub fn run_means(&mut self, limits: Limits) -> Result<Trace> {
         let data = self.data;
@@ -77,7 +78,8 @@ impl<S: Gathered<Settings = ()>> Iteration for Running<'_, '_, '_, S> {
         Ok(step.change)
     }
 
-    fn accelerated(&mut self) -> Option<&mut Array2<f64>> {
-        self.state.accelerate.then_some(&mut self.state.partition.centers)
+    fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {
+        let Alternation { partition, swept, mass, .. } = &mut *self.state;
+        mass.map(|mass| (&mut partition.centers, mass(&swept.sums)))
     }
 }

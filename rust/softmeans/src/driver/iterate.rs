@@ -1,9 +1,9 @@
 //! The one loop that every method runs under: convergence, acceleration, history and progress.
 
-use super::anderson::Anderson;
+use super::accelerator::Accelerator;
 use super::dataset::Dataset;
 use crate::{Error, Progress, Result};
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
 /// A method's state, as the driver sees it.
 pub(crate) trait Iteration {
@@ -13,8 +13,8 @@ pub(crate) trait Iteration {
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
 
-    /// The parameters to extrapolate, if acceleration is wanted.
-    fn accelerated(&mut self) -> Option<&mut Array2<f64>> {
+    /// The centres to extrapolate and the mass on each, if acceleration is wanted.
+    fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {
         None
     }
 }
@@ -53,27 +53,29 @@ impl Trace {
 /// the objective unchanged, and the next one takes the plain step that it had replaced.
 pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) -> Result<Trace> {
     let mut trace = Trace::default();
-    let mut anderson = Anderson::default();
+    let mut accelerator = Accelerator::new();
     let mut objective = state.evaluate()?;
     let mut retreat: Option<Array2<f64>> = None;
     for step in 1..=limits.max_iter {
         let mut plain = None;
-        if let Some((point, fallback)) = state.accelerated().zip(retreat.take()) {
+        if let Some(((point, _), fallback)) = state.accelerated().zip(retreat.take()) {
             *point = fallback;
         } else {
-            let before = state.accelerated().cloned();
+            let before = state.accelerated().map(|(point, _)| point.clone());
             trace.converged = state.update()? <= limits.tol && limits.tol > 0.0;
-            if let Some((point, before)) = state.accelerated().zip(before)
+            if let Some(((point, mass), before)) = state.accelerated().zip(before)
                 && !trace.converged
                 && step < limits.max_iter
             {
-                plain =
-                    anderson.extrapolate(&before, point).map(|far| std::mem::replace(point, far));
+                plain = accelerator
+                    .extrapolate(&before, point, mass)
+                    .map(|far| std::mem::replace(point, far));
             }
         }
         let reached = state.evaluate()?;
         if plain.is_some() && !is_no_higher(reached, objective, data.frame().single) {
-            (retreat, anderson) = (plain, Anderson::default());
+            retreat = plain;
+            accelerator.overshot();
         } else {
             objective = reached;
         }

@@ -1,8 +1,8 @@
 //! Many passes: convergence, acceleration and diagnosis, and the subset that starts are made on.
 //! No method is named here.
 
+mod accelerator;
 pub(crate) mod alternation;
-mod anderson;
 pub(crate) mod capture;
 pub(crate) mod dataset;
 pub(crate) mod diagnose;

@@ -8,6 +8,7 @@ use super::subset::Subset;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::random::Random;
 use crate::rows::distinct::Distinct;
+use crate::rows::samples::Owned;
 use crate::sweep::far_rows::Search;
 use crate::sweep::source;
 use crate::{Result, Samples};
@@ -24,16 +25,14 @@ const FAR_ROWS: usize = 256;
 enum Values<'a> {
     /// Small data in memory are their own subset.
     Borrowed(Samples<'a>),
-    Single(Array2<f32>),
-    Double(Array2<f64>),
+    Copied(Owned),
 }
 
 impl Values<'_> {
-    fn samples(&self) -> Samples<'_> {
+    fn samples<'b>(&'b self, weights: &'b Array1<f64>) -> Samples<'b> {
         match self {
-            Self::Borrowed(samples) => *samples,
-            Self::Single(values) => Samples::new(values.view()),
-            Self::Double(values) => Samples::new(values.view()),
+            Self::Borrowed(samples) => samples.with_weights(weights),
+            Self::Copied(values) => values.samples(weights),
         }
     }
 }
@@ -87,10 +86,15 @@ impl<'a> SubsetStore<'a> {
         self.rate >= 1.0
     }
 
+    /// Whether rows come twice even in this draw, so that all of them repeat a good deal.
+    pub fn has_repeats(&self) -> bool {
+        !self.is_whole()
+            && 20 * self.twins.iter().enumerate().filter(|&(i, &twin)| twin != i).count()
+                > self.twins.len()
+    }
+
     pub fn subset<'b>(&'b self, data: Dataset<'b>) -> Subset<'b> {
-        let mut rows = self.values.samples();
-        rows.weights = Some(self.weights.view());
-        Subset { rows, whole: data, twins: &self.twins }
+        Subset { rows: self.values.samples(&self.weights), whole: data, twins: &self.twins }
     }
 
     /// The subset without its backgrounds.
@@ -177,12 +181,8 @@ impl<'a> SubsetStore<'a> {
             ),
             None => {
                 let rows: Vec<usize> = picks.iter().map(|pick| pick.0).collect();
-                match source::rows(data.source, &rows)? {
-                    (x, weights) if data.frame().single => {
-                        (Values::Single(x.mapv(|x| x as f32)), weights)
-                    }
-                    (x, weights) => (Values::Double(x), weights),
-                }
+                let (values, weights) = source::rows(data.source, &rows)?;
+                (Values::Copied(Owned::of(values, data.frame().single)), weights)
             }
         };
         weights
@@ -191,7 +191,7 @@ impl<'a> SubsetStore<'a> {
             .for_each(|(weight, pick)| *weight = (*weight * pick.1).min(f64::MAX));
         let mut firsts = HashMap::with_capacity(picks.len());
         let twins = values
-            .samples()
+            .samples(&weights)
             .fingerprints()
             .enumerate()
             .map(|(i, key)| *firsts.entry(key).or_insert(i))

@@ -1,15 +1,16 @@
 //! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
 use super::dataset::Dataset;
+use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
 use crate::order::weighted_median;
 use crate::rows::centers::Centers;
 use crate::rows::sums::Means;
-use crate::rows::tile::Fill;
+use crate::rows::tile::Pulls;
 use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
 use crate::{Output, Predictor, Result, Samples, memory};
-use ndarray::{Array1, Array2, ArrayViewMut2};
+use ndarray::{Array1, Array2, ArrayViewMut2, Axis, ShapeBuilder};
 
 /// Few distinct rows that are each repeated often count as this many.
 const LEAST_EVIDENCE: f64 = 200.0;
@@ -39,9 +40,7 @@ impl<'a> Subset<'a> {
     where
         'a: 'b,
     {
-        let mut rows: Samples<'b> = self.rows;
-        rows.weights = Some(weights.view());
-        Subset { rows, ..*self }
+        Subset { rows: self.rows.with_weights(weights), ..*self }
     }
 
     pub fn len(&self) -> usize {
@@ -90,6 +89,11 @@ impl<'a> Subset<'a> {
         self.ask(points, Question::All, points.nrows())
     }
 
+    /// Each row's squared distance to the point that its label names.
+    pub fn own_distances(&self, points: &Array2<f64>, labels: &[usize]) -> Result<Array1<f64>> {
+        Ok(self.ask(points, Question::Own(labels), 1)?.index_axis_move(Axis(1), 0))
+    }
+
     /// For each row, the squared distances to the `k` nearest points, rising, and then the index
     /// of the nearest.
     pub fn nearest(&self, points: &Array2<f64>, k: usize) -> Result<Array2<f64>> {
@@ -121,7 +125,7 @@ impl<'a> Subset<'a> {
     fn ask(&self, points: &Array2<f64>, question: Question, width: usize) -> Result<Array2<f64>> {
         let bytes = 8.0 * self.len() as f64 * width as f64;
         memory::reserve(bytes, "a table of distances", "use fewer clusters or rows")?;
-        let mut out = Array2::zeros((self.len(), width));
+        let mut out = Array2::zeros((self.len(), width).f());
         let single = self.whole.frame().single;
         in_precision!(single, answer(self, points, question, out.view_mut()))?;
         Ok(out)
@@ -134,20 +138,25 @@ fn add_by_label<T: Real>(subset: &Subset, labels: &[usize], c: usize) -> Result<
     let origins = Centers::<T>::euclidean(&Array2::zeros((c, d)));
     tiling.fold(
         (),
-        || [1, c].map(|height| Plane::<T>::new(height, tiling.width)),
+        || (Shortlist::<T>::new(1, tiling.width), Plane::new(c, tiling.width)),
         || Means::zeros(c, d),
-        |tile, [own, pulls], (), means| {
+        |tile, (own, room), (), means| {
             let given = &labels[tile.range.clone()];
-            own.row_mut(0).iter_mut().zip(given).for_each(|(own, &j)| *own = T::of(j as f64));
-            select::one_hot(own, &tile.weights, pulls);
-            tile.add_means(&origins, pulls, Fill::Few, means);
+            own.clusters
+                .row_mut(0)
+                .iter_mut()
+                .zip(given)
+                .for_each(|(own, &j)| *own = T::of(j as f64));
+            own.pulls.assign(&tile.weights);
+            tile.add_means(&origins, Pulls::Listed(own, room), means);
         },
     )
 }
 
 #[derive(Clone, Copy)]
-enum Question {
+enum Question<'a> {
     All,
+    Own(&'a [usize]),
     Nearest(usize),
 }
 
@@ -159,9 +168,11 @@ fn answer<T: Real>(
 ) -> Result<()> {
     let data = subset.whole;
     let tiling = Tiling::<T>::new(subset.rows, data.frame(), points.nrows(), data.monitor)?;
-    let (centers, ranks) = (Centers::<T>::euclidean(points), out.ncols());
+    let (centers, ranks) =
+        (Centers::<T>::euclidean(points), if let Question::Nearest(k) = question { k } else { 0 });
     let copy = |plane: &Plane<T>, row: usize, out: &mut ArrayViewMut2<f64>, column: usize| {
-        out.column_mut(column).iter_mut().zip(plane.row(row)).for_each(|(out, x)| *out = x.get());
+        let out = out.column_mut(column).into_slice().expect("the columns are contiguous");
+        out.iter_mut().zip(plane.row(row)).for_each(|(out, x)| *out = x.get());
     };
     tiling.fold(
         out,
@@ -171,6 +182,12 @@ fn answer<T: Real>(
             tile.distances(&centers, distances);
             match question {
                 Question::All => (0..out.ncols()).for_each(|j| copy(distances, j, &mut out, j)),
+                Question::Own(labels) => {
+                    let own = labels[tile.range.clone()].iter().enumerate();
+                    out.iter_mut()
+                        .zip(own)
+                        .for_each(|(out, (i, &j))| *out = distances.row(j)[i].get());
+                }
                 Question::Nearest(k) => {
                     select::smallest(distances, k, smallest);
                     select::argmin(distances, &tile.weights, labels);

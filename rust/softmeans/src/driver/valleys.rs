@@ -21,6 +21,8 @@ const PLACES: [f64; 5] = [0.0, 1.0 / 3.0, 0.5, 2.0 / 3.0, 1.0];
 /// How near to a place a row must be. The margin keeps rounding from deciding on a grid.
 const REACH: f64 = 1.0 / 6.0 + 1e-5;
 
+type Pairs = BTreeSet<(usize, usize)>;
+
 pub(crate) struct Valley {
     pub pair: (usize, usize),
     /// The rows at each of the [`PLACES`].
@@ -71,25 +73,19 @@ impl Valley {
 /// The valley between every two clusters that are some row's nearest two. Each label is below `c`,
 /// and each cluster has rows of positive weight.
 pub(crate) fn valleys(subset: &Subset, labels: &[usize], c: usize) -> Result<Vec<Valley>> {
-    valleys_among(subset, subset, labels, c)
+    valleys_among(subset, subset, labels, c, neighbours(subset, subset, labels, c)?)
 }
 
-/// The same with the means taken over the `trusted` rows, but `all` of them counted. Setting
-/// isolated rows aside would itself dig valleys.
-pub(crate) fn valleys_among(
+/// The pairs of clusters that are some row's nearest two. Their means are over the `trusted` rows.
+pub(crate) fn neighbours(
     trusted: &Subset,
     all: &Subset,
     labels: &[usize],
     c: usize,
-) -> Result<Vec<Valley>> {
-    if c < 2 {
-        return Ok(Vec::new());
-    }
-    let (counts, mut members) = (all.counts(), vec![Vec::new(); c]);
-    all.counted_rows().into_iter().for_each(|i| members[labels[i]].push(i));
+) -> Result<Pairs> {
     let means = trusted.means(labels, c)?.0;
     let distances = all.distances(&means)?;
-    let nearest_two = members.iter().flatten().map(|&i| {
+    let nearest_two = all.counted_rows().into_iter().map(|i| {
         let row = distances.row(i);
         let least = |best: usize, j: usize| if row[j] < row[best] { j } else { best };
         let first = (0..c).fold(0, least);
@@ -97,9 +93,21 @@ pub(crate) fn valleys_among(
         (first.min(second), first.max(second))
     });
     let mut pairs = BTreeSet::new();
-    pairs.extend(nearest_two);
-    drop(distances);
+    pairs.extend(nearest_two.filter(|(a, b)| a != b));
+    Ok(pairs)
+}
 
+/// The valleys between the given pairs, with the means taken over the `trusted` rows, but `all` of them counted. Setting
+/// isolated rows aside would itself dig valleys.
+pub(crate) fn valleys_among(
+    trusted: &Subset,
+    all: &Subset,
+    labels: &[usize],
+    c: usize,
+    pairs: Pairs,
+) -> Result<Vec<Valley>> {
+    let (counts, mut members) = (all.counts(), vec![Vec::new(); c]);
+    all.counted_rows().into_iter().for_each(|i| members[labels[i]].push(i));
     let mut found = Vec::from_iter(pairs.into_iter().map(|pair| Valley {
         pair,
         counts: [0.0; 5],

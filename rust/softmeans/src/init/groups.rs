@@ -3,12 +3,24 @@
 use super::lloyd::lloyd;
 use crate::Result;
 use crate::driver::subset::Subset;
-use crate::driver::valleys::{Valley, valleys_among};
+use crate::driver::valleys::{APART, Valley, neighbours, valleys_among};
 use crate::order::weighted_median;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::Usual;
 use crate::sweep::source;
 use ndarray::{Array1, Array2, Axis};
+
+/// A valley that chance hardly ever digs. It takes 9 rows on either side.
+pub(crate) const DEEP: f64 = 3.0;
+
+/// When pieces count as apart.
+#[derive(Clone, Copy)]
+pub(crate) enum Parting {
+    /// There is evidence of a valley between all neighbours.
+    Neighbours,
+    /// There is a [`DEEP`] valley between every two. It is for rows that are likely to be noise.
+    Strict,
+}
 
 /// Clusters of the subset's rows, none of them empty.
 #[derive(Clone)]
@@ -32,21 +44,30 @@ impl Groups {
         Ok(Self { centers, labels, roots: nearest.column(0).iter().map(|d| d.cbrt()).collect() })
     }
 
-    /// Joins the two neighbours whose valley has the least `margin` and lets k-means settle, until
-    /// no margin is negative.
-    /// The rows that were trimmed from the subset count only in the valleys.
+    /// Joins the two pieces that are least apart and lets k-means settle, until all are apart. The
+    /// rows that were trimmed from the subset count only in the valleys.
     pub fn parted(
         subset: &Subset,
         untrimmed: &Subset,
         mut centers: Array2<f64>,
-        margin: fn(&Valley) -> f64,
+        parting: Parting,
     ) -> Result<Self> {
         loop {
             centers = lloyd(subset, centers, 15)?.0;
             let mut labels = subset.labels(Partition::nearest(centers.clone()))?;
             let c = subset.close_ranks(&mut labels).len();
 
-            let each = valleys_among(subset, untrimmed, &labels, c)?
+            let (pairs, margin): (_, fn(&Valley) -> f64) = match parting {
+                Parting::Neighbours => {
+                    (neighbours(subset, untrimmed, &labels, c)?, |v| v.evidence() - APART)
+                }
+                Parting::Strict => {
+                    ((0..c).flat_map(|b| (0..b).map(move |a| (a, b))).collect(), |v| {
+                        v.depth() - DEEP
+                    })
+                }
+            };
+            let each = valleys_among(subset, untrimmed, &labels, c, pairs)?
                 .into_iter()
                 .map(|v| (margin(&v), v.pair));
             let mut shallow: Vec<_> = each.filter(|valley| valley.0 < -1e-6).collect();

@@ -3,6 +3,7 @@
 pub(crate) mod groups;
 pub(crate) mod lloyd;
 pub(crate) mod seeding;
+mod sketch;
 pub(crate) mod strategy;
 mod swaps;
 pub(crate) mod trim;

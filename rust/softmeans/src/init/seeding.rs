@@ -4,7 +4,7 @@ use crate::Result;
 use crate::driver::subset::Subset;
 use crate::order::first_largest;
 use crate::random::Random;
-use ndarray::{Array1, Array2, ArrayView1, Zip};
+use ndarray::{Array1, Array2, ArrayView1};
 
 /// Chooses `c` rows. `propose` gets each row's squared distance to the nearest row chosen so far,
 /// and of its proposals the one that lowers the weighted sum of those distances most is taken.
@@ -24,12 +24,12 @@ fn grow(
             chosen.resize(c, first);
             break;
         }
-        let distances = subset.distances(&subset.points(&proposals))?;
-        let gains = distances.columns().into_iter().map(|to| {
-            -Zip::from(to).and(&nearest).and(&weights).fold(0.0, |sum, a, b, w| sum + w * a.min(*b))
-        });
-        let best = first_largest(gains);
-        nearest.zip_mut_with(&distances.column(best), |old, new| *old = old.min(*new));
+        let mut distances = subset.distances(&subset.points(&proposals))?;
+        for mut to in distances.columns_mut() {
+            to.zip_mut_with(&nearest, |new, &old| *new = if old < *new { old } else { *new });
+        }
+        let best = first_largest(distances.columns().into_iter().map(|to| -to.dot(&weights)));
+        nearest.assign(&distances.column(best));
         chosen.push(proposals[best]);
     }
     Ok(subset.points(&chosen))

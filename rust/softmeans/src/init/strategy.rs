@@ -1,5 +1,6 @@
 //! The ways to start that a user can name.
 
+use super::sketch::through_sketch;
 use super::{seeding, swaps};
 use crate::driver::subset::Subset;
 use crate::random::Random;
@@ -12,7 +13,7 @@ use ndarray::{Array2, ArrayView2};
 #[non_exhaustive]
 pub enum Init {
     /// Greedy k-means++, then k-means, then swaps that move a centre from where it helps least to
-    /// where the error is largest. The robust and possibilistic methods first set isolated rows
+    /// where a split helps most. The robust and possibilistic methods first set isolated rows
     /// aside.
     #[default]
     Auto,
@@ -35,7 +36,9 @@ impl Init {
         random: &mut Random,
     ) -> Result<Array2<f64>> {
         match self {
-            Self::Auto => swaps::refine(subset, seeding::plus_plus(subset, c, random)?, random),
+            Self::Auto => through_sketch(subset, c, random, |rows, random| {
+                swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
+            }),
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
             Self::Random => seeding::random_rows(subset, c, random),
             Self::MaxMin => seeding::max_min(subset, c, random),

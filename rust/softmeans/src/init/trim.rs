@@ -1,12 +1,12 @@
 //! Setting isolated rows aside. Seeding by distance is drawn to exactly those.
 
-use super::groups::Groups;
+use super::groups::{DEEP, Groups, Parting};
 use super::lloyd::lloyd;
 use super::seeding::plus_plus;
 use crate::Result;
 use crate::driver::subset::Subset;
 use crate::driver::valleys::valleys;
-use crate::order::weighted_quantile;
+use crate::order::{weighted_median, weighted_quantile};
 use crate::random::Random;
 use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
@@ -15,10 +15,8 @@ use ndarray::Array1;
 const ISOLATED: f64 = 3.0;
 /// At least this share of the rows is kept.
 const KEPT: f64 = 0.8;
-/// Isolated rows are a cluster if the valleys around them are this deep, which takes 9 rows.
-const DEEP: f64 = 3.0;
-/// This share of its rows must be nearer to its own centre than to any of the others.
-const COMPACT: f64 = 0.9;
+/// A compact group lies this many of its own deviations from the rows that were kept.
+const COMPACT: f64 = 3.5;
 /// The pieces that the isolated rows, and the others, are cut into to look for those valleys.
 const PIECES: usize = 16;
 
@@ -36,18 +34,17 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
     let (mut random, pieces) = (Random::new(0, 6), PIECES);
     let seeds = plus_plus(&lone, pieces.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
-    let groups = Groups::parted(&lone, &lone, seeds, |valley| valley.depth() - DEEP)?;
+    let groups = Groups::parted(&lone, &lone, seeds, Parting::Strict)?;
     let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, pieces, &mut random)?, 1)?.0)?;
 
     let (usual, mut clusters) =
         (groups.usual(&lone_weights), groups.clusters(&lone_weights, subset, &rest)?);
-    // A compact group's rows are nearer to its centre than to the rows that were kept.
     clusters.retain(|&j| {
-        let own = (0..noise.len()).filter(|&i| {
-            noise[i] && groups.labels[i] == j && groups.roots[i] <= usual[j].at(NOISE)
-        });
-        own.map(|i| counts[i] * (f64::from(groups.roots[i] < rest.roots[i]) - COMPACT)).sum::<f64>()
-            > 0.0
+        let own = (0..noise.len()).filter(|&i| noise[i] && groups.labels[i] == j);
+        let squared_gap = weighted_median(
+            own.map(|i| (rest.roots[i].powi(3) - groups.roots[i].powi(3), counts[i])),
+        );
+        squared_gap.is_some_and(|gap| gap > COMPACT.powi(2) * usual[j].line_variance())
     });
     if clusters.is_empty() {
         return Ok(noise);

@@ -6,14 +6,15 @@ use super::lanes::offsets;
 use super::plane::Reader;
 use super::product::{Term, contract, product};
 use super::real::{Bounded, Real, lanes, splat};
+use super::registers::Registers;
 use fearless_simd::prelude::*;
 
 struct Differences;
 
 impl Term for Differences {
     #[inline(always)]
-    fn add<S: Simd, V: SimdFloat<S>>(x: V, center: V, _: V, sum: V) -> V {
-        (x - center).mul_add(x - center, sum)
+    fn add<T, G: Registers<T>>(g: G, [x, center, _]: [G::Vector; 3], sum: G::Vector) -> G::Vector {
+        g.mul_add(g.sub(x, center), g.sub(x, center), sum)
     }
 }
 
@@ -50,8 +51,12 @@ struct WeightedDifferences;
 
 impl Term for WeightedDifferences {
     #[inline(always)]
-    fn add<S: Simd, V: SimdFloat<S>>(x: V, center: V, weight: V, sum: V) -> V {
-        ((x - center) * weight).mul_add(x - center, sum)
+    fn add<T, G: Registers<T>>(
+        g: G,
+        [x, center, weight]: [G::Vector; 3],
+        sum: G::Vector,
+    ) -> G::Vector {
+        g.mul_add(g.mul(g.sub(x, center), weight), g.sub(x, center), sum)
     }
 }
 

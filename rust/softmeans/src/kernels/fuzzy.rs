@@ -44,7 +44,22 @@ pub(crate) fn memberships<T: Real>(
             }
             spare.set(total_row, i, total);
         }
-        if !quadratic {
+        if let Some(exponent) = whole_exponent(m).filter(|_| !quadratic) {
+            let least = splat::<T, _>(s, least_ratio::<T>(exponent));
+            for i in costs.steps() {
+                spare.set(total_row, i, zero);
+            }
+            for j in 0..c {
+                for i in (0..costs.width).step_by(2 * lanes::<T, _>(s)) {
+                    let ([a, b], totals) = (out.get_two(j, i), spare.get_two(total_row, i));
+                    let ratios =
+                        [a.simd_gt(least).select(a, zero), b.simd_gt(least).select(b, zero)];
+                    let [a, b] = raised(ratios, exponent);
+                    spare.set_two(j, i, [a, b]);
+                    spare.set_two(total_row, i, [totals[0] + a, totals[1] + b]);
+                }
+            }
+        } else if !quadratic {
             let (exponent, never) = (T::of(1.0 / (m - 1.0)), splat::<T, _>(s, f64::NEG_INFINITY));
             for j in 0..c {
                 for i in costs.steps() {
@@ -88,6 +103,108 @@ pub(crate) fn memberships<T: Real>(
                     i,
                     power * if emit == Emit::Pulls { out.get(j, i) * factor } else { factor },
                 );
+            }
+        }
+        objective.reduce_sum().get()
+    })
+}
+
+/// 1 / (m - 1), if that is a whole number, so that a few multiplications give the power.
+pub(crate) fn whole_exponent(m: f64) -> Option<u32> {
+    let exponent = 1.0 / (m - 1.0);
+    ((1.0..1e4).contains(&exponent) && (exponent - exponent.round()).abs() < 1e-11 * exponent)
+        .then_some(exponent.round() as u32)
+}
+
+/// The ratio below which a pull is taken as 0, which keeps slow subnormal numbers out of the sums.
+fn least_ratio<T: Real>(exponent: u32) -> f64 {
+    (T::TINY * 65536.0).powf(1.0 / f64::from(exponent + 1))
+}
+
+/// Two vectors to a power of at least 1, by squaring.
+#[inline(always)]
+fn raised<S: Simd, V: SimdFloat<S>>([a, b]: [V; 2], exponent: u32) -> [V; 2] {
+    let mut powers = [a, b];
+    let mut bit = 1 << exponent.ilog2() >> 1;
+    while bit > 0 {
+        powers = [powers[0] * powers[0], powers[1] * powers[1]];
+        if exponent & bit > 0 {
+            powers = [powers[0] * a, powers[1] * b];
+        }
+        bit >>= 1;
+    }
+    powers
+}
+
+/// The pulls of [`memberships`] for finite costs, where they go as cost^-`exponent`.
+///
+/// With `rooted`, the loss is in the costs' square roots e, the `exponent` is half of 1 / (m - 1),
+/// and the pulls are w u^m / e, as a median needs. Only a sample's least cost needs its root even
+/// so, and that must not be 0. `spare` is scratch of 2 x B.
+pub(crate) fn whole_pulls<T: Real>(
+    costs: &Plane<T>,
+    weights: &Plane<T>,
+    (exponent, rooted): (u32, bool),
+    spare: &mut Plane<T>,
+    out: &mut Plane<T>,
+) -> f64 {
+    let (cutoff, degree) = (least_ratio::<T>(exponent), exponent << u32::from(rooted));
+    simd!(|s| {
+        let (costs, weights) = (costs.read(s), weights.read(s));
+        let (mut spare, mut out) = (spare.write(s), out.write(s));
+        let (count, paired, zero) = (lanes::<T, _>(s), T::MANTISSA > 32, splat::<T, _>(s, 0.0));
+        let (floor, cutoff) =
+            (splat::<T, _>(s, if paired { 1e-140 } else { 1e-36 }), splat::<T, _>(s, cutoff));
+        let (least_row, factor_row, ceiling, mut objective) = (0, 1, floor.recip(), zero);
+        for i in (0..costs.width).step_by(2 * count) {
+            let mut least = costs.get_two(0, i);
+            for j in 1..costs.height {
+                let [a, b] = costs.get_two(j, i);
+                least = [least[0].at_most(a), least[1].at_most(b)];
+            }
+            spare.set_two(least_row, i, least);
+            let (least, mut totals) = (
+                [
+                    least[0].at_least(floor).at_most(ceiling),
+                    least[1].at_least(floor).at_most(ceiling),
+                ],
+                [zero; 2],
+            );
+            for j in 0..costs.height {
+                let [a, b] = costs.get_two(j, i);
+                let (a, b) =
+                    (a.at_least(floor).at_most(ceiling), b.at_least(floor).at_most(ceiling));
+                // As in `quadratic_pulls`, two vectors share a division where the range allows.
+                let both = (a * b).recip();
+                let [a, b] = match paired {
+                    true => [least[0] * b * both, least[1] * a * both],
+                    false => [least[0] / a, least[1] / b],
+                };
+                let ratios = [a.simd_gt(cutoff).select(a, zero), b.simd_gt(cutoff).select(b, zero)];
+                let [a, b] = raised(ratios, exponent);
+                totals = [totals[0] + a, totals[1] + b];
+                out.set_two(j, i, [a * ratios[0], b * ratios[1]]);
+            }
+            spare.set_two(factor_row, i, totals);
+        }
+        for i in costs.steps() {
+            let (least, total) = (spare.get(least_row, i), spare.get(factor_row, i));
+            let root = match degree {
+                2 => total.sqrt(),
+                4 => total.sqrt().sqrt(),
+                _ => exp::<T, _>(s, ln::<T, _>(s, total) * T::of(1.0 / f64::from(degree))),
+            };
+            let least = if rooted { least.sqrt() } else { least };
+            let factor =
+                weights.get(0, i) / if rooted { total * root * least } else { total * root };
+            objective =
+                (least * total).mul_add(if rooted { factor * least } else { factor }, objective);
+            spare.set(factor_row, i, factor);
+        }
+        for j in 0..costs.height {
+            for i in (0..costs.width).step_by(2 * count) {
+                let ([a, b], factors) = (out.get_two(j, i), spare.get_two(factor_row, i));
+                out.set_two(j, i, [a * factors[0], b * factors[1]]);
             }
         }
         objective.reduce_sum().get()

@@ -6,6 +6,8 @@
 
 #[macro_use]
 mod dispatch;
+#[macro_use]
+mod registers;
 
 pub(crate) mod distance;
 pub(crate) mod eigen;
@@ -22,6 +24,7 @@ mod real;
 pub(crate) mod robust;
 pub(crate) mod roots;
 pub(crate) mod select;
+pub(crate) mod shortlist;
 pub(crate) mod splitting;
 pub(crate) mod typicality;
 

@@ -188,34 +188,25 @@ pub(crate) fn add_log_distances<T: Real>(
     });
 }
 
-/// For one centre, adds the sum of w q (q . axis) / |q|^2 to `out`, with q = x - v and |q|^2 in
-/// `distances`. The `pulls` w are used up.
-pub(crate) fn add_directions<T: Real>(
-    columns: &Plane<T>,
-    center: &Plane<T>,
-    axis: impl Fn(usize) -> f64,
+/// Writes w (D0 - D1) / (4 D), for the two rows of `to_ends` and the one of `distances`.
+pub(crate) fn direction_pulls<T: Real>(
     distances: &Plane<T>,
-    pulls: &mut Plane<T>,
-    out: &mut [f64],
+    to_ends: &Plane<T>,
+    weights: &Plane<T>,
+    out: &mut Plane<T>,
 ) {
     simd!(|s| {
-        let (columns, distances, mut pulls) = (columns.read(s), distances.read(s), pulls.write(s));
-        let zero = splat::<T, _>(s, 0.0);
-        for i in columns.steps() {
-            let mut along = zero;
-            for (p, &v) in center.row(0).iter().enumerate() {
-                along += (columns.get(p, i) - v) * T::of(axis(p));
-            }
-            let distance = distances.get(0, i);
-            let share = along * pulls.get(0, i) / distance;
-            pulls.set(0, i, distance.simd_gt(T::of(T::TINY)).select(share, zero));
-        }
-        for (p, &v) in center.row(0).iter().enumerate() {
-            let mut sum = zero;
-            for i in columns.steps() {
-                sum = (columns.get(p, i) - v).mul_add(pulls.get(0, i), sum);
-            }
-            out[p] += sum.reduce_sum().get();
+        let (distances, to_ends) = (distances.read(s), to_ends.read(s));
+        let (weights, mut out, zero) = (weights.read(s), out.write(s), splat::<T, _>(s, 0.0));
+        for i in distances.steps() {
+            let (along, distance) = (to_ends.get(0, i) - to_ends.get(1, i), distances.get(0, i));
+            let pull = along * weights.get(0, i) * T::of(0.25) / distance;
+            // Next to the centre, the difference is only rounding.
+            out.set(
+                0,
+                i,
+                distance.simd_gt(to_ends.get(0, i) * T::of(T::EPSILON)).select(pull, zero),
+            );
         }
     });
 }

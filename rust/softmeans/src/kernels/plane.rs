@@ -68,6 +68,25 @@ impl<T: Real> Plane<T> {
         (0..self.height).for_each(|r| self.row_mut(r).copy_from_slice(other.row(r)));
     }
 
+    /// The `count` entries from (r, i) on, for the matrix products, whose inner loops have no slot
+    /// left for a check.
+    ///
+    /// # Safety
+    /// `r < height`, and they end within the width rounded up to [`PAD`].
+    #[inline(always)]
+    pub(super) unsafe fn run_unchecked(&self, r: usize, i: usize, count: usize) -> &[T] {
+        debug_assert!(r < self.height && i + count <= self.width.next_multiple_of(PAD));
+        let start = self.origin + r * self.stride + i;
+        // SAFETY: the buffer holds `height` padded rows, and the caller stays within one.
+        unsafe { self.buffer.get_unchecked(start..start + count) }
+    }
+
+    /// The `count` entries from (r, i) on, which may reach into the padding.
+    #[inline(always)]
+    pub(super) fn run_mut(&mut self, r: usize, i: usize, count: usize) -> &mut [T] {
+        &mut self.buffer[self.origin + r * self.stride + i..][..count]
+    }
+
     /// Access by vectors. Taken once, ahead of a loop, it keeps the geometry in registers.
     #[inline(always)]
     pub(super) fn read<S: Isa>(&self, s: S) -> Reader<'_, T, S> {
@@ -131,7 +150,7 @@ impl<T: Real, D: Deref<Target = [T]>, S: Isa> Vectors<D, S> {
         ]
     }
 
-    /// [`Self::get`] for the matrix products, whose inner loops have no slot left for a check.
+    /// [`Self::get`] for inner loops that have no slot left for a check.
     ///
     /// # Safety
     /// `r < height`, and the vector ends within the width rounded up to [`PAD`].
@@ -142,19 +161,6 @@ impl<T: Real, D: Deref<Target = [T]>, S: Isa> Vectors<D, S> {
         // SAFETY: the data hold `height` padded rows, and the caller stays within one.
         Vector::<T, S>::from_slice(self.s.token(), unsafe {
             self.data.get_unchecked(start..start + count)
-        })
-    }
-
-    /// Entry (r, i) in every lane.
-    ///
-    /// # Safety
-    /// `r < height` and `i < width`.
-    #[inline(always)]
-    pub unsafe fn splat_unchecked(&self, r: usize, i: usize) -> Vector<T, S> {
-        debug_assert!(r < self.height && i < self.width);
-        // SAFETY: the data hold `height` padded rows, and the caller stays within one.
-        Vector::<T, S>::splat(self.s.token(), unsafe {
-            *self.data.get_unchecked(r * self.stride + i)
         })
     }
 }

@@ -3,24 +3,22 @@
 //! They work on planes as the other kernels leave them. A general library would pack both operands
 //! anew for every tile.
 
-use super::dispatch::Isa;
-use super::plane::{Reader, Vectors};
-use super::real::{Real, lanes, splat};
+use super::real::Real;
+use super::registers::Registers;
 use super::{PAD, Plane};
-use fearless_simd::prelude::*;
 
 /// What one step along the inner dimension adds to an entry of [`contract`].
 pub(super) trait Term {
-    /// `sum` plus the term for the right operand's `x`, the left operand's `a` and its weight `w`.
-    fn add<S: Simd, V: SimdFloat<S>>(x: V, a: V, w: V, sum: V) -> V;
+    /// `sum` plus the term for the right operand's entry, the left operand's, and its weight.
+    fn add<T, G: Registers<T>>(g: G, terms: [G::Vector; 3], sum: G::Vector) -> G::Vector;
 }
 
 struct Products;
 
 impl Term for Products {
     #[inline(always)]
-    fn add<S: Simd, V: SimdFloat<S>>(x: V, a: V, _: V, sum: V) -> V {
-        x.mul_add(a, sum)
+    fn add<T, G: Registers<T>>(g: G, [x, a, _]: [G::Vector; 3], sum: G::Vector) -> G::Vector {
+        g.mul_add(x, a, sum)
     }
 }
 
@@ -39,16 +37,14 @@ pub(super) fn contract<T: Real, L: Term, const R: usize>(
     let height = left[0].height();
     assert!(left.iter().all(|plane| (plane.height(), plane.width()) == (height, right.height())));
     assert!(height <= out.height() && right.width() == out.width());
-    simd!(|s| {
-        let (left, right, mut out) =
-            ([left[0].read(s), left[1].read(s)], right.read(s), out.write(s));
-        for i in (0..right.width).step_by(2 * lanes::<T, _>(s)) {
+    widest!(|g| {
+        for i in (0..right.width()).step_by(2 * Registers::<T>::lanes(g)) {
             let mut r = 0;
             while r < height {
                 r += match height - r {
-                    1 | 2 => contract_block::<T, _, L, 2>(s, left, right, &mut out, (r, i)),
-                    3 | 4 | 7 | 8 => contract_block::<T, _, L, 4>(s, left, right, &mut out, (r, i)),
-                    _ => contract_block::<T, _, L, R>(s, left, right, &mut out, (r, i)),
+                    1 | 2 => contract_block::<T, _, L, 2>(g, left, right, out, (r, i)),
+                    3 | 4 | 7 | 8 => contract_block::<T, _, L, 4>(g, left, right, out, (r, i)),
+                    _ => contract_block::<T, _, L, R>(g, left, right, out, (r, i)),
                 };
             }
         }
@@ -57,29 +53,37 @@ pub(super) fn contract<T: Real, L: Term, const R: usize>(
 
 /// `R` rows by two vectors of the result, held in registers. Rows past the last repeat the last.
 #[inline(always)]
-fn contract_block<T: Real, S: Isa, L: Term, const R: usize>(
-    s: S,
-    [values, weights]: [Reader<T, S>; 2],
-    right: Reader<T, S>,
-    out: &mut Vectors<&mut [T], S>,
+fn contract_block<T: Real, G: Registers<T>, L: Term, const R: usize>(
+    g: G,
+    [values, weights]: [&Plane<T>; 2],
+    right: &Plane<T>,
+    out: &mut Plane<T>,
     (first, i): (usize, usize),
 ) -> usize {
-    let (last, next) = (values.height - 1, i + lanes::<T, S>(s));
-    let mut sums = [[splat::<T, S>(s, 0.0); 2]; R];
-    for k in 0..right.height {
+    let (last, count) = (values.height() - 1, g.lanes());
+    let mut sums = [[g.splat(T::default()); 2]; R];
+    for k in 0..right.height() {
         // SAFETY: i is a multiple of two vectors below the width, and PAD is a multiple of two
         // vectors. `contract` checked that k is within all operands, and rows stop at `last`.
         unsafe {
-            let x = [right.get_unchecked(k, i), right.get_unchecked(k, next)];
+            let x = [
+                g.load(right.run_unchecked(k, i, count)),
+                g.load(right.run_unchecked(k, i + count, count)),
+            ];
             for (r, sum) in sums.iter_mut().enumerate() {
                 let r = (first + r).min(last);
-                let (a, w) = (values.splat_unchecked(r, k), weights.splat_unchecked(r, k));
-                *sum = [L::add(x[0], a, w, sum[0]), L::add(x[1], a, w, sum[1])];
+                let (a, w) = (
+                    g.splat(values.run_unchecked(r, k, 1)[0]),
+                    g.splat(weights.run_unchecked(r, k, 1)[0]),
+                );
+                *sum = [L::add(g, [x[0], a, w], sum[0]), L::add(g, [x[1], a, w], sum[1])];
             }
         }
     }
     for (r, sum) in sums.iter().enumerate() {
-        out.set_two((first + r).min(last), i, *sum);
+        let (early, late) = out.run_mut((first + r).min(last), i, 2 * count).split_at_mut(count);
+        g.store(sum[0], early);
+        g.store(sum[1], late);
     }
     R
 }
@@ -89,18 +93,17 @@ fn contract_block<T: Real, S: Isa, L: Term, const R: usize>(
 pub(crate) fn add_gram<T: Real>(left: &Plane<T>, right: &Plane<T>, lower: bool, out: &mut [f64]) {
     let (height, width) = (left.height(), right.height());
     assert!(left.width() == right.width() && left.width().is_multiple_of(PAD));
-    simd!(|s| {
-        let (left, right) = (left.read(s), right.read(s));
+    widest!(|g| {
         for q in (0..width).step_by(4) {
             let mut r = if lower { q } else { 0 };
             while r < height {
                 let at = (r, q);
                 r += match (height - r, width - q) {
-                    (1 | 2 | 4, 1 | 2) => gram_block::<T, _, 2, 2>(s, left, right, at, out),
-                    (1 | 2 | 4, _) => gram_block::<T, _, 2, 4>(s, left, right, at, out),
-                    (_, 1 | 2) => gram_block::<T, _, 4, 2>(s, left, right, at, out),
-                    (_, 3) => gram_block::<T, _, 3, 3>(s, left, right, at, out),
-                    _ => gram_block::<T, _, 3, 4>(s, left, right, at, out),
+                    (1 | 2 | 4, 1 | 2) => gram_block::<T, _, 2, 2>(g, left, right, at, out),
+                    (1 | 2 | 4, _) => gram_block::<T, _, 2, 4>(g, left, right, at, out),
+                    (_, 1 | 2) => gram_block::<T, _, 4, 2>(g, left, right, at, out),
+                    (_, 3) => gram_block::<T, _, 3, 3>(g, left, right, at, out),
+                    _ => gram_block::<T, _, 3, 4>(g, left, right, at, out),
                 };
             }
         }
@@ -109,34 +112,34 @@ pub(crate) fn add_gram<T: Real>(left: &Plane<T>, right: &Plane<T>, lower: bool, 
 
 /// The dot products of `R` rows with `Q` rows, held in registers.
 #[inline(always)]
-fn gram_block<T: Real, S: Isa, const R: usize, const Q: usize>(
-    s: S,
-    left: Reader<T, S>,
-    right: Reader<T, S>,
+fn gram_block<T: Real, G: Registers<T>, const R: usize, const Q: usize>(
+    g: G,
+    left: &Plane<T>,
+    right: &Plane<T>,
     (top, side): (usize, usize),
     out: &mut [f64],
 ) -> usize {
-    let (height, width) = (left.height, right.height);
-    let zero = splat::<T, S>(s, 0.0);
+    let (height, width) = (left.height(), right.height());
+    let (zero, count) = (g.splat(T::default()), g.lanes());
     let mut sums = [[zero; R]; Q];
-    for i in left.steps() {
+    for i in (0..left.width()).step_by(count) {
         let mut a = [zero; R];
         for (r, a) in a.iter_mut().enumerate() {
-            // SAFETY: the row is clamped to the last, and i is one of the plane's steps.
-            *a = unsafe { left.get_unchecked((top + r).min(height - 1), i) };
+            // SAFETY: the row is clamped to the last, and the width is a whole number of vectors.
+            *a = g.load(unsafe { left.run_unchecked((top + r).min(height - 1), i, count) });
         }
         for (q, sums) in sums.iter_mut().enumerate() {
             // SAFETY: likewise; `add_gram` checked that the planes are equally wide.
-            let b = unsafe { right.get_unchecked((side + q).min(width - 1), i) };
+            let b = g.load(unsafe { right.run_unchecked((side + q).min(width - 1), i, count) });
             for (a, sum) in a.iter().zip(sums) {
-                *sum = a.mul_add(b, *sum);
+                *sum = g.mul_add(*a, b, *sum);
             }
         }
     }
     for (q, sums) in sums.iter().enumerate() {
         for (r, sum) in sums.iter().enumerate() {
             if top + r < height && side + q < width {
-                out[(top + r) * width + side + q] += sum.reduce_sum().get();
+                out[(top + r) * width + side + q] += g.sum(*sum).get();
             }
         }
     }

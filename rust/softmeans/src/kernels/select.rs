@@ -83,6 +83,11 @@ pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f6
     })
 }
 
+/// Whether every entry of the first row is above `bound`.
+pub(crate) fn all_above<T: Real>(plane: &Plane<T>, bound: f64) -> bool {
+    columns_where(plane, 0, bound, false) == Columns::default()
+}
+
 /// A set of a tile's columns, one bit for each.
 pub(super) type Columns = [u64; WIDEST / 64];
 

@@ -9,6 +9,7 @@ use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
 use crate::init::{seeding, trim};
 use crate::random::Random;
+use crate::rows::condensed::Condensed;
 use crate::sweep::partition::Partition;
 use crate::sweep::source::Source;
 use crate::{Error, Init, Monitor, Result, Warning, memory};
@@ -86,7 +87,7 @@ impl Shared {
         self.check(n)?;
         // The centres, their statistics and the accelerator's memory are all c x d.
         memory::reserve(
-            160.0 * c as f64 * d as f64,
+            224.0 * c as f64 * d as f64,
             "the model's state",
             "use fewer clusters or features",
         )?;
@@ -98,8 +99,12 @@ impl Shared {
                 seeding::plus_plus(&store.subset(data), c.min(LANDMARKS), &mut Random::new(0, 4))?;
             store = store.add_far_rows(data, landmarks, c)?;
         }
+        // Finding the repeats costs about as much as ten sweeps with few clusters.
+        let repeating = source.in_memory().filter(|_| c >= 16 && store.has_repeats());
+        let condensed = repeating.map(|rows| Condensed::of(rows, monitor)).transpose()?.flatten();
+        let condensed = condensed.as_ref().map(Condensed::samples);
         work(&Context {
-            data,
+            data: condensed.as_ref().map_or(data, |rows| data.over(rows)),
             subset: store.subset(data),
             foreground: store.foreground(data),
             untrimmed: store.subset(data),
@@ -128,6 +133,7 @@ impl Outcome {
 }
 
 pub(crate) struct Context<'a> {
+    /// The rows to sweep over. Repeated ones may have been condensed.
     pub data: Dataset<'a>,
     pub subset: Subset<'a>,
     /// The subset without its backgrounds, for automatic parameters.
@@ -142,8 +148,8 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     /// All the rows, for a method that has a [`Method::streaming_alternative`].
     pub fn all_rows(&self) -> Result<Subset<'a>> {
-        let rows = self.data.source.in_memory().ok_or_else(Error::mismatch)?;
-        Ok(Subset::new(rows, self.data))
+        let rows = self.subset.whole.source.in_memory().ok_or_else(Error::mismatch)?;
+        Ok(Subset::new(rows, self.subset.whole))
     }
 
     pub fn limits(&self) -> Limits {

@@ -15,6 +15,7 @@ macro_rules! in_precision {
 }
 
 pub(crate) mod centers;
+pub(crate) mod condensed;
 pub(crate) mod distinct;
 pub(crate) mod frame;
 pub(crate) mod parts;

@@ -107,6 +107,11 @@ impl<'a> Samples<'a> {
         with_view!(&self.values, |view| view.dim())
     }
 
+    /// The same rows with other weights, of which there is one for each.
+    pub(crate) fn with_weights(self, weights: &'a Array1<f64>) -> Self {
+        Self { weights: Some(weights.view()), ..self }
+    }
+
     pub(crate) fn is_single(&self) -> bool {
         matches!(self.values, Values::F32(_))
     }
@@ -155,6 +160,26 @@ impl<'a> Samples<'a> {
             self.copy_rows(row..row + 1, &mut flat[k * d..]);
         }
         (values, rows.iter().map(|&row| self.weight(row)).collect())
+    }
+}
+
+/// Rows that this crate has copied, in the precision that it computes in.
+pub(crate) enum Owned {
+    Single(Array2<f32>),
+    Double(Array2<f64>),
+}
+
+impl Owned {
+    pub fn of(values: Array2<f64>, single: bool) -> Self {
+        if single { Self::Single(values.mapv(|x| x as f32)) } else { Self::Double(values) }
+    }
+
+    pub fn samples<'a>(&'a self, weights: &'a Array1<f64>) -> Samples<'a> {
+        let rows = match self {
+            Self::Single(values) => Samples::new(values.view()),
+            Self::Double(values) => Samples::new(values.view()),
+        };
+        rows.with_weights(weights)
     }
 }
 

@@ -10,7 +10,7 @@ pub(crate) struct Means {
     /// The sum of w, for each centre.
     pub mass: Array1<f64>,
     /// The sum of w q, c x d.
-    pub(super) offsets: Array2<f64>,
+    pub offsets: Array2<f64>,
     /// Whether `offsets` still holds the sum of w x, as a matrix product leaves it.
     pub(super) about_origin: bool,
 }

@@ -4,6 +4,7 @@ use super::centers::{Centers, Form};
 use super::samples::Samples;
 use super::sums::{Covariances, Means, Variances, flat};
 use crate::kernels::load::{Affine, load, prefetch};
+use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{PAD, Plane, Real, distance, lanes, moments, product};
 use std::ops::Range;
 
@@ -23,6 +24,27 @@ pub(crate) enum Fill {
     Most,
     /// So few that it can pay to visit only those.
     Few,
+}
+
+/// The weight that each row has in each centre's mean.
+pub(crate) enum Pulls<'p, T> {
+    /// c x B.
+    Dense(&'p Plane<T>, Fill),
+    /// A few for each row, and room to write them out as c x B.
+    Listed(&'p Shortlist<T>, &'p mut Plane<T>),
+}
+
+impl<'p, T: Real> Pulls<'p, T> {
+    pub fn dense(self) -> (&'p Plane<T>, Fill) {
+        match self {
+            Self::Dense(pulls, fill) => (pulls, fill),
+            Self::Listed(list, room) => {
+                list.spread(room);
+                let few = list.pulls.height() == 1 || 4 * list.pulls.height() <= room.height();
+                (room, if few { Fill::Few } else { Fill::Most })
+            }
+        }
+    }
 }
 
 /// Some consecutive rows in the frame's units, padded to the width B with rows of weight zero.
@@ -112,14 +134,21 @@ impl<T: Real> Tile<T> {
         }
     }
 
-    /// Adds the rows, weighted by their `pulls` (c x B).
-    pub fn add_means(
-        &mut self,
-        centers: &Centers<T>,
-        pulls: &Plane<T>,
-        fill: Fill,
-        sums: &mut Means,
-    ) {
+    /// Writes each row's dot product with each centre, c x B.
+    pub fn products(&self, centers: &Centers<T>, out: &mut Plane<T>) {
+        product::product(&centers.points, &self.columns, out);
+    }
+
+    /// Adds the rows, weighted by their pulls.
+    pub fn add_means(&mut self, centers: &Centers<T>, pulls: Pulls<T>, sums: &mut Means) {
+        if let Pulls::Listed(list, room) = &pulls
+            && !self.is_wide()
+            && room.height() > 12 * list.pulls.height()
+        {
+            sums.about_origin = true;
+            return list.add_samples(&self.columns, flat(&mut sums.mass), flat(&mut sums.offsets));
+        }
+        let (pulls, fill) = pulls.dense();
         lanes::add_row_sums(pulls, flat(&mut sums.mass));
         let offsets = flat(&mut sums.offsets);
         if self.is_wide() && fill == Fill::Few {

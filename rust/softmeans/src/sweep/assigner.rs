@@ -2,7 +2,9 @@
 
 use super::rule::Rule;
 use crate::kernels::roots::{self, Sparsity};
+use crate::kernels::shortlist::{LONGEST, Shortlist};
 use crate::kernels::{Emit, Plane, Real, fuzzy, lanes, robust, select, typicality};
+use crate::rows::tile::{Fill, Pulls};
 
 pub(crate) struct Assigner<'r, T> {
     /// c x B squared distances: what the rule reads.
@@ -14,6 +16,10 @@ pub(crate) struct Assigner<'r, T> {
     /// For each centre, the weight of the rows that the rule counts as lying on it.
     pub at_center: Vec<f64>,
     steps: Steps<'r, T>,
+    /// The pulls, if the rule has left them as a list and not in `shares`.
+    listed: bool,
+    list: Shortlist<T>,
+    fill: Fill,
 }
 
 /// Each rule's parameters, with the planes that it alone needs.
@@ -31,6 +37,8 @@ enum Steps<'r, T> {
         lengths: Plane<T>,
         /// k x B.
         smallest: Plane<T>,
+        /// Their square roots.
+        roots: Plane<T>,
         powers: Plane<T>,
     },
     Simplex {
@@ -66,7 +74,14 @@ impl<'r, T: Real> Assigner<'r, T> {
             Rule::Fuzzy { m } => Steps::Fuzzy { m, powers: plane(c + 2) },
             Rule::Nearest { m, k, squared } => {
                 let (lengths, smallest, powers) = (plane(c), plane(k), plane(c + 2));
-                Steps::Nearest { m, squared, lengths, smallest, powers }
+                Steps::Nearest {
+                    m,
+                    squared,
+                    lengths,
+                    smallest,
+                    roots: plane(k.min(LONGEST)),
+                    powers,
+                }
             }
             Rule::Simplex { gamma, cap } => {
                 Steps::Simplex { gamma, cap: cap.unwrap_or(f64::INFINITY), lengths: plane(c) }
@@ -83,28 +98,71 @@ impl<'r, T: Real> Assigner<'r, T> {
             Rule::Balls { ref radii, q } => Steps::Balls { radii, q },
         };
         let (distances, shares, labels) = (plane(c), plane(c), plane(1));
-        Self { distances, shares, labels, at_center: vec![0.0; c], steps }
+        let list = match *rule {
+            Rule::Hard => Shortlist::new(1, width),
+            Rule::Nearest { k, .. } if k < c && k <= LONGEST && Shortlist::<T>::suits(c) => {
+                Shortlist::new(k, width)
+            }
+            _ => Shortlist::new(0, width),
+        };
+        Self {
+            distances,
+            shares,
+            labels,
+            at_center: vec![0.0; c],
+            steps,
+            listed: false,
+            list,
+            fill: rule.fill(c),
+        }
     }
 
-    /// Fills `shares` and `at_center`, and returns the weighted sum of the rows' losses.
+    /// The pulls, after [`Self::apply`] has been asked for them, or [`Self::harden`].
+    pub fn pulls(&mut self) -> Pulls<'_, T> {
+        match self.listed {
+            true => Pulls::Listed(&self.list, &mut self.shares),
+            false => Pulls::Dense(&self.shares, self.fill),
+        }
+    }
+
+    /// Fills `at_center`, and `shares` or the [`Self::pulls`]. Returns the weighted sum of the losses.
     pub fn apply(&mut self, weights: &Plane<T>, emit: Emit) -> f64 {
-        let Self { distances, shares, labels, at_center, steps } = self;
+        let Self { distances, shares, labels, at_center, steps, listed, list, .. } = self;
+        *listed = false;
         at_center.fill(0.0);
         // Far enough above rounding that a centre this far from a row can get away from it.
         let floor = if T::MANTISSA > 32 { 1e-12 } else { 2e-7 };
         match steps {
+            Steps::Hard { .. } if emit == Emit::Pulls => {
+                *listed = true;
+                list.pulls.assign(weights);
+                select::argmin(distances, weights, &mut list.clusters)
+            }
             Steps::Hard { ones } => {
                 let loss = select::argmin(distances, weights, labels);
-                select::one_hot(labels, if emit == Emit::Pulls { weights } else { ones }, shares);
+                select::one_hot(labels, ones, shares);
                 loss
             }
             Steps::Fuzzy { m: 2.0, powers } if emit == Emit::Pulls => {
                 fuzzy::quadratic_pulls(distances, weights, powers, shares)
             }
             Steps::Fuzzy { m, powers } => {
-                fuzzy::memberships(distances, weights, *m, emit, powers, shares)
+                match fuzzy::whole_exponent(*m).filter(|_| emit == Emit::Pulls) {
+                    Some(exponent) => {
+                        fuzzy::whole_pulls(distances, weights, (exponent, false), powers, shares)
+                    }
+                    None => fuzzy::memberships(distances, weights, *m, emit, powers, shares),
+                }
             }
-            Steps::Nearest { m, squared, lengths, smallest, powers } => {
+            Steps::Nearest { m, squared, lengths, smallest, roots, powers } => {
+                if emit == Emit::Pulls && list.pulls.height() > 0 {
+                    list.choose(distances, smallest);
+                    // A row that lies on a centre needs the long way round.
+                    *listed = *squared || select::all_above(smallest, 2.0 * floor * floor);
+                }
+                if *listed {
+                    return listed_pulls(smallest, weights, (*m, *squared), roots, powers, list);
+                }
                 lanes::lengths(distances, *squared, f64::INFINITY, lengths);
                 let k = smallest.height();
                 if k < lengths.height() {
@@ -164,12 +222,44 @@ impl<'r, T: Real> Assigner<'r, T> {
 
     /// Replaces `shares` by each row's weight at its best cluster. Outliers are left out.
     pub fn harden(&mut self, weights: &Plane<T>) {
+        self.listed = false;
         if let Steps::Typicality { member_weights, .. } = &mut self.steps {
             typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
             select::one_hot(&self.labels, member_weights, &mut self.shares);
         } else {
             self.label(weights);
             select::one_hot(&self.labels, weights, &mut self.shares);
+        }
+    }
+}
+
+/// Fills in the pulls on the listed clusters, from their squared distances. Returns the loss.
+fn listed_pulls<T: Real>(
+    smallest: &Plane<T>,
+    weights: &Plane<T>,
+    (m, squared): (f64, bool),
+    roots: &mut Plane<T>,
+    powers: &mut Plane<T>,
+    Shortlist { pulls, .. }: &mut Shortlist<T>,
+) -> f64 {
+    match (fuzzy::whole_exponent(m), squared) {
+        (Some(exponent), true) => {
+            fuzzy::whole_pulls(smallest, weights, (exponent, false), powers, pulls)
+        }
+        (Some(exponent), false) if exponent % 2 == 0 => {
+            fuzzy::whole_pulls(smallest, weights, (exponent / 2, true), powers, pulls)
+        }
+        (None, true) => fuzzy::memberships(smallest, weights, m, Emit::Pulls, powers, pulls),
+        (_, false) => {
+            lanes::lengths(smallest, false, f64::INFINITY, roots);
+            let loss = fuzzy::memberships(roots, weights, m, Emit::Pulls, powers, pulls);
+            robust::divide_pulls(
+                pulls,
+                roots,
+                [0.0, f64::INFINITY],
+                &mut [0.0; LONGEST][..roots.height()],
+            );
+            loss
         }
     }
 }

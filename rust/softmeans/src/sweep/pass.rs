@@ -75,7 +75,7 @@ impl Sweep {
             tiling = tiling.at_most(512 / size_of::<T>());
         }
         let (centers, width) = (&self.partition.prepare::<T>(), tiling.width);
-        let (emit, fill) = (S::emit(settings), rule.fill(c));
+        let emit = S::emit(settings);
         let mut swept = tiling.fold(
             (),
             || (Assigner::new(rule, c, width), S::scratch::<T>(settings, c, width)),
@@ -88,7 +88,7 @@ impl Sweep {
                     .iter_mut()
                     .zip(&assigned.at_center)
                     .for_each(|(sum, part)| *sum += part);
-                swept.sums.add(Visit { tile, centers, assigned, fill }, scratch);
+                swept.sums.add(Visit { tile, centers, assigned }, scratch);
             },
         )?;
         swept.objective *= centers.gain;

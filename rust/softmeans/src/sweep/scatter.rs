@@ -58,6 +58,11 @@ impl Usual {
         (left_out > 0.02 * total && total - left_out >= FEW).then_some(usual)
     }
 
+    /// The variance along one line of a Gaussian with such distances, in any number of dimensions.
+    pub fn line_variance(&self) -> f64 {
+        4.5 * self.median * self.deviation.powi(2)
+    }
+
     /// The t that has the given score.
     pub fn at(&self, score: f64) -> f64 {
         self.median + score * self.deviation

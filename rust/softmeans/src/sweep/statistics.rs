@@ -5,8 +5,8 @@ use crate::kernels::{Emit, Plane, Real, lanes, moments, select};
 use crate::rows::centers::Centers;
 use crate::rows::parts::Merge;
 use crate::rows::sums::{Covariances, Means, Variances, flat, inverse};
-use crate::rows::tile::{Fill, Tile};
-use ndarray::{Array1, Array2, Axis};
+use crate::rows::tile::{Fill, Pulls, Tile};
+use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 /// A tile to which the rule has just been applied.
@@ -14,7 +14,6 @@ pub(crate) struct Visit<'v, 'r, T> {
     pub tile: &'v mut Tile<T>,
     pub centers: &'v Centers<T>,
     pub assigned: &'v mut Assigner<'r, T>,
-    pub fill: Fill,
 }
 
 /// Sums over rows, so that those of separate rows add up.
@@ -57,7 +56,7 @@ impl Statistic for Means {
     }
 
     fn add<T: Real>(&mut self, visit: Visit<T>, (): &mut ()) {
-        visit.tile.add_means(visit.centers, &visit.assigned.shares, visit.fill, self);
+        visit.tile.add_means(visit.centers, visit.assigned.pulls(), self);
     }
 
     fn finish(&mut self, centers: &Array2<f64>, _: f64) {
@@ -73,7 +72,7 @@ impl Statistic for Variances {
     }
 
     fn add<T: Real>(&mut self, visit: Visit<T>, (): &mut ()) {
-        visit.tile.add_variances(visit.centers, &visit.assigned.shares, self);
+        visit.tile.add_variances(visit.centers, visit.assigned.pulls().dense().0, self);
     }
 }
 
@@ -85,7 +84,7 @@ impl Statistic for Covariances {
     }
 
     fn add<T: Real>(&mut self, visit: Visit<T>, (): &mut ()) {
-        visit.tile.add_covariances(visit.centers, &visit.assigned.shares, self);
+        visit.tile.add_covariances(visit.centers, visit.assigned.pulls().dense().0, self);
     }
 }
 
@@ -103,10 +102,10 @@ impl Statistic for MemberMeans {
         Self { pulled: Means::zeros(c, d), members: Means::zeros(c, d) }
     }
 
-    fn add<T: Real>(&mut self, Visit { tile, centers, assigned, fill }: Visit<T>, (): &mut ()) {
-        tile.add_means(centers, &assigned.shares, fill, &mut self.pulled);
+    fn add<T: Real>(&mut self, Visit { tile, centers, assigned }: Visit<T>, (): &mut ()) {
+        tile.add_means(centers, assigned.pulls(), &mut self.pulled);
         assigned.harden(&tile.weights);
-        tile.add_means(centers, &assigned.shares, fill, &mut self.members);
+        tile.add_means(centers, assigned.pulls(), &mut self.members);
     }
 
     fn finish(&mut self, centers: &Array2<f64>, _: f64) {
@@ -191,7 +190,7 @@ impl Statistic for Radii {
     fn add<T: Real>(&mut self, visit: Visit<T>, scratch: &mut RadiiScratch<T>) {
         let (Visit { tile, assigned, .. }, RadiiScratch { points, by, lengths }) = (visit, scratch);
         match by {
-            Weighting::Pulls => {}
+            Weighting::Pulls => _ = assigned.pulls().dense(),
             Weighting::Memberships => {
                 lanes::weighted(&assigned.shares, (&tile.weights, 0), lengths);
                 std::mem::swap(&mut assigned.shares, lengths);
@@ -275,50 +274,49 @@ impl Merge for Census {
     }
 }
 
-/// For one centre and an axis, with z = q / |q|: the mean of z z^T, times the axis.
+/// For one centre v and an axis a, with z = q / |q|: the mean of z z^T a.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Directions {
     mass: Array1<f64>,
-    /// The sum of w z (z . axis), 1 x d.
-    images: Array2<f64>,
+    /// The rows, each with the pull w (q . a) / |q|^2.
+    images: Means,
 }
 
 impl Directions {
     pub fn image(&self) -> Array1<f64> {
-        (&self.images * inverse(self.mass[0])).index_axis_move(Axis(0), 0)
+        &self.images.offsets.row(0) * inverse(self.mass[0])
     }
 }
 
 impl Statistic for Directions {
-    type Settings = Array1<f64>;
-    type Scratch<T: Real> = Array1<f64>;
+    /// v - a and v + a. The squared distances to them differ by 4 q . a.
+    type Settings = Array2<f64>;
+    type Scratch<T: Real> = (Centers<T>, Plane<T>);
 
     fn zeros(c: usize, d: usize) -> Self {
-        Self { mass: Array1::zeros(c), images: Array2::zeros((c, d)) }
+        Self { mass: Array1::zeros(c), images: Means::zeros(c, d) }
     }
 
-    fn scratch<T: Real>(axis: &Array1<f64>, _: usize, _: usize) -> Array1<f64> {
-        axis.clone()
+    fn scratch<T: Real>(ends: &Array2<f64>, _: usize, width: usize) -> Self::Scratch<T> {
+        (Centers::euclidean(ends), Plane::new(2, width))
     }
 
-    fn add<T: Real>(&mut self, visit: Visit<T>, axis: &mut Array1<f64>) {
-        let Assigner { distances, shares, .. } = visit.assigned;
-        lanes::add_row_sums(shares, flat(&mut self.mass));
-        let (columns, center) = (&visit.tile.columns, &visit.centers.points);
-        moments::add_directions(
-            columns,
-            center,
-            |p| axis[p],
-            distances,
-            shares,
-            flat(&mut self.images),
-        );
+    fn add<T: Real>(&mut self, visit: Visit<T>, (ends, to_ends): &mut Self::Scratch<T>) {
+        let Visit { tile, centers, assigned: Assigner { distances, shares, .. } } = visit;
+        lanes::add_row_sums(&tile.weights, flat(&mut self.mass));
+        tile.distances(ends, to_ends);
+        moments::direction_pulls(distances, to_ends, &tile.weights, shares);
+        tile.add_means(centers, Pulls::Dense(shares, Fill::Most), &mut self.images);
+    }
+
+    fn finish(&mut self, centers: &Array2<f64>, _: f64) {
+        self.images.settle(centers);
     }
 }
 
 impl Merge for Directions {
     fn merge(&mut self, later: Self) {
         self.mass += &later.mass;
-        self.images += &later.images;
+        self.images.merge(later.images);
     }
 }

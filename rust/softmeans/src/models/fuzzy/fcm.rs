@@ -50,7 +50,7 @@ impl FuzzyCMeans {
         /// The fuzzifier, above 1. The default, `None`, takes 2, or less where the data have so
         /// many dimensions that 2 would merge the centres.
         m: impl Into<Option<f64>>,
-        /// Whether to extrapolate the centres by Anderson's method. The default is to.
+        /// Whether to extrapolate the centres by a quasi-Newton method. The default is to.
         accelerate: bool,
     }
 }

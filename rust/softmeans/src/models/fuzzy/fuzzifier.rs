@@ -11,8 +11,8 @@ use crate::kernels::eigen::eigen;
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
-use crate::sweep::statistics::Directions;
-use ndarray::{Array1, Array2, s};
+use crate::sweep::statistics::{Census, Directions};
+use ndarray::{Array1, Array2, array, s};
 
 /// From this eigenvalue on, the rule gives 2.
 const SAFE: f64 = 0.4;
@@ -24,10 +24,16 @@ pub(crate) fn resolve(m: Option<f64>, subset: &Subset) -> Result<f64> {
 }
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.
+///
+/// It is rounded to make 1 / (m - 1) a whole number, for which a sweep needs no logarithms.
 pub(crate) fn automatic(subset: &Subset) -> Result<f64> {
     let largest = largest_eigenvalue(subset)?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
-    Ok(if largest > 0.0 && largest < SAFE { 1.0 + (bound - 1.0) / 4.0 } else { 2.0 })
+    Ok(if largest > 0.0 && largest < SAFE {
+        1.0 + 1.0 / (4.0 / (bound - 1.0)).round().min(5000.0)
+    } else {
+        2.0
+    })
 }
 
 /// L by Lanczos iteration, which approaches it from below; 0 if all rows are equal.
@@ -38,6 +44,9 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     let means = data.sweep::<Means>(&mean)?.sums;
     data.recenter(&mut mean, &means);
 
+    // An axis about as long as a row keeps both terms of their product.
+    let length =
+        data.sweep::<Census>(&mean)?.sums.squared_radius(0).sqrt().max(data.geometry.spread);
     let mut random = Random::new(0, 2);
     let mut axis = Array1::zeros(d);
     data.geometry.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
@@ -46,7 +55,8 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     for step in 0..MOST_STEPS {
         axis /= axis.dot(&axis).sqrt();
         basis.push(axis.clone());
-        axis = data.sweep_with::<Directions>(&mean, axis)?.sums.image();
+        let ends = &mean.centers + &axis * array![[-length], [length]];
+        axis = data.sweep_with::<Directions>(&mean, ends)?.sums.image() / length;
         for (k, earlier) in basis.iter().enumerate() {
             projected[[step, k]] = axis.dot(earlier);
             axis.scaled_add(-projected[[step, k]], earlier);
@@ -55,7 +65,7 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
         estimate = eigen(projected.slice(s![..=step, ..=step]))?.0[step];
         let exhausted = axis.dot(&axis).sqrt() <= 1e-5 * estimate.abs();
         // Early on, a lesser eigenvalue can hold the estimate still for a while.
-        if exhausted || estimate >= SAFE || (step > 5 && estimate < previous * (1.0 + 1e-4)) {
+        if exhausted || estimate >= SAFE || (step > 4 && estimate < previous * (1.0 + 1e-3)) {
             break;
         }
     }

@@ -2,8 +2,7 @@
 
 use super::widths::least_radius;
 use crate::driver::dataset::Dataset;
-use crate::driver::valleys::APART;
-use crate::init::groups::Groups;
+use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::{NOISE, Usual};
@@ -28,8 +27,7 @@ pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f6
     let Context { subset, foreground, untrimmed, .. } = context;
     let [trusted, own]: [Array1<f64>; 2] =
         [subset, foreground].map(|rows| rows.weights().collect());
-    let mut groups =
-        Groups::parted(subset, untrimmed, centers, |valley| valley.evidence() - APART)?;
+    let mut groups = Groups::parted(subset, untrimmed, centers, Parting::Neighbours)?;
     let clusters = groups.clusters(&trusted, foreground, &groups)?;
     if !clusters.is_empty() && clusters.len() < groups.len() {
         groups = Groups::around(subset, groups.centers.select(Axis(0), &clusters))?;

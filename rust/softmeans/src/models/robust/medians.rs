@@ -14,7 +14,9 @@ pub(super) fn fit_medians(
     partition: Partition,
     details: Details,
 ) -> Result<Outcome> {
-    let mut run = Alternation::<Means>::new(context.data, partition);
+    // A fit that is asked for exactly so many iterations gets the textbook ones.
+    let mut run =
+        Alternation::<Means>::new(context.data, partition).accelerate(context.shared.tol > 0.0);
     let mut update = |partition: &mut Partition, swept: &Swept<Means>| {
         Ok(median_step(context.data, partition, swept).into())
     };

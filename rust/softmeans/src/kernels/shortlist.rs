@@ -1,0 +1,158 @@
+//! Pulls as a short list for each sample, where it belongs to only a few of many clusters.
+
+use super::Plane;
+use super::dispatch::Isa;
+use super::real::{Bounded, Real, Vector, lanes, splat};
+use fearless_simd::prelude::*;
+
+/// The longest list that stays in registers.
+pub(crate) const LONGEST: usize = 6;
+
+/// For each of B samples, k clusters and its pulls on them.
+pub(crate) struct Shortlist<T> {
+    /// k x B indices.
+    pub clusters: Plane<T>,
+    /// k x B.
+    pub pulls: Plane<T>,
+}
+
+impl<T: Real> Shortlist<T> {
+    pub fn new(k: usize, width: usize) -> Self {
+        Self { clusters: Plane::new(k, width), pulls: Plane::new(k, width) }
+    }
+
+    /// Lists each sample's k nearest clusters, and writes their `costs` into `least` (k x B), rising.
+    ///
+    /// Each cost carries its cluster's index in its last bits, so that one pass of minima and
+    /// maxima sorts both. Costs that differ only there are tied, and the lower index wins.
+    pub fn choose(&mut self, costs: &Plane<T>, least: &mut Plane<T>) {
+        let clusters = &mut self.clusters;
+        simd!(|s| match clusters.height() {
+            1 => choose::<T, _, 1>(s, costs, clusters, least),
+            2 => choose::<T, _, 2>(s, costs, clusters, least),
+            3 => choose::<T, _, 3>(s, costs, clusters, least),
+            _ => choose::<T, _, LONGEST>(s, costs, clusters, least),
+        });
+        // In f32 those bits matter to the costs, though hardly to the choice.
+        for rank in 0..if T::MANTISSA > 32 { 0 } else { clusters.height() } {
+            for (i, (least, &j)) in
+                least.row_mut(rank).iter_mut().zip(clusters.row(rank)).enumerate()
+            {
+                *least = costs.row(index(j))[i];
+            }
+        }
+    }
+
+    /// Whether the index of one of `c` clusters leaves enough of a cost's bits.
+    pub fn suits(c: usize) -> bool {
+        c <= 1 << 10 || (T::MANTISSA > 32 && c <= 1 << 16)
+    }
+
+    /// Writes the pulls as c x B.
+    pub fn spread(&self, out: &mut Plane<T>) {
+        (0..out.height()).for_each(|j| out.row_mut(j).fill(T::default()));
+        for rank in 0..self.pulls.height() {
+            for (i, (&j, &pull)) in
+                self.clusters.row(rank).iter().zip(self.pulls.row(rank)).enumerate()
+            {
+                out.run_mut(index(j), i, 1)[0] = pull;
+            }
+        }
+    }
+
+    /// Adds the pulls to `mass`, and the samples (d x B) times them to the row-major `sums`.
+    pub fn add_samples(&self, columns: &Plane<T>, mass: &mut [f64], sums: &mut [f64]) {
+        let d = columns.height();
+        for rank in 0..self.pulls.height() {
+            let each = self.clusters.row(rank).iter().zip(self.pulls.row(rank));
+            if d == 3 {
+                // Pixels.
+                let (sums, [x, y, z]) =
+                    (sums.as_chunks_mut::<3>().0, [0, 1, 2].map(|p| columns.row(p)));
+                for ((&j, pull), ((x, y), z)) in each.zip(x.iter().zip(y).zip(z)) {
+                    mass[index(j)] += pull.get();
+                    sums[index(j)]
+                        .iter_mut()
+                        .zip([x, y, z])
+                        .for_each(|(sum, x)| *sum += pull.get() * x.get());
+                }
+                continue;
+            }
+            each.clone().for_each(|(&j, pull)| mass[index(j)] += pull.get());
+            for p in 0..d {
+                for ((&j, pull), x) in each.clone().zip(columns.row(p)) {
+                    sums[index(j) * d + p] += pull.get() * x.get();
+                }
+            }
+        }
+    }
+}
+
+/// A whole number below 2^32, read from the bits: a cast would test for overflow.
+#[inline(always)]
+pub(crate) fn index<T: Real>(value: T) -> usize {
+    (value.get() + (1_u64 << 52) as f64).to_bits() as u32 as usize
+}
+
+#[inline(always)]
+fn choose<T: Real, S: Isa, const K: usize>(
+    s: S,
+    costs: &Plane<T>,
+    clusters: &mut Plane<T>,
+    least: &mut Plane<T>,
+) {
+    let (costs, mut clusters, mut least) = (costs.read(s), clusters.write(s), least.write(s));
+    // The last bits of 2^MANTISSA + j are j.
+    let unit = (1_u64 << T::MANTISSA) as f64;
+    let base = splat::<T, S>(s, unit).to_bits();
+    let one = splat::<T, S>(s, unit + 1.0).to_bits() - base;
+    let low =
+        splat::<T, S>(s, unit + (costs.height.next_power_of_two() - 1) as f64).to_bits() - base;
+    for i in (0..costs.width).step_by(2 * lanes::<T, S>(s)) {
+        let (mut lists, mut label) = ([[splat::<T, S>(s, f64::INFINITY); K]; 2], splat::<T, S>(s, 0.0).to_bits());
+        for j in 0..costs.height {
+            for (list, cost) in lists.iter_mut().zip(costs.get_two(j, i)) {
+                let mut sinking = Vector::<T, S>::from_bits(cost.to_bits() & !low | label);
+                for kept in list {
+                    (*kept, sinking) = (kept.at_most(sinking), kept.at_least(sinking));
+                }
+            }
+            label += one;
+        }
+        for rank in 0..K {
+            if rank < clusters.height {
+                for (half, list) in lists.iter().enumerate() {
+                    let (bits, i) = (list[rank].to_bits(), i + half * lanes::<T, S>(s));
+                    least.set(rank, i, Vector::<T, S>::from_bits(bits & !low));
+                    clusters.set(
+                        rank,
+                        i,
+                        Vector::<T, S>::from_bits(bits & low | base) - T::of(unit),
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn the_list_is_the_start_of_a_stable_sort(c in LONGEST..40, k in 1..=LONGEST, step in 1_usize..50) {
+            let cost = |j: usize, i: usize| ((j * step + i * j / 3) % 17) as f64;
+            let (mut list, mut least) = (Shortlist::<f32>::new(k, 64), Plane::new(k, 64));
+            list.choose(&Plane::from_fn(c, 64, cost), &mut least);
+            for i in 0..64 {
+                let mut order: Vec<usize> = (0..c).collect();
+                order.sort_by(|&a, &b| cost(a, i).total_cmp(&cost(b, i)));
+                for (rank, &j) in order.iter().enumerate().take(k) {
+                    prop_assert_eq!((index(list.clusters.row(rank)[i]), least.row(rank)[i].get()), (j, cost(j, i)));
+                }
+            }
+        }
+    }
+}

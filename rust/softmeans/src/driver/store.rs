@@ -58,7 +58,8 @@ impl<'a> SubsetStore<'a> {
     pub fn new(data: Dataset<'a>, c: usize) -> Result<Self> {
         let n = data.source.dim().0;
         // Some hundreds of rows a cluster, as far as 32 MB allow.
-        let affordable = ((4 << 20) / data.geometry.varying.len()).max(20 * c).max(1000);
+        let values = if data.frame().single { 8 << 20 } else { 4 << 20 };
+        let affordable = (values / data.geometry.varying.len()).max(20 * c).max(1000);
         let size = (200 * c).max(8192).min(affordable);
         let rows =
             if n <= 2 * size { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };

@@ -5,12 +5,14 @@ use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
 use crate::order::weighted_median;
 use crate::rows::centers::Centers;
+use crate::rows::samples::Owned;
 use crate::rows::sums::Means;
 use crate::rows::tile::Pulls;
 use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
 use crate::{Output, Predictor, Result, Samples, memory};
 use ndarray::{Array1, Array2, ArrayViewMut2, Axis, ShapeBuilder};
+use std::collections::HashMap;
 
 /// Few distinct rows that are each repeated often count as this many.
 const LEAST_EVIDENCE: f64 = 200.0;
@@ -98,6 +100,22 @@ impl<'a> Subset<'a> {
     /// of the nearest.
     pub fn nearest(&self, points: &Array2<f64>, k: usize) -> Result<Array2<f64>> {
         self.ask(points, Question::Nearest(k), k + 1)
+    }
+
+    /// Runs `work` on a copy of the given rows alone.
+    pub fn with_only<R>(
+        &self,
+        rows: &[usize],
+        work: impl FnOnce(&Subset) -> Result<R>,
+    ) -> Result<R> {
+        let (values, weights) = self.rows.select(rows);
+        let values = Owned::of(values, self.whole.frame().single);
+        let mut firsts = HashMap::new();
+        let twin = |(place, &i): (usize, &usize)| {
+            *firsts.entry(self.twins.get(i).copied().unwrap_or(i)).or_insert(place)
+        };
+        let twins = Vec::from_iter(rows.iter().enumerate().map(twin));
+        work(&Subset { rows: values.samples(&weights), whole: self.whole, twins: &twins })
     }
 
     /// Each row's best cluster.

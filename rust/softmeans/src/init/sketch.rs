@@ -5,8 +5,10 @@
 
 use super::lloyd::lloyd;
 use crate::Result;
+use crate::driver::alternation::Alternation;
 use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
+use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
 use crate::kernels::{Plane, Real, lanes};
 use crate::random::Random;
@@ -15,16 +17,19 @@ use crate::rows::samples::Owned;
 use crate::rows::sums::Means;
 use crate::rows::tile::{Fill, Pulls};
 use crate::rows::tiling::Tiling;
+use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
-use ndarray::{Array2, ArrayViewMut2, Axis};
+use crate::sweep::rule::Rule;
+use ndarray::{Array2, ArrayViewMut2, Axis, s};
 
 /// The fewest dimensions that are kept.
 const LEAST: usize = 32;
 
-/// The centres that `find` gives, which it looks for in a sketch if that is much smaller.
+/// The centres that `find` gives, which it looks for in a sketch if that is much smaller. With a
+/// `rule`, they then settle under that in the sketch too.
 pub(super) fn through_sketch(
     subset: &Subset,
-    c: usize,
+    (c, rule): (usize, Option<&Rule>),
     random: &mut Random,
     find: impl FnOnce(&Subset, &mut Random) -> Result<Array2<f64>>,
 ) -> Result<Array2<f64>> {
@@ -34,19 +39,48 @@ pub(super) fn through_sketch(
         return find(subset, random);
     }
     let mut axes = subset.points(&random.weighted(subset.weights(), k));
-    let mut sketch = Array2::zeros((n, k));
+    let mut sketch = Array2::zeros((n, k + 1));
     for last in [false, false, true] {
         orthonormalize(&mut axes);
-        axes = in_precision!(data.frame().single, project(subset, &axes, last, sketch.view_mut()))?;
+        let better = in_precision!(
+            data.frame().single,
+            project(subset, &axes, last, sketch.slice_mut(s![.., ..k]))
+        )?;
+        axes = if last { axes } else { better };
     }
-    let (sketch, weights) = (Owned::of(sketch, data.frame().single), subset.given_weights());
-    let rows = sketch.samples(&weights);
+    let (weights, single) = (subset.given_weights(), data.frame().single);
+    let coordinates = Owned::of(sketch.slice(s![.., ..k]).to_owned(), single);
+    let rows = coordinates.samples(&weights);
     let geometry = Geometry::of(&rows, data.monitor)?;
     let small =
         Subset::new(rows, Dataset { source: &rows, geometry: &geometry, monitor: data.monitor });
+    let found = find(&small, random)?;
+    let Some(rule) = rule else {
+        let labels = small.labels(Partition::nearest(found))?;
+        return Ok(lloyd(subset, subset.means(&labels, c)?.0, 2)?.0);
+    };
 
-    let labels = small.labels(Partition::nearest(find(&small, random)?))?;
-    Ok(lloyd(subset, subset.means(&labels, c)?.0, 2)?.0)
+    // Memberships depend on whole distances, so a last column holds what the sketch leaves of each
+    // row. The centres stay at 0 there.
+    let lengths = subset.distances(&Array2::zeros((1, d)))?;
+    for (mut y, length) in sketch.rows_mut().into_iter().zip(&lengths) {
+        y[k] = (length - y.dot(&y)).max(0.0).sqrt();
+    }
+    let mut centers = Array2::zeros((c, k + 1));
+    centers.slice_mut(s![.., ..k]).assign(&geometry.frame.leave(found.view()));
+    let whole = Owned::of(sketch, single);
+    let rows = whole.samples(&weights);
+    let geometry = Geometry::of(&rows, data.monitor)?;
+    let data = Dataset { source: &rows, geometry: &geometry, monitor: data.monitor };
+    let partition =
+        Partition::new(data.frame().enter(centers.view()), Metric::Euclidean, rule.clone());
+    let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
+    run.run(Limits { max_iter: 200, tol: 1e-4, stage: None }, &mut |partition, swept| {
+        let mut steps = swept.sums.steps();
+        steps.column_mut(k).fill(0.0);
+        Ok(data.advance(partition, steps.view()).into())
+    })?;
+    Ok(data.frame().leave(run.partition.centers.view()).slice(s![.., ..k]).dot(&axes))
 }
 
 /// In the `last` pass, writes each row's coordinates y along the axes. In the others, returns the

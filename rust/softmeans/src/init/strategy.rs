@@ -5,6 +5,7 @@ use super::{seeding, swaps};
 use crate::driver::subset::Subset;
 use crate::random::Random;
 use crate::rows::frame::Frame;
+use crate::sweep::rule::Rule;
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayView2};
 
@@ -28,15 +29,16 @@ pub enum Init {
 }
 
 impl Init {
-    /// `c` centres, in the frame's units.
+    /// `c` centres, in the frame's units. The automatic ones may be brought nearer to where they
+    /// will end under the `rule`, where that is cheap.
     pub(crate) fn centers(
         &self,
         subset: &Subset,
-        c: usize,
+        (c, rule): (usize, Option<&Rule>),
         random: &mut Random,
     ) -> Result<Array2<f64>> {
         match self {
-            Self::Auto => through_sketch(subset, c, random, |rows, random| {
+            Self::Auto => through_sketch(subset, (c, rule), random, |rows, random| {
                 swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
             }),
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),

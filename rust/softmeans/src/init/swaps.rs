@@ -4,7 +4,7 @@
 //! the others can stand in for, and uses it to split a cluster that is really two. A swap disturbs
 //! only its own neighbourhood, so many are made at once.
 
-use super::lloyd::{lloyd, lloyd_towards};
+use super::lloyd::descend;
 use crate::Result;
 use crate::driver::subset::Subset;
 use crate::random::Random;
@@ -15,7 +15,6 @@ use ndarray::{Array1, Array2, Axis, s};
 const TRIALS: [(usize, usize); 4] = [(0, 0), (0, 1), (1, 0), (1, 2)];
 /// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
 const GAIN: f64 = 1e-3;
-const STEPS: usize = 50;
 /// The most rounds in which no swap was sure to pay.
 const MOST_GAMBLES: usize = 12;
 
@@ -40,7 +39,7 @@ pub(super) fn refine(
     random: &mut Random,
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
-    let (mut centers, mut error) = lloyd(subset, seeds, STEPS)?;
+    let (mut centers, mut error) = descend(subset, seeds, f64::INFINITY)?;
     // One cluster's share of the error is the most that a swap can gain.
     let (wanted, mut gambles) = (1.0 - GAIN * (10.0 / c as f64).min(1.0), 0);
     'improved: for _ in 0..2 * (c - 1) {
@@ -63,7 +62,7 @@ pub(super) fn refine(
                 trial.row_mut(drop).assign(&offers.halves.row(split));
                 trial.row_mut(split).assign(&offers.halves.row(c + split));
             }
-            let (trial, trial_error) = lloyd_towards(subset, trial, STEPS, wanted * error)?;
+            let (trial, trial_error) = descend(subset, trial, wanted * error)?;
             if trial_error < wanted * error {
                 (centers, error, gambles) = (trial, trial_error, gambles + risk);
                 continue 'improved;
@@ -107,10 +106,11 @@ impl Offers {
             losses[j] = losses[j].min(least);
         }
 
-        // Two-means within every cluster at once, from a cut across the line to the drawn row.
+        // Two-means within every cluster at once, from a cut across the line to the drawn row. In
+        // many dimensions that line is mostly noise, and takes longer to turn.
         let mut toward = subset.points(&drawn);
         let (mut halves, mut sizes) = Default::default();
-        for _ in 0..3 {
+        for _ in 0..if centers.ncols() < 32 { 3 } else { 6 } {
             let (step, distances) = (&toward - centers, subset.own_distances(&toward, &labels)?);
             let lengths = step.map_axis(Axis(1), |step| step.dot(&step));
             let is_beyond =

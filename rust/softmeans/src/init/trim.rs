@@ -32,10 +32,13 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let lone_weights = Array1::from_shape_fn(noise.len(), |i| weights[i] * f64::from(noise[i]));
     let kept_weights = &weights - &lone_weights;
     let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
-    let (mut random, pieces) = (Random::new(0, 6), PIECES);
-    let seeds = plus_plus(&lone, pieces.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
-    let groups = Groups::parted(&lone, &lone, seeds, Parting::Strict)?;
-    let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, pieces, &mut random)?, 1)?.0)?;
+    let mut random = Random::new(0, 6);
+    let centers = lone.with_only(&lone.counted_rows(), |lone| {
+        let seeds = plus_plus(lone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
+        Ok(Groups::parted(lone, lone, seeds, Parting::Strict)?.centers)
+    })?;
+    let groups = Groups::around(&lone, centers)?;
+    let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, PIECES, &mut random)?, 1)?.0)?;
 
     let (usual, mut clusters) =
         (groups.usual(&lone_weights), groups.clusters(&lone_weights, subset, &rest)?);

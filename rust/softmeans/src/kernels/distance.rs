@@ -112,20 +112,26 @@ pub(crate) fn expanded<T: Real>(
     // Relative errors stay below about 1e-13 in f64 and 1e-5 in f32.
     let trusted = if T::MANTISSA > 32 { 1.0 / 512.0 } else { 1.0 / 64.0 };
     simd!(|s| {
-        let (centers, rows, mut out) = (centers.read(s), rows.read(s), out.write(s));
-        for i in out.steps() {
-            let mut own = splat::<T, _>(s, 0.0);
-            for lane in 0..lanes::<T, _>(s) {
-                own[lane] = squared_length(s, rows, i + lane, None);
+        let (centers, rows, columns) = (centers.read(s), rows.read(s), columns.read(s));
+        let (mut out, count, zero) = (out.write(s), lanes::<T, _>(s), splat::<T, _>(s, 0.0));
+        for i in (0..columns.width).step_by(2 * count) {
+            let mut own = [zero; 2];
+            for p in 0..columns.height {
+                let [a, b] = columns.get_two(p, i);
+                own = [a.mul_add(a, own[0]), b.mul_add(b, own[1])];
             }
             for (j, &norm) in norms.iter().enumerate() {
-                let lengths = own + splat::<T, _>(s, norm);
-                let distance = out.get(j, i).mul_add(splat::<T, _>(s, -2.0), lengths);
-                out.set(j, i, distance);
-                let mut doubtful = distance.simd_lt(lengths * T::of(trusted)).to_bitmask();
+                let (mut distances, mut doubtful) = (out.get_two(j, i), 0);
+                for (half, distance) in distances.iter_mut().enumerate() {
+                    let lengths = own[half] + T::of(norm);
+                    *distance = distance.mul_add(splat::<T, _>(s, -2.0), lengths);
+                    doubtful |=
+                        distance.simd_lt(lengths * T::of(trusted)).to_bitmask() << (half * count);
+                }
+                out.set_two(j, i, distances);
                 while doubtful != 0 {
                     let sample = i + doubtful.trailing_zeros() as usize;
-                    out.put(j, sample, squared_length(s, rows, sample, Some((centers, j))));
+                    out.put(j, sample, squared_gap(s, (rows, sample), (centers, j)));
                     doubtful &= doubtful - 1;
                 }
             }
@@ -133,24 +139,18 @@ pub(crate) fn expanded<T: Real>(
     });
 }
 
-/// The squared length of row `i`, less a row of `origin` if one is given.
+/// The squared distance between a row of one plane and a row of another.
 #[inline(always)]
-fn squared_length<T: Real, S: Isa>(
+fn squared_gap<T: Real, S: Isa>(
     s: S,
-    rows: Reader<T, S>,
-    i: usize,
-    origin: Option<(Reader<T, S>, usize)>,
+    (rows, i): (Reader<T, S>, usize),
+    (centers, j): (Reader<T, S>, usize),
 ) -> T {
-    let count = lanes::<T, S>(s);
     let mut sums = [splat::<T, S>(s, 0.0); 2];
-    for p in (0..rows.width).step_by(2 * count) {
-        for (half, sum) in sums.iter_mut().enumerate() {
-            let mut x = rows.get(i, p + half * count);
-            if let Some((centers, j)) = origin {
-                x -= centers.get(j, p + half * count);
-            }
-            *sum = x.mul_add(x, *sum);
-        }
+    for p in (0..rows.width).step_by(2 * lanes::<T, S>(s)) {
+        let (x, v) = (rows.get_two(i, p), centers.get_two(j, p));
+        let (a, b) = (x[0] - v[0], x[1] - v[1]);
+        sums = [a.mul_add(a, sums[0]), b.mul_add(b, sums[1])];
     }
     (sums[0] + sums[1]).reduce_sum()
 }

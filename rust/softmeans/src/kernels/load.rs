@@ -24,13 +24,15 @@ pub(crate) fn load<T: Real>(
     columns: &mut Plane<T>,
     rows: &mut Plane<T>,
 ) {
-    match affine.limit {
-        Some(limit) => load_within::<T, true>(raw, affine, limit, columns, rows),
-        None => load_within::<T, false>(raw, affine, 0.0, columns, rows),
+    match (affine.limit, rows.height() > 0) {
+        (Some(limit), true) => load_as::<T, true, true>(raw, affine, limit, columns, rows),
+        (Some(limit), false) => load_as::<T, true, false>(raw, affine, limit, columns, rows),
+        // Rows that have not been checked are only surveyed, which needs no second layout.
+        (None, _) => load_as::<T, false, false>(raw, affine, 0.0, columns, rows),
     }
 }
 
-fn load_within<T: Real, const CLAMP: bool>(
+fn load_as<T: Real, const CLAMP: bool, const ROWS: bool>(
     raw: &[T],
     affine: &Affine<T>,
     limit: f64,
@@ -38,56 +40,47 @@ fn load_within<T: Real, const CLAMP: bool>(
     rows: &mut Plane<T>,
 ) {
     let (d, width) = (columns.height(), columns.width());
-    assert!(raw.len() >= width * d + PAD && width % PAD == 0);
+    assert!(raw.len() >= width * d + PAD && width % PAD == 0 && affine.shift.width() == d);
+    assert!(!ROWS || (rows.height(), rows.width()) == (width, d));
     simd!(|s| {
         let (raw, d, count) = (raw, d, lanes::<T, _>(s));
         let (shift, mut columns, mut rows) =
             (affine.shift.read(s), columns.write(s), rows.write(s));
         let (scale, limit) = (splat::<T, _>(s, affine.scale), splat::<T, _>(s, limit));
-        let mut square = [scale; PAD / 2];
-        macro_rules! mapped {
-            ($i:expr, $p:expr) => {{
-                let start = $i * d + $p;
-                // SAFETY: i < width, p < d and count <= PAD, so the assertion above covers it.
-                let values = unsafe { raw.get_unchecked(start..start + count) };
-                let z = (vector::<T, _>(s, values) - shift.get(0, $p)) * scale;
-                if CLAMP { z.at_least(-limit).at_most(limit) } else { z }
-            }};
-        }
-        macro_rules! store_transposed {
-            ($i:expr, $p:expr) => {
-                transpose::<T, _>(s, &mut square);
-                for (k, line) in square[..count].iter().enumerate() {
-                    if $p + k < d {
-                        columns.set($p + k, $i, *line);
+        let (mut square, whole) = ([scale; PAD / 2], d / count * count);
+        // Moves as many rows from i on as a vector has lanes, and `$features` of them from p on.
+        macro_rules! block {
+            ($i:expr, $p:expr, $features:expr) => {
+                // SAFETY: i + count <= width, p < d, p is a whole number of vectors, and count <= PAD.
+                // The assertions above then cover `raw` and every plane.
+                unsafe {
+                    let shift = shift.get_unchecked(0, $p);
+                    for (k, line) in square[..count].iter_mut().enumerate() {
+                        let start = ($i + k) * d + $p;
+                        let z = (vector::<T, _>(s, raw.get_unchecked(start..start + count)) - shift) * scale;
+                        *line = if CLAMP { z.at_least(-limit).at_most(limit) } else { z };
+                        if ROWS {
+                            rows.set_unchecked($i + k, $p, *line);
+                        }
+                    }
+                    transpose::<T, _>(s, &mut square);
+                    for (k, line) in square[..count].iter().enumerate() {
+                        if k < $features {
+                            columns.set_unchecked($p + k, $i, *line);
+                        }
                     }
                 }
             };
         }
-        if rows.height == 0 {
-            for p in (0..d).step_by(count) {
-                for i in columns.steps() {
-                    for (k, line) in square[..count].iter_mut().enumerate() {
-                        *line = mapped!(i + k, p);
-                    }
-                    store_transposed!(i, p);
-                }
-            }
-            return;
-        }
-        // Long rows are read one after another, which is the order that memory prefetches.
         for i in columns.steps() {
-            for i in i..i + count {
-                for p in rows.steps() {
-                    rows.set(i, p, mapped!(i, p));
-                }
-                (d..d.next_multiple_of(count)).for_each(|p| rows.put(i, p, T::default()));
+            for p in (0..whole).step_by(count) {
+                block!(i, p, count);
             }
-            for p in rows.steps() {
-                for (k, line) in square[..count].iter_mut().enumerate() {
-                    *line = rows.get(i + k, p);
+            if whole < d {
+                block!(i, whole, d - whole);
+                for i in i..if ROWS { i + count } else { i } {
+                    (d..whole + count).for_each(|p| rows.put(i, p, T::default()));
                 }
-                store_transposed!(i, p);
             }
         }
     });

@@ -72,6 +72,7 @@ pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
     first: &mut [f64],
     second: &mut [f64],
 ) {
+    assert_eq!(pulls.width(), rows.height());
     let (d, mut active) = (rows.width(), Vec::with_capacity(pulls.width()));
     for j in 0..pulls.height() {
         list(columns_where(pulls, j, 0.0, true), &mut active);
@@ -91,7 +92,8 @@ pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
                 }
                 for &i in &active {
                     for k in 0..4 {
-                        let offset = rows.get(i, at[k]) - center[k];
+                        // SAFETY: i is a column of the pulls, so a row here, and `at` stops at the last vector.
+                        let offset = unsafe { rows.get_unchecked(i, at[k]) } - center[k];
                         let pulled = offset * pulls[i];
                         sums[k] += pulled;
                         squares[k] = pulled.mul_add(offset, squares[k]);

@@ -174,6 +174,18 @@ impl<T: Real, S: Isa> Vectors<&mut [T], S> {
         value.store_slice(unsafe { self.data.get_unchecked_mut(span) });
     }
 
+    /// [`Self::set`] for inner loops that have no slot left for a check.
+    ///
+    /// # Safety
+    /// As for [`Self::get_unchecked`].
+    #[inline(always)]
+    pub unsafe fn set_unchecked(&mut self, r: usize, i: usize, value: Vector<T, S>) {
+        let (start, count) = (r * self.stride + i, lanes::<T, S>(self.s));
+        debug_assert!(r < self.height && i + count <= self.width.next_multiple_of(PAD));
+        // SAFETY: the data hold `height` padded rows, and the caller stays within one.
+        value.store_slice(unsafe { self.data.get_unchecked_mut(start..start + count) });
+    }
+
     /// Stores two vectors at (r, i).
     #[inline(always)]
     pub fn set_two(&mut self, r: usize, i: usize, values: [Vector<T, S>; 2]) {

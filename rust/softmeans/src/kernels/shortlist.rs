@@ -109,7 +109,8 @@ fn choose<T: Real, S: Isa, const K: usize>(
     let low =
         splat::<T, S>(s, unit + (costs.height.next_power_of_two() - 1) as f64).to_bits() - base;
     for i in (0..costs.width).step_by(2 * lanes::<T, S>(s)) {
-        let (mut lists, mut label) = ([[splat::<T, S>(s, f64::INFINITY); K]; 2], splat::<T, S>(s, 0.0).to_bits());
+        let (mut lists, mut label) =
+            ([[splat::<T, S>(s, f64::INFINITY); K]; 2], splat::<T, S>(s, 0.0).to_bits());
         for j in 0..costs.height {
             for (list, cost) in lists.iter_mut().zip(costs.get_two(j, i)) {
                 let mut sinking = Vector::<T, S>::from_bits(cost.to_bits() & !low | label);

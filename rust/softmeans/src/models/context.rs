@@ -11,6 +11,7 @@ use crate::init::{seeding, trim};
 use crate::random::Random;
 use crate::rows::condensed::Condensed;
 use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::sweep::source::Source;
 use crate::{Error, Init, Monitor, Result, Warning, memory};
 use ndarray::{Array1, Array2};
@@ -158,7 +159,12 @@ impl<'a> Context<'a> {
 
     /// The first centres.
     pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.subset, self.shared.n_clusters, random)
+        self.shared.init.centers(&self.subset, (self.shared.n_clusters, None), random)
+    }
+
+    /// The first centres for a Euclidean fit under this rule.
+    pub fn start_for(&self, rule: &Rule, random: &mut Random) -> Result<Array2<f64>> {
+        self.shared.init.centers(&self.subset, (self.shared.n_clusters, Some(rule)), random)
     }
 
     /// Runs `attempt` once for each restart, each with its own random stream, and keeps the best.

@@ -43,7 +43,9 @@ impl<'a, T: Real> Tiling<'a, T> {
 
         // A chunk is worth handing to another thread, and small enough to keep all of them busy.
         let work = width.saturating_mul(c + 2).saturating_mul(d + 8);
-        let tiles_per_chunk = ((1 << 18) / work).max((n_tiles / 64).min(16)).max(1);
+        let tiles_per_chunk = ((1 << 18) / work).max((n_tiles / 64).min(16));
+        // Each chunk has sums of its own, which are dear where they are as large as a tile.
+        let tiles_per_chunk = tiles_per_chunk.max((n_tiles / 8).min(8 * c / width)).max(1);
         let loader = Loader { samples, affine: frame.affine(), weight_scale: frame.weight_scale };
         Ok(Self { loader, monitor, width, tiles_per_chunk })
     }

@@ -64,7 +64,8 @@ impl Method for FuzzyCMeans {
         let m = fuzzifier::resolve(self.m, &context.foreground)?;
         context.best_of(|random| {
             let mut run =
-                alternation(context.data, context.start(random)?, m).accelerate(self.accelerate);
+                alternation(context.data, context.start_for(&Rule::Fuzzy { m }, random)?, m)
+                    .accelerate(self.accelerate);
             let trace = run.run_means(context.limits())?;
             Ok(Outcome::new(run.partition, trace, Details { m: Some(m), ..Details::default() }))
         })

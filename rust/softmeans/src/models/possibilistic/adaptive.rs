@@ -164,7 +164,7 @@ impl Sapcm {
         }
         let init =
             if matches!(self.shared.init, Init::Auto) { &Init::MaxMin } else { &self.shared.init };
-        let centers = init.centers(&context.subset, self.shared.n_clusters, random)?;
+        let centers = init.centers(&context.subset, (self.shared.n_clusters, None), random)?;
         let to_nearest = |j: usize| {
             let gaps = (&centers - &centers.row(j)).map_axis(Axis(1), |gap| gap.dot(&gap));
             let others = gaps.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &gap)| gap);

@@ -11,6 +11,7 @@ from reference import fuzzy as reference
 from softmeans import ClusteringWarning, FuzzyCMeans
 from support import (
     assert_close,
+    assert_fit_equals,
     assert_never_rises,
     blobs,
     doubts_allowed,
@@ -23,7 +24,7 @@ SHAPES = [(7, 1, 2), (1031, 3, 8), (517, 17, 5), (300, 47, 7), (333, 48, 11), (1
 
 
 @doubts_allowed
-@pytest.mark.parametrize("m", [1.0001, 1.3, 2.0, 10.0])
+@pytest.mark.parametrize("m", [1.0001, 1.05, 1.25, 1.3, 1.5, 2.0, 10.0])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_iterates_equal_the_reference(shape, m):
     X, _, _ = blobs(*shape, gap=3)
@@ -105,6 +106,28 @@ def test_the_default_start_finds_all_of_many_clusters():
     assert sum(finds_every_center(V, centers) for V in found) >= 19
 
 
+@pytest.mark.parametrize(
+    ("d", "c", "spread"), [(300, 12, 0.5), (128, 60, 0.5)], ids=["sketch", "whole"]
+)
+def test_the_default_start_finds_all_clusters_in_many_dimensions(d, c, spread):
+    rng = np.random.default_rng(0)
+    centers = rng.normal(0, spread, (c, d))
+    X = np.repeat(centers, 60, axis=0) + rng.normal(size=(60 * c, d))
+    for seed in range(3):
+        assert finds_every_center(
+            FuzzyCMeans(c, random_state=seed).fit(X).cluster_centers_, centers
+        )
+
+
+@doubts_allowed
+def test_condensing_repeated_rows_changes_nothing():
+    rng = np.random.default_rng(0)
+    X, weights = rng.integers(0, 12, (20_000, 3)), rng.uniform(0, 2, 20_000)
+    init = rng.uniform(0, 12, (16, 3))
+    model = FuzzyCMeans(m=1.5, accelerate=False, **textbook(init, 4)).fit(X, sample_weight=weights)
+    assert_fit_equals(model, *reference.fcm(X.astype(float), init, 1.5, 4, weights))
+
+
 def test_the_sample_for_the_start_covers_sorted_data():
     X, y, centers = blobs(60_000, 2, 12)
     model = FuzzyCMeans(12, random_state=0).fit(X[np.argsort(y)])
@@ -121,7 +144,9 @@ def test_restarts_keep_the_lowest_objective():
 @pytest.mark.parametrize("X", [load_digits().data, load_iris().data, blobs(400, 90, 20)[0]])
 def test_automatic_m_follows_the_eigenvalue_rule(X):
     m = FuzzyCMeans(2, random_state=0).fit(X).m_
-    assert m - 1 == pytest.approx(reference.automatic_m(X) - 1, rel=2e-3)
+    exponent = 1 / (reference.automatic_m(X) - 1)
+    rounded = round(exponent) if abs(exponent / round(exponent) - 1) <= 1 / 6 else exponent
+    assert 1 / (m - 1) == pytest.approx(rounded, rel=5e-3)
 
 
 def test_defaults_keep_ten_centres_on_digits():

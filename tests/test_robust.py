@@ -14,12 +14,12 @@ from support import (
     textbook,
 )
 
-SHAPES = [(401, 2, 5), (233, 19, 7), (301, 67, 13)]
+SHAPES = [(401, 2, 5), (233, 19, 7), (301, 67, 13), (700, 3, 45), (500, 6, 40)]
 
 
 @doubts_allowed
 @pytest.mark.parametrize("loss", ["l21", "squared"])
-@pytest.mark.parametrize(("m", "k"), [(1.1, 3), (2.0, 1), (1.7, 2), (2.0, 99)])
+@pytest.mark.parametrize(("m", "k"), [(1.1, 3), (2.0, 1), (1.7, 2), (2.0, 99), (1.2, 4), (1.5, 7)])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_refcmfs_equals_the_reference(shape, m, k, loss):
     X = blobs(*shape, gap=3)[0]
@@ -41,6 +41,16 @@ def test_rsfkm_equals_the_reference(shape, gamma, capped):
     model = RSFKM(gamma=gamma, cap=cap, **textbook(centers, 6)).fit(X)
     assert_fit_equals(model, *reference.rsfkm(X, centers, gamma, cap or np.inf, 6))
     assert_never_rises(model.objective_history_)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize("method", [REFCMFS, RSFKM])
+def test_acceleration_reaches_the_plain_iterations_minimum(method, dtype):
+    X, _, centers = blobs(3000, 2, 9, gap=3)
+    fast = method(9, init=centers, tol=1e-6).fit(X.astype(dtype))
+    plain = method(**textbook(centers, 300)).fit(X)
+    assert fast.objective_ == pytest.approx(plain.objective_, rel=1e-5)
+    assert fast.n_iter_ < 60
 
 
 def test_tied_distances_do_not_exceed_n_nonzero():

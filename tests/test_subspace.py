@@ -16,6 +16,7 @@ from support import (
     blobs,
     doubts_allowed,
     make,
+    run_python,
     textbook,
 )
 
@@ -276,3 +277,13 @@ def test_a_zero_that_is_one_clusters_own_is_not_called_a_capture():
     X = np.random.default_rng(0).normal(8 * y[:, None], size=(600, 3))
     X[y == 0, 1] = 0
     assert adjusted_rand_score(y, sm.KellerKlawonn(2, random_state=0).fit_predict(X)) == 1
+
+
+def test_wlfc_takes_ordered_rows_on_a_small_stack():
+    """A tree that had become a chain would overflow it."""
+    code = """
+        import numpy as np, softmeans
+        X = np.arange(60_000.0)[:, None]
+        print(len(softmeans.WLFC(3, max_iter=1, tol=0, random_state=0).fit(X).labels_))
+    """
+    assert run_python(code, RUST_MIN_STACK="200000") == "60000"

@@ -25,6 +25,7 @@ if __name__ == "__main__":
         "compat": fcm.compat,
         "methods": lambda: methods.relative(public),
         "growth": methods.growth,
+        "graph": methods.graph,
         "defaults": methods.defaults,
         "silhouette": methods.silhouette,
         "memmap": large.memory_map,

@@ -17,8 +17,9 @@ from .timing import THREADS, best_times, blobs, ours, per_iteration, plain_fcm, 
 
 SHAPES = [
     (1_000_000, 3, 8, 2.0),
-    (200_000, 16, 10, 2.0),
-    (20_000, 12, 16, 1.3),
+    (1_000_000, 3, 8, 1.5),
+    (200_000, 16, 10, 1.25),
+    (100_000, 40, 20, 1.2),
     (20_000, 256, 50, 1.1),
 ]
 
@@ -29,15 +30,18 @@ def sweeps() -> None:
     rows, shares = [], []
     for n, d, c, m in SHAPES:
         X, centers = blobs(n, d, c)
-        others = {name: (run, 4) for name, run in peers.runners(X, c, m).items()}
-        times = per_iteration({"": (ours(plain_fcm(m), X, centers), 40), **others})
+        others = {
+            name: (run, 20 if name == "KMeans" else 3)
+            for name, run in peers.runners(X, c, m).items()
+        }
+        times = per_iteration({"": (ours(plain_fcm(m), X, centers), 40), **others}, 3)
         own = times.pop("")
         rows.append(
             [
                 shape(n, d, c),
                 m,
                 f"{own:.2f}",
-                *(f"{t:.1f} ({t / own:.1f}x)" for t in times.values()),
+                *(f"{t:.1f} ({t / own:.2f}x)" for t in times.values()),
             ]
         )
         speed = 4 * n * d * c / own / 1e6

@@ -36,6 +36,8 @@ def _public_or_like(public: PublicData, name: str, *size: int) -> tuple[Any, str
 def _iterations(public: PublicData) -> Iterator[list[str]]:
     for model, m, size in [
         (sm.REFCMFS(n_nonzero=5), 1.1, (20_000, 256, 50)),
+        (sm.REFCMFS(), 1.1, (1_000_000, 3, 8)),
+        (sm.REFCMFS(), 1.1, (300_000, 3, 256)),
         (sm.SAPCM(), 2.0, (1_000_000, 3, 8)),
         (sm.PFSCM(m=2), 2.0, (200_000, 16, 10)),
     ]:
@@ -43,9 +45,9 @@ def _iterations(public: PublicData) -> Iterator[list[str]]:
         X, centers = blobs(*size, spread=10)
         runners = {
             repr(model): (ours(model, X, centers), 20),
-            "our FCM": (ours(plain_fcm(m), X, centers), 40),
+            "our FCM": (ours(plain_fcm(m), X, centers), 20),
         }
-        yield _row(shape(*size), per_iteration(runners, 7))
+        yield _row(shape(*size), per_iteration(runners, 3))
 
     X, centers = blobs(100_000, 16, 7)
     runners = {
@@ -131,9 +133,11 @@ def growth() -> None:
     )
 
 
-def published_admm(c: int, random_state: int) -> sm.FuzzyCMeansADMM:
-    """The adaptive penalty would run to max_iter on the larger set, for minutes."""
-    return sm.FuzzyCMeansADMM(c, penalty="paper", random_state=random_state)
+def graph() -> None:
+    ordered = np.column_stack([np.arange(200_000), blobs(200_000, 2, 1)[0]])
+    shuffled, model = np.random.default_rng(0).permutation(ordered), sm.WLFC(3, max_iter=1, tol=0)
+    calls = {"ordered": lambda: model.fit(ordered), "shuffled": lambda: model.fit(shuffled)}
+    table("WLFC's graph and one iteration", HEADER, [_row("200,000 x 3", best_times(calls, 2))])
 
 
 def defaults() -> None:
@@ -153,7 +157,7 @@ def defaults() -> None:
         sm.PFSCM,
         sm.SparseSubspaceKMeans,
         sm.GustafsonKessel,
-        published_admm,
+        sm.FuzzyCMeansADMM,
         KMeans,
     ]
     table(

@@ -25,15 +25,14 @@ pub(crate) fn resolve(m: Option<f64>, subset: &Subset) -> Result<f64> {
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.
 ///
-/// It is rounded to make 1 / (m - 1) a whole number, for which a sweep needs no logarithms.
+/// Where that changes m - 1 by at most a sixth, 1 / (m - 1) is rounded to a whole number, for which
+/// a sweep needs no logarithms.
 pub(crate) fn automatic(subset: &Subset) -> Result<f64> {
     let largest = largest_eigenvalue(subset)?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
-    Ok(if largest > 0.0 && largest < SAFE {
-        1.0 + 1.0 / (4.0 / (bound - 1.0)).round().min(5000.0)
-    } else {
-        2.0
-    })
+    let exponent = if largest > 0.0 && largest < SAFE { 4.0 / (bound - 1.0) } else { 1.0 };
+    let is_near = (exponent / exponent.round() - 1.0).abs() <= 1.0 / 6.0;
+    Ok(1.0 + 1.0 / if is_near { exponent.round() } else { exponent })
 }
 
 /// L by Lanczos iteration, which approaches it from below; 0 if all rows are equal.

@@ -1,10 +1,10 @@
 //! NumPy arrays in and out, without copies.
 
-use crate::errors::raise;
+use crate::errors::{invalid, raise};
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use softmeans::{Assignment, Matrix, Output, Samples};
+use softmeans::{Assignment, Matrix, Output, Samples, SparseIndex};
 
 macro_rules! table {
     ($($variant:ident $type:ty),*) => {
@@ -26,32 +26,61 @@ macro_rules! table {
                     $(Self::$variant(array) => Samples::new(array.as_array())),*
                 }
             }
+
+            /// The table as the values of a sparse one.
+            fn sparse<'a, I>(&'a self, [columns, starts]: &'a Indices<I>, d: usize) -> PyResult<Samples<'a>>
+            where
+                I: SparseIndex + numpy::Element,
+            {
+                let found = match self {
+                    $(Self::$variant(array) => Samples::sparse(array.as_slice()?, columns.as_slice()?, starts.as_slice()?, d)),*
+                };
+                found.map_err(invalid)
+            }
         }
     };
 }
 
 table!(F64 f64, F32 f32, U8 u8, U16 u16, U32 u32, U64 u64, I8 i8, I16 i16, I32 i32, I64 i64);
 
-/// The Python layer's `Rows`: values, weights, and the index of the first row.
+/// A sparse table's column indices and row pointers.
+type Indices<'py, I> = [PyReadonlyArray1<'py, I>; 2];
+
+/// Those of either width, and the number of columns.
+#[derive(FromPyObject)]
+enum Pattern<'py> {
+    Narrow(Indices<'py, i32>, usize),
+    Wide(Indices<'py, i64>, usize),
+}
+
+/// The Python layer's `Rows`.
 pub struct Rows<'py> {
     py: Python<'py>,
     table: Table<'py>,
     weights: Option<PyReadonlyArray1<'py, f64>>,
     first_row: usize,
+    mask: Option<PyReadonlyArray2<'py, bool>>,
+    pattern: Option<Pattern<'py>>,
 }
 
 impl<'py> FromPyObject<'_, 'py> for Rows<'py> {
     type Error = PyErr;
 
     fn extract(rows: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let (x, weights, first_row): (Bound<PyAny>, _, _) = rows.extract()?;
-        Ok(Self { py: rows.py(), table: Table::new(&x)?, weights, first_row })
+        let (x, weights, first_row, mask, pattern): (Bound<PyAny>, _, _, _, _) = rows.extract()?;
+        Ok(Self { py: rows.py(), table: Table::new(&x)?, weights, first_row, mask, pattern })
     }
 }
 
 impl Rows<'_> {
     pub fn samples(&self) -> PyResult<Samples<'_>> {
-        let samples = self.table.samples().starting_at(self.first_row);
+        let samples = match (&self.pattern, &self.mask) {
+            (Some(Pattern::Narrow(indices, d)), _) => self.table.sparse(indices, *d)?,
+            (Some(Pattern::Wide(indices, d)), _) => self.table.sparse(indices, *d)?,
+            (None, Some(mask)) => self.table.samples().masked(mask.as_array()).map_err(invalid)?,
+            (None, None) => self.table.samples(),
+        };
+        let samples = samples.starting_at(self.first_row);
         match &self.weights {
             Some(weights) => samples.weighted(weights.as_array()).map_err(|e| raise(self.py, e)),
             None => Ok(samples),
@@ -59,11 +88,18 @@ impl Rows<'_> {
     }
 }
 
+/// Fails if a sparse table is malformed.
+#[pyfunction]
+pub fn check_rows(rows: Rows) -> PyResult<()> {
+    rows.samples().map(drop)
+}
+
 pub fn output(name: &str) -> Output {
     match name {
         "memberships" => Output::Memberships,
         "distances" => Output::Distances,
         "outlier_scores" => Output::OutlierScores,
+        "imputed" => Output::Imputed,
         _ => Output::Labels,
     }
 }
@@ -71,6 +107,7 @@ pub fn output(name: &str) -> Output {
 /// Labels, the matrix, and the flags of the outliers and of the noise, either of which may be `None`.
 pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py, PyAny>> {
     // Labels are far below 2^31, so they read the same as the signed type that scikit-learn uses.
+    // That of an empty row reads as -1.
     let labels = found.labels.into_pyarray(py).call_method1("view", ("int32",))?;
     let matrix = match found.matrix {
         Matrix::F32(matrix) => matrix.into_pyarray(py).into_any(),

@@ -16,19 +16,25 @@ const COVARIANCES: &[(&str, CovarianceType)] =
     &[("full", CovarianceType::Full), ("diag", CovarianceType::Diagonal)];
 const DISTANCES: &[(&str, Distance)] =
     &[("mahalanobis", Distance::Mahalanobis), ("euclidean", Distance::Euclidean)];
+const METRICS: &[(&str, Dissimilarity)] =
+    &[("euclidean", Dissimilarity::Euclidean), ("cosine", Dissimilarity::Cosine)];
 const PENALTIES: &[(&str, Penalty)] = &[("auto", Penalty::Adaptive), ("paper", Penalty::Paper)];
 
 pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimator + Send>> {
     let p = Parameters(parameters);
     let c = || p.count("n_clusters");
     match name {
-        "FuzzyCMeans" => {
-            p.finish(FuzzyCMeans::new(c()?).m(p.automatic("m")?).accelerate(p.flag("accelerate")?))
-        }
+        "FuzzyCMeans" => p.finish(
+            FuzzyCMeans::new(c()?)
+                .m(p.automatic("m")?)
+                .accelerate(p.flag("accelerate")?)
+                .metric(p.choice("metric", METRICS)?),
+        ),
         "REFCMFS" => p.finish(
             Refcmfs::new(c()?)
                 .m(p.real("m")?)
                 .n_nonzero(p.count("n_nonzero")?)
+                .metric(p.choice("metric", METRICS)?)
                 .loss(p.choice("loss", &[("l21", Loss::L21), ("squared", Loss::Squared)])?),
         ),
         "RSFKM" => p.finish(Rsfkm::new(c()?).gamma(p.automatic("gamma")?).cap(p.optional("cap")?)),

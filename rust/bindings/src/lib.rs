@@ -24,6 +24,7 @@ fn instruction_set() -> String {
 mod _core {
     #[pymodule_export]
     use super::{
+        arrays::check_rows,
         blocks::{merge_reports, run_task},
         compat::cmeans,
         fit::{fit, fit_blocks, gap_curve},

@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use softmeans::{Estimator, Init};
+use softmeans::{Estimator, Init, Missing};
 
 /// A mapping from names to values.
 pub struct Parameters<'a, 'py>(pub &'a Bound<'py, PyAny>);
@@ -93,7 +93,11 @@ impl Parameters<'_, '_> {
             })?;
         let method = method.init(init).n_init(self.count("n_init")?).tol(self.real("tol")?);
         let seed = self.0.get_item("seed")?.extract()?;
-        Ok(method.max_iter(self.count("max_iter")?).seed(seed))
+        Ok(method.max_iter(self.count("max_iter")?).seed(seed).missing(self.missing()?))
+    }
+
+    pub fn missing(&self) -> PyResult<Missing> {
+        self.choice("missing", &[("error", Missing::Error), ("ignore", Missing::Ignore)])
     }
 }
 

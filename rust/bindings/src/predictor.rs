@@ -4,8 +4,10 @@ use crate::arrays::{self, Rows};
 use crate::blocks::Blocks;
 use crate::errors::invalid;
 use crate::guest;
+use crate::parameters::Parameters;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
+use std::borrow::Cow;
 
 #[pyclass(frozen, module = "softmeans._core")]
 pub struct Predictor(pub softmeans::Predictor);
@@ -24,6 +26,14 @@ impl Predictor {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (String,))> {
         Ok((py.get_type::<Self>(), (self.to_json()?,)))
+    }
+
+    /// This predictor, with NaN meaning what the parameter `missing` says.
+    fn reading(this: Bound<Self>, parameters: &Bound<PyAny>) -> PyResult<Py<Self>> {
+        match this.get().0.with_missing(Parameters(parameters).missing()?) {
+            Cow::Borrowed(_) => Ok(this.clone().unbind()),
+            Cow::Owned(changed) => Py::new(this.py(), Self(changed)),
+        }
     }
 
     /// The numbers of clusters and of features.

@@ -29,6 +29,30 @@ pub enum Error {
         /// The value.
         value: f64,
     },
+    /// The data hold a masked entry, and gaps are not [ignored](crate::Missing::Ignore).
+    #[error("{}", masked(*row, column))]
+    Masked {
+        /// The first row that holds one.
+        row: usize,
+        /// Its first column that does.
+        column: usize,
+    },
+    /// The data hold a value that files use to mean "no data", such as -3.4e38.
+    #[error("{}", fill_value(*row, column, *value))]
+    FillValue {
+        /// The first row that holds one.
+        row: usize,
+        /// Its first column that does.
+        column: usize,
+        /// The value.
+        value: f64,
+    },
+    /// A column has only gaps.
+    #[error("{}", empty_column(column))]
+    EmptyColumn {
+        /// The first such column.
+        column: usize,
+    },
     /// A sample weight is negative, NaN or infinite.
     #[error("sample_weight must be finite and not negative, got {value} at row {row}")]
     Weight {
@@ -67,6 +91,9 @@ impl Error {
     pub fn naming(&self, column: &str) -> Option<(usize, String)> {
         match *self {
             Self::NonFinite { row, column: p, value } => Some((p, non_finite(row, column, value))),
+            Self::Masked { row, column: p } => Some((p, masked(row, column))),
+            Self::FillValue { row, column: p, value } => Some((p, fill_value(row, column, value))),
+            Self::EmptyColumn { column: p } => Some((p, empty_column(column))),
             _ => None,
         }
     }
@@ -84,9 +111,32 @@ impl Error {
     }
 }
 
+const IGNORE: &str = "pass missing=\"ignore\" to leave such entries out";
+
 fn non_finite(row: usize, column: impl Display, value: f64) -> String {
-    let what = if value.is_nan() { "NaN" } else { "infinity" };
-    format!("X contains {what} at row {row}, column {column}; drop or impute such values first")
+    match value.is_nan() {
+        true => {
+            format!("X contains NaN at row {row}, column {column}; {IGNORE}, or impute them first")
+        }
+        false => format!(
+            "X contains infinity at row {row}, column {column}; drop such values, or make them NaN and {IGNORE}"
+        ),
+    }
+}
+
+fn masked(row: usize, column: impl Display) -> String {
+    format!("X is masked at row {row}, column {column}; {IGNORE}")
+}
+
+fn fill_value(row: usize, column: impl Display, value: f64) -> String {
+    format!(
+        "X contains {value:.3e} at row {row}, column {column}, which is a fill value for no data; \
+         mask it or make it NaN, and {IGNORE}"
+    )
+}
+
+fn empty_column(column: impl Display) -> String {
+    format!("column {column} of X has nothing observed; drop it")
 }
 
 /// Refuses a number unless it is finite and `holds`.

@@ -43,8 +43,10 @@ pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
+pub use rows::pattern::SparseIndex;
+pub use rows::reading::{Dissimilarity, Missing};
 pub use rows::samples::{Element, Float, Samples};
-pub use sweep::assignment::{Assignment, Matrix, Output};
+pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};
 pub use sweep::predictor::Predictor;
 pub use warning::Warning;
 

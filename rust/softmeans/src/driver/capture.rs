@@ -43,13 +43,15 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
         let mut leading: Vec<usize> = (0..d).collect();
         leading.sort_by(|&a, &b| parts[b].total_cmp(&parts[a]));
         leading.truncate(if share(&|i| nearest[i] != j, &own) >= STRAYS { LOOKED_AT } else { 0 });
+        leading.retain(|&p| parts[p] > 0.05 * parts.sum());
         leading.retain(|&p| {
             let column = subset.rows.column(p);
-            let median = weighted_median(column.iter().copied().zip(weights.iter().copied()));
+            let median = weighted_median(
+                column.iter().copied().zip(weights.iter().copied()).filter(|row| !row.0.is_nan()),
+            );
             let usual = |i: usize| Some(column[i]) == median;
-            parts[p] > 0.05 * parts.sum()
-                && share(&usual, &|_| true) > 0.5
-                && share(&usual, &own) > 0.99
+            let seen = |i: usize| !column[i].is_nan();
+            share(&usual, &seen) > 0.5 && share(&usual, &|i| own(i) && seen(i)) > 0.99
         });
         if leading.iter().map(|&p| parts[p]).sum::<f64>() > 0.5 * parts.sum() {
             for p in leading {

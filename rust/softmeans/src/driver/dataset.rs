@@ -49,7 +49,11 @@ impl<'a> Dataset<'a> {
     /// Moves the centres. Returns the longest step, less what rounding can explain, relative to the
     /// spread.
     pub fn advance(&self, partition: &mut Partition, steps: ArrayView2<f64>) -> f64 {
+        let before = self.frame().reading.is_cosine().then(|| partition.centers.clone());
         partition.centers += &steps;
+        self.frame().confine(&mut partition.centers);
+        let taken = before.map(|before| &partition.centers - before);
+        let steps = taken.as_ref().map_or(steps.view(), |taken| taken.view());
         let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
         let pairs = steps.rows().into_iter().zip(partition.centers.rows());
         let moved =

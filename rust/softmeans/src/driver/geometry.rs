@@ -4,6 +4,7 @@ use crate::order::quantile;
 use crate::random::Random;
 use crate::rows::distinct::Distinct;
 use crate::rows::frame::Frame;
+use crate::rows::reading::Reading;
 use crate::sweep::source::{self, Source};
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, Axis};
@@ -20,28 +21,53 @@ pub(crate) struct Geometry {
     pub high: Array1<f64>,
     /// The columns that are not constant; all of them if every one is.
     pub varying: Vec<usize>,
+    /// The first row that is neither complete nor empty.
+    pub first_partial: Option<usize>,
 }
 
 impl Geometry {
     /// Validates the data and measures them.
-    pub fn of(source: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn of(source: &dyn Source, reading: Reading, monitor: &dyn Monitor) -> Result<Self> {
         let (n, d) = source.dim();
         if n == 0 || d == 0 {
             return Err(Error::Input(format!("X must have rows and columns, got {n} x {d}")));
         }
-        let survey = source::survey(source, monitor)?;
+        let survey = source::survey(source, reading, monitor)?;
         if survey.heaviest <= 0.0 {
             return Err(Error::Input("sample_weight is zero for every row".into()));
         }
-        let size = ((1 << 20) / d).clamp(15, PILOT_ROWS);
-        let mut pilot = distinct_rows(source, &Random::new(0, 0).stratified(n, size))?;
-        if pilot.nrows() < n.min(8) {
-            pilot = distinct_rows(source, &source::distinct(source, size, monitor)?)?;
+        if let Some(column) = (0..d).find(|&p| survey.low[p] > survey.high[p]) {
+            let nothing =
+                "X has no row with weight, a value, and under the cosine one other than 0";
+            let is_all = survey.low.iter().all(|low| low.is_infinite());
+            return Err(if is_all {
+                Error::Input(nothing.into())
+            } else {
+                Error::EmptyColumn { column }
+            });
         }
-        let middle = pilot.map_axis(Axis(0), |column| quantile(&mut column.to_vec(), 0.5));
+        let size = ((1 << 20) / d).clamp(15, PILOT_ROWS);
+        let mut pilot = distinct_rows(source, reading, &Random::new(0, 0).stratified(n, size))?;
+        if pilot.nrows() < n.min(8) {
+            pilot =
+                distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)?;
+        }
+        // Centring would fill sparse rows in, and turn directions.
+        let is_centred =
+            !(reading.is_cosine() || source.in_memory().is_some_and(|rows| rows.is_sparse()));
+        let median = |p: usize| {
+            let mut seen =
+                Vec::from_iter(pilot.column(p).into_iter().copied().filter(|x| !x.is_nan()));
+            if seen.is_empty() {
+                survey.low[p] / 2.0 + survey.high[p] / 2.0
+            } else {
+                quantile(&mut seen, 0.5)
+            }
+        };
+        let middle = Array1::from_shape_fn(d, |p| if is_centred { median(p) } else { 0.0 });
         let frame = survey.frame_around(middle)?;
 
-        let spread = spread(&frame.enter(pilot.view()));
+        let spread = spread(frame.enter(pilot.view()), is_centred);
         let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.scale;
         let (low, high) = (enter(survey.low), enter(survey.high));
         // A column whose squares would vanish beside the widest one's is as good as constant.
@@ -50,7 +76,7 @@ impl Geometry {
         if varying.is_empty() {
             varying = (0..d).collect();
         }
-        Ok(Self { frame, spread, low, high, varying })
+        Ok(Self { frame, spread, low, high, varying, first_partial: survey.first_partial })
     }
 
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.
@@ -61,10 +87,13 @@ impl Geometry {
     }
 }
 
-/// The distance from the origin within which three quarters of some distinct rows lie, or ten times
+/// The distance from the middle within which three quarters of some distinct rows lie, or ten times
 /// that within which a tenth of their pairs lie, if that is less. Unlike a standard deviation, the
 /// first does not grow with a few far rows, nor the second with many.
-fn spread(rows: &Array2<f64>) -> f64 {
+fn spread(mut rows: Array2<f64>, is_centred: bool) -> f64 {
+    if let Some(mean) = rows.mean_axis(Axis(0)).filter(|_| !is_centred) {
+        rows -= &mean;
+    }
     let positive = |squares: Vec<f64>, share: f64| {
         let mut squares: Vec<f64> = squares.into_iter().filter(|&square| square > 0.0).collect();
         (!squares.is_empty()).then(|| quantile(&mut squares, share).sqrt())
@@ -80,10 +109,11 @@ fn spread(rows: &Array2<f64>) -> f64 {
 }
 
 /// Those of the given rows that have weight, each value once, so that no background is the middle.
-fn distinct_rows(source: &dyn Source, indices: &[usize]) -> Result<Array2<f64>> {
+fn distinct_rows(source: &dyn Source, reading: Reading, indices: &[usize]) -> Result<Array2<f64>> {
     let (values, weights) = source::rows(source, indices)?;
     let rows = Samples::new(values.view()).weighted(weights.view())?;
-    let kept =
-        Vec::from_iter(Distinct::of(rows, usize::MAX, &())?.rows.into_iter().map(|row| row.0));
+    let kept = Vec::from_iter(
+        Distinct::of(rows, reading, usize::MAX, &())?.rows.into_iter().map(|row| row.0),
+    );
     Ok(values.select(Axis(0), &kept))
 }

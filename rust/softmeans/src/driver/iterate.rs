@@ -70,6 +70,7 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
                 plain = accelerator
                     .extrapolate(&before, point, mass)
                     .map(|far| std::mem::replace(point, far));
+                data.frame().confine(point);
             }
         }
         let reached = state.evaluate()?;

@@ -8,10 +8,11 @@ use super::subset::Subset;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::random::Random;
 use crate::rows::distinct::Distinct;
-use crate::rows::samples::Owned;
+use crate::rows::owned::Owned;
+use crate::rows::samples::Row;
 use crate::sweep::far_rows::Search;
 use crate::sweep::source;
-use crate::{Result, Samples};
+use crate::{Result, Samples, memory};
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
 
@@ -56,25 +57,31 @@ pub(crate) struct SubsetStore<'a> {
 
 impl<'a> SubsetStore<'a> {
     pub fn new(data: Dataset<'a>, c: usize) -> Result<Self> {
-        let n = data.source.dim().0;
+        let ((n, d), reading) = (data.source.dim(), data.frame().reading);
         // Some hundreds of rows a cluster, as far as 32 MB allow.
+        let sparse = data.source.in_memory().filter(Samples::is_sparse);
+        let row_size = sparse.map_or(data.geometry.varying.len(), |rows| 2 * rows.row_size());
         let values = if data.frame().single { 8 << 20 } else { 4 << 20 };
-        let affordable = (values / data.geometry.varying.len()).max(20 * c).max(1000);
+        let affordable = (values / row_size).max(20 * c).max(1000);
         let size = (200 * c).max(8192).min(affordable);
         let rows =
             if n <= 2 * size { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
         let rate = rows.len() as f64 / n as f64;
         let mut store = Self::gather(data, rows.into_iter().map(|row| (row, 1.0)).collect(), rate)?;
-        if !store.is_whole() && store.weights.iter().all(|&weight| weight == 0.0) {
-            let weighty = source::distinct(data.source, size, data.monitor)?;
-            store = store.with(data, |_| true, weighty.into_iter().map(|row| (row, 1.0)))?;
+        if !store.is_whole() && 2 * store.subset(data).counted_rows().len() < size {
+            // Most rows are empty or have no weight, so draw among the others.
+            let (frame, points) = (data.frame().clone(), Array2::zeros((1, d)));
+            let search = Search { frame, points, fence: -1.0, by_distance: false, count: size };
+            let others = source::search(data.source, search, data.monitor)?.drawn();
+            store = store.with(data, |_| false, others.map(|(row, n)| (row, n * rate)))?;
         }
         store = store.set_background_apart(data, size)?;
 
-        let mut distinct = Distinct::of(store.subset(data).rows, c, data.monitor)?.rows.len();
+        let mut distinct =
+            Distinct::of(store.subset(data).rows, reading, c, data.monitor)?.rows.len();
         if distinct < c && !store.is_whole() {
             // The rows that differ may be rare, or the only ones with any weight.
-            let rare = source::distinct(data.source, size, data.monitor)?;
+            let rare = source::distinct(data.source, reading, size, data.monitor)?;
             distinct = rare.len();
             store = store.with(data, |_| true, rare.into_iter().map(|row| (row, 1.0)))?;
         }
@@ -175,17 +182,25 @@ impl<'a> SubsetStore<'a> {
     }
 
     fn gather(data: Dataset<'a>, picks: Vec<Pick>, rate: f64) -> Result<Self> {
-        let (values, mut weights) = match data.source.in_memory().filter(|_| rate >= 1.0) {
-            Some(samples) => (
-                Values::Borrowed(samples),
-                picks.iter().map(|pick| samples.weight(pick.0)).collect(),
-            ),
+        let rows: Vec<usize> = picks.iter().map(|pick| pick.0).collect();
+        let (values, mut weights) = match data.source.in_memory() {
+            Some(samples) => {
+                let bytes =
+                    24.0 * rows.len() as f64 * samples.row_size() as f64 * f64::from(rate < 1.0);
+                memory::reserve(bytes, "a sample of the rows", "use fewer features or clusters")?;
+                let values = if rate >= 1.0 {
+                    Values::Borrowed(samples)
+                } else {
+                    Values::Copied(Owned::of(samples, &rows))
+                };
+                (values, rows.iter().map(|&row| samples.weight(row)).collect())
+            }
             None => {
-                let rows: Vec<usize> = picks.iter().map(|pick| pick.0).collect();
                 let (values, weights) = source::rows(data.source, &rows)?;
-                (Values::Copied(Owned::of(values, data.frame().single)), weights)
+                (Values::Copied(Owned::dense(values, data.frame().single)), weights)
             }
         };
+        weights = Subset::new(values.samples(&weights), data).weights_without_empty_rows();
         weights
             .iter_mut()
             .zip(&picks)
@@ -193,7 +208,7 @@ impl<'a> SubsetStore<'a> {
         let mut firsts = HashMap::with_capacity(picks.len());
         let twins = values
             .samples(&weights)
-            .fingerprints()
+            .map_rows(Row::fingerprint)
             .enumerate()
             .map(|(i, key)| *firsts.entry(key).or_insert(i))
             .collect();

@@ -5,12 +5,13 @@ use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
 use crate::order::weighted_median;
 use crate::rows::centers::Centers;
-use crate::rows::samples::Owned;
+use crate::rows::owned::Owned;
+use crate::rows::pulls::Pulls;
+use crate::rows::reading::Gaps;
 use crate::rows::sums::Means;
-use crate::rows::tile::Pulls;
 use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
-use crate::{Output, Predictor, Result, Samples, memory};
+use crate::{NO_LABEL, Output, Predictor, Result, Samples, memory};
 use ndarray::{Array1, Array2, ArrayViewMut2, Axis, ShapeBuilder};
 use std::collections::HashMap;
 
@@ -54,6 +55,18 @@ impl<'a> Subset<'a> {
         (0..self.len()).map(|row| self.rows.weight(row)).collect()
     }
 
+    /// The same, with 0 for the rows that say nothing.
+    pub fn weights_without_empty_rows(&self) -> Array1<f64> {
+        let (reading, d) = (self.whole.frame().reading, self.rows.dim().1);
+        if reading.gaps == Gaps::None && !reading.is_cosine() {
+            return self.given_weights();
+        }
+        self.given_weights()
+            * Array1::from_iter(
+                self.rows.map_rows(|row| f64::from(!reading.is_empty(&row.values, d))),
+            )
+    }
+
     /// The weights as evidence, which does not grow when all rows are weighted or repeated alike.
     ///
     /// One of each set of equal rows gets the count of them all. The median such count is 1, unless
@@ -86,6 +99,23 @@ impl<'a> Subset<'a> {
         self.whole.frame().enter(self.rows.select(indices).0.view())
     }
 
+    /// Each row's squared distance to the `k`-th nearest of some of the rows.
+    pub fn reach(&self, others: &[usize], k: usize) -> Result<Array1<f64>> {
+        let mut least = Array2::from_elem((self.len(), k), f64::INFINITY);
+        // A few at a time, since sparse rows become dense as points.
+        for block in others.chunks(((1 << 20) / self.rows.dim().1).max(16)) {
+            let found = self.nearest(&self.points(block), k.min(block.len()))?;
+            for (mut least, found) in least.rows_mut().into_iter().zip(found.rows()) {
+                for &(mut sinking) in found.iter().take(found.len() - 1) {
+                    least
+                        .iter_mut()
+                        .for_each(|kept| (*kept, sinking) = (kept.min(sinking), kept.max(sinking)));
+                }
+            }
+        }
+        Ok(least.index_axis_move(Axis(1), k - 1))
+    }
+
     /// Each row's squared distance to each point.
     pub fn distances(&self, points: &Array2<f64>) -> Result<Array2<f64>> {
         self.ask(points, Question::All, points.nrows())
@@ -108,8 +138,8 @@ impl<'a> Subset<'a> {
         rows: &[usize],
         work: impl FnOnce(&Subset) -> Result<R>,
     ) -> Result<R> {
-        let (values, weights) = self.rows.select(rows);
-        let values = Owned::of(values, self.whole.frame().single);
+        let (values, weights) =
+            (Owned::of(self.rows, rows), rows.iter().map(|&i| self.rows.weight(i)).collect());
         let mut firsts = HashMap::new();
         let twin = |(place, &i): (usize, &usize)| {
             *firsts.entry(self.twins.get(i).copied().unwrap_or(i)).or_insert(place)
@@ -118,11 +148,11 @@ impl<'a> Subset<'a> {
         work(&Subset { rows: values.samples(&weights), whole: self.whole, twins: &twins })
     }
 
-    /// Each row's best cluster.
+    /// Each row's best cluster, and the first for an empty one.
     pub fn labels(&self, partition: Partition) -> Result<Vec<usize>> {
         let predictor = Predictor::unscored(self.whole.frame(), partition);
         let found = predictor.assign_fitted(self.rows, Output::Labels, self.whole.monitor)?;
-        Ok(found.labels.iter().map(|&j| j as usize).collect())
+        Ok(found.labels.iter().map(|&j| if j == NO_LABEL { 0 } else { j as usize }).collect())
     }
 
     /// Numbers the labels that rows of positive weight have from 0, and returns their old numbers.
@@ -136,7 +166,8 @@ impl<'a> Subset<'a> {
 
     /// The weighted mean of the rows with each label below `c`, and their weight.
     pub fn means(&self, labels: &[usize], c: usize) -> Result<(Array2<f64>, Array1<f64>)> {
-        let means = in_precision!(self.whole.frame().single, add_by_label(self, labels, c))?;
+        let mut means = in_precision!(self.whole.frame().single, add_by_label(self, labels, c))?;
+        means.settle(&Array2::zeros((c, self.rows.dim().1)));
         Ok((means.steps(), means.mass))
     }
 

@@ -137,8 +137,8 @@ impl Groups {
     /// of `all` rows is a ball with a valley around it; but it is as wide as that whole range, and
     /// much wider than the groups in `rest` are for most rows.
     pub fn clusters(&self, weights: &Array1<f64>, all: &Subset, rest: &Self) -> Result<Vec<usize>> {
-        let survey = source::survey(&all.rows, all.whole.monitor)?;
-        let ranges = survey.high.iter().zip(&survey.low).map(|(high, low)| high - low);
+        let survey = source::survey(&all.rows, all.whole.frame().reading, all.whole.monitor)?;
+        let ranges = survey.high.iter().zip(&survey.low).map(|(high, low)| (high - low).max(0.0));
         let scale = all.whole.frame().scale;
         let even: f64 = ranges.map(|range| (range * scale).powi(2) / 12.0).sum();
         let widths: Vec<f64> =

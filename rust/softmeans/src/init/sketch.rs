@@ -3,7 +3,7 @@
 //! c centres span at most c - 1 dimensions, and those lie close to the data's leading principal
 //! components. Two passes of subspace iteration find these well enough.
 
-use super::lloyd::lloyd;
+use super::lloyd::{descend, lloyd};
 use crate::Result;
 use crate::driver::alternation::Alternation;
 use crate::driver::dataset::Dataset;
@@ -13,14 +13,15 @@ use crate::driver::subset::Subset;
 use crate::kernels::{Plane, Real, lanes};
 use crate::random::Random;
 use crate::rows::centers::Centers;
-use crate::rows::samples::Owned;
+use crate::rows::owned::Owned;
+use crate::rows::pulls::{Fill, Pulls};
+use crate::rows::reading::{Gaps, Reading};
 use crate::rows::sums::Means;
-use crate::rows::tile::{Fill, Pulls};
 use crate::rows::tiling::Tiling;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use ndarray::{Array2, ArrayViewMut2, Axis, s};
+use ndarray::{Array1, Array2, ArrayViewMut2, Axis, s};
 
 /// The fewest dimensions that are kept.
 const LEAST: usize = 32;
@@ -35,7 +36,10 @@ pub(super) fn through_sketch(
 ) -> Result<Array2<f64>> {
     let (data, (n, d), k) = (subset.whole, subset.rows.dim(), (c + 8).max(LEAST));
     // Few rows cost little as they are. Beside far rows, the others' directions drown in rounding.
-    if d < 3 * k || n < 16 * k || data.geometry.spread < 0.01 {
+    let has_gaps = data.frame().reading.gaps == Gaps::Anywhere;
+    // The axes must be fewer values than the rows, which sparse ones may not be.
+    let is_dearer = k * d > 2 * n * subset.rows.row_size();
+    if d < 3 * k || n < 16 * k || data.geometry.spread < 0.01 || has_gaps || is_dearer {
         return find(subset, random);
     }
     let mut axes = subset.points(&random.weighted(subset.weights(), k));
@@ -48,29 +52,37 @@ pub(super) fn through_sketch(
         )?;
         axes = if last { axes } else { better };
     }
-    let (weights, single) = (subset.given_weights(), data.frame().single);
-    let coordinates = Owned::of(sketch.slice(s![.., ..k]).to_owned(), single);
+    let (weights, single) = (Array1::from_iter(subset.weights()), data.frame().single);
+    let coordinates = Owned::dense(sketch.slice(s![.., ..k]).to_owned(), single);
     let rows = coordinates.samples(&weights);
-    let geometry = Geometry::of(&rows, data.monitor)?;
+    let geometry = Geometry::of(&rows, Reading::default(), data.monitor)?;
     let small =
         Subset::new(rows, Dataset { source: &rows, geometry: &geometry, monitor: data.monitor });
     let found = find(&small, random)?;
-    let Some(rule) = rule else {
-        let labels = small.labels(Partition::nearest(found))?;
-        return Ok(lloyd(subset, subset.means(&labels, c)?.0, 2)?.0);
+    // Where the sketch has lost most of the rows' lengths, as with words, it only points the way.
+    let lengths = subset.distances(&Array2::zeros((1, d)))?;
+    let is_faithful =
+        2.0 * sketch.pow2().sum_axis(Axis(1)).dot(&weights) > lengths.column(0).dot(&weights);
+    let Some(rule) = rule.filter(|_| is_faithful && !data.frame().reading.is_cosine()) else {
+        let centers = subset.means(&small.labels(Partition::nearest(found))?, c)?.0;
+        return Ok(if is_faithful {
+            lloyd(subset, centers, 2)?
+        } else {
+            descend(subset, centers, f64::INFINITY)?
+        }
+        .0);
     };
 
     // Memberships depend on whole distances, so a last column holds what the sketch leaves of each
     // row. The centres stay at 0 there.
-    let lengths = subset.distances(&Array2::zeros((1, d)))?;
     for (mut y, length) in sketch.rows_mut().into_iter().zip(&lengths) {
         y[k] = (length - y.dot(&y)).max(0.0).sqrt();
     }
     let mut centers = Array2::zeros((c, k + 1));
     centers.slice_mut(s![.., ..k]).assign(&geometry.frame.leave(found.view()));
-    let whole = Owned::of(sketch, single);
+    let whole = Owned::dense(sketch, single);
     let rows = whole.samples(&weights);
-    let geometry = Geometry::of(&rows, data.monitor)?;
+    let geometry = Geometry::of(&rows, Reading::default(), data.monitor)?;
     let data = Dataset { source: &rows, geometry: &geometry, monitor: data.monitor };
     let partition =
         Partition::new(data.frame().enter(centers.view()), Metric::Euclidean, rule.clone());
@@ -95,7 +107,7 @@ fn project<T: Real>(
     let tiling = Tiling::<T>::new(subset.rows, data.frame(), k, data.monitor)?;
     let (axes, origins) =
         (Centers::<T>::euclidean(axes), Centers::euclidean(&Array2::zeros((k, d))));
-    let sums = tiling.fold(
+    let mut sums = tiling.fold(
         out,
         || [(); 2].map(|()| Plane::<T>::new(k, tiling.width)),
         || Means::zeros(if last { 0 } else { k }, d),
@@ -111,6 +123,7 @@ fn project<T: Real>(
             }
         },
     )?;
+    sums.settle(&Array2::zeros(sums.offsets.dim()));
     Ok(sums.offsets)
 }
 

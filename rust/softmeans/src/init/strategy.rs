@@ -63,7 +63,7 @@ pub(crate) fn enter(
     }
     let centers = frame.enter(given);
     let reach = Frame::reach(frame.single);
-    match centers.indexed_iter().find(|(_, z)| z.is_nan() || z.abs() > reach) {
+    match centers.indexed_iter().find(|&(at, z)| !given[at].is_finite() || z.abs() > reach) {
         None => Ok(centers),
         Some(((j, p), _)) => {
             let value = format!("{:e} at row {j}, column {p}", given[[j, p]]);

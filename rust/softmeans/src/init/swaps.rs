@@ -12,11 +12,11 @@ use ndarray::{Array1, Array2, Axis, s};
 
 /// The swaps to try when none is sure to pay, each as the rank of the centre to drop and of the
 /// cluster to split. The neighbours of both adjust, which often makes up the difference.
-const TRIALS: [(usize, usize); 4] = [(0, 0), (0, 1), (1, 0), (1, 2)];
+const TRIALS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (3, 3)];
 /// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
 const GAIN: f64 = 1e-3;
 /// The most rounds in which no swap was sure to pay.
-const MOST_GAMBLES: usize = 12;
+const MOST_GAMBLES: usize = 20;
 
 /// The centre to drop, and the cluster to split.
 type Swap = (usize, usize);
@@ -47,7 +47,7 @@ pub(super) fn refine(
         let (cheapest, best) = (ranked(&offers.losses, 1.0), ranked(&offers.gains, -1.0));
         let paying = offers.paying(&cheapest, &best);
         let single = |(drop, rank): (usize, usize)| {
-            let drop = cheapest[drop];
+            let drop = *cheapest.get(drop)?;
             Some(vec![(drop, *best.iter().filter(|&&j| j != drop).nth(rank)?)])
         };
         let batches = (!paying.is_empty()).then_some((paying, 0)).into_iter();

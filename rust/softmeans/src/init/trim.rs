@@ -74,8 +74,8 @@ fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     if k < 2 {
         return Ok(vec![false; counts.len()]);
     }
-    let nearest = subset.nearest(&subset.points(&chosen), k)?;
-    let reaches = || nearest.column(k - 1).into_iter().copied().zip(counts.iter().copied());
+    let reach = subset.reach(&chosen, k)?;
+    let reaches = || reach.iter().copied().zip(counts.iter().copied());
     let mut counted: Vec<(f64, f64)> = reaches().filter(|row| row.1 > 0.0).collect();
     let mut at = |share: f64| weighted_quantile(&mut counted, share).unwrap_or(0.0);
     let fence = match ISOLATED.powi(2) * at(0.5) {

@@ -9,12 +9,35 @@ use super::real::{Bounded, Real, lanes, splat};
 use super::registers::Registers;
 use fearless_simd::prelude::*;
 
-struct Differences;
+/// A squared difference, which is perhaps weighted. Where the mask is 0, so is the sample.
+struct Differences<const WEIGHTED: bool, const MASKED: bool>;
 
-impl Term for Differences {
+impl<const WEIGHTED: bool, const MASKED: bool> Term for Differences<WEIGHTED, MASKED> {
     #[inline(always)]
-    fn add<T, G: Registers<T>>(g: G, [x, center, _]: [G::Vector; 3], sum: G::Vector) -> G::Vector {
-        g.mul_add(g.sub(x, center), g.sub(x, center), sum)
+    fn add<T, G: Registers<T>>(
+        g: G,
+        [x, mask, center, weight]: [G::Vector; 4],
+        sum: G::Vector,
+    ) -> G::Vector {
+        let difference = if MASKED { g.mul_sub(mask, center, x) } else { g.sub(x, center) };
+        g.mul_add(if WEIGHTED { g.mul(difference, weight) } else { difference }, difference, sum)
+    }
+}
+
+/// Distances over the features that each sample has in the `mask` (d x B), weighted or not.
+pub(crate) fn partial<T: Real>(
+    centers: &Plane<T>,
+    weights: Option<&Plane<T>>,
+    [columns, mask]: [&Plane<T>; 2],
+    out: &mut Plane<T>,
+) {
+    match weights {
+        Some(weights) => {
+            contract::<T, Differences<true, true>, 4>([centers, weights], [columns, mask], out)
+        }
+        None => {
+            contract::<T, Differences<false, true>, 4>([centers, centers], [columns, mask], out)
+        }
     }
 }
 
@@ -25,7 +48,9 @@ pub(crate) fn direct<T: Real>(centers: &Plane<T>, columns: &Plane<T>, out: &mut 
         2 => unrolled::<T, 2>(centers, columns, out),
         3 => unrolled::<T, 3>(centers, columns, out),
         4 => unrolled::<T, 4>(centers, columns, out),
-        _ => contract::<T, Differences, 4>([centers, centers], columns, out),
+        _ => {
+            contract::<T, Differences<false, false>, 4>([centers, centers], [columns, columns], out)
+        }
     }
 }
 
@@ -47,19 +72,6 @@ fn unrolled<T: Real, const D: usize>(centers: &Plane<T>, columns: &Plane<T>, out
     });
 }
 
-struct WeightedDifferences;
-
-impl Term for WeightedDifferences {
-    #[inline(always)]
-    fn add<T, G: Registers<T>>(
-        g: G,
-        [x, center, weight]: [G::Vector; 3],
-        sum: G::Vector,
-    ) -> G::Vector {
-        g.mul_add(g.mul(g.sub(x, center), weight), g.sub(x, center), sum)
-    }
-}
-
 /// Distances with a weight (c x d) on each squared difference.
 pub(crate) fn weighted<T: Real>(
     centers: &Plane<T>,
@@ -67,7 +79,7 @@ pub(crate) fn weighted<T: Real>(
     columns: &Plane<T>,
     out: &mut Plane<T>,
 ) {
-    contract::<T, WeightedDifferences, 4>([centers, weights], columns, out);
+    contract::<T, Differences<true, false>, 4>([centers, weights], [columns, columns], out);
 }
 
 /// The distances |A (x - v)|^2, for a d x d factor A of each cluster. `spare` is two planes d x B.

@@ -35,6 +35,18 @@ pub(crate) fn weighted<T: Real>(
     });
 }
 
+/// Multiplies each column by its entry in the one row of `factors`.
+pub(crate) fn scale_columns<T: Real>(plane: &mut Plane<T>, factors: &Plane<T>) {
+    simd!(|s| {
+        let (mut plane, factors) = (plane.write(s), factors.read(s));
+        for r in 0..plane.height {
+            for i in plane.steps() {
+                plane.set(r, i, plane.get(r, i) * factors.get(0, i));
+            }
+        }
+    });
+}
+
 /// Writes each sample (d x B) less `center`.
 pub(crate) fn offsets<T: Real>(columns: &Plane<T>, center: &[T], out: &mut Plane<T>) {
     simd!(|s| {

@@ -5,12 +5,12 @@ use super::real::{Bounded, Real, Vector, lanes, splat, vector};
 use super::{PAD, Plane};
 use fearless_simd::prelude::*;
 
-/// The map z = (x - shift) scale, with z held within plus or minus `limit`.
+/// The map z = (x - shift) scale, with z held within plus or minus `limit`. NaN stays NaN.
 pub(crate) struct Affine<T> {
     /// One row of d entries.
     pub shift: Plane<T>,
     pub scale: f64,
-    /// `None` lets every value through, NaN too.
+    /// `None` lets every value through.
     pub limit: Option<f64>,
 }
 
@@ -58,7 +58,7 @@ fn load_as<T: Real, const CLAMP: bool, const ROWS: bool>(
                     for (k, line) in square[..count].iter_mut().enumerate() {
                         let start = ($i + k) * d + $p;
                         let z = (vector::<T, _>(s, raw.get_unchecked(start..start + count)) - shift) * scale;
-                        *line = if CLAMP { z.at_least(-limit).at_most(limit) } else { z };
+                        *line = if CLAMP { limit.at_most((-limit).at_least(z)) } else { z };
                         if ROWS {
                             rows.set_unchecked($i + k, $p, *line);
                         }
@@ -98,8 +98,8 @@ fn transpose<T: Real, S: Isa>(s: S, square: &mut [Vector<T, S>; PAD / 2]) {
     }
 }
 
-/// Widens `low` and `high` to each column's range over the samples of positive weight, and tells
-/// whether all values, of any weight, are finite.
+/// Widens `low` and `high` to each column's range over the samples of positive weight, NaN apart.
+/// Tells whether all values, of any weight, are finite.
 pub(crate) fn ranges<T: Real>(
     columns: &Plane<T>,
     weights: &Plane<T>,
@@ -114,8 +114,8 @@ pub(crate) fn ranges<T: Real>(
             let (mut least, mut most, mut poison) = (infinity, -infinity, zero);
             for i in columns.steps() {
                 let (x, counts) = (columns.get(p, i), weights.get(0, i).simd_gt(zero));
-                least = least.at_most(counts.select(x, infinity));
-                most = most.at_least(counts.select(x, -infinity));
+                least = counts.select(x, infinity).at_most(least);
+                most = counts.select(x, -infinity).at_least(most);
                 poison += x * zero;
             }
             low[p] = low[p].min(least.reduce_min().get());

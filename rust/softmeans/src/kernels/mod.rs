@@ -13,6 +13,7 @@ pub(crate) mod distance;
 pub(crate) mod eigen;
 mod emit;
 pub(crate) mod fuzzy;
+pub(crate) mod gaps;
 pub(crate) mod lanes;
 pub(crate) mod load;
 mod math;
@@ -25,6 +26,7 @@ pub(crate) mod robust;
 pub(crate) mod roots;
 pub(crate) mod select;
 pub(crate) mod shortlist;
+pub(crate) mod sparse;
 pub(crate) mod splitting;
 pub(crate) mod typicality;
 

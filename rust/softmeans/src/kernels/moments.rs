@@ -8,16 +8,18 @@ use super::real::{Real, lanes, splat};
 use super::select::{columns_where, list};
 use fearless_simd::prelude::*;
 
-/// Adds the sums of w (x - v) to `first` and of w (x - v)^2 to `second`, both c x d.
-pub(crate) fn add_variances<T: Real>(
+/// Adds the sums of w (x - v) to `first` and of w (x - v)^2 to `second`, both c x d. If
+/// `MASKED`, only the entries that the mask has count, and the others are 0.
+pub(crate) fn add_variances<T: Real, const MASKED: bool>(
     pulls: &Plane<T>,
     centers: &Plane<T>,
-    columns: &Plane<T>,
+    [columns, mask]: [&Plane<T>; 2],
     first: &mut [f64],
     second: &mut [f64],
 ) {
     let d = columns.height();
     simd!(|s| {
+        let mask = mask.read(s);
         let (pulls, columns, zero) = (pulls.read(s), columns.read(s), splat::<T, _>(s, 0.0));
         for j in 0..pulls.height {
             for p in (0..d).step_by(4) {
@@ -28,7 +30,9 @@ pub(crate) fn add_variances<T: Real>(
                     let pull = pulls.get(j, i);
                     for k in 0..4 {
                         // SAFETY: the row is clamped to the last, and i is one of the plane's steps.
-                        let offset = unsafe { columns.get_unchecked(at[k], i) } - center[k];
+                        let x = unsafe { columns.get_unchecked(at[k], i) };
+                        let offset =
+                            if MASKED { x - mask.get(at[k], i) * center[k] } else { x - center[k] };
                         sums[k] = offset.mul_add(pull, sums[k]);
                         squares[k] = (offset * pull).mul_add(offset, squares[k]);
                     }

@@ -9,31 +9,32 @@ use super::{PAD, Plane};
 
 /// What one step along the inner dimension adds to an entry of [`contract`].
 pub(super) trait Term {
-    /// `sum` plus the term for the right operand's entry, the left operand's, and its weight.
-    fn add<T, G: Registers<T>>(g: G, terms: [G::Vector; 3], sum: G::Vector) -> G::Vector;
+    /// `sum` plus the term for the right operand's entry and mask, and the left one's entry and weight.
+    fn add<T, G: Registers<T>>(g: G, terms: [G::Vector; 4], sum: G::Vector) -> G::Vector;
 }
 
 struct Products;
 
 impl Term for Products {
     #[inline(always)]
-    fn add<T, G: Registers<T>>(g: G, [x, a, _]: [G::Vector; 3], sum: G::Vector) -> G::Vector {
+    fn add<T, G: Registers<T>>(g: G, [x, _, a, _]: [G::Vector; 4], sum: G::Vector) -> G::Vector {
         g.mul_add(x, a, sum)
     }
 }
 
 /// `out = left right`.
 pub(crate) fn product<T: Real>(left: &Plane<T>, right: &Plane<T>, out: &mut Plane<T>) {
-    contract::<T, Products, 6>([left, left], right, out);
+    contract::<T, Products, 6>([left, left], [right, right], out);
 }
 
 /// `out[r][i]` = the sum over k of the terms for entry (r, k) of the two `left` planes, values and
-/// weights, and entry (k, i) of `right`; `R` rows at a time.
+/// weights, and entry (k, i) of the two `right` ones, values and mask; `R` rows at a time.
 pub(super) fn contract<T: Real, L: Term, const R: usize>(
     left: [&Plane<T>; 2],
-    right: &Plane<T>,
+    [right, mask]: [&Plane<T>; 2],
     out: &mut Plane<T>,
 ) {
+    assert_eq!((mask.height(), mask.width()), (right.height(), right.width()));
     let height = left[0].height();
     assert!(left.iter().all(|plane| (plane.height(), plane.width()) == (height, right.height())));
     assert!(height <= out.height() && right.width() == out.width());
@@ -42,9 +43,15 @@ pub(super) fn contract<T: Real, L: Term, const R: usize>(
             let mut r = 0;
             while r < height {
                 r += match height - r {
-                    1 | 2 => contract_block::<T, _, L, 2>(g, left, right, out, (r, i)),
-                    3 | 4 | 7 | 8 => contract_block::<T, _, L, 4>(g, left, right, out, (r, i)),
-                    _ => contract_block::<T, _, L, R>(g, left, right, out, (r, i)),
+                    1 | 2 => contract_block::<T, _, L, 2>(g, left, [right, mask], out, (r, i)),
+                    3 | 4 | 7 | 8 => {
+                        contract_block::<T, _, L, 4>(g, left, [right, mask], out, (r, i))
+                    }
+                    // AVX-512 has twice the registers.
+                    10 | 13.. if Registers::<T>::lanes(g) * size_of::<T>() == 64 => {
+                        contract_block::<T, _, L, 10>(g, left, [right, mask], out, (r, i))
+                    }
+                    _ => contract_block::<T, _, L, R>(g, left, [right, mask], out, (r, i)),
                 };
             }
         }
@@ -56,7 +63,7 @@ pub(super) fn contract<T: Real, L: Term, const R: usize>(
 fn contract_block<T: Real, G: Registers<T>, L: Term, const R: usize>(
     g: G,
     [values, weights]: [&Plane<T>; 2],
-    right: &Plane<T>,
+    [right, mask]: [&Plane<T>; 2],
     out: &mut Plane<T>,
     (first, i): (usize, usize),
 ) -> usize {
@@ -70,13 +77,18 @@ fn contract_block<T: Real, G: Registers<T>, L: Term, const R: usize>(
                 g.load(right.run_unchecked(k, i, count)),
                 g.load(right.run_unchecked(k, i + count, count)),
             ];
+            let m = [
+                g.load(mask.run_unchecked(k, i, count)),
+                g.load(mask.run_unchecked(k, i + count, count)),
+            ];
             for (r, sum) in sums.iter_mut().enumerate() {
                 let r = (first + r).min(last);
                 let (a, w) = (
                     g.splat(values.run_unchecked(r, k, 1)[0]),
                     g.splat(weights.run_unchecked(r, k, 1)[0]),
                 );
-                *sum = [L::add(g, [x[0], a, w], sum[0]), L::add(g, [x[1], a, w], sum[1])];
+                *sum =
+                    [L::add(g, [x[0], m[0], a, w], sum[0]), L::add(g, [x[1], m[1], a, w], sum[1])];
             }
         }
     }

@@ -19,6 +19,8 @@ pub(crate) trait Registers<T>: Copy {
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// a b + c.
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// a b - c.
+    fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     fn sum(self, vector: Self::Vector) -> T;
 }
 
@@ -47,6 +49,7 @@ impl<T: Real, S: Isa> Registers<T> for Usual<S> {
         fn sub(a: Self::Vector, b: Self::Vector) -> Self::Vector = a - b;
         fn mul(a: Self::Vector, b: Self::Vector) -> Self::Vector = a * b;
         fn mul_add(a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector = a.mul_add(b, c);
+        fn mul_sub(a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector = a.mul_sub(b, c);
         fn sum(vector: Self::Vector) -> T = vector.reduce_sum();
     }
 }
@@ -101,6 +104,8 @@ mod foundation {
             fn mul(a: __m512d, b: __m512d) -> __m512d = either!(_mm512_mul_pd, _mm512_mul_ps, a, b);
             fn mul_add(a: __m512d, b: __m512d, c: __m512d) -> __m512d =
                 either!(_mm512_fmadd_pd, _mm512_fmadd_ps, a, b, c);
+            fn mul_sub(a: __m512d, b: __m512d, c: __m512d) -> __m512d =
+                either!(_mm512_fmsub_pd, _mm512_fmsub_ps, a, b, c);
         }
 
         #[inline(always)]

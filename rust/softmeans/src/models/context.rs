@@ -10,9 +10,10 @@ use crate::error::{at_least_one, non_negative};
 use crate::init::{seeding, trim};
 use crate::random::Random;
 use crate::rows::condensed::Condensed;
+use crate::rows::reading::{Gaps, Reading};
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::source::Source;
+use crate::sweep::source::{self, Source};
 use crate::{Error, Init, Monitor, Result, Warning, memory};
 use ndarray::{Array1, Array2};
 
@@ -37,6 +38,11 @@ pub(crate) trait Method {
         None
     }
 
+    /// For a method that needs dense rows which are complete or empty, what to use on others.
+    fn whole_rows_alternative(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether a few far rows are noise to it. Under a squared loss they deserve a centre, so the
     /// subset must not miss them.
     fn is_robust(&self) -> bool {
@@ -55,11 +61,20 @@ pub struct Shared {
     pub(crate) max_iter: usize,
     pub(crate) tol: f64,
     pub(crate) seed: u64,
+    pub(crate) reading: Reading,
 }
 
 impl Shared {
     pub(crate) fn new(n_clusters: usize) -> Self {
-        Self { n_clusters, init: Init::Auto, n_init: 1, max_iter: 300, tol: 1e-4, seed: 0 }
+        Self {
+            n_clusters,
+            init: Init::Auto,
+            n_init: 1,
+            max_iter: 300,
+            tol: 1e-4,
+            seed: 0,
+            reading: Reading::default(),
+        }
     }
 
     pub(crate) fn check(&self, n: usize) -> Result<()> {
@@ -81,7 +96,7 @@ impl Shared {
         &self,
         source: &dyn Source,
         monitor: &dyn Monitor,
-        is_robust: bool,
+        method: &dyn Method,
         work: impl FnOnce(&Context) -> Result<R>,
     ) -> Result<R> {
         let ((n, d), c) = (source.dim(), self.n_clusters);
@@ -92,10 +107,13 @@ impl Shared {
             "the model's state",
             "use fewer clusters or features",
         )?;
-        let geometry = Geometry::of(source, monitor)?;
+        let geometry = Geometry::of(source, self.reading, monitor)?;
+        if let Some(others) = method.whole_rows_alternative() {
+            source::require_whole_rows(source, geometry.first_partial, others)?;
+        }
         let data = Dataset { source, geometry: &geometry, monitor };
         let mut store = SubsetStore::new(data, c)?;
-        if !(is_robust || store.is_whole() || matches!(self.init, Init::Centers(_))) {
+        if !(method.is_robust() || store.is_whole() || matches!(self.init, Init::Centers(_))) {
             let landmarks =
                 seeding::plus_plus(&store.subset(data), c.min(LANDMARKS), &mut Random::new(0, 4))?;
             store = store.add_far_rows(data, landmarks, c)?;
@@ -104,7 +122,15 @@ impl Shared {
         let repeating = source.in_memory().filter(|_| c >= 16 && store.has_repeats());
         let condensed = repeating.map(|rows| Condensed::of(rows, monitor)).transpose()?.flatten();
         let condensed = condensed.as_ref().map(Condensed::samples);
+        let all_rows = source
+            .in_memory()
+            .filter(|_| method.streaming_alternative().is_some())
+            .map(|rows| Subset::new(rows, data));
+        let has_empty = geometry.frame.reading.gaps != Gaps::None;
+        let weights = all_rows.filter(|_| has_empty).map(|all| all.weights_without_empty_rows());
         work(&Context {
+            all_rows: all_rows
+                .map(|all| weights.as_ref().map_or(all, |weights| all.reweighted(weights))),
             data: condensed.as_ref().map_or(data, |rows| data.over(rows)),
             subset: store.subset(data),
             foreground: store.foreground(data),
@@ -141,6 +167,7 @@ pub(crate) struct Context<'a> {
     pub foreground: Subset<'a>,
     /// The subset with the rows that the robust start sets aside.
     pub untrimmed: Subset<'a>,
+    all_rows: Option<Subset<'a>>,
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
@@ -149,8 +176,7 @@ pub(crate) struct Context<'a> {
 impl<'a> Context<'a> {
     /// All the rows, for a method that has a [`Method::streaming_alternative`].
     pub fn all_rows(&self) -> Result<Subset<'a>> {
-        let rows = self.subset.whole.source.in_memory().ok_or_else(Error::mismatch)?;
-        Ok(Subset::new(rows, self.subset.whole))
+        self.all_rows.ok_or_else(Error::mismatch)
     }
 
     pub fn limits(&self) -> Limits {

@@ -7,8 +7,8 @@ use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
 use crate::driver::outliers::scored_predictor;
 use crate::sweep::assignment::reserve_output;
-use crate::sweep::source::Source;
-use crate::{Assignment, Error, Float, Init, Monitor, Output, Result, Samples, Warning};
+use crate::sweep::source::{self, Source};
+use crate::{Assignment, Error, Float, Init, Missing, Monitor, Output, Result, Samples, Warning};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
@@ -78,6 +78,16 @@ pub trait Estimator: sealed::Sealed {
         self
     }
 
+    /// What a NaN means, in the fit and in its predictions. The default is [`Missing::Error`].
+    #[must_use]
+    fn missing(mut self, missing: Missing) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().reading.missing = missing;
+        self
+    }
+
     /// Clusters the rows of `x`.
     ///
     /// # Errors
@@ -138,13 +148,14 @@ fn fit_samples(
 ) -> Result<(Model, Assignment)> {
     // Better to learn now than after the fit that the result will not fit in memory.
     let (n, c) = (rows.dim().0, parts.1.n_clusters);
-    let columns = if c > n { 0 } else { output.width(c) };
+    let columns = if c > n { 0 } else { output.width((c, rows.dim().1)) };
     in_precision!(rows.is_single(), reserve_output(n, columns))?;
     let (model, own) = train(parts, &rows, monitor)?;
     let assignment = match own {
         Some(memberships) if matches!(output, Output::Labels | Output::Memberships) => model
             .assign_fitted(rows, Output::Labels, monitor)?
             .with_memberships(memberships, output, rows.is_single()),
+        _ if output == Output::Imputed => model.assign(rows, output, monitor)?,
         _ => model.assign_fitted(rows, output, monitor)?,
     };
     Ok((model, assignment))
@@ -163,10 +174,11 @@ fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Re
              {other}, or fit a sample in memory"
         )));
     }
+    if let Some(others) = method.whole_rows_alternative() {
+        source::require_whole_rows(source, None, others)?;
+    }
     method.reserve(n, d)?;
-    shared.with_context(source, monitor, method.is_robust(), |context| {
-        conclude(context, method.run(context)?)
-    })
+    shared.with_context(source, monitor, method, |context| conclude(context, method.run(context)?))
 }
 
 /// Looks an outcome over, and puts it into the user's units.

@@ -1,7 +1,8 @@
 //! Centres and their metric, in the precision and the layout of the kernels.
 
-use crate::kernels::{Plane, Real};
+use crate::kernels::{Plane, Real, sparse};
 use ndarray::{Array2, Array3};
+use std::sync::OnceLock;
 
 pub(crate) struct Centers<T> {
     /// c x d.
@@ -10,6 +11,17 @@ pub(crate) struct Centers<T> {
     /// The true squared distances are this many times the computed ones. Tiny weights would
     /// otherwise vanish in `f32`. The rules that go with weights do not notice a common factor.
     pub gain: f64,
+    by_feature: OnceLock<ByFeature<T>>,
+}
+
+/// The centres as sparse rows read them: a run of clusters for each feature.
+pub(super) struct ByFeature<T> {
+    /// w v.
+    pub points: Vec<T>,
+    /// w; empty if every one is 1.
+    pub weights: Vec<T>,
+    /// Each centre's sum of w v^2.
+    pub norms: Vec<f64>,
 }
 
 /// What a distance needs besides the centres themselves.
@@ -23,7 +35,11 @@ pub(super) enum Form<T> {
 }
 
 fn plane_of<T: Real>(matrix: &Array2<f64>) -> Plane<T> {
-    Plane::from_fn(matrix.nrows(), matrix.ncols(), |j, p| matrix[[j, p]])
+    let mut plane = Plane::new(matrix.nrows(), matrix.ncols());
+    for (j, row) in matrix.rows().into_iter().enumerate() {
+        ndarray::aview_mut1(plane.row_mut(j)).zip_mut_with(&row, |out, &x| *out = T::of(x));
+    }
+    plane
 }
 
 impl<T: Real> Centers<T> {
@@ -31,19 +47,59 @@ impl<T: Real> Centers<T> {
         let points = plane_of::<T>(points);
         let norm = |j| points.row(j).iter().map(|v| v.get() * v.get()).sum();
         let norms = (0..points.height()).map(norm).collect();
-        Self { points, form: Form::Euclidean { norms }, gain: 1.0 }
+        Self { points, form: Form::Euclidean { norms }, gain: 1.0, by_feature: OnceLock::new() }
     }
 
     pub fn weighted(points: &Array2<f64>, weights: &Array2<f64>) -> Self {
         let gain = weights.fold(f64::MIN_POSITIVE, |most, &w| most.max(w));
         let weights = plane_of(&(weights / gain));
-        Self { points: plane_of(points), form: Form::Weighted { weights }, gain }
+        Self {
+            points: plane_of(points),
+            form: Form::Weighted { weights },
+            gain,
+            by_feature: OnceLock::new(),
+        }
     }
 
     pub fn mahalanobis(points: &Array2<f64>, factors: &Array3<f64>) -> Self {
         let (c, d) = points.dim();
         let factors = (0..c).map(|j| Plane::from_fn(d, d, |k, p| factors[[j, k, p]])).collect();
-        Self { points: plane_of(points), form: Form::Mahalanobis { factors }, gain: 1.0 }
+        Self {
+            points: plane_of(points),
+            form: Form::Mahalanobis { factors },
+            gain: 1.0,
+            by_feature: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn weights(&self) -> Option<&Plane<T>> {
+        if let Form::Weighted { weights } = &self.form { Some(weights) } else { None }
+    }
+
+    pub(super) fn by_feature(&self) -> &ByFeature<T> {
+        self.by_feature.get_or_init(|| {
+            let (c, d, weights) = (self.len(), self.points.width(), self.weights());
+            let length = sparse::run_length::<T>(c);
+            let table = |size: usize| vec![T::default(); size * length];
+            let mut all = ByFeature {
+                points: table(d),
+                weights: table(weights.map_or(0, |_| d)),
+                norms: vec![0.0; c],
+            };
+            // In blocks of features, whose runs stay in the cache while the centres go by.
+            for (first, j) in (0..d).step_by(256).flat_map(|first| (0..c).map(move |j| (first, j)))
+            {
+                let (points, mut norm) = (self.points.row(j), 0.0);
+                for (p, &v) in (first..d.min(first + 256)).zip(&points[first..]) {
+                    let weight = weights.map_or(T::of(1.0), |weights| weights.row(j)[p]);
+                    all.points[p * length + j] = weight * v;
+                    norm += (weight * v).get() * v.get();
+                    all.weights.get_mut(p * length + j).into_iter().for_each(|out| *out = weight);
+                }
+                all.norms[j] += norm;
+            }
+            all
+        })
     }
 
     /// The number of centres.

@@ -1,7 +1,8 @@
 //! A table with each distinct row once, weighted by how often it comes. A photograph has far fewer
 //! colours than pixels, and the sums over both are the same.
 
-use super::samples::{Owned, Samples};
+use super::owned::Owned;
+use super::samples::{Row, Samples};
 use crate::{Error, Monitor, Result};
 use ndarray::Array1;
 use std::collections::HashMap;
@@ -18,10 +19,10 @@ pub(crate) struct Condensed {
 impl Condensed {
     /// `None` unless that at least halves the rows, and they are not too many.
     pub fn of(samples: Samples, monitor: &dyn Monitor) -> Result<Option<Self>> {
-        let (n, d) = samples.dim();
+        let (n, d) = (samples.dim().0, samples.row_size());
         let most = (n / 2).min(MOST_ROWS).min(MOST_VALUES / d);
         let (mut places, mut firsts, mut weights) = (HashMap::new(), Vec::new(), Vec::new());
-        for (row, key) in samples.fingerprints().enumerate() {
+        for (row, key) in samples.map_rows(Row::fingerprint).enumerate() {
             if row % 4096 == 0 && monitor.cancelled() {
                 return Err(Error::Cancelled);
             }
@@ -35,7 +36,7 @@ impl Condensed {
             weights[place] += samples.weight(row);
         }
         let finite = weights.iter().all(|weight| weight.is_finite());
-        let values = Owned::of(samples.select(&firsts).0, samples.is_single());
+        let values = Owned::of(samples, &firsts);
         Ok(finite.then(|| Self { values, weights: weights.into() }))
     }
 

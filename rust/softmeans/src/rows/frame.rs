@@ -1,5 +1,6 @@
 //! The units in which all arithmetic is done.
 
+use super::reading::{Reading, normalize};
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
 use ndarray::{Array1, Array2, ArrayView2};
@@ -16,12 +17,20 @@ pub(crate) struct Frame {
     pub weight_scale: f64,
     /// Whether the data were `f32`.
     pub single: bool,
+    #[serde(default)]
+    pub reading: Reading,
 }
 
 impl Frame {
     /// The frame that changes nothing.
     pub fn identity(d: usize, single: bool) -> Self {
-        Self { shift: Array1::zeros(d), scale: 1.0, weight_scale: 1.0, single }
+        Self {
+            shift: Array1::zeros(d),
+            scale: 1.0,
+            weight_scale: 1.0,
+            single,
+            reading: Reading::default(),
+        }
     }
 
     /// The largest |z| whose squares are safe to add up in the given precision.
@@ -38,9 +47,21 @@ impl Frame {
         }
     }
 
-    /// Points in the user's units, in the frame's.
+    /// Points in the user's units, in the frame's. A gap gets the middle of its column.
     pub fn enter(&self, points: ArrayView2<f64>) -> Array2<f64> {
-        ((&points - &self.shift) * self.scale).as_standard_layout().into_owned()
+        let mut points = ((&points - &self.shift) * self.scale).as_standard_layout().into_owned();
+        self.confine(&mut points);
+        points.mapv_into(|z| if z.is_nan() { 0.0 } else { z })
+    }
+
+    /// Under the cosine, scales points in the frame's units to unit length.
+    pub fn confine(&self, points: &mut Array2<f64>) {
+        if self.reading.is_cosine() {
+            let d = points.ncols();
+            for mut point in points.rows_mut() {
+                normalize(point.as_slice_mut().expect("points are row-major"), d);
+            }
+        }
     }
 
     /// Points in the frame's units, in the user's units and precision.

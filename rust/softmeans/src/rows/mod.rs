@@ -16,10 +16,16 @@ macro_rules! in_precision {
 
 pub(crate) mod centers;
 pub(crate) mod condensed;
+mod dense;
 pub(crate) mod distinct;
 pub(crate) mod frame;
+pub(crate) mod owned;
 pub(crate) mod parts;
+pub(crate) mod pattern;
+pub(crate) mod pulls;
+pub(crate) mod reading;
 pub(crate) mod samples;
+mod sparse;
 pub(crate) mod sums;
 pub(crate) mod survey;
 pub(crate) mod tile;

@@ -1,9 +1,10 @@
 //! Rows in memory, of any numeric type and layout.
 
+use super::pattern::{Pattern, SparseIndex};
 use crate::kernels::Real;
 use crate::random::{GOLDEN, mix};
 use crate::{Error, Result};
-use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Ix1, Ix2, ViewRepr, s};
+use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Axis, Ix1, Ix2, ViewRepr, s};
 use std::ops::Range;
 
 /// A type that data may come in: `f32`, `f64` or an integer of 8 to 64 bits.
@@ -70,10 +71,40 @@ impl<T: Real> sealed::Float for T {
     }
 }
 
+/// One row: its values, and if it is sparse their rising columns.
+#[derive(Default)]
+pub(crate) struct Row<T> {
+    pub columns: Vec<u32>,
+    pub values: Vec<T>,
+}
+
+impl<T: Real> Row<T> {
+    /// Each value with its column.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, T)> {
+        let column = |k: usize| self.columns.get(k).map_or(k, |&p| p as usize);
+        self.values.iter().enumerate().map(move |(k, &x)| (column(k), x))
+    }
+}
+
+impl Row<f64> {
+    /// A hash of the values. Rows that differ share one about once in 2^64 pairs.
+    pub fn fingerprint(&self) -> u64 {
+        // The terms are independent, so they overlap in time. Zeros add nothing, stored or not.
+        let term = |(p, x): (usize, f64)| {
+            let bits = if x.is_nan() { u64::MAX } else { x.to_bits() };
+            if x == 0.0 { 0 } else { mix(bits ^ (p as u64).wrapping_mul(GOLDEN)) }
+        };
+        self.entries().map(term).fold(0, u64::wrapping_add)
+    }
+}
+
 /// A borrowed n x d table, one sample a row, with optional weights. Nothing is copied.
 #[derive(Clone, Copy, Debug)]
 pub struct Samples<'a> {
+    /// n x d; or for a sparse table, its stored values as one column.
     values: Values<'a>,
+    pub(super) pattern: Option<Pattern<'a>>,
+    mask: Option<View<'a, bool, Ix2>>,
     pub(crate) weights: Option<View<'a, f64, Ix1>>,
     pub(crate) first_row: usize,
 }
@@ -81,7 +112,50 @@ pub struct Samples<'a> {
 impl<'a> Samples<'a> {
     /// Rows that all have the weight 1.
     pub fn new<E: Element>(x: ArrayView2<'a, E>) -> Self {
-        Self { values: E::wrap(x), weights: None, first_row: 0 }
+        Self { values: E::wrap(x), pattern: None, mask: None, weights: None, first_row: 0 }
+    }
+
+    /// A sparse table in compressed rows (CSR), as SciPy, sprs and faer hold it.
+    ///
+    /// Row i has the values from `row_starts[i]` up to `row_starts[i + 1]`, in the given `columns`.
+    /// Those may come in any order, and values in the same place add up.
+    ///
+    /// ```
+    /// use softmeans::{Estimator, FuzzyCMeans, Output, Samples};
+    ///
+    /// let rows = Samples::sparse(&[5.0, 6.0, 7.0, 8.0], &[0, 0, 999, 999], &[0, 1, 2, 3, 4], 1000)?;
+    /// let labels = FuzzyCMeans::new(2).fit_samples(rows, Output::Labels, &())?.1.labels;
+    /// assert!(labels[0] == labels[1] && labels[1] != labels[2]);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lengths disagree, or an index is out of bounds.
+    pub fn sparse<E: Element, I: SparseIndex, J: SparseIndex>(
+        values: &'a [E],
+        columns: &'a [I],
+        row_starts: &'a [J],
+        n_columns: usize,
+    ) -> Result<Self> {
+        let pattern = Pattern::new(values.len(), I::wrap(columns), J::wrap(row_starts), n_columns)?;
+        Ok(Self {
+            pattern: Some(pattern),
+            ..Self::new(ArrayView1::from(values).insert_axis(Axis(1)))
+        })
+    }
+
+    /// Marks the entries of a dense table that are [missing](crate::Missing), as NaN does.
+    ///
+    /// # Errors
+    /// If the table is sparse, or the mask has another shape.
+    pub fn masked(self, mask: ArrayView2<'a, bool>) -> Result<Self> {
+        if mask.dim() != self.dim() || self.is_sparse() {
+            return Err(Error::Input(format!(
+                "a mask of shape {:?} needs a dense X of that shape",
+                mask.dim()
+            )));
+        }
+        Ok(Self { mask: Some(mask), ..self })
     }
 
     /// Gives each row a weight. A weight of 2 counts as the row twice.
@@ -104,7 +178,55 @@ impl<'a> Samples<'a> {
 
     /// The numbers of rows and of columns.
     pub fn dim(&self) -> (usize, usize) {
-        with_view!(&self.values, |view| view.dim())
+        self.pattern
+            .map_or_else(|| with_view!(&self.values, |view| view.dim()), |pattern| pattern.dim)
+    }
+
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.pattern.is_some()
+    }
+
+    pub(crate) fn is_masked(&self, row: usize, column: usize) -> bool {
+        self.mask.is_some_and(|mask| mask[[row, column]])
+    }
+
+    /// How many values a row stores, on average and rounded up.
+    pub(crate) fn row_size(&self) -> usize {
+        let (n, d) = self.dim();
+        self.pattern.map_or(d, |pattern| pattern.places(0..n).len().div_ceil(n.max(1)).max(1))
+    }
+
+    /// Replaces `out` by one row. A dense one comes whole, and a sparse one as its non-zeros.
+    pub(crate) fn read_row<T: Real>(&self, row: usize, out: &mut Row<T>) {
+        let Row { columns, values } = out;
+        columns.clear();
+        let Some(pattern) = self.pattern else {
+            values.resize(self.dim().1, T::default());
+            return self.copy_rows(row..row + 1, values);
+        };
+        let places = pattern.places(row..row + 1);
+        values.resize(places.len(), T::default());
+        with_view!(&self.values, |view| convert(view.slice(s![places.clone(), ..]), values));
+        pattern.columns.each(places, |p| columns.push(p as u32));
+        if !columns.is_sorted_by(|a, b| a < b) || values.contains(&T::default()) {
+            let mut entries = Vec::from_iter(columns.drain(..).zip(values.drain(..)));
+            entries.sort_by_key(|entry| entry.0);
+            for same in entries.chunk_by(|a, b| a.0 == b.0) {
+                let sum = same.iter().fold(T::default(), |sum, entry| sum + entry.1);
+                if sum != T::default() {
+                    columns.push(same[0].0);
+                    values.push(sum);
+                }
+            }
+        }
+    }
+
+    /// The given values in the given pattern, which has been checked.
+    pub(super) fn in_pattern<E: Element>(
+        values: ArrayView2<'a, E>,
+        pattern: Option<Pattern<'a>>,
+    ) -> Self {
+        Self { pattern, ..Self::new(values) }
     }
 
     /// The same rows with other weights, of which there is one for each.
@@ -123,6 +245,7 @@ impl<'a> Samples<'a> {
     /// All the values as one row-major slice, if they are `T`s and stored so.
     pub(crate) fn as_slice<T: Real>(&self) -> Option<&'a [T]> {
         match self.values {
+            _ if self.is_sparse() || self.mask.is_some() => None,
             Values::F32(view) => T::cast((view.to_slice(), None)),
             Values::F64(view) => T::cast((None, view.to_slice())),
             _ => None,
@@ -131,27 +254,47 @@ impl<'a> Samples<'a> {
 
     /// Converts some rows to `T`, row-major, into the start of `out`.
     pub(crate) fn copy_rows<T: Real>(&self, rows: Range<usize>, out: &mut [T]) {
-        with_view!(&self.values, |view| convert(view.slice(s![rows, ..]), out));
+        if self.is_sparse() {
+            let mut read = Row::default();
+            for (row, out) in rows.zip(out.chunks_exact_mut(self.dim().1)) {
+                self.read_row(row, &mut read);
+                out.fill(T::default());
+                read.entries().for_each(|(p, x)| out[p] = x);
+            }
+            return;
+        }
+        with_view!(&self.values, |view| convert(view.slice(s![rows.clone(), ..]), out));
+        if let Some(mask) = &self.mask {
+            let hidden = out.iter_mut().zip(mask.slice(s![rows, ..])).filter(|entry| *entry.1);
+            hidden.for_each(|(value, _)| *value = T::of(f64::NAN));
+        }
     }
 
-    /// A hash of each row's values. Rows that differ share one about once in 2^64 pairs.
-    pub(crate) fn fingerprints(&self) -> impl Iterator<Item = u64> {
-        let (mut values, rows) = (vec![0.0_f64; self.dim().1], *self);
+    /// What `look` makes of each row.
+    pub(crate) fn map_rows<R>(
+        self,
+        mut look: impl FnMut(&Row<f64>) -> R,
+    ) -> impl Iterator<Item = R> {
+        let mut read = Row::default();
         (0..self.dim().0).map(move |row| {
-            rows.copy_rows(row..row + 1, &mut values);
-            // Adding zero turns -0 into +0. The terms are independent, so they overlap in time.
-            let term =
-                |(p, x): (usize, &f64)| mix((x + 0.0).to_bits() ^ (p as u64).wrapping_mul(GOLDEN));
-            values.iter().enumerate().map(term).fold(0, u64::wrapping_add)
+            self.read_row(row, &mut read);
+            look(&read)
         })
     }
 
     /// A copy of one column.
     pub(crate) fn column(&self, p: usize) -> Array1<f64> {
+        if self.is_sparse() || self.mask.is_some() {
+            return self
+                .map_rows(|row| {
+                    row.entries().find(|entry| entry.0 == p).map_or(0.0, |entry| entry.1)
+                })
+                .collect();
+        }
         with_view!(&self.values, |view| view.column(p).mapv(sealed::Element::widen))
     }
 
-    /// A copy of the given rows, and their weights.
+    /// A dense copy of the given rows, and their weights.
     pub(crate) fn select(&self, rows: &[usize]) -> (Array2<f64>, Array1<f64>) {
         let d = self.dim().1;
         let mut values = Array2::zeros((rows.len(), d));
@@ -160,26 +303,6 @@ impl<'a> Samples<'a> {
             self.copy_rows(row..row + 1, &mut flat[k * d..]);
         }
         (values, rows.iter().map(|&row| self.weight(row)).collect())
-    }
-}
-
-/// Rows that this crate has copied, in the precision that it computes in.
-pub(crate) enum Owned {
-    Single(Array2<f32>),
-    Double(Array2<f64>),
-}
-
-impl Owned {
-    pub fn of(values: Array2<f64>, single: bool) -> Self {
-        if single { Self::Single(values.mapv(|x| x as f32)) } else { Self::Double(values) }
-    }
-
-    pub fn samples<'a>(&'a self, weights: &'a Array1<f64>) -> Samples<'a> {
-        let rows = match self {
-            Self::Single(values) => Samples::new(values.view()),
-            Self::Double(values) => Samples::new(values.view()),
-        };
-        rows.with_weights(weights)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The sums over rows that a tile adds to. Below, w is a row's pull on a centre v, and q = x - v.
 
 use super::parts::Merge;
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis, Zip};
 use serde::{Deserialize, Serialize};
 
 /// What it takes to move each centre to its weighted mean.
@@ -11,21 +11,58 @@ pub(crate) struct Means {
     pub mass: Array1<f64>,
     /// The sum of w q, c x d.
     pub offsets: Array2<f64>,
+    /// Where rows have gaps, the mass for each feature, c x d.
+    pub(super) observed: Option<Array2<f64>>,
     /// Whether `offsets` still holds the sum of w x, as a matrix product leaves it.
     pub(super) about_origin: bool,
+    /// The sum of w x that sparse rows have added, and that `offsets` does not hold yet.
+    pub(super) by_feature: Runs,
+}
+
+/// Sums with a run of clusters for each feature; empty until something is added.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Runs(pub Vec<f64>);
+
+impl Runs {
+    /// Adds them to a c x d matrix, and tells whether there were any.
+    fn drain_into(&mut self, sums: &mut Array2<f64>) -> bool {
+        let (runs, d) = (std::mem::take(&mut self.0), sums.ncols());
+        let length = runs.len() / d.max(1);
+        // In blocks of features, whose runs stay in the cache while the centres go by.
+        for (block, runs) in runs.chunks((256 * length).max(1)).enumerate() {
+            for (j, sums) in flat(sums).chunks_exact_mut(d).enumerate() {
+                sums[256 * block..]
+                    .iter_mut()
+                    .zip(runs.chunks_exact(length))
+                    .for_each(|(sum, run)| *sum += run[j]);
+            }
+        }
+        length > 0
+    }
+
+    /// Adds those of later rows, or if they have none, their c x d `sums` to ours.
+    fn merge(&mut self, later: Self, (ours, sums): (&mut Array2<f64>, &Array2<f64>)) {
+        match (self.0.is_empty(), later.0.is_empty()) {
+            (_, true) => *ours += sums,
+            (true, _) => *self = later,
+            _ => self.0.iter_mut().zip(later.0).for_each(|(sum, part)| *sum += part),
+        }
+    }
 }
 
 impl Means {
     pub fn zeros(c: usize, d: usize) -> Self {
-        Self { mass: Array1::zeros(c), offsets: Array2::zeros((c, d)), about_origin: false }
+        Self { mass: Array1::zeros(c), offsets: Array2::zeros((c, d)), ..Self::default() }
     }
 
     /// Completes the sums, once all tiles of a block have been added.
     pub fn settle(&mut self, centers: &Array2<f64>) {
+        self.by_feature.drain_into(&mut self.offsets);
         if std::mem::take(&mut self.about_origin) {
-            for (j, mut offsets) in self.offsets.rows_mut().into_iter().enumerate() {
-                offsets.scaled_add(-self.mass[j], &centers.row(j));
-            }
+            Zip::from(&mut self.offsets)
+                .and(centers)
+                .and_broadcast(&feature_mass(&self.mass, &self.observed))
+                .for_each(|offset, v, mass| *offset -= mass * v);
         }
     }
 
@@ -36,14 +73,27 @@ impl Means {
 
     /// Sums with a row for each centre, over the mass.
     fn averaged(&self, sums: &Array2<f64>) -> Array2<f64> {
-        sums * &self.mass.mapv(inverse).insert_axis(Axis(1))
+        sums * &feature_mass(&self.mass, &self.observed).mapv(inverse)
     }
+
+    pub(super) fn observed(&mut self) -> &mut Array2<f64> {
+        self.observed.get_or_insert_with(|| Array2::zeros(self.offsets.dim()))
+    }
+}
+
+/// The mass for each feature, c x d, or as c x 1 where they all have the same.
+fn feature_mass<'m>(
+    mass: &'m Array1<f64>,
+    observed: &'m Option<Array2<f64>>,
+) -> ArrayView2<'m, f64> {
+    observed.as_ref().map_or_else(|| mass.view().insert_axis(Axis(1)), |observed| observed.view())
 }
 
 impl Merge for Means {
     fn merge(&mut self, later: Self) {
         self.mass += &later.mass;
-        self.offsets += &later.offsets;
+        self.by_feature.merge(later.by_feature, (&mut self.offsets, &later.offsets));
+        later.observed.iter().for_each(|observed| *self.observed() += observed);
         self.about_origin |= later.about_origin;
     }
 }
@@ -54,16 +104,46 @@ pub(crate) struct Variances {
     pub means: Means,
     /// The sum of w q^2, c x d.
     pub(super) squares: Array2<f64>,
+    /// The sum of w x^2 that sparse rows have added.
+    pub(super) by_feature: Runs,
 }
 
 impl Variances {
     pub fn zeros(c: usize, d: usize) -> Self {
-        Self { means: Means::zeros(c, d), squares: Array2::zeros((c, d)) }
+        Self {
+            means: Means::zeros(c, d),
+            squares: Array2::zeros((c, d)),
+            by_feature: Runs::default(),
+        }
     }
 
-    /// The sums of squares about the weighted means.
+    /// Completes the sums, once all tiles of a block have been added.
+    pub fn settle(&mut self, centers: &Array2<f64>) {
+        self.means.settle(centers);
+        if self.by_feature.drain_into(&mut self.squares) {
+            let Means { mass, offsets, observed, .. } = &self.means;
+            Zip::from(&mut self.squares)
+                .and(centers)
+                .and(offsets)
+                .and_broadcast(&feature_mass(mass, observed))
+                .for_each(|square, v, offset, mass| *square -= v * (2.0 * offset + mass * v));
+        }
+    }
+
+    /// The sums of squares about the weighted means. With gaps, they are the mean over the rows
+    /// that have the feature, times the mass, so that a feature does not look tight for being rare.
     pub fn scatter(&self) -> Array2<f64> {
-        (&self.squares - &self.means.offsets * self.means.steps()).mapv_into(|sum| sum.max(0.0))
+        let mut scatter = (&self.squares - &self.means.offsets * self.means.steps())
+            .mapv_into(|sum| sum.max(0.0));
+        if let Some(observed) = &self.means.observed {
+            // A cluster that has not seen a feature borrows the others' variance.
+            let pooled = scatter.sum_axis(Axis(0)) * observed.sum_axis(Axis(0)).mapv(inverse);
+            for ((j, p), sum) in scatter.indexed_iter_mut() {
+                let (mass, seen) = (self.means.mass[j], observed[[j, p]]);
+                *sum = mass * if seen > 1e-9 * mass { *sum * inverse(seen) } else { pooled[p] };
+            }
+        }
+        scatter
     }
 
     /// The weighted means of q^2.
@@ -75,7 +155,7 @@ impl Variances {
 impl Merge for Variances {
     fn merge(&mut self, later: Self) {
         self.means.merge(later.means);
-        self.squares += &later.squares;
+        self.by_feature.merge(later.by_feature, (&mut self.squares, &later.squares));
     }
 }
 

@@ -1,8 +1,9 @@
-//! The first look at the data: are they valid, and how large are they?
+//! The first look at the data: are they valid, how large are they, and do they have gaps?
 
 use super::frame::{Frame, reciprocal_power_of_two};
 use super::parts::Merge;
-use super::samples::Samples;
+use super::reading::{Gaps, Missing, Reading, is_fill_value, normalize};
+use super::samples::{Row, Samples};
 use super::tiling::Tiling;
 use crate::kernels::Real;
 use crate::kernels::load::ranges;
@@ -19,15 +20,30 @@ pub(crate) struct Survey {
     pub heaviest: f64,
     /// Whether every value is an `f32`.
     pub single: bool,
-    /// The row, column and value of the first entry that is not finite.
-    bad_value: Option<(usize, usize, f64)>,
+    pub reading: Reading,
+    /// The first row that is neither complete nor empty.
+    pub first_partial: Option<usize>,
+    /// The first entry that is not valid.
+    bad_value: Option<Entry>,
     /// The row and value of the first weight that is not valid.
     bad_weight: Option<(usize, f64)>,
 }
 
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Entry {
+    row: usize,
+    column: usize,
+    value: f64,
+    masked: bool,
+}
+
 impl Survey {
-    pub fn of(samples: Samples, monitor: &dyn Monitor) -> Result<Self> {
-        let mut survey = in_precision!(samples.is_single(), scan(samples, monitor))?;
+    pub fn of(samples: Samples, reading: Reading, monitor: &dyn Monitor) -> Result<Self> {
+        let reading = Reading { gaps: Gaps::None, ..reading };
+        let mut survey = match samples.is_sparse() {
+            true => scan_sparse(samples, reading, monitor)?,
+            false => in_precision!(samples.is_single(), scan(samples, reading, monitor))?,
+        };
         survey.heaviest = samples.weights.map_or(1.0, |w| w.fold(0.0, |most, w| w.max(most)));
         let weights = samples.weights.into_iter().flatten().copied();
         survey.bad_weight =
@@ -35,10 +51,56 @@ impl Survey {
         Ok(survey)
     }
 
+    fn empty(samples: Samples, reading: Reading) -> Self {
+        let d = samples.dim().1;
+        Self {
+            low: vec![f64::INFINITY; d],
+            high: vec![f64::NEG_INFINITY; d],
+            heaviest: 0.0,
+            single: samples.is_single(),
+            reading,
+            first_partial: None,
+            bad_value: None,
+            bad_weight: None,
+        }
+    }
+
+    /// Notes one row's gaps and faults.
+    fn inspect(
+        &mut self,
+        samples: &Samples,
+        row: usize,
+        entries: impl Iterator<Item = (usize, f64)>,
+    ) {
+        let (mut gaps, first_row) = (0, samples.first_row);
+        for (column, value) in entries.filter(|entry| entry.1.is_nan() || entry.1.abs() > 1e36) {
+            if value.is_nan() && self.reading.missing == Missing::Ignore {
+                gaps += 1;
+            } else if !value.is_finite() || (is_fill_value(value) && samples.weight(row) > 0.0) {
+                let masked = samples.is_masked(row, column);
+                self.bad_value.get_or_insert(Entry { row: first_row + row, column, value, masked });
+            }
+        }
+        if gaps == self.low.len() {
+            self.reading.gaps = self.reading.gaps.max(Gaps::EmptyRows);
+        } else if gaps > 0 {
+            self.reading.gaps = Gaps::Anywhere;
+            self.first_partial.get_or_insert(first_row + row);
+        }
+    }
+
     /// Turns the first fault that was found into an error.
     pub fn validated(self) -> Result<Self> {
         match (self.bad_value, self.bad_weight) {
-            (Some((row, column, value)), _) => Err(Error::NonFinite { row, column, value }),
+            (Some(Entry { row, column, masked: true, .. }), _) => {
+                Err(Error::Masked { row, column })
+            }
+            (Some(Entry { row, column, value, .. }), _) if value.is_finite() => {
+                Err(Error::FillValue { row, column, value })
+            }
+            (Some(Entry { row, column, value, .. }), _) => {
+                Err(Error::NonFinite { row, column, value })
+            }
             (_, Some((row, value))) => Err(Error::Weight { row, value }),
             _ => Ok(self),
         }
@@ -56,8 +118,15 @@ impl Survey {
             )));
         }
         let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
-        let size = [range, magnitude, 1.0].into_iter().find(|&size| size > 0.0);
+        // Rows that are not centred may lie further from the middle than their range.
+        let far = |(p, x): (usize, &f64)| (self.high[p] - x).max(x - self.low[p]);
+        let range = middle.iter().enumerate().map(far).fold(range, f64::max);
+        let size = [range, magnitude, 1.0]
+            .into_iter()
+            .find(|&size| size > 0.0)
+            .filter(|_| !self.reading.is_cosine());
         let mut frame = Frame::identity(0, single);
+        frame.reading = self.reading;
         frame.shift = middle.mapv(|x| frame.round(x));
         frame.scale = reciprocal_power_of_two(size.unwrap_or(1.0).clamp(least, most));
         frame.weight_scale = reciprocal_power_of_two(self.heaviest);
@@ -71,32 +140,48 @@ impl Survey {
     }
 }
 
-fn scan<T: Real>(samples: Samples, monitor: &dyn Monitor) -> Result<Survey> {
-    let (d, single) = (samples.dim().1, samples.is_single());
-    let zero = || Survey {
-        low: vec![f64::INFINITY; d],
-        high: vec![f64::NEG_INFINITY; d],
-        heaviest: 0.0,
-        single,
-        bad_value: None,
-        bad_weight: None,
-    };
-    let tiling = Tiling::<T>::new(samples, &Frame::identity(d, single), 0, monitor)?.unclamped();
-    tiling.fold(
+fn scan<T: Real>(samples: Samples, reading: Reading, monitor: &dyn Monitor) -> Result<Survey> {
+    let d = samples.dim().1;
+    let frame = Frame { reading, ..Frame::identity(d, samples.is_single()) };
+    Tiling::<T>::new(samples, &frame, 0, monitor)?.unclamped().fold(
         (),
         || (),
-        zero,
+        || Survey::empty(samples, reading),
         |tile, (), (), survey| {
-            let finite = ranges(&tile.columns, &tile.weights, &mut survey.low, &mut survey.high);
-            if !finite && survey.bad_value.is_none() {
-                let first = samples.first_row + tile.range.start;
-                survey.bad_value = ndarray::indices((tile.range.len(), d))
-                    .into_iter()
-                    .map(|(i, p)| (first + i, p, tile.columns.row(p)[i].get()))
-                    .find(|entry| !entry.2.is_finite());
+            let columns = tile.columns();
+            let finite = ranges(columns, &tile.weights, &mut survey.low, &mut survey.high);
+            let huge =
+                survey.low.iter().any(|&x| x < -1e36) || survey.high.iter().any(|&x| x > 1e36);
+            if (huge || !finite) && survey.bad_value.is_none() {
+                for (i, row) in tile.range.clone().enumerate() {
+                    survey.inspect(&samples, row, (0..d).map(|p| (p, columns.row(p)[i].get())));
+                }
             }
         },
     )
+}
+
+fn scan_sparse(samples: Samples, reading: Reading, monitor: &dyn Monitor) -> Result<Survey> {
+    let ((n, d), mut survey) = (samples.dim(), Survey::empty(samples, reading));
+    let (mut read, mut stored, mut counted) = (Row::<f64>::default(), vec![0_usize; d], 0);
+    for row in 0..n {
+        if monitor.cancelled() {
+            return Err(Error::Cancelled);
+        }
+        samples.read_row(row, &mut read);
+        survey.inspect(&samples, row, read.entries());
+        if samples.weight(row) > 0.0 && (!reading.is_cosine() || normalize(&mut read.values, d)) {
+            counted += 1;
+            for (p, x) in read.entries() {
+                (survey.low[p], survey.high[p]) = (survey.low[p].min(x), survey.high[p].max(x));
+                stored[p] += 1;
+            }
+        }
+    }
+    for p in (0..d).filter(|&p| stored[p] < counted) {
+        (survey.low[p], survey.high[p]) = (survey.low[p].min(0.0), survey.high[p].max(0.0));
+    }
+    Ok(survey)
 }
 
 impl Merge for Survey {
@@ -105,6 +190,8 @@ impl Merge for Survey {
         self.high.iter_mut().zip(later.high).for_each(|(high, other)| *high = high.max(other));
         self.heaviest = self.heaviest.max(later.heaviest);
         self.single &= later.single;
+        self.reading.gaps = self.reading.gaps.max(later.reading.gaps);
+        self.first_partial = self.first_partial.or(later.first_partial);
         self.bad_value = self.bad_value.or(later.bad_value);
         self.bad_weight = self.bad_weight.or(later.bad_weight);
     }

@@ -3,10 +3,12 @@
 //! Rows are cut into tiles, and tiles into chunks, by the problem's shape alone. The chunks'
 //! results are added in a fixed binary tree, so the number of threads cannot change a bit.
 
+use super::dense::WIDE;
 use super::frame::Frame;
 use super::parts::{Merge, Split};
+use super::reading::Gaps;
 use super::samples::Samples;
-use super::tile::{Loader, Tile, WIDE};
+use super::tile::{Loader, Tile};
 use crate::kernels::{PAD, Real, WIDEST};
 use crate::{Error, Monitor, Result, memory};
 use std::ops::Range;
@@ -29,24 +31,39 @@ impl<'a, T: Real> Tiling<'a, T> {
         c: usize,
         monitor: &'a dyn Monitor,
     ) -> Result<Self> {
-        let (n, d) = samples.dim();
-        let (cache, least) = match d {
+        let ((n, columns), sparse) = (samples.dim(), samples.is_sparse());
+        if sparse && frame.shift.iter().any(|&shift| shift != 0.0) {
+            return Err(Error::mismatch());
+        }
+        // A mask is as large as the values.
+        let d = if sparse { 0 } else { columns << u8::from(frame.reading.gaps == Gaps::Anywhere) };
+        let (cache, least) = match if sparse { 0 } else { columns } {
             ..WIDE => (28 << 10, 1024 / size_of::<T>()),
             _ => (192 << 10, if d <= 1024 { 2 * PAD } else { PAD }),
         };
         let most = (cache / ((d + 2 * c) * size_of::<T>())).clamp(least, WIDEST) / PAD * PAD;
         let n_tiles = n.div_ceil(most).max(1);
         let width = n.div_ceil(n_tiles).max(1).next_multiple_of(PAD);
-        let entries = (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * d as f64;
+        let entries =
+            (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * columns as f64;
         let bytes = entries * 8.0 * rayon::current_num_threads().min(n_tiles) as f64;
         memory::reserve(bytes, "the working space", "use fewer features, clusters or threads")?;
 
         // A chunk is worth handing to another thread, and small enough to keep all of them busy.
-        let work = width.saturating_mul(c + 2).saturating_mul(d + 8);
+        let work = width.saturating_mul(c + 2).saturating_mul(samples.row_size() + 8);
         let tiles_per_chunk = ((1 << 18) / work).max((n_tiles / 64).min(16));
         // Each chunk has sums of its own, which are dear where they are as large as a tile.
         let tiles_per_chunk = tiles_per_chunk.max((n_tiles / 8).min(8 * c / width)).max(1);
-        let loader = Loader { samples, affine: frame.affine(), weight_scale: frame.weight_scale };
+        // Those of sparse rows are far larger, so a chunk must have several values for each column.
+        let chunks = (n * samples.row_size() / (8 * columns).max(1)).clamp(2, 8);
+        let tiles_per_chunk =
+            tiles_per_chunk.max(if sparse { n_tiles.div_ceil(1 << chunks.ilog2()) } else { 1 });
+        let loader = Loader {
+            samples,
+            affine: frame.affine(),
+            weight_scale: frame.weight_scale,
+            reading: frame.reading,
+        };
         Ok(Self { loader, monitor, width, tiles_per_chunk })
     }
 
@@ -71,12 +88,12 @@ impl<'a, T: Real> Tiling<'a, T> {
         zero: impl Fn() -> A + Sync,
         visit: impl Fn(&mut Tile<T>, &mut W, O, &mut A) + Sync,
     ) -> Result<A> {
-        let (n, d) = self.loader.samples.dim();
+        let n = self.loader.samples.dim().0;
         let idle = Mutex::new(Vec::new());
         let chunk = |rows: Range<usize>, mut out: O| {
             let reused = idle.lock().expect("no thread panics with the lock").pop();
             let (mut tile, mut work) =
-                reused.unwrap_or_else(|| (Tile::new(d, self.width), scratch()));
+                reused.unwrap_or_else(|| (Tile::new(&self.loader, self.width), scratch()));
             let mut total = zero();
             for start in rows.clone().step_by(self.width) {
                 if self.monitor.cancelled() {

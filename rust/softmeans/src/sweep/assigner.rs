@@ -4,7 +4,7 @@ use super::rule::Rule;
 use crate::kernels::roots::{self, Sparsity};
 use crate::kernels::shortlist::{LONGEST, Shortlist};
 use crate::kernels::{Emit, Plane, Real, fuzzy, lanes, robust, select, typicality};
-use crate::rows::tile::{Fill, Pulls};
+use crate::rows::pulls::{Fill, Pulls};
 
 pub(crate) struct Assigner<'r, T> {
     /// c x B squared distances: what the rule reads.

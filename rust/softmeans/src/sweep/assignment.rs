@@ -3,6 +3,9 @@
 use crate::{Float, Result, memory};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
+/// The label of a row with nothing observed. Read as an `i32`, it is -1.
+pub const NO_LABEL: u32 = u32::MAX;
+
 /// The matrix that [`Predictor::assign`](crate::Predictor::assign) is to return, if any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,14 +18,17 @@ pub enum Output {
     Distances,
     /// One column of outlier scores.
     OutlierScores,
+    /// The rows themselves, with their gaps filled.
+    Imputed,
 }
 
 impl Output {
-    /// The matrix's columns, for `c` clusters.
-    pub(crate) fn width(self, c: usize) -> usize {
+    /// The matrix's columns, for `c` centres of `d` features.
+    pub(crate) fn width(self, (c, d): (usize, usize)) -> usize {
         match self {
             Self::Labels => 0,
             Self::OutlierScores => 1,
+            Self::Imputed => d,
             Self::Memberships | Self::Distances => c,
         }
     }
@@ -51,7 +57,7 @@ impl Matrix {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Assignment {
-    /// The best cluster.
+    /// The best cluster, or [`NO_LABEL`].
     pub labels: Array1<u32>,
     /// The matrix that was asked for; it has no columns for [`Output::Labels`].
     pub matrix: Matrix,
@@ -65,14 +71,18 @@ impl Assignment {
     /// Takes the labels and the matrix from memberships that a method kept for its own rows.
     pub(crate) fn with_memberships(
         self,
-        memberships: Array2<f64>,
+        mut memberships: Array2<f64>,
         output: Output,
         single: bool,
     ) -> Self {
         let largest = |row: ArrayView1<f64>| {
             (0..row.len()).fold(0, |best, j| if row[j] > row[best] { j } else { best })
         };
-        let labels = memberships.map_axis(Axis(1), |row| largest(row) as u32);
+        let mut labels = memberships.map_axis(Axis(1), |row| largest(row) as u32);
+        for i in (0..labels.len()).filter(|&i| self.labels[i] == NO_LABEL) {
+            labels[i] = NO_LABEL;
+            memberships.row_mut(i).fill(0.0);
+        }
         let kept =
             if output == Output::Labels { Array2::zeros((labels.len(), 0)) } else { memberships };
         let matrix = if single { Matrix::F32(kept.mapv(|u| u as f32)) } else { Matrix::F64(kept) };

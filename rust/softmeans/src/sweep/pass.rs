@@ -53,7 +53,11 @@ impl Sweep {
         monitor: &dyn Monitor,
     ) -> Result<Swept<S>> {
         let d = samples.dim().1;
-        if self.frame.shift.len() != d || !self.partition.is_valid(d) {
+        let is_full = matches!(self.partition.metric, Metric::Mahalanobis(_));
+        if self.frame.shift.len() != d
+            || !self.partition.is_valid(d)
+            || (is_full && samples.is_sparse())
+        {
             return Err(Error::mismatch());
         }
         if self.frame.single && !self.partition.rule.underflows_single(self.partition.len()) {

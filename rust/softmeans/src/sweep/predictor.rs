@@ -1,7 +1,8 @@
 //! Applying a fitted partition to rows: the only place where an n x c matrix is built.
 
 use super::assigner::Assigner;
-use super::assignment::{Assignment, Matrix, Output, reserve_output};
+use super::assignment::{Assignment, Matrix, NO_LABEL, Output, reserve_output};
+use super::metric::Metric;
 use super::partition::Partition;
 use super::pass::Sweep;
 use super::scatter::{NOISE, Usual};
@@ -9,11 +10,13 @@ use super::source::{self, Source};
 use super::statistics::Census;
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::frame::Frame;
+use crate::rows::reading::{Missing, length};
 use crate::rows::survey::Survey;
 use crate::rows::tiling::Tiling;
 use crate::{Element, Error, Float, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis};
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
 /// All of a fit that is needed to assign new rows.
 ///
@@ -57,7 +60,7 @@ impl TryFrom<Unchecked> for Predictor {
 impl Predictor {
     /// Rounds the centres to what the user will see, so that labels belong to exactly those.
     pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
-        partition.centers = frame.enter(frame.leave(partition.centers.view()).view());
+        partition.centers = (frame.leave(partition.centers.view()) - &frame.shift) * frame.scale;
         let usual = Some(vec![Usual::PLAIN; partition.len()]);
         Self { frame: frame.clone(), partition, usual }
     }
@@ -111,6 +114,39 @@ impl Predictor {
         Ok(scores.into_array().index_axis_move(Axis(1), 0))
     }
 
+    /// The rows with their gaps filled by the centres, each weighted as the row pulls it. A row with
+    /// nothing observed gets a middle value of each column. Gaps are taken whatever the fit was told.
+    ///
+    /// ```
+    /// use ndarray::array;
+    /// use softmeans::{Estimator, FuzzyCMeans, Missing};
+    ///
+    /// let x = array![[0.0, 5.0], [0.1, f64::NAN], [9.0, 20.0], [9.1, 20.0]];
+    /// let fit = FuzzyCMeans::new(2).missing(Missing::Ignore).fit(x.view())?;
+    /// assert!((fit.impute(x.view())?[[1, 1]] - 5.0).abs() < 0.01);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::assign`].
+    pub fn impute<T: Float>(&self, x: ArrayView2<T>) -> Result<Array2<T>> {
+        let rows = Samples::new(x);
+        Ok(self
+            .with_missing(Missing::Ignore)
+            .assign(rows, Output::Imputed, &())?
+            .matrix
+            .into_array())
+    }
+
+    /// The same predictor, with another meaning for NaN in the rows that it is given.
+    pub fn with_missing(&self, missing: Missing) -> Cow<'_, Self> {
+        let mut changed = Cow::Borrowed(self);
+        if missing != self.frame.reading.missing {
+            changed.to_mut().frame.reading.missing = missing;
+        }
+        changed
+    }
+
     /// Labels and one matrix, in one pass.
     ///
     /// # Errors
@@ -128,8 +164,10 @@ impl Predictor {
                  its centres as init to keep its clusters".into(),
             ));
         }
-        self.check(&rows, monitor)?;
-        self.assign_fitted(rows, output, monitor)
+        if output == Output::Imputed && rows.is_sparse() {
+            return Err(Error::Input("imputing would make sparse rows dense".into()));
+        }
+        self.adapted_to(&rows, monitor)?.assign_fitted(rows, output, monitor)
     }
 
     /// [`Self::assign`] for rows that the fit has already checked.
@@ -153,20 +191,24 @@ impl Predictor {
     /// # Errors
     /// As [`Self::assign`].
     pub fn loss(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<f64> {
-        let frame =
-            Frame { single: self.check(rows, monitor)?, weight_scale: 1.0, ..self.frame.clone() };
-        let sweep = Sweep { frame: frame.clone(), partition: self.partition.clone() };
+        let Self { frame, partition, .. } = self.adapted_to(rows, monitor)?;
+        let frame = Frame { weight_scale: 1.0, ..frame };
+        let sweep = Sweep { frame: frame.clone(), partition };
         let loss = source::sweep::<Census>(rows, sweep, (), monitor)?.objective;
         Ok(frame.leave_sum(loss, self.partition.rule.power()))
     }
 
-    /// Validates rows, and tells whether to compute on them in single precision.
-    fn check(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<bool> {
+    /// Validates rows, and returns this predictor with the frame that suits them.
+    fn adapted_to(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
         let (given, fitted) = (rows.dim().1, self.frame.shift.len());
         if given != fitted {
             return Err(Error::Input(format!("X has {given} features, but the fit had {fitted}")));
         }
-        let Survey { low, high, single, .. } = source::survey(rows, monitor)?;
+        let Survey { low, high, single, reading, first_partial, .. } =
+            source::survey(rows, self.frame.reading, monitor)?;
+        if matches!(self.partition.metric, Metric::Mahalanobis(_)) {
+            source::require_whole_rows(rows, first_partial, "diagonal covariances or FuzzyCMeans")?;
+        }
         let single = single && self.frame.single;
         let limit = Frame::reach(single) / self.frame.scale;
         for (p, shift) in self.frame.shift.iter().enumerate() {
@@ -178,7 +220,43 @@ impl Predictor {
                 )));
             }
         }
-        Ok(single)
+        let mut adapted = self.clone();
+        (adapted.frame.single, adapted.frame.reading) = (single, reading);
+        if rows.in_memory().is_some_and(|rows| rows.is_sparse()) {
+            adapted.partition.centers += &(&self.frame.shift * self.frame.scale);
+            adapted.frame.shift.fill(0.0);
+        }
+        Ok(adapted)
+    }
+
+    /// Fills one row's gaps, given its best cluster, if it has one, and its memberships.
+    fn fill_gaps<T: Real>(
+        &self,
+        row: &mut [T],
+        label: Option<usize>,
+        membership: impl Fn(usize) -> f64,
+    ) {
+        if !row.iter().any(|x| x.get().is_nan()) {
+            return;
+        }
+        let (centers, exponent) = (&self.partition.centers, self.partition.rule.exponent());
+        let pull = |j: usize| match label {
+            Some(best) if membership(best) > 0.0 => {
+                (membership(j) / membership(best)).powf(exponent)
+            }
+            _ => f64::from(label == Some(j)),
+        };
+        let pulls = Array1::from_shape_fn(centers.nrows(), pull);
+        let size = if self.frame.reading.is_cosine() {
+            length(row, row.len())
+        } else {
+            1.0 / self.frame.scale
+        };
+        for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.get().is_nan()) {
+            *x = T::of(
+                self.frame.shift[p] + size * pulls.dot(&centers.column(p)) / pulls.sum().max(1.0),
+            );
+        }
     }
 
     fn assign_in<T: Real>(
@@ -189,7 +267,7 @@ impl Predictor {
         wrap: fn(Array2<T>) -> Matrix,
     ) -> Result<Assignment> {
         let (n, c, rule) = (rows.dim().0, self.partition.len(), &self.partition.rule);
-        let width = output.width(c);
+        let width = output.width(self.partition.centers.dim());
         reserve_output::<T>(n, width)?;
         let mut labels = Array1::zeros(n);
         let mut matrix = Array2::from_elem((n, width), T::default());
@@ -209,9 +287,11 @@ impl Predictor {
             out,
             scratch,
             || (),
-            |tile, assigned, ((mut labels, mut matrix), (outliers, noise)), ()| {
+            |tile, assigned, ((mut labels, mut matrix), (mut outliers, mut noise)), ()| {
                 tile.distances(&centers, &mut assigned.distances);
-                if output == Output::Memberships || assigned.labels_follow_shares() {
+                if matches!(output, Output::Memberships | Output::Imputed)
+                    || assigned.labels_follow_shares()
+                {
                     assigned.apply(&tile.weights, Emit::Memberships);
                 }
                 assigned.label(&tile.weights);
@@ -219,11 +299,11 @@ impl Predictor {
                     .iter_mut()
                     .zip(assigned.labels.row(0))
                     .for_each(|(out, j)| *out = j.get() as u32);
-                for (i, outlier) in outliers.into_iter().flatten().enumerate() {
+                for (i, outlier) in outliers.iter_mut().flatten().enumerate() {
                     *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
                 }
                 let own = |i: usize| assigned.distances.row(labels[i] as usize)[i].get();
-                for (i, noise) in noise.into_iter().flatten().enumerate() {
+                for (i, noise) in noise.iter_mut().flatten().enumerate() {
                     *noise = own(i) > fences[labels[i] as usize];
                 }
                 match output {
@@ -234,7 +314,9 @@ impl Predictor {
                         }
                     }
                     Output::Labels => {}
-                    Output::Memberships => write_transposed(&assigned.shares, 1.0, matrix),
+                    Output::Memberships => {
+                        write_transposed(&assigned.shares, 1.0, matrix.view_mut())
+                    }
                     Output::Distances => {
                         lanes::lengths(
                             &assigned.distances,
@@ -245,8 +327,38 @@ impl Predictor {
                         write_transposed(
                             &assigned.shares,
                             centers.gain.sqrt() / self.frame.scale,
-                            matrix,
+                            matrix.view_mut(),
                         );
+                    }
+                    Output::Imputed => {
+                        rows.copy_rows(
+                            tile.range.clone(),
+                            matrix.as_slice_mut().expect("it is contiguous"),
+                        );
+                        for (i, row) in matrix.rows_mut().into_iter().enumerate() {
+                            let label = (!tile.empty.contains(&i)).then_some(labels[i] as usize);
+                            self.fill_gaps(
+                                row.into_slice().expect("it is contiguous"),
+                                label,
+                                |j| assigned.shares.row(j)[i].get(),
+                            );
+                        }
+                    }
+                }
+                for &i in &tile.empty {
+                    labels[i] = NO_LABEL;
+                    outliers.iter_mut().chain(&mut noise).for_each(|flags| flags[i] = false);
+                    // A row of zeros is finite, so it gets no NaN. It is at right angles to all.
+                    let unknown = |of_zeros: f64| {
+                        if self.frame.reading.is_cosine() { of_zeros } else { f64::NAN }
+                    };
+                    match output {
+                        Output::Memberships => matrix.row_mut(i).fill(T::default()),
+                        Output::Distances => {
+                            matrix.row_mut(i).fill(T::of(unknown(std::f64::consts::SQRT_2)))
+                        }
+                        Output::OutlierScores => matrix.row_mut(i).fill(T::of(unknown(0.0))),
+                        Output::Labels | Output::Imputed => {}
                     }
                 }
             },

@@ -1,7 +1,7 @@
 //! How distances become memberships.
 
 use crate::kernels::roots::Sparsity;
-use crate::rows::tile::Fill;
+use crate::rows::pulls::Fill;
 use serde::{Deserialize, Serialize};
 
 /// Each rule gives a row the memberships u that minimise its loss, given its squared distances D.
@@ -46,6 +46,15 @@ impl Rule {
             Self::Hard | Self::Typicality { sparsity: Some(_), .. } => Fill::Few,
             Self::Nearest { k, .. } if 4 * k <= c => Fill::Few,
             _ => Fill::Most,
+        }
+    }
+
+    /// The power of a membership in the loss.
+    pub fn exponent(&self) -> f64 {
+        match *self {
+            Self::Fuzzy { m } | Self::Nearest { m, .. } => m,
+            Self::Plateau { q, .. } | Self::Balls { q, .. } => q,
+            _ => 1.0,
         }
     }
 

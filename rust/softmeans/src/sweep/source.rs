@@ -3,6 +3,7 @@
 use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::task::{Findings, Gathered, Job, Report, Task};
+use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::{Error, Monitor, Result, Samples, memory};
 use ndarray::{Array1, Array2};
@@ -53,8 +54,12 @@ impl Source for Samples<'_> {
 }
 
 /// Surveys a source, and fails at the first value or weight that is not valid.
-pub(crate) fn survey(source: &dyn Source, monitor: &dyn Monitor) -> Result<Survey> {
-    match source.run(&Task(Job::Survey), monitor)?.0 {
+pub(crate) fn survey(
+    source: &dyn Source,
+    reading: Reading,
+    monitor: &dyn Monitor,
+) -> Result<Survey> {
+    match source.run(&Task(Job::Survey(reading)), monitor)?.0 {
         Findings::Survey(survey) if survey.low.len() == source.dim().1 => survey.validated(),
         _ => Err(Error::mismatch()),
     }
@@ -63,10 +68,11 @@ pub(crate) fn survey(source: &dyn Source, monitor: &dyn Monitor) -> Result<Surve
 /// The indices of the first `limit` distinct rows of positive weight.
 pub(crate) fn distinct(
     source: &dyn Source,
+    reading: Reading,
     limit: usize,
     monitor: &dyn Monitor,
 ) -> Result<Vec<usize>> {
-    match source.run(&Task(Job::Distinct { limit }), monitor)?.0 {
+    match source.run(&Task(Job::Distinct { reading, limit }), monitor)?.0 {
         Findings::Distinct(found) => Ok(found.rows.into_iter().map(|(row, _)| row).collect()),
         _ => Err(Error::mismatch()),
     }
@@ -93,6 +99,22 @@ pub(crate) fn sweep<S: Gathered>(
         Findings::Sums(answer) => S::from_answer(answer).ok_or_else(Error::mismatch),
         _ => Err(Error::mismatch()),
     }
+}
+
+/// Fails if the rows are sparse, or if one has some gaps, as `first_partial` says.
+pub(crate) fn require_whole_rows(
+    source: &dyn Source,
+    first_partial: Option<usize>,
+    others: &str,
+) -> Result<()> {
+    let fault = match first_partial {
+        _ if source.in_memory().is_some_and(|rows| rows.is_sparse()) => {
+            "dense rows, but X is sparse".into()
+        }
+        Some(row) => format!("rows that are complete or empty, but row {row} has some gaps"),
+        None => return Ok(()),
+    };
+    Err(Error::Input(format!("this method needs {fault}; use {others}, which take such rows")))
 }
 
 pub(crate) fn rows(source: &dyn Source, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {

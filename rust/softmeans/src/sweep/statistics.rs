@@ -4,8 +4,9 @@ use super::assigner::Assigner;
 use crate::kernels::{Emit, Plane, Real, lanes, moments, select};
 use crate::rows::centers::Centers;
 use crate::rows::parts::Merge;
+use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::sums::{Covariances, Means, Variances, flat, inverse};
-use crate::rows::tile::{Fill, Pulls, Tile};
+use crate::rows::tile::Tile;
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
@@ -73,6 +74,10 @@ impl Statistic for Variances {
 
     fn add<T: Real>(&mut self, visit: Visit<T>, (): &mut ()) {
         visit.tile.add_variances(visit.centers, visit.assigned.pulls().dense().0, self);
+    }
+
+    fn finish(&mut self, centers: &Array2<f64>, _: f64) {
+        self.settle(centers);
     }
 }
 
@@ -283,6 +288,11 @@ pub(crate) struct Directions {
 }
 
 impl Directions {
+    /// The weight of the rows, each times the share of its features that it has.
+    pub fn mass(&self) -> f64 {
+        self.mass[0]
+    }
+
     pub fn image(&self) -> Array1<f64> {
         &self.images.offsets.row(0) * inverse(self.mass[0])
     }

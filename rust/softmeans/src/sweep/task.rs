@@ -5,6 +5,7 @@ use super::pass::{Sweep, Swept};
 use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
 use crate::rows::distinct::Distinct;
 use crate::rows::parts::Merge;
+use crate::rows::reading::Reading;
 use crate::rows::sums::{Covariances, Means, Variances};
 use crate::rows::survey::Survey;
 use crate::{Error, Monitor, Result, Samples};
@@ -19,8 +20,8 @@ pub struct Task(pub(crate) Job);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
-    Survey,
-    Distinct { limit: usize },
+    Survey(Reading),
+    Distinct { reading: Reading, limit: usize },
     Search(Box<Search>),
     Sweep(Box<Sweep>, Request),
 }
@@ -32,8 +33,10 @@ impl Task {
     /// If the block has the wrong number of columns, or the monitor cancels.
     pub fn run(&self, block: Samples, monitor: &dyn Monitor) -> Result<Report> {
         Ok(Report(match &self.0 {
-            Job::Survey => Findings::Survey(Survey::of(block, monitor)?),
-            Job::Distinct { limit } => Findings::Distinct(Distinct::of(block, *limit, monitor)?),
+            Job::Survey(reading) => Findings::Survey(Survey::of(block, *reading, monitor)?),
+            Job::Distinct { reading, limit } => {
+                Findings::Distinct(Distinct::of(block, *reading, *limit, monitor)?)
+            }
             Job::Search(search) => Findings::FarRows(search.run(block, monitor)?),
             Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
         }))

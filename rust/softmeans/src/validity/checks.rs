@@ -33,19 +33,21 @@ pub(super) fn check_range(u: ArrayView2<f64>) -> Result<()> {
     }
 }
 
-pub(super) fn check_simplex(u: ArrayView2<f64>) -> Result<()> {
+/// Returns the number of rows that have memberships. Those of an empty row are all 0.
+pub(super) fn check_simplex(u: ArrayView2<f64>) -> Result<f64> {
     check_range(u)?;
     match u
         .rows()
         .into_iter()
         .map(|row| row.sum())
         .enumerate()
-        .find(|(_, sum)| (sum - 1.0).abs() > 1e-3)
+        .find(|&(_, sum)| (sum - 1.0).abs() > 1e-3 && sum != 0.0)
     {
         Some((i, sum)) => Err(Error::Input(format!(
             "this index needs memberships that sum to 1 in each row, one row a sample, but row {i} \
              sums to {sum:.4}; for possibilistic memberships use fuzzy_silhouette"
         ))),
-        None => Ok(()),
+        None if u.sum() < 0.5 => Err(Error::Input("memberships is all 0".into())),
+        None => Ok(u.rows().into_iter().filter(|row| row.sum() > 0.0).count() as f64),
     }
 }

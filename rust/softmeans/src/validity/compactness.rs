@@ -1,12 +1,16 @@
 //! Indices that set the clusters' size against their separation.
 
 use super::checks::{check_simplex, matching, several};
+use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::error::require;
 use crate::init::strategy::enter;
 use crate::kernels::Plane;
 use crate::rows::centers::Centers;
+use crate::rows::reading::Reading;
+use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
+use crate::sweep::partition::Partition;
 use crate::{Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
@@ -23,10 +27,10 @@ pub fn xie_beni(
     monitor: &dyn Monitor,
 ) -> Result<f64> {
     let c = several(u)?;
-    let Compactness { centers, error, .. } = Compactness::of(x, u, centers, m, monitor)?;
+    let Compactness { centers, error, count, .. } = Compactness::of(x, u, centers, m, monitor)?;
     let gap = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
     let least = (0..c).flat_map(|j| (0..j).map(move |k| gap(j, k))).fold(f64::INFINITY, f64::min);
-    Ok(if least > 0.0 { error / u.nrows() as f64 / least } else { f64::INFINITY })
+    Ok(if least > 0.0 { error / count / least } else { f64::INFINITY })
 }
 
 /// The sum of u^m (|x - v|^2 - |v - mean of x|^2). Lower is better.
@@ -40,7 +44,7 @@ pub fn fukuyama_sugeno(
     m: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
-    let Compactness { centers, error, mass, mean, scale } =
+    let Compactness { centers, error, mass, mean, scale, .. } =
         Compactness::of(x, u, centers, m, monitor)?;
     Ok((error - mass.dot(&(centers - mean).pow2().sum_axis(Axis(1)))) / scale / scale)
 }
@@ -49,6 +53,7 @@ pub fn fukuyama_sugeno(
 struct Compactness {
     centers: Array2<f64>,
     error: f64,
+    count: f64,
     mass: Array1<f64>,
     mean: Array1<f64>,
     scale: f64,
@@ -63,25 +68,27 @@ impl Compactness {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         require("m", m, m >= 1.0, "of at least 1")?;
-        check_simplex(u)?;
-        let (x, (n, d), c) = (matching(x, u)?, x.dim(), u.ncols());
-        let frame = Geometry::of(&x, monitor)?.frame;
-        let centers = enter("centers", &frame, centers, c)?;
+        let count = check_simplex(u)?;
+        let (x, d, c) = (matching(x, u)?, x.dim().1, u.ncols());
+        let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
+        let (data, frame) = (Dataset { source: &x, geometry: &geometry, monitor }, &geometry.frame);
+        let centers = enter("centers", frame, centers, c)?;
         let (tiling, prepared) =
-            (Tiling::<f64>::new(x, &frame, c, monitor)?, Centers::euclidean(&centers));
-        let (scratch, zero) = (|| Plane::new(c, tiling.width), || Array1::zeros(1 + c + d));
+            (Tiling::<f64>::new(x, frame, c, monitor)?, Centers::euclidean(&centers));
+        let (scratch, zero) = (|| Plane::new(c, tiling.width), || Array1::zeros(1 + c));
         let sums = tiling.fold((), scratch, zero, |tile, distances, (), sums| {
             tile.distances(&prepared, distances);
             for ((i, j), &u) in u.slice(s![tile.range.clone(), ..]).indexed_iter() {
-                let pull = if m == 2.0 { u * u } else { u.powf(m) };
+                let pull = tile.weights.row(0)[i] * if m == 2.0 { u * u } else { u.powf(m) };
                 sums[0] += pull * distances.row(j)[i];
                 sums[1 + j] += pull;
             }
-            (0..d).for_each(|p| {
-                sums[1 + c + p] += tile.columns.row(p)[..tile.range.len()].iter().sum::<f64>()
-            });
         })?;
-        let (mass, mean) = (sums.slice(s![1..=c]).to_owned(), &sums.slice(s![1 + c..]) / n as f64);
-        Ok(Self { centers, error: sums[0], mass, mean, scale: frame.scale })
+        let overall = data.sweep::<Means>(&Partition::nearest(Array2::zeros((1, d))))?.sums;
+        let (mass, mean) =
+            (sums.slice(s![1..]).to_owned(), overall.steps().index_axis_move(Axis(0), 0));
+        // A row with gaps counts for the share of the features that it has.
+        let count = count.min(overall.mass[0]);
+        Ok(Self { centers, error: sums[0], count, mass, mean, scale: frame.scale })
     }
 }

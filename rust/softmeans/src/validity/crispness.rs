@@ -9,8 +9,8 @@ use ndarray::ArrayView2;
 /// # Errors
 /// Unless every row of `u` lies on the simplex.
 pub fn partition_coefficient(u: ArrayView2<f64>) -> Result<f64> {
-    check_simplex(u)?;
-    Ok(u.fold(0.0, |sum, u| sum + u * u) / u.nrows() as f64)
+    let n = check_simplex(u)?;
+    Ok(u.fold(0.0, |sum, u| sum + u * u) / n)
 }
 
 /// The partition coefficient, rescaled to run from 0 to 1 for every c. Higher is better.
@@ -27,6 +27,6 @@ pub fn modified_partition_coefficient(u: ArrayView2<f64>) -> Result<f64> {
 /// # Errors
 /// As [`partition_coefficient`].
 pub fn partition_entropy(u: ArrayView2<f64>) -> Result<f64> {
-    check_simplex(u)?;
-    Ok(u.fold(0.0, |sum, &u| if u > 0.0 { sum - u * u.ln() } else { sum }) / u.nrows() as f64)
+    let n = check_simplex(u)?;
+    Ok(u.fold(0.0, |sum, &u| if u > 0.0 { sum - u * u.ln() } else { sum }) / n)
 }

@@ -1,6 +1,7 @@
 //! Indices that judge a fuzzy partition.
 //!
-//! Memberships `u` are n x c. Distances are Euclidean, and sample weights are not used.
+//! Memberships `u` are n x c. Distances are Euclidean, and sample weights are not used. NaN is a
+//! [gap](crate::Missing::Ignore), and rows without any membership are left out.
 //!
 //! ```
 //! use ndarray::array;

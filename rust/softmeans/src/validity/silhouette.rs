@@ -8,18 +8,19 @@ use crate::driver::geometry::Geometry;
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
 use crate::rows::centers::Centers;
+use crate::rows::reading::Reading;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
-use ndarray::{Array1, ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
 /// A tile is compared with this many rows at a time.
-const BLOCK: usize = 48;
+const BLOCK: usize = 96;
 
 /// The mean of the rows' silhouettes, each weighted by the gap between its two largest memberships
 /// to the power `alpha`. From -1 to 1; higher is better.
 ///
 /// It suits any memberships, possibilistic ones too; rows with none at all are left out. Time is
-/// proportional to n^2 d, and memory to n d.
+/// proportional to n^2 d, and memory to n c.
 ///
 /// # Errors
 /// If fewer than two clusters have rows, the shapes disagree, or a value is out of bounds.
@@ -32,8 +33,8 @@ pub fn fuzzy_silhouette(
     non_negative("alpha", alpha)?;
     check_range(u)?;
     let (x, (n, d), c) = (matching(x, u)?, x.dim(), several(u)?);
-    memory::reserve(8.0 * n as f64 * (d as f64 + 50.0), "the silhouette", "give a sample size")?;
-    let frame = Geometry::of(&x, monitor)?.frame;
+    memory::reserve(8.0 * n as f64 * (c as f64 + 5.0), "the silhouette", "give a sample size")?;
+    let frame = Geometry::of(&x, Reading::WITH_GAPS, monitor)?.frame;
     let best: Vec<Option<(usize, f64)>> = u.rows().into_iter().map(best_and_lead).collect();
     let mut members = vec![Vec::new(); c];
     best.iter()
@@ -43,39 +44,55 @@ pub fn fuzzy_silhouette(
         return Err(Error::Input("the silhouette needs at least 2 clusters that have rows".into()));
     }
 
-    let prepare = |rows: &[usize]| Centers::euclidean(&frame.enter(x.select(rows).0.view()));
-    let blocks: Vec<_> =
-        (0..c).flat_map(|j| members[j].chunks(BLOCK).map(move |rows| (j, prepare(rows)))).collect();
+    // Each row's sum of distances to each cluster's rows, which take their turn as centres.
+    let mut totals = Array2::<f64>::zeros((n, c));
     let tiling = Tiling::<f64>::new(x, &frame, BLOCK, monitor)?;
-    let scratch = || (Plane::new(BLOCK, tiling.width), Plane::<f64>::new(c, tiling.width));
-    let sums = tiling.fold(
-        (),
-        scratch,
-        || Array1::zeros(2),
-        |tile, (distances, totals), (), sums| {
-            (0..c).for_each(|j| totals.row_mut(j).fill(0.0));
-            for (j, block) in blocks.iter().take_while(|_| !monitor.cancelled()) {
-                tile.distances(block, distances);
-                lanes::add_column_lengths(distances, block.len(), totals, *j);
-            }
-            for (i, best) in best[tile.range.clone()].iter().enumerate() {
-                let Some((own, lead)) = *best else { continue };
-                let mean =
-                    |j: usize| totals.row(j)[i] / (members[j].len() - usize::from(j == own)) as f64;
-                let others = (0..c).filter(|&j| j != own && !members[j].is_empty());
-                let (within, between) = (mean(own), others.map(mean).fold(f64::INFINITY, f64::min));
-                // By convention, a row that is alone in its cluster scores 0.
-                if members[own].len() > 1 && within != between {
-                    sums[0] += lead.powf(alpha) * (between - within) / between.max(within);
-                }
-                sums[1] += lead.powf(alpha);
-            }
-        },
-    )?;
-    if monitor.cancelled() {
-        return Err(Error::Cancelled);
+    for (j, rows) in members.iter().enumerate() {
+        for block in rows.chunks(BLOCK.min(((1 << 20) / d).max(8))) {
+            let values = x.select(block).0;
+            let points = frame.enter(values.view());
+            let others = if values.is_any_nan() {
+                Centers::weighted(&points, &gap_weights(&values))
+            } else {
+                Centers::euclidean(&points)
+            };
+            let scratch = || [BLOCK, 1].map(|height| Plane::new(height, tiling.width));
+            tiling.fold(
+                totals.column_mut(j),
+                scratch,
+                || (),
+                |tile, [distances, sums], totals, ()| {
+                    tile.distances(&others, distances);
+                    sums.row_mut(0).fill(0.0);
+                    lanes::add_column_lengths(distances, block.len(), sums, 0);
+                    totals
+                        .into_iter()
+                        .zip(sums.row(0))
+                        .for_each(|(total, sum)| *total += sum * others.gain.sqrt());
+                },
+            )?;
+        }
     }
-    Ok(if sums[1] > 0.0 { sums[0] / sums[1] } else { 0.0 })
+    let (mut sum, mut weight) = (0.0, 0.0);
+    for (totals, best) in totals.rows().into_iter().zip(best) {
+        let Some((own, lead)) = best else { continue };
+        let mean = |j: usize| totals[j] / (members[j].len() - usize::from(j == own)) as f64;
+        let others = (0..c).filter(|&j| j != own && !members[j].is_empty());
+        let (within, between) = (mean(own), others.map(mean).fold(f64::INFINITY, f64::min));
+        // By convention, a row that is alone in its cluster scores 0.
+        if members[own].len() > 1 && within != between {
+            sum += lead.powf(alpha) * (between - within) / between.max(within);
+        }
+        weight += lead.powf(alpha);
+    }
+    Ok(if weight > 0.0 { sum / weight } else { 0.0 })
+}
+
+/// For each row, d / o on the o features that it has, and 0 on its gaps.
+fn gap_weights(values: &Array2<f64>) -> Array2<f64> {
+    let seen = values.mapv(|x| f64::from(!x.is_nan()));
+    let shares = seen.sum_axis(Axis(1)).mapv(|count| count.max(1.0) / values.ncols() as f64);
+    seen / shares.insert_axis(Axis(1))
 }
 
 /// The first largest entry's index and its lead over the next, unless all are zero.

@@ -4,14 +4,15 @@ use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::driver::subset::Subset;
 use crate::driver::valleys::{Valley, valleys};
-use crate::{Error, Monitor, Result, Samples};
+use crate::rows::reading::Reading;
+use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::ArrayView1;
 
 /// The depth of the shallowest valley between two neighbouring clusters, in standard deviations of
 /// counting. From 2 on, all clusters are separate groups; near 0 or below, two are parts of one.
 ///
 /// Rows are projected on the line between two clusters' means, and counted at the clusters and
-/// between them. The labels need not be consecutive.
+/// between them. The labels need not be consecutive, and rows with [`NO_LABEL`] are left out.
 ///
 /// ```
 /// use ndarray::{Array1, Array2};
@@ -34,8 +35,11 @@ pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monit
         return Err(Error::Input(format!("labels has {given} entries, but X has {n} rows")));
     }
     x.weights = None;
-    let geometry = Geometry::of(&x, monitor)?;
+    let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
     let all = Subset::new(x, Dataset { source: &x, geometry: &geometry, monitor });
+    let weights =
+        all.weights_without_empty_rows() * labels.mapv(|label| f64::from(label != NO_LABEL));
+    let all = all.reweighted(&weights);
     let mut labels = Vec::from_iter(labels.iter().map(|&label| label as usize));
     let c = all.close_ranks(&mut labels).len();
     if c < 2 {

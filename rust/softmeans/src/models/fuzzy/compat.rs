@@ -6,6 +6,7 @@
 use crate::error::above;
 use crate::kernels::{Emit, Plane, distance, fuzzy, lanes, product};
 use crate::rows::frame::Frame;
+use crate::rows::reading::Reading;
 use crate::rows::sums::flat;
 use crate::rows::tile::Tile;
 use crate::rows::tiling::Tiling;
@@ -62,7 +63,8 @@ impl Cmeans {
                 "{c} clusters of {d} x {n} data need centres of shape ({c}, {d}) and memberships of shape ({c}, {n})"
             )));
         }
-        source::survey(&x, monitor)?;
+        source::require_whole_rows(&x, None, "FuzzyCMeans")?;
+        source::survey(&x, Reading::default(), monitor)?;
         let tiling = Tiling::<f64>::new(x, &Frame::identity(d, false), 2 * c, monitor)?.unclamped();
         let scratch = || [c, c, c, c + 2].map(|height| Plane::<f64>::new(height, tiling.width));
 
@@ -98,7 +100,7 @@ impl Cmeans {
                     fuzzy::floored_pulls(current, &tile.weights, self.m, FLOOR, pulls);
                 }
                 lanes::add_row_sums(pulls, &mut sums[2..]);
-                product::add_gram(pulls, &tile.columns, false, &mut sums[2 + c..]);
+                product::add_gram(pulls, tile.columns(), false, &mut sums[2 + c..]);
             })
         };
         let means = |sums: Array1<f64>| {
@@ -139,7 +141,7 @@ impl Cmeans {
 
     /// The squares of the floored distances.
     fn squared_distances(&self, centers: &Plane<f64>, tile: &Tile<f64>, out: &mut Plane<f64>) {
-        let x = &tile.columns;
+        let x = tile.columns();
         if matches!(self.measure, Measure::Euclidean | Measure::SqEuclidean) {
             distance::direct(centers, x, out);
         }

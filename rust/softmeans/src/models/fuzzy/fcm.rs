@@ -13,7 +13,7 @@ use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::{Details, Init, Result};
+use crate::{Details, Dissimilarity, Init, Result};
 use ndarray::Array2;
 
 /// Fuzzy c-means: minimises the sum of u^m |x - v|^2, with each row's memberships u summing to 1.
@@ -44,6 +44,13 @@ impl FuzzyCMeans {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
         Self { shared: Shared::new(n_clusters), m: None, accelerate: true }
+    }
+
+    /// How rows are compared with centres. The default is [`Dissimilarity::Euclidean`].
+    #[must_use]
+    pub fn metric(mut self, metric: Dissimilarity) -> Self {
+        self.shared.reading.metric = metric;
+        self
     }
 
     setters! {

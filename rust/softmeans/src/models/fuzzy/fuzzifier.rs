@@ -41,7 +41,7 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     let d = data.frame().shift.len();
     let mut mean = Partition::nearest(Array2::zeros((1, d)));
     let means = data.sweep::<Means>(&mean)?.sums;
-    data.recenter(&mut mean, &means);
+    mean.centers = means.steps();
 
     // An axis about as long as a row keeps both terms of their product.
     let length =
@@ -50,12 +50,14 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     let mut axis = Array1::zeros(d);
     data.geometry.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
     let (mut basis, mut estimate) = (Vec::<Array1<f64>>::new(), 0.0);
+    let (mut observed, total) = (0.0, subset.weights().sum::<f64>());
     let mut projected = Array2::zeros((MOST_STEPS, MOST_STEPS));
     for step in 0..MOST_STEPS {
         axis /= axis.dot(&axis).sqrt();
         basis.push(axis.clone());
         let ends = &mean.centers + &axis * array![[-length], [length]];
-        axis = data.sweep_with::<Directions>(&mean, ends)?.sums.image() / length;
+        let directions = data.sweep_with::<Directions>(&mean, ends)?.sums;
+        (axis, observed) = (directions.image() / length, directions.mass());
         for (k, earlier) in basis.iter().enumerate() {
             projected[[step, k]] = axis.dot(earlier);
             axis.scaled_add(-projected[[step, k]], earlier);
@@ -64,9 +66,15 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
         estimate = eigen(projected.slice(s![..=step, ..=step]))?.0[step];
         let exhausted = axis.dot(&axis).sqrt() <= 1e-5 * estimate.abs();
         // Early on, a lesser eigenvalue can hold the estimate still for a while.
-        if exhausted || estimate >= SAFE || (step > 4 && estimate < previous * (1.0 + 1e-3)) {
+        if exhausted
+            || estimate >= 1.0
+            || (estimate >= SAFE && observed >= total * 0.999)
+            || (step > 4 && estimate < previous * (1.0 + 1e-3))
+        {
             break;
         }
     }
-    Ok(estimate)
+    // Gaps leave the entries off the diagonal as they were, and raise those on it, 1 / d on average.
+    let excess = (total / observed - 1.0).max(0.0) / data.geometry.varying.len() as f64;
+    Ok((estimate - excess).max(estimate / 2.0))
 }

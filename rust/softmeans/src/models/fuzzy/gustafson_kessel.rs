@@ -200,6 +200,11 @@ impl Method for GustafsonKessel {
         shape::reserve(self.shared.n_clusters, if full { d } else { 0 })
     }
 
+    fn whole_rows_alternative(&self) -> Option<&'static str> {
+        (self.covariance_type == CovarianceType::Full)
+            .then_some("diagonal covariances or FuzzyCMeans")
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let fit = |m: f64| {
             context.best_of(|random| match self.covariance_type {

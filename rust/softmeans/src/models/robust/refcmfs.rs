@@ -9,7 +9,7 @@ use crate::random::Random;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::{Details, Result};
+use crate::{Details, Dissimilarity, Result};
 
 /// What [`Refcmfs`] charges for a distance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,6 +47,13 @@ impl Refcmfs {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
         Self { shared: Shared::new(n_clusters), m: 1.1, n_nonzero: 3, loss: Loss::L21 }
+    }
+
+    /// How rows are compared with centres. The default is [`Dissimilarity::Euclidean`].
+    #[must_use]
+    pub fn metric(mut self, metric: Dissimilarity) -> Self {
+        self.shared.reading.metric = metric;
+        self
     }
 
     setters! {

@@ -10,6 +10,7 @@ use crate::init::lloyd::lloyd;
 use crate::init::seeding::plus_plus;
 use crate::models::context::{Context, Outcome};
 use crate::random::Random;
+use crate::rows::owned::Owned;
 use crate::{Monitor, Progress, Result, Samples, memory};
 use ndarray::{Array1, Array2};
 use rayon::prelude::*;
@@ -30,6 +31,7 @@ pub(super) struct Copies<'a> {
 struct Recipe<'a> {
     samples: Samples<'a>,
     rows: Vec<usize>,
+    weights: Array1<f64>,
     geometry: &'a Geometry,
     monitor: &'a dyn Monitor,
     scope: Scope,
@@ -42,8 +44,8 @@ struct Recipe<'a> {
 
 #[derive(Default)]
 struct Shuffled {
-    /// The values, the weights and the first centres, while they are in memory.
-    table: Option<(Array2<f64>, Array1<f64>, Array2<f64>)>,
+    /// The values and the first centres, while they are in memory.
+    table: Option<(Owned, Array2<f64>)>,
     /// By the bits of the bound.
     scores: HashMap<u64, f64>,
 }
@@ -52,13 +54,14 @@ impl<'a> Copies<'a> {
     pub fn new(context: &Context<'a>, scope: Scope, count: usize) -> Result<Self> {
         let Context { data, subset, shared, .. } = *context;
         let rows = subset.counted_rows();
-        let values = rows.len() * data.source.dim().1;
+        let values = rows.len() * subset.rows.row_size();
         let n_held = (HELD_VALUES / values).max(2).min(count);
         let bytes = 8.0 * (n_held + rayon::current_num_threads().min(count)) as f64 * values as f64;
         let remedy = "give s or max_features a value, or use fewer threads";
         memory::reserve(bytes + 100.0 * count as f64, "shuffling a copy for each thread", remedy)?;
         let recipe = Recipe {
             samples: subset.rows,
+            weights: rows.iter().map(|&i| subset.rows.weight(i)).collect(),
             rows,
             geometry: data.geometry,
             monitor: data.monitor,
@@ -115,14 +118,10 @@ impl Recipe<'_> {
             return Ok(());
         }
         let mut random = Random::new(self.seed, u64::MAX - index as u64);
-        let (values, weights, start) = copy.table.get_or_insert_with(|| {
-            let (mut values, weights) = self.samples.select(&self.rows);
-            for mut column in values.columns_mut() {
-                (1..column.len()).for_each(|i| column.swap(i, random.below(i + 1)));
-            }
-            (values, weights, Array2::default((0, 0)))
+        let (values, start) = copy.table.get_or_insert_with(|| {
+            (Owned::shuffled(self.samples, &self.rows, &mut random), Array2::default((0, 0)))
         });
-        let rows = Samples::new(values.view()).weighted(weights.view())?;
+        let rows = values.samples(&self.weights);
         let whole = Dataset { source: &rows, geometry: self.geometry, monitor: self.monitor };
         if start.is_empty() {
             let subset = Subset::new(rows, whole);

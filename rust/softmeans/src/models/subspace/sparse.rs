@@ -54,7 +54,7 @@ macro_rules! sparse_method {
                 n_permutations: usize,
                 monitor: &dyn Monitor,
             ) -> Result<GapCurve> {
-                self.shared.with_context(rows, monitor, false, |context| {
+                self.shared.with_context(rows, monitor, self, |context| {
                     gap::curve(context, $scope, candidates, n_permutations)
                 })
             }

@@ -74,6 +74,10 @@ impl Method for Wlfc {
         Some("PFSCM or KellerKlawonn")
     }
 
+    fn whole_rows_alternative(&self) -> Option<&'static str> {
+        Some("PFSCM or KellerKlawonn")
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (data, c) = (context.data, self.shared.n_clusters);
         let table = context.all_rows()?;

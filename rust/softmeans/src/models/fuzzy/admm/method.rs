@@ -143,6 +143,10 @@ impl Method for FuzzyCMeansAdmm {
         shape::reserve(c, d)
     }
 
+    fn whole_rows_alternative(&self) -> Option<&'static str> {
+        Some("FuzzyCMeans or GustafsonKessel with diagonal covariances")
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let table = context.all_rows()?;
         context.best_of(|random| self.attempt(context, table, random))

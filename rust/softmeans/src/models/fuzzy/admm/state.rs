@@ -206,7 +206,7 @@ impl<'a> State<'a> {
                 for (j, cluster) in clusters.iter_mut().enumerate() {
                     let center = centers.row(j).to_slice().expect("centres are row-major");
                     let at = Pairing {
-                        columns: &tile.columns,
+                        columns: tile.columns(),
                         weights: &tile.weights,
                         center,
                         u: (u, j),

@@ -1,0 +1,100 @@
+//! How raw values are read: what a NaN means, and whether a row's length counts.
+
+use crate::kernels::Real;
+use serde::{Deserialize, Serialize};
+
+/// What a NaN, or a masked entry, means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Missing {
+    /// It is an error.
+    #[default]
+    Error,
+    /// It is a gap. A row with o of its d features has distances of d / o times the sum over those,
+    /// and o / d of its weight (R. J. Hathaway and J. C. Bezdek, IEEE Trans. SMC-B 31(5), 2001).
+    ///
+    /// A row with nothing observed has the label [`NO_LABEL`](crate::NO_LABEL), and no memberships.
+    Ignore,
+}
+
+/// How rows are compared with centres.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Dissimilarity {
+    /// By their distance.
+    #[default]
+    Euclidean,
+    /// By their direction: rows and centres are scaled to unit length, so that the squared distance
+    /// is 2 - 2 cos. A row of zeros has no direction, and counts as one with nothing observed.
+    Cosine,
+}
+
+/// Which gaps a table has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Gaps {
+    #[default]
+    None,
+    /// Each row is complete or empty.
+    EmptyRows,
+    Anywhere,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    pub missing: Missing,
+    pub metric: Dissimilarity,
+    /// What the survey found.
+    pub gaps: Gaps,
+}
+
+impl Reading {
+    /// For the indices, which take whatever a fit may have taken.
+    pub const WITH_GAPS: Self =
+        Self { missing: Missing::Ignore, metric: Dissimilarity::Euclidean, gaps: Gaps::None };
+
+    pub fn is_cosine(&self) -> bool {
+        self.metric == Dissimilarity::Cosine
+    }
+
+    /// Whether a row of `d` features, whose values are these or 0, says nothing.
+    pub fn is_empty<T: Real>(&self, values: &[T], d: usize) -> bool {
+        let is_silent = |x: &T| x.get().is_nan() || (self.is_cosine() && x.get() == 0.0);
+        (self.is_cosine() || values.len() == d) && values.iter().all(is_silent)
+    }
+}
+
+/// Whether a value is one that files use to mean "no data": the largest `f32` or `f64`, or NetCDF's.
+pub(crate) fn is_fill_value(x: f64) -> bool {
+    [3.4e38, f32::MAX.into(), 9.96921e36, 1.79e308, f64::MAX]
+        .iter()
+        .any(|fill: &f64| (x.abs() / fill - 1.0).abs() < 1e-5)
+}
+
+/// The length of a row of `d` features whose values are these or 0, as if its gaps were like the rest.
+pub(crate) fn length<T: Real>(values: &[T], d: usize) -> f64 {
+    // Four sums, so that the additions need not wait for each other.
+    let (fours, rest) = values.as_chunks::<4>();
+    let add =
+        |sums: [f64; 4], x: &[T; 4]| std::array::from_fn(|k| sums[k] + x[k].get() * x[k].get());
+    let sum = fours.iter().fold([0.0; 4], add).iter().sum::<f64>()
+        + rest.iter().map(|x| x.get().powi(2)).sum::<f64>();
+    if (1e-250..1e250).contains(&sum) {
+        return sum.sqrt();
+    }
+    let seen = || values.iter().map(|x| x.get().abs()).filter(|x| !x.is_nan());
+    let (most, gaps) = (seen().fold(f64::MIN_POSITIVE, f64::max), values.len() - seen().count());
+    most * (seen().map(|x| (x / most).powi(2)).sum::<f64>() * d as f64 / (d - gaps).max(1) as f64)
+        .sqrt()
+}
+
+/// Scales such a row to unit length, and tells whether it had any. One with a value that the
+/// survey must refuse is left as it is.
+pub(crate) fn normalize<T: Real>(values: &mut [T], d: usize) -> bool {
+    let length = length(values, d);
+    let is_valid =
+        length < 1e36 || (length.is_finite() && !values.iter().any(|x| is_fill_value(x.get())));
+    if length > 0.0 && is_valid {
+        values.iter_mut().for_each(|x| *x = T::of(x.get() / length));
+    }
+    length != 0.0
+}

@@ -1,6 +1,7 @@
 """Seeded data of the kinds that users bring. The benchmarks draw theirs here too."""
 
 import numpy as np
+import scipy.sparse
 from scipy.spatial.distance import cdist
 
 
@@ -26,3 +27,20 @@ def with_uniform_noise(X, seed, axis=None):
     """
     rng = np.random.default_rng([seed, 1])
     return np.vstack([X, rng.uniform(X.min(axis), X.max(axis), (len(X) // 10, X.shape[1]))])
+
+
+def with_gaps(X, share, seed=0):
+    """A copy in which that share of the entries, at random, is NaN. Each row keeps at least one."""
+    rng = np.random.default_rng([seed, 2])
+    gaps = rng.random(X.shape) < share
+    gaps[np.arange(len(X)), rng.integers(X.shape[1], size=len(X))] &= ~gaps.all(axis=1)
+    return np.where(gaps, np.nan, X)
+
+
+def documents(n, d, c, seed=0, words=30):
+    """Word counts as CSR, and the topics. A topic draws half of its words from 30 of its own."""
+    rng, y = np.random.default_rng(seed), np.arange(n) % c
+    own = 30 * y[:, None] + rng.integers(30, size=(n, words))
+    columns = np.where(rng.random((n, words)) < 0.5, own, rng.integers(d, size=(n, words)))
+    places = np.repeat(np.arange(n, dtype=np.int32), words), columns.ravel().astype(np.int32)
+    return scipy.sparse.csr_array((np.ones(n * words), places), shape=(n, d)), y

@@ -42,6 +42,10 @@ ESTIMATORS = {
 # These keep state for each row: the fitted rows' memberships are not what the model predicts.
 OWN_MEMBERSHIPS = {"wlfc", "admm-paper"}
 
+# These take only dense rows that are complete or empty.
+WHOLE_ROWS = ["gk", "wlfc", "admm", "admm-paper", "admm-euclidean"]
+BY_FEATURE = [name for name in ESTIMATORS if name not in WHOLE_ROWS]
+
 ROOT = Path(__file__).parent.parent
 
 every_estimator = pytest.mark.parametrize("name", ESTIMATORS)

@@ -23,6 +23,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("demo", "10 clusters of 1,797 rows"),
         ("photograph", "5 clusters of 273,280 rows"),
         ("wide_table", "4 clusters of 200 rows and 60 features"),
+        ("expression", "6 clusters of 900 rows"),
+        ("documents", "leading terms"),
         ("noisy", "SAPCM: 3 clusters"),
     ],
 )
@@ -31,7 +33,7 @@ def test_examples(name, printed, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     plt.close("all")
     assert printed in capsys.readouterr().out
-    assert (tmp_path / "picture.png").exists() == (name != "demo")
+    assert (tmp_path / "picture.png").exists() == (name not in {"demo", "documents"})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

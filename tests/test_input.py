@@ -82,7 +82,7 @@ def spoiled(value):
     [
         (spoiled(np.nan), ValueError, "NaN at row 12345, column 2;"),
         (spoiled(-np.inf).astype("f4"), ValueError, "infinity at row 12345, column 2;"),
-        (np.ma.masked_invalid(spoiled(np.inf)), ValueError, "NaN at row 12345, column 2;"),
+        (np.ma.masked_invalid(spoiled(np.inf)), ValueError, "masked at row 12345, column 2;"),
         (
             pd.DataFrame({"a": [1, 2, 3], "b": pd.array([1, None, 2])}),
             ValueError,
@@ -102,7 +102,7 @@ def spoiled(value):
         (X[:2], ValueError, "n_clusters must be at most n_samples=2, got 3"),
         (X + 1j, ValueError, "Complex"),
         (X * 1e200, ValueError, "rescale X"),
-        (scipy.sparse.csr_matrix(X), TypeError, "toarray"),
+        (scipy.sparse.csr_matrix(X + 1j), ValueError, "Complex"),
         ("table.csv", TypeError, "not a file name.*read_csv"),
         (Path("table.csv"), TypeError, "not a file name"),
         (None, TypeError, "got a NoneType"),

@@ -16,16 +16,17 @@ from support import ESTIMATORS, blobs, doubts_allowed, every_estimator, make
 
 def expected_failures(estimator):
     return {
-        "check_sample_weight_equivalence_on_dense_data": (
+        f"check_sample_weight_equivalence_on_{kind}_data": (
             "It shuffles the weighted rows, which changes the random start and so the order of the "
             "clusters, as for KMeans. test_promises checks the equivalence from a fixed start."
         )
+        for kind in ("dense", "sparse")
     }
 
 
 @doubts_allowed
 @parametrize_with_checks(
-    [make(name) for name in ESTIMATORS],
+    [*map(make, ESTIMATORS), make("fcm", missing="ignore"), make("pfscm", missing="ignore")],
     expected_failed_checks=expected_failures,
     xfail_strict=False,
 )

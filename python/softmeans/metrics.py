@@ -1,6 +1,7 @@
 """Judging a clustering. For NMI, ARI and the Rand index, use ``sklearn.metrics``.
 
 ``memberships`` is n_samples x n_clusters, as in ``memberships_``. Distances are Euclidean.
+``X`` may be sparse or have gaps. Rows without any membership, or with the label -1, are left out.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._rows.arrays import Rows, as_doubles, as_rows, as_table
+from ._rows.arrays import as_doubles, as_matrix, as_rows, as_table, rows_of
 from ._rows.frames import naming_columns
 from ._runtime import RandomState, is_integer, seed_of, thread_count
 
@@ -115,16 +116,16 @@ def fuzzy_silhouette(
         Uses this many random rows, if there are more.
     random_state : int, NumPy generator or None, default=None
     """
-    values, u = as_table(X), as_table(memberships, "memberships")
+    values, u = as_matrix(X), as_table(memberships, "memberships")
     if sample_size is not None:
         if not is_integer(sample_size) or sample_size < 2:
             raise ValueError(f"sample_size must be an integer of at least 2, got {sample_size!r}")
-        if sample_size < len(values) == len(u):
+        if sample_size < values.shape[0] == len(u):
             rng = np.random.default_rng(seed_of(random_state))
-            rows = np.sort(rng.choice(len(values), sample_size, replace=False))
-            values, u = values[rows], u[rows]
+            rows = np.sort(rng.choice(len(u), sample_size, replace=False))
+            values, u = rows_of(values, rows), u[rows]
     return _core.fuzzy_silhouette(
-        Rows(values), as_doubles(u, "memberships"), alpha, thread_count(None)
+        as_rows(values), as_doubles(u, "memberships"), alpha, thread_count(None)
     )
 
 
@@ -152,5 +153,7 @@ def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
     if given.ndim != 1:
         raise ValueError(f"labels must be 1-D, got shape {given.shape}")
     codes = np.unique(given, return_inverse=True)[1].astype(np.uint32)
+    if given.dtype.kind in "if":
+        codes[given == -1] = np.iinfo(np.uint32).max
     with naming_columns(X):
         return _core.valley_depth(rows, codes, thread_count(None))

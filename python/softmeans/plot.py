@@ -9,13 +9,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
-from sklearn.utils.extmath import randomized_svd
 from sklearn.utils.validation import check_is_fitted
 
 from ._estimators.base import Clusterer
 from ._results.result import ClusteringResult
-from ._rows.arrays import as_table
+from ._rows.arrays import as_doubles, as_matrix, rows_of
+from ._rows.directions import unit_rows
 from .selection import ClusterCountSelection, SparsitySelection
 
 try:
@@ -47,7 +48,8 @@ def scatter(
     """The fitted rows ``X``, coloured by cluster and paler where the top membership is lower.
 
     Centres are numbered. Grey crosses are noise: rows with an outlier score above 3. With more than
-    two features, the rows are projected onto their first two principal components.
+    two features, the rows are projected onto their first two principal components. A gap is drawn
+    at its centre's value, and empty rows are left out.
 
     Parameters
     ----------
@@ -59,14 +61,14 @@ def scatter(
     """
     result, ax = _result(model), _axes(ax)
     values = _fitted_rows(result, X)
-    rows = _even_sample(np.arange(len(values)), max_points)
-    shown, labels, top = values[rows].astype(np.float64), result.labels[rows], _top(result, rows)
+    rows = _even_sample(np.flatnonzero(result.labels >= 0), max_points)
+    shown, labels, top = _completed(result, values, rows), result.labels[rows], _top(result, rows)
     # A model that was saved without outlier scores can only show the rows without a membership.
     flags, name = (result.outliers, "outlier") if result.noise is None else (result.noise, "noise")
     outliers = np.zeros(len(rows), bool) if flags is None else flags[rows]
 
     origin, axes, titles = _projection(result, shown)
-    points, centers = (shown - origin) @ axes.T, (result.cluster_centers - origin) @ axes.T
+    points, centers = shown @ axes.T - origin @ axes.T, (result.cluster_centers - origin) @ axes.T
     if values.shape[1] == 1:
         points[:, 1], centers[:, 1] = top, 1
     palette, size = _palette(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
@@ -103,7 +105,8 @@ def scatter(
             bbox=badge,
             clip_on=True,
         )
-    sampled = f" ({len(rows):,} of {len(values):,} rows)" if len(rows) < len(values) else ""
+    n = len(result.labels)
+    sampled = f" ({len(rows):,} of {n:,} rows)" if len(rows) < n else ""
     ax.set(xlabel=titles[0], ylabel=titles[1], title=result.method + sampled)
     return ax
 
@@ -157,13 +160,14 @@ def profiles(
     if cluster is not None and cluster not in range(c):
         raise ValueError(f"cluster must be from 0 to {c - 1}, got {cluster!r}")
     ax, d, palette = _axes(ax), values.shape[1], _palette(c)
-    members = (
-        np.arange(len(values)) if cluster is None else np.flatnonzero(result.labels == cluster)
-    )
+    members = np.flatnonzero(result.labels >= 0 if cluster is None else result.labels == cluster)
     rows = _even_sample(members, min(max_lines, max(10, 30_000 // d)))
     rows = rows[np.argsort(_top(result, rows), kind="stable")]
     top = _top(result, rows)
-    segments = np.stack(np.broadcast_arrays(np.arange(d), values[rows].astype(np.float64)), axis=-1)
+    shown = _taken(result, values, rows)
+    shown = shown.toarray() if scipy.sparse.issparse(shown) else shown
+    # A line breaks at a gap.
+    segments = np.stack(np.broadcast_arrays(np.arange(d), shown), axis=-1)
     thin = 1.0 if d <= 100 else 0.4
     lines = LineCollection(list(segments), linewidths=0.7 * thin, rasterized=True)
     if cluster is None:
@@ -241,14 +245,37 @@ def _axes(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1] if ax is None else ax
 
 
-def _fitted_rows(result: ClusteringResult, X: Any) -> NDArray[Any]:
-    values, shape = as_table(X), (len(result.labels), result.cluster_centers.shape[1])
+def _fitted_rows(result: ClusteringResult, X: Any) -> Any:
+    values, shape = as_matrix(X), (len(result.labels), result.cluster_centers.shape[1])
     if values.shape != shape or not isinstance(result.labels, np.ndarray):
         raise ValueError(
             f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
             f"shape {values.shape}"
         )
     return values
+
+
+def _taken(result: ClusteringResult, values: Any, rows: NDArray[Any]) -> Any:
+    """Some rows in float64, as the model saw them."""
+    shown = rows_of(values, rows)
+    if result.cosine and len(rows):
+        return unit_rows(shown)
+    return (
+        shown.astype(np.float64)
+        if scipy.sparse.issparse(shown) or not len(rows)
+        else as_doubles(shown, "X")
+    )
+
+
+def _completed(result: ClusteringResult, values: Any, rows: NDArray[Any]) -> Any:
+    """The same, with each gap at its centre's value."""
+    shown, labels = _taken(result, values, rows), result.labels[rows]
+    if not scipy.sparse.issparse(shown):
+        return np.where(np.isnan(shown), result.cluster_centers[labels], shown)
+    shown = shown.tocoo()
+    gaps = np.isnan(shown.data)
+    shown.data[gaps] = result.cluster_centers[labels[shown.row[gaps]], shown.col[gaps]]
+    return shown.tocsr()
 
 
 def _even_sample(rows: NDArray[Any], count: int) -> NDArray[Any]:
@@ -274,22 +301,26 @@ def _palette(c: int) -> NDArray[Any]:
     return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]
 
 
-def _projection(
-    result: ClusteringResult, rows: NDArray[Any]
-) -> tuple[Any, NDArray[Any], list[str]]:
+def _projection(result: ClusteringResult, rows: Any) -> tuple[Any, NDArray[Any], list[str]]:
     """The origin, the two axes as rows, and their titles."""
-    d = rows.shape[1]
-    if d <= 2 or len(rows) < 2:
+    n, d = rows.shape
+    if d <= 2 or n < 2:
         second = result.feature_name(1) if d > 1 else "top membership"
-        return 0.0, np.eye(2, d), [result.feature_name(0), second]
-    mean = rows.mean(axis=0)
-    _, sizes, axes = randomized_svd(rows - mean, 2, n_iter=4, random_state=0)
-    shares = sizes**2 / (rows.var(axis=0).sum() * len(rows) or 1)
-    return (
-        mean,
-        axes,
-        [f"component {k + 1} ({share:.0%} of variance)" for k, share in enumerate(shares)],
-    )
+        return np.zeros(d), np.eye(2, d), [result.feature_name(0), second]
+    origin = mean = np.asarray(rows.mean(axis=0)).ravel()
+    if scipy.sparse.issparse(rows):
+        total = rows.multiply(rows).sum() - n * mean @ mean
+    else:
+        rows, mean = rows - origin, np.zeros(d)
+        total = np.square(rows).sum()
+    # Subspace iteration, which centres sparse rows without filling them in.
+    axes = np.random.default_rng(0).normal(size=(d, min(d, 8)))
+    for _ in range(6):
+        axes = np.linalg.qr(rows.T @ (rows @ axes - mean @ axes))[0]
+    _, sizes, turn = np.linalg.svd(rows @ axes - mean @ axes, full_matrices=False)
+    shares = sizes[:2] ** 2 / (total or 1)
+    titles = [f"component {k + 1} ({share:.0%} of variance)" for k, share in enumerate(shares)]
+    return origin, turn[:2] @ axes.T, titles
 
 
 def _ellipse(center: tuple[float, float], covariance: NDArray[Any], colour: Any) -> Ellipse:

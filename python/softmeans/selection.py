@@ -15,7 +15,8 @@ from sklearn.base import clone
 from . import _core, metrics
 from ._estimators.base import Clusterer, ClusteringWarning
 from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
-from ._rows.arrays import as_rows, as_table
+from ._rows.arrays import as_matrix, as_rows
+from ._rows.directions import unit_rows
 from ._rows.frames import naming_columns
 from ._runtime import is_integer, progress_bar, seed_of, thread_count
 
@@ -114,7 +115,7 @@ def select_n_clusters(
     ----------
     estimator : softmeans estimator
         It is left as it is.
-    X : array-like or data frame of shape (n_samples, n_features)
+    X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
     candidates : iterable of int, default=range(2, 11)
         Each is at least 2.
     index : str, default="valley_depth"
@@ -135,7 +136,7 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    values, seed = as_table(X), seed_of(estimator.random_state)
+    values, seed = as_matrix(X), seed_of(estimator.random_state)
 
     rows = []
     # For each index that may choose, the best rank so far and its fit.
@@ -203,13 +204,13 @@ def _rank(model: Clusterer, index: str, score: float) -> tuple[bool, float] | No
 _UNSOUND = frozenset({"merged_centers", "empty_clusters", "few_distinct_rows"})
 
 
-def _judge(
-    model: Any, X: Any, values: NDArray[Any], sample_size: int | None, seed: int
-) -> dict[str, float]:
+def _judge(model: Any, X: Any, values: Any, sample_size: int | None, seed: int) -> dict[str, float]:
     u = model.predict_memberships(X) if model.memberships_ is None else model.memberships_
     row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
     if len(np.unique(model.labels_[u.any(axis=1)])) < 2:
         return row
+    if getattr(model, "metric", None) == "cosine":
+        values = unit_rows(values)
     row["valley_depth"] = metrics.valley_depth(values, model.labels_)
     row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
         values, u, sample_size=sample_size, random_state=seed
@@ -242,7 +243,7 @@ def select_sparsity(
     ----------
     estimator : SparseKMeans or SparseSubspaceKMeans
         Gives ``n_clusters``, ``init``, ``random_state`` and ``n_threads``.
-    X : array-like or data frame of shape (n_samples, n_features)
+    X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
     candidates : iterable of float, optional
         By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.
     n_permutations : int, default=10

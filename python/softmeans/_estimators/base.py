@@ -6,7 +6,7 @@ import inspect
 import os
 import warnings
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,7 +24,13 @@ from .._results.result import ClusteringResult
 from .._results.storage import SavedModel, write
 from .._rows.arrays import as_doubles
 from .._rows.choose import table_of
-from .._rows.frames import feature_names_of, is_instance, naming_columns, with_column_name
+from .._rows.frames import (
+    feature_names_of,
+    is_instance,
+    naming_columns,
+    with_column_name,
+    with_gaps_filled,
+)
 from .._rows.tables import Output, Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
 
@@ -50,7 +56,10 @@ n_threads : int or None, default=None
 verbose : bool, default=False
     Whether to draw a progress bar.
 store_memberships : bool, default=True
-    Whether to build ``memberships_``."""
+    Whether to build ``memberships_``.
+missing : {"error", "ignore"}, default="error"
+    With "ignore", NaN, nulls and masked entries are gaps, and a row is judged by the features
+    that it has. A row with none gets the label -1 and memberships of 0."""
 
 _SHARED_ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)
@@ -92,6 +101,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     n_threads: int | None = None
     verbose: bool = False
     store_memberships: bool = True
+    missing: Literal["error", "ignore"] = "error"
 
     #: The core's name for the method. Users' subclasses inherit it.
     _method: ClassVar[str]
@@ -134,8 +144,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
         Parameters
         ----------
-        X : array-like, data frame, memory map or Dask array of shape (n_samples, n_features)
-            Finite numbers. float32 is computed on in float32, and other types in float64.
+        X : array-like, data frame, sparse matrix, memory map or Dask array
+            Samples x features. float32 is computed on in float32, and other types in float64.
             For a Dask array, the results for each row are lazy Dask arrays.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
@@ -157,6 +167,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             memberships=memberships if stored else None,
             outliers=outliers,
             noise=noise,
+            cosine=parameters.get("metric") == "cosine",
             warning_kinds=tuple(kind for kind, _, _ in doubts),
             warnings=tuple(
                 with_column_name(X, *about) if about and hasattr(X, "columns") else text
@@ -196,13 +207,21 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """
         return self._assign(X, "outlier_scores")[:, 0]
 
+    def impute(self, X: Any) -> Any:
+        """A copy of ``X``, of the same kind, with its gaps filled from the row's clusters.
+
+        A gap gets the centres' values, weighted by the row's memberships to the power m. A row with
+        nothing observed gets a middle value of each column.
+        """
+        return with_gaps_filled(X, self._assign(X, "imputed"))
+
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.
 
         Terms that depend on no row, such as a penalty on the feature weights, are left out.
         """
         with naming_columns(X):
-            return -self._checked(X, sample_weight).loss(self._predictor)
+            return -self._checked(X, sample_weight).loss(self._predictor.reading(vars(self)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the fitted model, with its whole result, to one file for ``softmeans.load``.
@@ -219,7 +238,13 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        tags.input_tags.allow_nan = self.missing == "ignore"
+        tags.input_tags.sparse = not self._needs_whole_rows()
         return tags
+
+    def _needs_whole_rows(self) -> bool:
+        """Whether it takes only dense rows that are complete or empty."""
+        return False
 
     def _is_hard(self) -> bool:
         """Whether every membership is 0 or 1."""
@@ -257,7 +282,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with naming_columns(X):
-            labels, matrix, *_ = self._checked(X).assign(self._predictor, output)
+            table, missing = self._checked(X), "ignore" if output == "imputed" else self.missing
+            predictor = self._predictor.reading({"missing": missing})
+            labels, matrix, *_ = table.assign(predictor, output)
         found: NDArray[Any] = labels if output == "labels" else matrix
         return found
 

@@ -25,7 +25,10 @@ class FuzzyCMeans(ProbabilisticClusterer):
         The fuzzifier: near 1 the clusters are hard. "auto" takes 2, or less where the data have so
         many dimensions that 2 would merge the centres.
     accelerate : bool, default=True
-        Whether to extrapolate the centres by Anderson's method. The objective still never rises.
+        Whether to take longer steps, by a quasi-Newton method. The objective still never rises.
+    metric : {"euclidean", "cosine"}, default="euclidean"
+        "cosine" compares directions, as suits documents and embeddings: rows and centres are scaled
+        to unit length. A row of zeros gets the label -1.
     {shared parameters}
 
     Attributes
@@ -47,6 +50,7 @@ class FuzzyCMeans(ProbabilisticClusterer):
     _: KW_ONLY
     m: float | Literal["auto"] = "auto"
     accelerate: bool = True
+    metric: Literal["euclidean", "cosine"] = "euclidean"
 
     m_: float = field(init=False)
     _own_fields = ("m",)
@@ -73,7 +77,7 @@ class GustafsonKessel(ProbabilisticClusterer):
     max_iter : int, default=1000
     tol : float, default=1e-5
         Applies to the relative change of the covariances too.
-    init, n_init, random_state, n_threads, verbose, store_memberships
+    init, n_init, random_state, n_threads, verbose, store_memberships, missing
         As for FuzzyCMeans.
 
     Attributes
@@ -100,6 +104,9 @@ class GustafsonKessel(ProbabilisticClusterer):
     m_: float = field(init=False)
     _own_fields = ("covariances", "m")
 
+    def _needs_whole_rows(self) -> bool:
+        return self.covariance_type == "full"
+
 
 @dataclass(eq=False, repr=False)
 class FuzzyCMeansADMM(ProbabilisticClusterer):
@@ -121,7 +128,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         convergence differ from those that ``predict_memberships`` gives.
     max_iter : int, default=1000
     tol : float, default=1e-3
-    init, n_init, random_state, n_threads, verbose, store_memberships
+    init, n_init, random_state, n_threads, verbose, store_memberships, missing
         As for FuzzyCMeans.
 
     Attributes
@@ -145,3 +152,6 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     covariances_: NDArray[np.float64] = field(init=False)
     penalty_: float = field(init=False)
     _own_fields = ("covariances", "penalty")
+
+    def _needs_whole_rows(self) -> bool:
+        return True

@@ -24,6 +24,9 @@ class REFCMFS(ProbabilisticClusterer):
         The most clusters that a row belongs to.
     loss : {"l21", "squared"}, default="l21"
         "squared" squares the distances, as the paper's simREFCMFS does, and is not robust.
+    metric : {"euclidean", "cosine"}, default="euclidean"
+        "cosine" compares directions, as suits documents and embeddings: rows and centres are scaled
+        to unit length. A row of zeros gets the label -1.
     {shared parameters}
 
     Attributes
@@ -43,6 +46,7 @@ class REFCMFS(ProbabilisticClusterer):
     m: float = 1.1
     n_nonzero: int = 3
     loss: Literal["l21", "squared"] = "l21"
+    metric: Literal["euclidean", "cosine"] = "euclidean"
 
     def _is_hard(self) -> bool:
         return self.n_nonzero == 1

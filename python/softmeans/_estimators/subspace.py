@@ -141,6 +141,9 @@ class WLFC(_Weighted):
     gamma_: float = field(init=False)
     _own_fields = (*_WEIGHTS, "gamma")
 
+    def _needs_whole_rows(self) -> bool:
+        return True
+
 
 class _Hard(_Weighted):
     def _is_hard(self) -> bool:

@@ -23,6 +23,7 @@ class ResultFields:
     warning_kinds: tuple[str, ...] = ()
     feature_names: NDArray[Any] | None = None
     index: Any = None
+    cosine: bool = False
     m: float | None = None
     gamma: float | None = None
     widths: NDArray[np.float64] | None = None

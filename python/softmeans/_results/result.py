@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .fields import ResultFields
 from .summary import summarize
@@ -31,6 +31,8 @@ class ClusteringResult(ResultFields):
         The input's column names.
     index : pandas.Index or None
         The input's row index.
+    cosine : bool
+        Whether the centres are directions, of unit length.
     noise : ndarray of bool
         The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
     """
@@ -80,6 +82,18 @@ class ClusteringResult(ResultFields):
             f"n_iter={self.n_iter}, converged={self.converged})"
         )
 
-    def summary(self) -> str:
-        """A table of the clusters with their centres or leading features, as text to print."""
-        return summarize(self)
+    def summary(self, feature_names: ArrayLike | None = None) -> str:
+        """A table of the clusters with their centres or leading features, as text to print.
+
+        Parameters
+        ----------
+        feature_names : array-like of shape (n_features,), optional
+            Such as a vectoriser's ``get_feature_names_out()``. Each cluster is then described by
+            its leading terms: those in which its centre most exceeds the mean.
+        """
+        if feature_names is None:
+            return summarize(self, terms=False)
+        names, d = np.asarray(feature_names, dtype=object), self.cluster_centers.shape[1]
+        if names.shape != (d,):
+            raise ValueError(f"feature_names must have shape ({d},), got shape {names.shape}")
+        return summarize(replace(self, feature_names=names), terms=True)

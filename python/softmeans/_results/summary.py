@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .fields import ResultFields
 
 _SHOWN = 5
+_TERMS = 8
 
 
-def summarize(result: ResultFields) -> str:
+def summarize(result: ResultFields, terms: bool) -> str:
     n, (c, d) = len(result.labels), result.cluster_centers.shape
     outcome = "converged" if result.converged else "stopped without converging"
     lines = [
@@ -20,21 +22,23 @@ def summarize(result: ResultFields) -> str:
     ]
     if result.m is not None:
         lines[1] += f", m = {result.m:.3g}"
+    # On lazy arrays these counts are one pass over the blocks, and only c + 1 numbers come back.
+    empty, *sizes = np.asarray(np.bincount(result.labels + 1, minlength=c + 1))
+    if empty:
+        lines.append(f"{empty:,} rows are empty, and have the label -1")
     if result.noise is not None:
         lines.append(f"{int(result.noise.sum()):,} rows are noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
     if result.outliers is not None:
         lines.append(f"{int(result.outliers.sum()):,} rows are outliers, with no membership at all")
-    lines += ["", *_table(_columns(result))]
+    lines += ["", *_table(_columns(result, np.array(sizes), terms))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)
 
 
-def _columns(result: ResultFields) -> dict[str, list[str]]:
+def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str, list[str]]:
     c = result.n_clusters
-    # On lazy arrays these counts are one pass over the blocks, and only c numbers come back.
-    sizes = np.asarray(np.bincount(result.labels, minlength=c))
     columns = {
         "cluster": [str(j) for j in range(c)],
         "rows": [f"{size:,}" for size in sizes],
@@ -45,17 +49,30 @@ def _columns(result: ResultFields) -> dict[str, list[str]]:
         # Dask's own max fails on a block without rows.
         lazy = hasattr(u, "map_blocks")
         peaks = u.map_blocks(np.max, axis=1, drop_axis=1, dtype=u.dtype) if lazy else u.max(axis=1)
-        sums = np.asarray(np.bincount(result.labels, weights=peaks, minlength=c))
+        sums = np.asarray(np.bincount(result.labels + 1, weights=peaks, minlength=c + 1))[1:]
         columns["mean membership"] = [
             f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)
         ]
+    if result.relevant_features is not None:
+        columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
+    if terms:
+        centers = result.cluster_centers
+        excess = centers - np.average(centers, axis=0, weights=sizes if sizes.any() else None)
+        columns["leading terms"] = [
+            ", ".join(
+                result.feature_name(p)
+                for p in np.argsort(-row, kind="stable")[:_TERMS]
+                if row[p] > 0
+            )
+            for row in excess
+        ]
+        return columns
     if result.feature_weights is None or result.relevant_features is None:
         columns["centre"] = [
             _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))
             for center in result.cluster_centers
         ]
         return columns
-    columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
     columns["leading features (weight)"] = [
         ", ".join(
             f"{result.feature_name(p)} ({weights[p]:.2g})"

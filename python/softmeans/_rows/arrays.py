@@ -9,20 +9,46 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from .. import _core
 from .frames import from_objects, from_pandas, from_polars, is_instance
+from .sparse import Pattern, as_compressed_rows, pattern_of
 
 
 class Rows(NamedTuple):
     """A table in memory, as the core takes it."""
 
+    #: n x d; or for a sparse table, its stored values as one column.
     values: NDArray[Any]
     weights: NDArray[np.float64] | None = None
     first_row: int = 0
+    mask: NDArray[np.bool_] | None = None
+    pattern: Pattern | None = None
 
 
-def as_rows(X: Any, sample_weight: Any = None) -> Rows:
-    values = as_table(X)
-    return Rows(values, as_weights(sample_weight, len(values)))
+def as_matrix(X: Any) -> Any:
+    """``as_table``, except that sparse rows stay sparse, and masked ones masked."""
+    if scipy.sparse.issparse(X):
+        check_shape(X.shape, "X", type(X).__name__)
+        return as_compressed_rows(X)
+    if np.ma.is_masked(X) and X.dtype.kind in "biuf":
+        return np.ma.array(as_table(X.data), mask=X.mask, copy=False)
+    return as_table(X)
+
+
+def as_rows(X: Any, sample_weight: Any = None, first_row: int = 0) -> Rows:
+    X = as_matrix(X)
+    weights = as_weights(sample_weight, X.shape[0])
+    if scipy.sparse.issparse(X):
+        pattern = pattern_of(X)
+        return Rows(np.ascontiguousarray(readable(X.data))[:, None], weights, 0, None, pattern)
+    return Rows(np.ma.getdata(X), weights, first_row, X.mask if np.ma.is_masked(X) else None)
+
+
+def rows_of(X: Any, rows: NDArray[Any]) -> Any:
+    """Some rows of what ``as_matrix`` gave. SciPy trusts indices, so the core checks them."""
+    if scipy.sparse.issparse(X):
+        _core.check_rows(as_rows(X))
+    return X[rows]
 
 
 def as_table(X: Any, name: str = "X") -> NDArray[Any]:
@@ -111,7 +137,7 @@ def _refuse_other_containers(X: Any, name: str) -> None:
             "first, for example with pandas.read_csv, or numpy.load(path, mmap_mode='r')"
         )
     if scipy.sparse.issparse(X):
-        raise TypeError(f"{name} is a sparse matrix, but dense data are needed: pass X.toarray()")
+        raise TypeError(f"{name} is a sparse matrix, but must be dense: pass {name}.toarray()")
     if is_instance(X, "polars", "LazyFrame"):
         raise TypeError(f"{name} is a lazy frame: pass {name}.collect()")
     if hasattr(X, "__dask_graph__") and X.__dask_graph__() is not None:

@@ -10,12 +10,13 @@ from typing import Any
 import dask.array as da
 import dask.base
 import numpy as np
+import scipy.sparse
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from .. import _core
 from .._runtime import thread_count
-from .arrays import Rows, as_table, as_weights, check_shape, readable_dtype
+from .arrays import Rows, as_rows, as_weights, check_shape, readable_dtype
 from .tables import Assignment, Output, Progress
 
 #: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
@@ -149,10 +150,11 @@ def _matching_weights(sample_weight: Any, X: Any) -> Any:
 
 
 def _rows(block: Any, weights: Any, first_row: int) -> Rows:
-    values = (
-        as_table(block) if block.shape[0] else np.empty(block.shape, readable_dtype(block.dtype))
-    )
-    return Rows(values, as_weights(weights, len(values)), first_row)
+    if scipy.sparse.issparse(block):
+        raise TypeError("X has sparse blocks, which are not supported; pass one SciPy matrix")
+    if not block.shape[0]:
+        return Rows(np.empty(block.shape, readable_dtype(block.dtype)), None, first_row)
+    return as_rows(block, weights, first_row)
 
 
 def _run(task: bytes, threads: int, *block: Any) -> bytes:
@@ -164,11 +166,12 @@ def _merge(reports: list[bytes]) -> bytes:
 
 
 def _pick(indices: NDArray[np.int64], *block: Any) -> tuple[NDArray[Any], NDArray[Any]]:
-    values, weights, first_row = _rows(*block)
-    local = indices - first_row
-    return values[local].astype(np.float64), np.ones(len(local)) if weights is None else weights[
-        local
-    ]
+    rows = _rows(*block)
+    local = indices - rows.first_row
+    values = rows.values[local].astype(np.float64)
+    if rows.mask is not None:
+        values[rows.mask[local]] = np.nan
+    return values, np.ones(len(local)) if rows.weights is None else rows.weights[local]
 
 
 def _assign(predictor: _core.Predictor, output: Output, threads: int, *block: Any) -> Any:

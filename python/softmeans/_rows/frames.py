@@ -47,6 +47,23 @@ def naming_columns(X: Any) -> Iterator[None]:
         raise
 
 
+def with_gaps_filled(X: Any, filled: Any) -> Any:
+    """The imputed values as the kind of table that ``X`` is. Complete columns stay as they are."""
+    if is_instance(X, "pandas", "DataFrame"):
+        out = X.copy()
+        for p in np.flatnonzero(np.isnan(from_pandas(X)).any(axis=0)):
+            out.isetitem(p, filled[:, p])
+        return out
+    if is_instance(X, "polars", "DataFrame"):
+        gaps, series = np.isnan(from_polars(X)).any(axis=0), sys.modules["polars"].Series
+        return X.with_columns(
+            series(X.columns[p], filled[:, p]) for p in np.flatnonzero(gaps).tolist()
+        )
+    if is_instance(X, "pyarrow", "Table"):
+        return type(X).from_arrays(list(filled.T), names=X.column_names)
+    return np.ma.array(filled) if np.ma.isMaskedArray(X) else filled
+
+
 def _not_numeric(name: str, column: object, what: str) -> ValueError:
     return ValueError(
         f"column {column!r} of {name} is not numeric: {what}. Drop it, or encode it as numbers"

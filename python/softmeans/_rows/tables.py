@@ -7,9 +7,9 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from .. import _core
 from .._runtime import thread_count
-from .arrays import as_rows
+from .arrays import as_matrix, as_rows
 
-Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores"]
+Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
 #: Labels, the matrix that was asked for, and the flags of the outliers and of the noise, or None.
 Assignment: TypeAlias = tuple[Any, ...]
 Progress: TypeAlias = Callable[[str, int, int], None] | None
@@ -32,8 +32,8 @@ class LocalTable:
 
     def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:
         self.threads = thread_count(n_threads)
-        self.rows = as_rows(X, sample_weight)
-        self.values: Any = self.rows.values
+        self.values: Any = as_matrix(X)
+        self.rows = as_rows(self.values, sample_weight)
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress

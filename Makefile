@@ -41,7 +41,7 @@ reproduce: install $(VENV)/.bench
 	$(BIN)/python -m benches.papers $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 pictures: install $(VENV)/.test
-	for name in photograph wide_table noisy; do \
+	for name in photograph wide_table noisy expression; do \
 		$(BIN)/python examples/$$name.py docs/images/$$name.png || exit 1; \
 	done
 

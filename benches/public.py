@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 from sklearn import datasets
+from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import scale
 
 BUNDLED = {
@@ -23,7 +25,8 @@ BATTERY = """
 
 
 class Labelled(NamedTuple):
-    X: NDArray[np.float64]
+    #: Dense, or for documents sparse.
+    X: Any
     y: NDArray[Any]
     c: int
 
@@ -38,7 +41,12 @@ class PublicData:
             X, y = BUNDLED[name](return_X_y=True)
         elif self.folder and (path := self.folder / f"{name}.npz").exists():
             with np.load(path, allow_pickle=False) as file:
-                X, y = file["X"], file["y"]
+                if "indptr" in file:
+                    parts = file["data"].astype(np.float64), file["indices"], file["indptr"]
+                    counts = scipy.sparse.csr_array(parts, shape=tuple(file["shape"]))
+                    return Labelled(counts, file["y"], len(np.unique(file["y"])))
+                X = file["X"]
+                y = file["y"] if "y" in file else np.zeros(len(X))
         else:
             self.missing.add(name)
             return None
@@ -49,6 +57,13 @@ class PublicData:
     def each(self, *names: str) -> dict[str, Labelled]:
         """Those of the sets that are at hand."""
         return {name: found for name in names if (found := self.load(name))}
+
+    def documents(self) -> dict[str, Labelled]:
+        """The collections of term counts, as tf-idf."""
+        sets = self.each("classic4", "re0", "tr41").items()
+        return {
+            name: data._replace(X=TfidfTransformer().fit_transform(data.X)) for name, data in sets
+        }
 
     def battery(self) -> dict[str, Labelled]:
         """The sets in the folder `battery`, those from UCI z-scored."""

@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import fcm, large, methods, whole
+from . import fcm, kinds, large, methods, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -16,9 +16,11 @@ if __name__ == "__main__":
     print(f"softmeans {sm.__version__}, {sm.instruction_set()}, {THREADS} threads")
     parts = {
         "whole": lambda: whole.whole_fits(public),
-        "sparse": lambda: whole.sparse_fits(public),
+        "sskm": lambda: whole.sparse_fits(public),
         "skfuzzy": lambda: whole.against_scikit_fuzzy(public),
         "sweeps": fcm.sweeps,
+        "gaps": kinds.gaps,
+        "sparse": lambda: kinds.sparse(public),
         "scaling": fcm.scaling,
         "fits": fcm.whole_fits,
         "memory": fcm.memory,

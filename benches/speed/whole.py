@@ -37,7 +37,9 @@ def sets(public: PublicData) -> Iterator[tuple[str, NDArray[Any], int]]:
         yield f"{n:,} x {d} blobs", blobs(n, d, c, spread)[0].astype(np.float32), c
 
 
-def _fits(methods: list[Any], X: NDArray[Any], c: int) -> tuple[NDArray[Any], list[list[Any]]]:
+def fits_in_turn(
+    methods: list[Any], X: NDArray[Any], c: int
+) -> tuple[NDArray[Any], list[list[Any]]]:
     """Each method's median seconds, and its fits. They take turns."""
     runs = [[timed(method(c, random_state=seed).fit, X) for method in methods] for seed in SEEDS]
     seconds = np.median([[run[0] for run in turn] for turn in runs], axis=0)
@@ -53,7 +55,7 @@ def whole_fits(public: PublicData) -> None:
 
     def rows() -> Iterator[list[object]]:
         for name, X, c in sets(public):
-            (peer, *own), (_, *fits) = _fits([KMeans, sm.FuzzyCMeans, sm.REFCMFS], X, c)
+            (peer, *own), (_, *fits) = fits_in_turn([KMeans, sm.FuzzyCMeans, sm.REFCMFS], X, c)
             ratios.append(np.array(own) / peer)
             for seconds, models in zip(own, fits, strict=True):
                 objective = np.mean([model.objective_ for model in models])
@@ -79,7 +81,7 @@ def sparse_fits(public: PublicData) -> None:
     def rows() -> Iterator[list[object]]:
         for name, data in public.each("mfeat", "jasper", "landsat").items():
             X = scale(data.X) if name == "mfeat" else data.X
-            (peer, own), (_, fits) = _fits([KMeans, sm.SparseSubspaceKMeans], X, data.c)
+            (peer, own), (_, fits) = fits_in_turn([KMeans, sm.SparseSubspaceKMeans], X, data.c)
             bounds = ", ".join(f"{model.s_:.1f}" for model in fits)
             objective = f"{np.mean([model.objective_ for model in fits]):.6g}"
             yield [name, f"{own:.2f}", f"{peer:.3f}", f"{own / peer:.1f}", bounds, objective]
@@ -95,7 +97,7 @@ def against_scikit_fuzzy(public: PublicData) -> None:
         pixels = load_sample_image("china.jpg").reshape(-1, 3).astype(np.float64)
         found = {name: (data.X, data.c) for name, data in public.each("usps", "jasper").items()}
         for name, (X, c) in {**found, "china.jpg, 8": (pixels, 8)}.items():
-            (own,), ([model, *_],) = _fits([sm.FuzzyCMeans], X, c)
+            (own,), ([model, *_],) = fits_in_turn([sm.FuzzyCMeans], X, c)
             peer, result = timed(
                 lambda X=X, c=c, m=model.m_: skfuzzy.cmeans(X.T, c, m, 0.005, 1000, seed=0)
             )

@@ -70,6 +70,21 @@ def test_format_1_still_opens(file):
     assert model.result_.summary().count("33.3%") == 3
 
 
+@pytest.mark.parametrize(
+    "file", sorted(FIXTURES.with_name("format2").glob("*.softmeans")), ids=lambda file: file.stem
+)
+def test_format_2_still_opens(file):
+    model = sm.load(file)
+    with np.load(file.with_name("expected.npz")) as expected:
+        X = pd.DataFrame(expected[f"{file.stem}.X"], columns=list("abcd"))
+        for method in ("predict_memberships", "transform", "outlier_scores", "impute"):
+            found = np.asarray(getattr(model, method)(X))
+            np.testing.assert_allclose(found, expected[f"{file.stem}.{method}"], 1e-9, 1e-12)
+        assert model.result_.warning_kinds == tuple(expected[f"{file.stem}.kinds"])
+    assert_array_equal(model.result_.noise, model.outlier_scores(X) > 3)
+    assert model.result_.cosine == ("cosine" in file.stem)
+
+
 def test_format_1_warnings_get_their_kinds(path):
     kinds = {
         "the fit did not converge in max_iter=1 iterations; raise max_iter or tol": "not_converged",

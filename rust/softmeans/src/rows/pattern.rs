@@ -34,6 +34,14 @@ macro_rules! indices {
                 }
             }
 
+            /// For indices that are known to fit.
+            #[allow(clippy::unnecessary_cast)]
+            pub(super) fn append_to(&self, places: Range<usize>, out: &mut Vec<u32>) {
+                match self {
+                    $(Self::$variant(all) => out.extend(all[places].iter().map(|&index| index as u32))),*
+                }
+            }
+
             /// Visits some of them. A negative one comes as a huge one.
             #[inline]
             #[allow(clippy::unnecessary_cast)]

@@ -207,8 +207,10 @@ impl<'a> Samples<'a> {
         let places = pattern.places(row..row + 1);
         values.resize(places.len(), T::default());
         with_view!(&self.values, |view| convert(view.slice(s![places.clone(), ..]), values));
-        pattern.columns.each(places, |p| columns.push(p as u32));
-        if !columns.is_sorted_by(|a, b| a < b) || values.contains(&T::default()) {
+        pattern.columns.append_to(places, columns);
+        let is_unsorted =
+            columns.windows(2).fold(false, |found, pair| found | (pair[0] >= pair[1]));
+        if is_unsorted || values.iter().fold(false, |found, &x| found | (x == T::default())) {
             let mut entries = Vec::from_iter(columns.drain(..).zip(values.drain(..)));
             entries.sort_by_key(|entry| entry.0);
             for same in entries.chunk_by(|a, b| a.0 == b.0) {

@@ -44,11 +44,15 @@ impl<T: Real> Sparse<T> {
             samples.read_row(row, &mut self.read);
             let has_direction = !reading.is_cosine() || normalize(&mut self.read.values, self.d);
             let (first, first_gap) = (self.entries.len(), self.gaps.len());
-            for (&p, x) in self.read.columns.iter().zip(&self.read.values) {
-                match x.get() * affine.scale {
-                    z if z.is_nan() => self.gaps.push(p),
-                    z => self.entries.push((p, T::of(z.clamp(-limit, limit)))),
-                }
+            let (values, columns) = (&self.read.values, self.read.columns.iter().copied());
+            let entries = columns
+                .zip(values.iter().map(|x| T::of((x.get() * affine.scale).clamp(-limit, limit))));
+            // Without a branch for each value, this test and the usual case are vectorised.
+            if values.iter().fold(false, |found, x| found | x.get().is_nan()) {
+                self.gaps.extend(entries.clone().filter(|(_, z)| z.get().is_nan()).map(|(p, _)| p));
+                self.entries.extend(entries.filter(|(_, z)| !z.get().is_nan()));
+            } else {
+                self.entries.extend(entries);
             }
             self.rows.push([first..self.entries.len(), first_gap..self.gaps.len()]);
             *observed = T::of(if has_direction {
@@ -73,13 +77,11 @@ impl<T: Real> Sparse<T> {
         // Relative errors stay below about 1e-10 in f64 and 1e-4 in f32.
         let trusted = if T::MANTISSA > 32 { 1e-5 } else { 1e-3 };
         for (i, (entries, gaps)) in self.each().enumerate() {
-            products.fill(T::default());
-            gather(&table.points, entries, |x| x, &mut products);
+            gather::<T, false>(&table.points, entries, &mut products);
             if table.weights.is_empty() {
                 squares.fill(T::of(entries.iter().map(|(_, x)| x.get() * x.get()).sum()));
             } else {
-                squares.fill(T::default());
-                gather(&table.weights, entries, |x| x * x, &mut squares);
+                gather::<T, true>(&table.weights, entries, &mut squares);
             }
             for (j, norm) in table.norms.iter().enumerate() {
                 let term = |&p: &u32| {
@@ -101,15 +103,14 @@ impl<T: Real> Sparse<T> {
     pub fn products(&self, centers: &Centers<T>, out: &mut Plane<T>) {
         let mut products = vec![T::default(); run_length::<T>(centers.len())];
         for (i, (entries, _)) in self.each().enumerate() {
-            products.fill(T::default());
-            gather(&centers.by_feature().points, entries, |x| x, &mut products);
+            gather::<T, false>(&centers.by_feature().points, entries, &mut products);
             (0..centers.len()).for_each(|j| out.row_mut(j)[i] = products[j]);
         }
     }
 
     pub fn add_means(&self, pulls: &Plane<T>, sums: &mut Means) {
         sums.about_origin = true;
-        self.add(pulls, |x| x, &mut sums.by_feature);
+        self.add::<false>(pulls, &mut sums.by_feature);
         if self.has_gaps {
             // Summed afresh for each tile, so that a feature which no row has comes to exactly 0.
             let mut lacking = vec![0.0; self.d];
@@ -129,10 +130,10 @@ impl<T: Real> Sparse<T> {
 
     pub fn add_variances(&self, pulls: &Plane<T>, sums: &mut Variances) {
         self.add_means(pulls, &mut sums.means);
-        self.add(pulls, |x| x * x, &mut sums.by_feature);
+        self.add::<true>(pulls, &mut sums.by_feature);
     }
 
-    fn add(&self, pulls: &Plane<T>, factor: impl Fn(f64) -> f64 + Copy, Runs(table): &mut Runs) {
+    fn add<const SQUARED: bool>(&self, pulls: &Plane<T>, Runs(table): &mut Runs) {
         let mut own = vec![0.0; run_length::<f64>(pulls.height())];
         if table.is_empty() {
             *table = vec![0.0; self.d * own.len()];
@@ -140,7 +141,7 @@ impl<T: Real> Sparse<T> {
         for (i, (entries, _)) in self.each().enumerate() {
             (0..pulls.height()).for_each(|j| own[j] = pulls.row(j)[i].get());
             if own.iter().any(|&pull| pull != 0.0) {
-                scatter(&own, entries, factor, table);
+                scatter::<T, SQUARED>(&own, entries, table);
             }
         }
     }

@@ -25,9 +25,9 @@ def summarize(result: ResultFields, terms: bool) -> str:
     # On lazy arrays these counts are one pass over the blocks, and only c + 1 numbers come back.
     empty, *sizes = np.asarray(np.bincount(result.labels + 1, minlength=c + 1))
     if empty:
-        lines.append(f"{empty:,} rows are empty, and have the label -1")
+        lines.append(f"{_rows_are(empty)} empty, with the label -1")
     if result.noise is not None:
-        lines.append(f"{int(result.noise.sum()):,} rows are noise, with an outlier score above 3")
+        lines.append(f"{_rows_are(result.noise.sum())} noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
     if result.outliers is not None:
@@ -35,6 +35,11 @@ def summarize(result: ResultFields, terms: bool) -> str:
     lines += ["", *_table(_columns(result, np.array(sizes), terms))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)
+
+
+def _rows_are(count: Any) -> str:
+    number = int(count)
+    return "1 row is" if number == 1 else f"{number:,} rows are"
 
 
 def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str, list[str]]:

@@ -37,8 +37,11 @@ impl Geometry {
             return Err(Error::Input("sample_weight is zero for every row".into()));
         }
         if let Some(column) = (0..d).find(|&p| survey.low[p] > survey.high[p]) {
-            let nothing =
-                "X has no row with weight, a value, and under the cosine one other than 0";
+            let nothing = if reading.is_cosine() {
+                "X has no row with a direction: all are zero, missing or of weight 0"
+            } else {
+                "X has no row with a value: all are missing or of weight 0"
+            };
             let is_all = survey.low.iter().all(|low| low.is_infinite());
             return Err(if is_all {
                 Error::Input(nothing.into())

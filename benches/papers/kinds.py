@@ -22,9 +22,9 @@ from .trials import fitted, repeat, spread
 def _removed(public: PublicData) -> Iterator[list[str]]:
     for name, data in public.each("iris", "wine", "seeds", "mfeat", "landsat").items():
         X = data.X if name == "landsat" else scale(data.X)
-        model = sm.FuzzyCMeans(data.c, missing="ignore")
-        # Several starts, so that both fits are compared at their best minimum.
-        complete = fitted(model.set_params(n_init=5), X, 0)[0]
+        # Several starts, so that the error is that of the gaps, and not of another local minimum.
+        model = sm.FuzzyCMeans(data.c, missing="ignore", n_init=5)
+        complete = fitted(sm.FuzzyCMeans(data.c, n_init=30), X, 0)[0]
 
         def trial(
             seed: int, X: Any = X, model: Any = model, complete: Any = complete

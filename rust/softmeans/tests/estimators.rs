@@ -26,8 +26,9 @@ fn all(c: usize) -> Vec<Box<dyn Estimator + Sync>> {
 
 /// Three clumps, with row i in clump i % 3.
 fn clumps(n: usize) -> Array2<f64> {
-    let noise =
-        |k: usize| (0..3).map(|t| ((k * k + t) as f64 * (1.3 + t as f64)).sin()).sum::<f64>();
+    // A sum of three even draws has one peak, so that a method which counts peaks finds three.
+    let even = |k: usize| (1e4 * (k as f64).sin().abs()).fract();
+    let noise = |k: usize| (0..3).map(|t| 2.0 * even(3 * k + t) - 1.0).sum::<f64>();
     Array2::from_shape_fn((n, 3), |(i, p)| 30.0 * (i % 3) as f64 + noise(3 * i + p))
 }
 

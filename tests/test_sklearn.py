@@ -11,6 +11,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import softmeans as sm
+from softmeans._estimators.base import ProbabilisticClusterer
 from support import ESTIMATORS, blobs, doubts_allowed, every_estimator, make
 
 
@@ -30,7 +31,10 @@ def expected_failures(estimator):
     expected_failed_checks=expected_failures,
     xfail_strict=False,
 )
-def test_estimator_checks(estimator, check):
+def test_estimator_checks(estimator, check, monkeypatch):
+    if check.func.__name__ in ("check_estimator_sparse_array", "check_estimator_sparse_matrix"):
+        # They take whatever has this alias of predict_memberships for a classifier.
+        monkeypatch.delattr(ProbabilisticClusterer, "predict_proba")
     check(estimator)
 
 

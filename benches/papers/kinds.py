@@ -1,6 +1,7 @@
 """Tables with gaps, and documents."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -85,10 +86,14 @@ def documents(public: PublicData) -> None:
         scores = (repeat(lambda seed, data=data: trial(data, seed), 5)[0] for data in sets.values())
         return [title, *(spread(each, 3) for each in scores)]
 
-    subspace = [sm.PFSCM, sm.EntropyWeightedKMeans, sm.SparseKMeans, sm.SparseSubspaceKMeans]
+    plain = [KMeans, sm.FuzzyCMeans, sm.PFSCM, sm.EntropyWeightedKMeans]
     methods = {
         "FuzzyCMeans, cosine": lambda c: sm.FuzzyCMeans(c, metric="cosine"),
         "REFCMFS, cosine": lambda c: sm.REFCMFS(c, metric="cosine"),
-        **{method.__name__: method for method in [KMeans, sm.FuzzyCMeans, *subspace]},
+        **{method.__name__: method for method in plain},
+        **{
+            f"{method.__name__}, max_features=1000": partial(method, max_features=1000)
+            for method in (sm.SparseKMeans, sm.SparseSubspaceKMeans)
+        },
     }
     table("NMI on tf-idf, 5 seeds", ["method", *sets], (row(*item) for item in methods.items()))

@@ -85,8 +85,17 @@ impl Geometry {
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.
     pub fn expand<A: Copy + Default>(&self, compact: &Array2<A>) -> Array2<A> {
         let mut whole = Array2::default((compact.nrows(), self.low.len()));
-        compact.indexed_iter().for_each(|((j, p), &value)| whole[[j, self.varying[p]]] = value);
+        for (mut whole, row) in whole.rows_mut().into_iter().zip(compact.rows()) {
+            self.varying.iter().zip(row).for_each(|(&p, &value)| whole[p] = value);
+        }
         whole
+    }
+
+    /// The columns that vary. Unlike `select`, it goes row by row, which matters for many columns.
+    pub fn compact(&self, whole: &Array2<f64>) -> Array2<f64> {
+        Array2::from_shape_fn((whole.nrows(), self.varying.len()), |(j, p)| {
+            whole[[j, self.varying[p]]]
+        })
     }
 }
 

@@ -58,10 +58,10 @@ impl<'a> Weights<'a> {
         sums: &Variances,
         reweigh: &mut Reweigh,
     ) -> Step {
-        let varying = &self.data.geometry.varying;
+        let geometry = self.data.geometry;
         let moved = self.data.recenter(partition, &sums.means);
-        let within = sums.scatter().select(Axis(1), varying);
-        let centers = partition.centers.select(Axis(1), varying);
+        let within = geometry.compact(&sums.scatter());
+        let centers = geometry.compact(&partition.centers);
         let mean = sums.means.mass.dot(&centers) / sums.means.mass.sum();
         let total = within.sum_axis(Axis(0)) + sums.means.mass.dot(&(centers - mean).pow2());
 

@@ -44,7 +44,7 @@ height = -(-len(cores) // 3)
 figure, axes = plt.subplots(height, 3, figsize=(12, 2.8 * height), layout="constrained")
 for j, ax in enumerate(axes.flat):
     if j < len(cores):
-        plot.profiles(model, profiles, cluster=j, ax=ax)
+        plot.profiles(model, profiles, cluster=j, ax=ax).tick_params("x", rotation=90)
     else:
         ax.set_axis_off()
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "expression.png", dpi=70)

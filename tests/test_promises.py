@@ -103,7 +103,8 @@ def test_running_out_of_iterations_warns(name):
     X = np.random.default_rng(0).normal(size=(300, 4))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ClusteringWarning)
-        model = make(name, init="random", max_iter=1, tol=1e-12).fit(X)
+        # Below rounding, as Euclidean ADMM starts from what is already its minimum.
+        model = make(name, init="random", max_iter=1, tol=1e-20).fit(X)
     assert not model.converged_
     assert "not_converged" in model.result_.warning_kinds
     assert len(model.result_.warning_kinds) == len(model.result_.warnings) == len(caught)

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 import softmeans as sm
 from softmeans.datasets import make_sskm_experiment
 from softmeans.selection import schwaemmle_jensen_m, select_n_clusters, select_sparsity
-from support import blobs, make
+from support import blobs, doubts_allowed, make
 
 
 @pytest.mark.parametrize("name", ["fcm", "refcmfs", "pfscm", "pcm", "ewkm"])
@@ -72,6 +72,7 @@ def test_bad_requests_are_refused(name, arguments, message):
         select_n_clusters(make(name), blobs()[0], **arguments)
 
 
+@doubts_allowed
 @pytest.mark.parametrize("name", ["skm", "sskm"])
 def test_the_gap_curve_is_what_auto_uses(name, capsys):
     X = make_sskm_experiment(random_state=0).X

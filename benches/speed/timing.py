@@ -59,4 +59,4 @@ def plain_fcm(m: float = 2.0) -> sm.FuzzyCMeans:
 
 
 def shape(n: int, d: int, c: int) -> str:
-    return f"{n:,} x {d}, c = {c}"
+    return f"{n:,} x {d:,}, c = {c}"

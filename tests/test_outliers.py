@@ -16,7 +16,8 @@ def test_scores_equal_the_reference_and_mark_the_noise(name):
     scores = model.outlier_scores(X)
     assert_allclose(scores, outlier_scores(model.transform(X), model.predict(X)), atol=1e-9)
     assert_array_equal(model.result_.noise, scores > 3)
-    assert f"\n{(scores > 3).sum()} rows are noise" in model.result_.summary()
+    rows = "1 row is" if (scores > 3).sum() == 1 else f"{(scores > 3).sum()} rows are"
+    assert f"\n{rows} noise" in model.result_.summary()
     assert model.outlier_scores(X[:5] + 500).min() > 10
     assert_allclose(make(name).fit(X * 1e6).outlier_scores(X * 1e6), scores, atol=1e-3)
 

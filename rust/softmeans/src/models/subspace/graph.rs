@@ -9,7 +9,6 @@ use crate::random::Random;
 use crate::{Error, Result};
 use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
-use ndarray::Axis;
 use rayon::prelude::*;
 use std::collections::HashMap;
 
@@ -63,11 +62,7 @@ impl Graph {
 
 fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
     let monitor = table.whole.monitor;
-    let mut points = table
-        .points(rows)
-        .select(Axis(1), &table.whole.geometry.varying)
-        .as_standard_layout()
-        .into_owned();
+    let mut points = table.whole.geometry.compact(&table.points(rows));
     // The tree splits at midpoints. On a grid, two distinct values always have one between them.
     points.mapv_inplace(|z| (z * 2e14).round() / 2e14 + 0.0);
     let points: Vec<&[f64]> = points.rows().into_iter().filter_map(|row| row.to_slice()).collect();

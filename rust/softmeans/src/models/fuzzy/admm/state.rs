@@ -88,7 +88,7 @@ impl<'a> State<'a> {
     /// `ellipsoids` from the start, it measures their constraints in their own metric.
     pub fn new(table: Subset<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
-        centers = data.geometry.expand(&centers.select(Axis(1), &data.geometry.varying));
+        centers = data.geometry.expand(&data.geometry.compact(&centers));
         let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?.at_most(64);
         let (d, width) = (centers.ncols(), tiling.width);
         let block = |_| match data.monitor.cancelled() {

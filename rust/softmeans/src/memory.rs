@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 use std::fs::read_to_string;
+use std::path::Path;
 
 /// Requests up to this size are not worth a look at the system.
 const SMALL: f64 = 32e6;
@@ -26,11 +27,80 @@ fn can_map(bytes: f64) -> bool {
 /// What Linux could give without killing the process. It grants more address space than that.
 fn available() -> Option<f64> {
     let table = read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = |key: &str| -> Option<f64> {
-        let line = table.lines().find_map(|line| line.strip_prefix(key))?;
-        line.split_whitespace().next()?.parse().ok()
-    };
-    let free = 1024.0 * (kilobytes("MemAvailable:")? + kilobytes("SwapFree:")?);
-    let container = read_to_string("/sys/fs/cgroup/memory.max").ok();
-    Some(container.and_then(|text| text.trim().parse().ok()).map_or(free, |cap| free.min(cap)))
+    let free = 1024.0 * (entry(&table, "MemAvailable:")? + entry(&table, "SwapFree:")?);
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    Some(free.min(left_in_groups(Path::new("/sys/fs/cgroup"), &groups)))
+}
+
+/// The least room in the control groups that `/proc/self/cgroup` lists, and in those above them. A job
+/// scheduler such as Slurm limits a group well below the root, and often above the process's own.
+fn left_in_groups(root: &Path, groups: &str) -> f64 {
+    let mut least = f64::INFINITY;
+    for line in groups.lines() {
+        let (mount, [limit, usage, prefix], own) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
+        {
+            [_, "", own] => ("", ["memory.max", "memory.current", ""], own),
+            [_, controllers, own] if controllers.split(',').any(|name| name == "memory") => {
+                ("memory", ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"], own)
+            }
+            _ => continue,
+        };
+        for group in Path::new(own.trim_start_matches('/')).ancestors() {
+            let read = |name: &str| {
+                read_to_string(root.join(mount).join(group).join(name)).unwrap_or_default()
+            };
+            let Ok(limit) = read(limit).trim().parse::<f64>() else { continue };
+            // The use includes cached files, which the kernel drops before it kills anything.
+            let statistics = read("memory.stat");
+            let cached = ["active_file", "inactive_file"]
+                .map(|key| entry(&statistics, &format!("{prefix}{key}")).unwrap_or(0.0));
+            let used = read(usage).trim().parse().unwrap_or(0.0) - cached[0] - cached[1];
+            least = least.min(limit - used.max(0.0));
+        }
+    }
+    least
+}
+
+/// The number after `key` in a table with one entry on each line.
+fn entry(table: &str, key: &str) -> Option<f64> {
+    let mut lines = table.lines().map(str::split_whitespace);
+    lines
+        .find_map(|mut words| words.next().filter(|&word| word == key).and(words.next()))?
+        .parse()
+        .ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn the_tightest_group_above_the_process_counts_less_what_it_uses() {
+        let root = std::env::temp_dir().join(format!("softmeans-groups-{}", std::process::id()));
+        for (file, text) in [
+            ("slurm/memory.max", "9000\n"),
+            ("slurm/job/memory.max", "1000\n"),
+            ("slurm/job/memory.current", "700\n"),
+            ("slurm/job/memory.stat", "anon 400\ninactive_file 200\nactive_file 100\n"),
+            ("slurm/job/step/memory.max", "max\n"),
+            ("other/memory.max", "5\n"),
+            ("memory/memory.limit_in_bytes", "8000\n"),
+            ("memory/job/memory.limit_in_bytes", "500\n"),
+            ("memory/job/memory.usage_in_bytes", "300\n"),
+            ("memory/job/memory.stat", "inactive_file 1\ntotal_inactive_file 50\n"),
+        ] {
+            fs::create_dir_all(root.join(file).parent().unwrap()).unwrap();
+            fs::write(root.join(file), text).unwrap();
+        }
+        let groups = [
+            "0::/slurm/job/step\n",
+            "5:cpu:/other\n4:memory:/job\n0::/\n",
+            "4:memory:/hidden/by/a/container",
+            "0::/",
+        ];
+        let left = groups.map(|groups| left_in_groups(&root, groups));
+        fs::remove_dir_all(root).unwrap();
+        assert_eq!(left, [600.0, 250.0, 8000.0, f64::INFINITY]);
+    }
 }

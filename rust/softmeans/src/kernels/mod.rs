@@ -14,6 +14,7 @@ pub(crate) mod eigen;
 mod emit;
 pub(crate) mod fuzzy;
 pub(crate) mod gaps;
+pub(crate) mod gaussian;
 pub(crate) mod lanes;
 pub(crate) mod load;
 mod math;

@@ -9,9 +9,10 @@ pub(crate) struct Centers<T> {
     pub points: Plane<T>,
     pub(super) form: Form<T>,
     /// The true squared distances are this many times the computed ones. Tiny weights would
-    /// otherwise vanish in `f32`. The rules that go with weights do not notice a common factor.
+    /// otherwise vanish in `f32`. Most rules do not notice a common factor.
     pub gain: f64,
     by_feature: OnceLock<ByFeature<T>>,
+    log_widths: OnceLock<Plane<T>>,
 }
 
 /// The centres as sparse rows read them: a run of clusters for each feature.
@@ -43,33 +44,39 @@ fn plane_of<T: Real>(matrix: &Array2<f64>) -> Plane<T> {
 }
 
 impl<T: Real> Centers<T> {
+    fn new(points: Plane<T>, form: Form<T>, gain: f64) -> Self {
+        Self { points, form, gain, by_feature: OnceLock::new(), log_widths: OnceLock::new() }
+    }
+
     pub fn euclidean(points: &Array2<f64>) -> Self {
         let points = plane_of::<T>(points);
         let norm = |j| points.row(j).iter().map(|v| v.get() * v.get()).sum();
         let norms = (0..points.height()).map(norm).collect();
-        Self { points, form: Form::Euclidean { norms }, gain: 1.0, by_feature: OnceLock::new() }
+        Self::new(points, Form::Euclidean { norms }, 1.0)
     }
 
     pub fn weighted(points: &Array2<f64>, weights: &Array2<f64>) -> Self {
         let gain = weights.fold(f64::MIN_POSITIVE, |most, &w| most.max(w));
-        let weights = plane_of(&(weights / gain));
-        Self {
-            points: plane_of(points),
-            form: Form::Weighted { weights },
-            gain,
-            by_feature: OnceLock::new(),
-        }
+        Self::new(plane_of(points), Form::Weighted { weights: plane_of(&(weights / gain)) }, gain)
     }
 
     pub fn mahalanobis(points: &Array2<f64>, factors: &Array3<f64>) -> Self {
         let (c, d) = points.dim();
         let factors = (0..c).map(|j| Plane::from_fn(d, d, |k, p| factors[[j, k, p]])).collect();
-        Self {
-            points: plane_of(points),
-            form: Form::Mahalanobis { factors },
-            gain: 1.0,
-            by_feature: OnceLock::new(),
-        }
+        Self::new(plane_of(points), Form::Mahalanobis { factors }, 1.0)
+    }
+
+    /// c x d: the logarithm of each cluster's width along each feature, less the mean of its row.
+    pub(super) fn log_widths(&self) -> &Plane<T> {
+        self.log_widths.get_or_init(|| {
+            let log_width = |(j, p): (usize, usize)| {
+                let weight = self.weights().map_or(0.0, |weights| weights.row(j)[p].get());
+                if weight > 0.0 { -0.5 * (weight * self.gain).ln() } else { 0.0 }
+            };
+            let mut all = Array2::from_shape_fn((self.len(), self.points.width()), log_width);
+            all.rows_mut().into_iter().for_each(|mut row| row -= row.mean().unwrap_or(0.0));
+            plane_of(&all)
+        })
     }
 
     pub(super) fn weights(&self) -> Option<&Plane<T>> {

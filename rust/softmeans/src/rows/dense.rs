@@ -141,6 +141,11 @@ impl<T: Real> Dense<T> {
         }
     }
 
+    /// The sums of c x d `values` over each row's own features, if rows have gaps.
+    pub fn observed_sums(&self, values: &Plane<T>, out: &mut Plane<T>) {
+        self.mask.iter().for_each(|mask| product::product(values, &mask.columns, out));
+    }
+
     pub fn products(&self, centers: &Centers<T>, out: &mut Plane<T>) {
         product::product(&centers.points, &self.values.columns, out);
     }

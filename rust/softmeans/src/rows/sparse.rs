@@ -100,6 +100,16 @@ impl<T: Real> Sparse<T> {
         }
     }
 
+    /// The sums of c x d `values` over each row's own features. Over all features they must be 0.
+    pub fn observed_sums(&self, values: &Plane<T>, out: &mut Plane<T>) {
+        for j in 0..values.height() {
+            out.row_mut(j).fill(T::default());
+            for (out, (_, gaps)) in out.row_mut(j).iter_mut().zip(self.each()) {
+                *out = T::of(-gaps.iter().map(|&p| values.row(j)[p as usize].get()).sum::<f64>());
+            }
+        }
+    }
+
     pub fn products(&self, centers: &Centers<T>, out: &mut Plane<T>) {
         let mut products = vec![T::default(); run_length::<T>(centers.len())];
         for (i, (entries, _)) in self.each().enumerate() {

@@ -107,6 +107,19 @@ impl<T: Real> Tile<T> {
         }
     }
 
+    /// Writes what gaps add to the logarithm of each cluster's volume, c x B: that along a row's own
+    /// features, scaled up as its distances are, less that along all. Without gaps it is 0.
+    pub fn log_volumes(&self, centers: &Centers<T>, out: &mut Plane<T>) {
+        if self.scaled_pulls.is_none() {
+            return (0..out.height()).for_each(|j| out.row_mut(j).fill(T::default()));
+        }
+        match &self.kind {
+            Kind::Dense(rows) => rows.observed_sums(centers.log_widths(), out),
+            Kind::Sparse(rows) => rows.observed_sums(centers.log_widths(), out),
+        }
+        lanes::scale_columns(out, &self.scales);
+    }
+
     /// Writes each row's dot product with each centre, c x B.
     pub fn products(&self, centers: &Centers<T>, out: &mut Plane<T>) {
         match &self.kind {

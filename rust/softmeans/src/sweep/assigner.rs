@@ -3,8 +3,10 @@
 use super::rule::Rule;
 use crate::kernels::roots::{self, Sparsity};
 use crate::kernels::shortlist::{LONGEST, Shortlist};
-use crate::kernels::{Emit, Plane, Real, fuzzy, lanes, robust, select, typicality};
+use crate::kernels::{Emit, Plane, Real, fuzzy, gaussian, lanes, robust, select, typicality};
+use crate::rows::centers::Centers;
 use crate::rows::pulls::{Fill, Pulls};
+use crate::rows::tile::Tile;
 
 pub(crate) struct Assigner<'r, T> {
     /// c x B squared distances: what the rule reads.
@@ -64,13 +66,26 @@ enum Steps<'r, T> {
         radii: &'r [f64],
         q: f64,
     },
+    Gaussian {
+        m: f64,
+        power: f64,
+        offsets: &'r [f64],
+        /// The least offset. It is kept out of the costs, where it would only cost digits.
+        common: f64,
+        /// That of the centres, which the sweep multiplies every loss by.
+        gain: f64,
+        costs: Plane<T>,
+        ones: Plane<T>,
+        spare: Plane<T>,
+    },
 }
 
 impl<'r, T: Real> Assigner<'r, T> {
     pub fn new(rule: &'r Rule, c: usize, width: usize) -> Self {
         let plane = |height| Plane::new(height, width);
+        let ones = || Plane::from_fn(1, width, |_, _| 1.0);
         let steps = match *rule {
-            Rule::Hard => Steps::Hard { ones: Plane::from_fn(1, width, |_, _| 1.0) },
+            Rule::Hard => Steps::Hard { ones: ones() },
             Rule::Fuzzy { m } => Steps::Fuzzy { m, powers: plane(c + 2) },
             Rule::Nearest { m, k, squared } => {
                 let (lengths, smallest, powers) = (plane(c), plane(k), plane(c + 2));
@@ -96,6 +111,19 @@ impl<'r, T: Real> Assigner<'r, T> {
             },
             Rule::Plateau { radius, q } => Steps::Plateau { radius, q },
             Rule::Balls { ref radii, q } => Steps::Balls { radii, q },
+            Rule::Gaussian { m, power, ref offsets } => {
+                let common = offsets.iter().copied().fold(f64::INFINITY, f64::min);
+                Steps::Gaussian {
+                    m,
+                    power,
+                    offsets,
+                    common,
+                    gain: 1.0,
+                    costs: plane(c),
+                    ones: ones(),
+                    spare: plane(2),
+                }
+            }
         };
         let (distances, shares, labels) = (plane(c), plane(c), plane(1));
         let list = match *rule {
@@ -114,6 +142,17 @@ impl<'r, T: Real> Assigner<'r, T> {
             listed: false,
             list,
             fill: rule.fill(c),
+        }
+    }
+
+    /// Takes from a tile what the rule reads.
+    pub fn measure(&mut self, tile: &mut Tile<T>, centers: &Centers<T>) {
+        tile.distances(centers, &mut self.distances);
+        if let Steps::Gaussian { offsets, common, gain, costs, .. } = &mut self.steps {
+            *gain = centers.gain;
+            tile.log_volumes(centers, costs);
+            let offsets = offsets.iter().map(|offset| offset - *common);
+            gaussian::add_costs(&self.distances, *gain, offsets, costs);
         }
     }
 
@@ -202,6 +241,14 @@ impl<'r, T: Real> Assigner<'r, T> {
             Steps::Plateau { radius, q } => {
                 typicality::plateau(distances, weights, [*radius, *q], emit, at_center, shares)
             }
+            Steps::Gaussian { m, power, common, gain, costs, ones, spare, .. } => {
+                let form =
+                    if emit == Emit::Pulls { (*m, *power, weights) } else { (*m, 1.0, &*ones) };
+                let mut weight = [0.0];
+                lanes::add_row_sums(weights, &mut weight);
+                (gaussian::memberships(costs, weights, form, spare, shares) + *common * weight[0])
+                    / *gain
+            }
         }
     }
 
@@ -215,6 +262,8 @@ impl<'r, T: Real> Assigner<'r, T> {
         if let Steps::Typicality { relative, member_weights, .. } = &mut self.steps {
             select::argmin(relative, weights, &mut self.labels);
             typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
+        } else if let Steps::Gaussian { costs, .. } = &self.steps {
+            select::argmin(costs, weights, &mut self.labels);
         } else if !self.labels_follow_shares() {
             select::argmin(&self.distances, weights, &mut self.labels);
         }

@@ -85,7 +85,7 @@ impl Sweep {
             || (Assigner::new(rule, c, width), S::scratch::<T>(settings, c, width)),
             || Swept::<S>::zeros(c, d),
             |tile, (assigned, scratch), (), swept| {
-                tile.distances(centers, &mut assigned.distances);
+                assigned.measure(tile, centers);
                 swept.objective += assigned.apply(&tile.weights, emit);
                 swept
                     .at_center

@@ -27,6 +27,9 @@ pub(crate) enum Rule {
     Plateau { radius: f64, q: f64 },
     /// As `Plateau` with a radius for each cluster. A row's loss is that of its best cluster alone.
     Balls { radii: Vec<f64>, q: f64 },
+    /// A cluster's cost is D / 2 plus its offset: minus the logarithm of its prior times its density.
+    /// The loss is the sum of u cost + (m - 1) u ln u, and u sums to 1. A row pulls by u^`power`.
+    Gaussian { m: f64, power: f64, offsets: Vec<f64> },
 }
 
 impl Rule {
@@ -54,22 +57,24 @@ impl Rule {
         match *self {
             Self::Fuzzy { m } | Self::Nearest { m, .. } => m,
             Self::Plateau { q, .. } | Self::Balls { q, .. } => q,
+            Self::Gaussian { power, .. } => power,
             _ => 1.0,
         }
     }
 
     /// The power of length that the loss has.
     pub fn power(&self) -> i32 {
-        if matches!(self, Self::Nearest { squared: false, .. } | Self::Simplex { .. }) {
-            1
-        } else {
-            2
+        match self {
+            Self::Gaussian { .. } => 0,
+            Self::Nearest { squared: false, .. } | Self::Simplex { .. } => 1,
+            _ => 2,
         }
     }
 
     /// Whether pulls as small as c^-m would vanish in `f32`.
     pub fn underflows_single(&self, c: usize) -> bool {
-        matches!(self, Self::Fuzzy { m } | Self::Nearest { m, .. } if m * (c as f64).log2() > 90.0)
+        matches!(self, Self::Fuzzy { .. } | Self::Nearest { .. } | Self::Gaussian { .. })
+            && self.exponent() * (c as f64).log2() > 90.0
     }
 
     /// Whether the parameters are in bounds for `c` clusters.
@@ -89,6 +94,7 @@ impl Rule {
                 radii.len() == c && radii.iter().all(|&r| r > 0.0) && *q > 1.0
             }
             Self::Plateau { radius, q } => *radius > 0.0 && *q > 1.0,
+            Self::Gaussian { m, power, offsets } => *m > 1.0 && *power >= 1.0 && offsets.len() == c,
         }
     }
 }

@@ -30,7 +30,9 @@ pub use models::fuzzy::admm::method::{Distance, FuzzyCMeansAdmm, Penalty};
 #[doc(hidden)]
 pub use models::fuzzy::compat;
 pub use models::fuzzy::fcm::FuzzyCMeans;
-pub use models::fuzzy::gustafson_kessel::{CovarianceType, GustafsonKessel};
+pub use models::fuzzy::gath_geva::GathGeva;
+pub use models::fuzzy::gustafson_kessel::GustafsonKessel;
+pub use models::fuzzy::spreads::CovarianceType;
 pub use models::possibilistic::adaptive::{Apcm, Sapcm, WidthRule};
 pub use models::possibilistic::pcm::PossibilisticCMeans;
 pub use models::possibilistic::sequential::SequentialPcm;

@@ -91,6 +91,16 @@ impl Warning {
         }
     }
 
+    /// The clusters that it names.
+    pub(crate) fn clusters_mut(&mut self) -> Option<&mut Vec<usize>> {
+        match self {
+            Self::EmptyClusters { clusters }
+            | Self::SingularCovariances { clusters }
+            | Self::CapturingColumn { clusters, .. } => Some(clusters),
+            _ => None,
+        }
+    }
+
     /// The text, with `column` in place of the number of the column that it is about.
     #[doc(hidden)]
     pub fn naming(&self, column: &str) -> Option<(usize, String)> {
@@ -107,7 +117,7 @@ fn capturing(column: impl fmt::Display, clusters: &[usize]) -> String {
     format!(
         "column {column} holds one value, such as 0, in most rows, and has captured clusters \
          {clusters:?}: they are simply the rows with that value; drop the column, or give the method \
-         a larger ridge or shrinkage if it has one"
+         a larger ridge, shrinkage or prior_rows if it has one"
     )
 }
 

@@ -8,6 +8,7 @@ fn all(c: usize) -> Vec<Box<dyn Estimator + Sync>> {
     vec![
         Box::new(FuzzyCMeans::new(c)),
         Box::new(GustafsonKessel::new(c).max_iter(30)),
+        Box::new(GathGeva::new(c).max_iter(30)),
         Box::new(FuzzyCMeansAdmm::new(c).max_iter(5)),
         Box::new(Refcmfs::new(c)),
         Box::new(Rsfkm::new(c)),

@@ -72,6 +72,19 @@ impl<'a> Subset<'a> {
     /// One of each set of equal rows gets the count of them all. The median such count is 1, unless
     /// that leaves very little in all.
     pub fn counts(&self) -> Array1<f64> {
+        let (counts, unit) = self.tally();
+        // Rounded, so that whole numbers stay so whatever the weights were multiplied by.
+        counts.mapv_into(|count: f64| {
+            ((count / unit).min(1e12) * 1024.0).round().max(f64::from(count > 0.0)) / 1024.0
+        })
+    }
+
+    /// The weight that [`Self::counts`] takes for one row.
+    pub fn unit_weight(&self) -> f64 {
+        self.tally().1
+    }
+
+    fn tally(&self) -> (Array1<f64>, f64) {
         let (mut counts, mut holders) = (Array1::zeros(self.len()), vec![None; self.len()]);
         let mut least = f64::INFINITY;
         for (i, weight) in self.weights().enumerate().filter(|row| row.1 > 0.0) {
@@ -80,10 +93,7 @@ impl<'a> Subset<'a> {
         }
         let median = weighted_median(counts.iter().map(|&count| (count, f64::from(count > 0.0))));
         let unit = median.unwrap_or(1.0).min(counts.sum() / LEAST_EVIDENCE).max(least);
-        // Rounded, so that whole numbers stay so whatever the weights were multiplied by.
-        counts.mapv_into(|count: f64| {
-            ((count / unit).min(1e12) * 1024.0).round().max(f64::from(count > 0.0)) / 1024.0
-        })
+        (counts, unit)
     }
 
     /// The rows of positive weight.

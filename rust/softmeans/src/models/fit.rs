@@ -1,7 +1,7 @@
 //! What a fit returns.
 
-use crate::{Predictor, Warning};
-use ndarray::{Array1, Array2, Array3};
+use crate::{Predictor, Result, Warning};
+use ndarray::{Array1, Array2, Array3, Axis};
 use std::ops::Deref;
 
 /// A fitted model, with nothing that grows with the rows. It dereferences to its [`Predictor`].
@@ -50,6 +50,8 @@ pub struct Details {
     pub covariances: Option<Array3<f64>>,
     /// The diagonals alone, c x d, where clusters lie along the axes.
     pub variances: Option<Array2<f64>>,
+    /// Each cluster's share of the rows' pulls, where that enters its memberships.
+    pub priors: Option<Array1<f64>>,
     /// ADMM's last penalty.
     pub penalty: Option<f64>,
     /// ADMM's relative violation of its constraints after each iteration.
@@ -74,6 +76,56 @@ pub struct Fit<T> {
     pub noise: Array1<bool>,
     /// The rest.
     pub model: Model,
+}
+
+impl Model {
+    /// A copy in which cluster k is the old `order[k]`, in the details and the warnings too.
+    ///
+    /// # Errors
+    /// Unless `order` names each cluster once.
+    pub fn reorder(&self, order: &[usize]) -> Result<Self> {
+        let mut model = Self { predictor: self.predictor.reorder(order)?, ..self.clone() };
+        macro_rules! select {
+            ($($field:ident),*) => {
+                $(model.details.$field = model.details.$field.map(|each| each.select(Axis(0), order));)*
+            };
+        }
+        select!(
+            widths,
+            shells,
+            radii,
+            feature_weights,
+            relevant_features,
+            covariances,
+            variances,
+            priors
+        );
+        for clusters in model.warnings.iter_mut().filter_map(Warning::clusters_mut) {
+            *clusters = (0..order.len()).filter(|&k| clusters.contains(&order[k])).collect();
+        }
+        Ok(model)
+    }
+}
+
+impl<T: Clone> Fit<T> {
+    /// As [`Model::reorder`], with the rows' labels and memberships.
+    ///
+    /// # Errors
+    /// Unless `order` names each cluster once.
+    pub fn reorder(&self, order: &[usize]) -> Result<Self> {
+        let (model, mut places) = (self.model.reorder(order)?, vec![0; order.len()]);
+        (0..).zip(order).for_each(|(k, &j)| places[j] = k);
+        Ok(Self {
+            centers: self.centers.select(Axis(0), order),
+            labels: self.labels.mapv(|j| places.get(j as usize).copied().unwrap_or(j)),
+            memberships: Array2::from_shape_fn(self.memberships.dim(), |(i, k)| {
+                self.memberships[[i, order[k]]].clone()
+            }),
+            outliers: self.outliers.clone(),
+            noise: self.noise.clone(),
+            model,
+        })
+    }
 }
 
 impl Deref for Model {

@@ -4,7 +4,7 @@ use super::metric::Metric;
 use super::rule::Rule;
 use crate::kernels::Real;
 use crate::rows::centers::Centers;
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -34,6 +34,32 @@ impl Partition {
     pub fn is_valid(&self, d: usize) -> bool {
         let c = self.len();
         c > 0 && self.centers.ncols() == d && self.rule.is_valid(c) && self.metric.is_valid(c, d)
+    }
+
+    /// The same clusters, with the old `order[k]` as cluster k.
+    pub fn reordered(&self, order: &[usize]) -> Self {
+        let (mut rule, pick) = (self.rule.clone(), |each: &mut Vec<f64>| {
+            *each = order.iter().filter_map(|&j| each.get(j).copied()).collect();
+        });
+        match &mut rule {
+            Rule::Typicality { widths, shells, .. } => [widths, shells].into_iter().for_each(pick),
+            Rule::Balls { radii: each, .. } | Rule::Gaussian { offsets: each, .. } => pick(each),
+            Rule::Hard
+            | Rule::Fuzzy { .. }
+            | Rule::Nearest { .. }
+            | Rule::Simplex { .. }
+            | Rule::Plateau { .. } => {}
+        }
+        let metric = match &self.metric {
+            Metric::Euclidean => Metric::Euclidean,
+            Metric::Weighted(weights) => Metric::Weighted(weights.select(Axis(0), order)),
+            Metric::Mahalanobis(factors) => Metric::Mahalanobis(factors.select(Axis(0), order)),
+        };
+        Self::new(
+            self.centers.select(Axis(0), order).as_standard_layout().into_owned(),
+            metric,
+            rule,
+        )
     }
 
     /// The centres and the metric, for the kernels.

@@ -65,7 +65,7 @@ impl Predictor {
         Self { frame: frame.clone(), partition, usual }
     }
 
-    /// For labels on the way to a result.
+    /// One without outlier scores.
     pub(crate) fn unscored(frame: &Frame, partition: Partition) -> Self {
         Self { frame: frame.clone(), partition, usual: None }
     }
@@ -78,6 +78,21 @@ impl Predictor {
     /// The centres, c x d.
     pub fn centers(&self) -> Array2<f64> {
         self.frame.leave(self.partition.centers.view())
+    }
+
+    /// A copy in which cluster k is the old `order[k]`.
+    ///
+    /// # Errors
+    /// Unless `order` names each cluster once.
+    pub fn reorder(&self, order: &[usize]) -> Result<Self> {
+        let (c, mut sorted) = (self.partition.len(), order.to_vec());
+        sorted.sort_unstable();
+        if !sorted.into_iter().eq(0..c) {
+            let expected = format!("each cluster from 0 to {} once", c - 1);
+            return Err(Error::parameter("order", format!("{order:?}"), expected));
+        }
+        let usual = self.usual.as_ref().map(|usual| order.iter().map(|&j| usual[j]).collect());
+        Ok(Self { frame: self.frame.clone(), partition: self.partition.reordered(order), usual })
     }
 
     /// The best cluster of each row.
@@ -108,7 +123,7 @@ impl Predictor {
     /// standard deviations, so that about 1 in 1,000 rows of a Gaussian cluster scores above 3.
     ///
     /// # Errors
-    /// As [`Self::assign`], and for a predictor that release 0.1 stored.
+    /// As [`Self::assign`], and for a predictor that was made from centres, or stored by release 0.1.
     pub fn outlier_scores<T: Float>(&self, x: ArrayView2<T>) -> Result<Array1<T>> {
         let scores = self.assign(Samples::new(x), Output::OutlierScores, &())?.matrix;
         Ok(scores.into_array().index_axis_move(Axis(1), 0))
@@ -160,8 +175,8 @@ impl Predictor {
     ) -> Result<Assignment> {
         if output == Output::OutlierScores && self.usual.is_none() {
             return Err(Error::Input(
-                "this model was saved without outlier scores, by softmeans 0.1; fit it again, with \
-                 its centres as init to keep its clusters".into(),
+                "this model has no outlier scores, as it was made from centres or saved by softmeans \
+                 0.1; fit it again, with its centres as init to keep its clusters".into(),
             ));
         }
         if output == Output::Imputed && rows.is_sparse() {
@@ -288,7 +303,7 @@ impl Predictor {
             scratch,
             || (),
             |tile, assigned, ((mut labels, mut matrix), (mut outliers, mut noise)), ()| {
-                tile.distances(&centers, &mut assigned.distances);
+                assigned.measure(tile, &centers);
                 if matches!(output, Output::Memberships | Output::Imputed)
                     || assigned.labels_follow_shares()
                 {

@@ -3,32 +3,20 @@
 //! D. Gustafson and W. Kessel, "Fuzzy clustering with a fuzzy covariance matrix", IEEE CDC 1978.
 
 use super::shape::{self, Shape};
+use super::spreads::{CovarianceType, Ellipsoids};
 use super::{fcm, fuzzifier};
 use crate::driver::alternation::{Alternation, Step};
-use crate::driver::dataset::Dataset;
 use crate::driver::diagnose::diagnose;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
-use crate::rows::sums::{Covariances, Means, Variances, inverse};
+use crate::rows::sums::{Covariances, Variances};
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::task::Gathered;
 use crate::{Details, Result};
-use ndarray::{Array1, Array2, ArrayD, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 const MOST_HALVINGS: usize = 4;
-
-/// The shapes that a [`GustafsonKessel`] cluster may take.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CovarianceType {
-    /// Any ellipsoid.
-    #[default]
-    Full,
-    /// Ellipsoids along the coordinate axes.
-    Diagonal,
-}
 
 /// Gustafson-Kessel: minimises the sum of u^m (x - v)^T S (x - v), where each cluster's S has
 /// determinant 1. It finds ellipsoids of about equal volume.
@@ -100,93 +88,25 @@ impl GustafsonKessel {
             Partition::new(fcm::warm_start(context, m, random)?, metric, Rule::Fuzzy { m });
 
         // Shapes are found in units of each column's range, so that the floor ignores the units.
-        let units = (&geometry.high - &geometry.low)
-            .select(Axis(0), &geometry.varying)
-            .mapv(|r| if r > 0.0 { r } else { 1.0 });
-        let mut previous: Option<ArrayD<f64>> = None;
+        let units = shape::ranges(geometry);
+        let shares = Array1::from_elem(c, self.shrinkage);
+        let mut previous = None;
         let mut run = Alternation::<S>::new(data, partition);
         let trace = run.run(context.limits(), &mut |partition, swept| {
-            let covariances;
-            (covariances, shapes) = swept.sums.shapes(data, self.shrinkage, &units)?;
+            let spreads = swept.sums.spreads(geometry);
+            let spheres = spreads.diagonals().sum_axis(Axis(1)) / d as f64;
+            let spreads = spreads.shrunk(&shares, |j, _| spheres[j], &units);
+            shapes = spreads.shapes(data)?;
             partition.metric = shape::metric(geometry, &shapes, &units);
-            let reshaped =
-                previous.as_ref().map_or(f64::INFINITY, |old| relative_change(old, &covariances));
-            previous = Some(covariances);
+            let reshaped = spreads.change(previous.as_ref());
+            previous = Some(spreads);
             Ok(Step::from(data.recenter(partition, swept.sums.means()).max(reshaped)))
         })?;
 
-        let mut details = Details { m: Some(m), ..Details::default() };
-        if full {
-            details.covariances = Some(shape::covariances(geometry, &shapes, &units));
-        } else {
-            let variance = |(j, p): (usize, usize)| {
-                shapes[j].variances[p] * (units[p] / geometry.frame.scale).powi(2)
-            };
-            details.variances = Some(geometry.expand(&Array2::from_shape_fn((c, d), variance)));
-        }
+        let details = Details { m: Some(m), ..shape::details(geometry, &shapes, &units) };
         let warnings = shape::floor_warning(&shapes).into_iter().collect();
         Ok(Outcome { warnings, ..Outcome::new(run.partition, trace, details) })
     }
-}
-
-/// The sums that the clusters' shapes are read from.
-trait Ellipsoids: Gathered<Settings = ()> {
-    fn means(&self) -> &Means;
-
-    /// The shrunk covariances of the varying columns in the given units, and their shapes.
-    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped>;
-}
-
-type Shaped = (ArrayD<f64>, Vec<Shape>);
-
-impl Ellipsoids for Covariances {
-    fn means(&self) -> &Means {
-        &self.means
-    }
-
-    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped> {
-        let steps = self.means.steps().select(Axis(1), &data.geometry.varying);
-        let mut all = shape::restrict(data.geometry, self.about_centers().view());
-        for (mut f, step) in all.outer_iter_mut().zip(steps.rows()) {
-            // The sums are about the old centre.
-            f.indexed_iter_mut().for_each(|((p, q), f)| *f -= step[p] * step[q]);
-            let sphere = shrinkage * f.diag().sum() / units.len() as f64;
-            for ((p, q), f) in f.indexed_iter_mut() {
-                let shrunk = (1.0 - shrinkage) * *f + if p == q { sphere } else { 0.0 };
-                *f = if q <= p { shrunk / (units[p] * units[q]) } else { 0.0 };
-            }
-        }
-        let shapes = Shape::of_all(data, &all, data.frame().single)?;
-        Ok((all.into_dyn(), shapes))
-    }
-}
-
-impl Ellipsoids for Variances {
-    fn means(&self) -> &Means {
-        &self.means
-    }
-
-    fn shapes(&self, data: Dataset, shrinkage: f64, units: &Array1<f64>) -> Result<Shaped> {
-        let mut all = self.scatter().select(Axis(1), &data.geometry.varying);
-        for (mut f, &mass) in all.rows_mut().into_iter().zip(&self.means.mass) {
-            let sphere = shrinkage * f.sum() / units.len() as f64;
-            f.zip_mut_with(units, |f, unit| {
-                *f = ((1.0 - shrinkage) * *f + sphere) * inverse(mass) / (unit * unit)
-            });
-        }
-        let shapes = all
-            .rows()
-            .into_iter()
-            .map(|f| Shape::new(f.to_owned(), None, data.frame().single))
-            .collect();
-        Ok((all.into_dyn(), shapes))
-    }
-}
-
-/// The largest change of a cluster's covariance, relative to its size unless that is mere rounding.
-fn relative_change(old: &ArrayD<f64>, new: &ArrayD<f64>) -> f64 {
-    let each = old.outer_iter().zip(new.outer_iter());
-    each.map(|(old, new)| (&new - &old).abs().sum() / (old.abs().sum() + 1e-20)).fold(0.0, f64::max)
 }
 
 impl Method for GustafsonKessel {
@@ -196,13 +116,11 @@ impl Method for GustafsonKessel {
     }
 
     fn reserve(&self, _: usize, d: usize) -> Result<()> {
-        let full = self.covariance_type == CovarianceType::Full;
-        shape::reserve(self.shared.n_clusters, if full { d } else { 0 })
+        self.covariance_type.reserve(self.shared.n_clusters, d)
     }
 
     fn whole_rows_alternative(&self) -> Option<&'static str> {
-        (self.covariance_type == CovarianceType::Full)
-            .then_some("diagonal covariances or FuzzyCMeans")
+        self.covariance_type.whole_rows_alternative()
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {

@@ -1,8 +1,10 @@
-//! Methods whose memberships sum to 1 and whose loss is a squared distance.
+//! Methods whose memberships sum to 1, and in which every row pulls every centre.
 
 pub(crate) mod admm;
 pub mod compat;
 pub(crate) mod fcm;
 pub(crate) mod fuzzifier;
+pub(crate) mod gath_geva;
 pub(crate) mod gustafson_kessel;
 mod shape;
+pub(crate) mod spreads;

@@ -4,7 +4,7 @@ use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::kernels::eigen::eigen;
 use crate::sweep::metric::Metric;
-use crate::{Error, Result, Warning, memory};
+use crate::{Details, Error, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
 use rayon::prelude::*;
 
@@ -57,17 +57,58 @@ impl Shape {
     }
 }
 
-/// The metric of shapes that were found after dividing each varying column by its entry in `units`.
+/// The range of each varying column, or 1 where it has none.
+pub(super) fn ranges(geometry: &Geometry) -> Array1<f64> {
+    let range = |&p: &usize| geometry.high[p] - geometry.low[p];
+    geometry.varying.iter().map(range).map(|range| if range > 0.0 { range } else { 1.0 }).collect()
+}
+
+/// The metric S of shapes that were found after dividing each varying column by its entry in `units`.
 pub(super) fn metric(geometry: &Geometry, shapes: &[Shape], units: &Array1<f64>) -> Metric {
     let relative = (units.ln().sum() / units.len() as f64).exp() / units;
+    metric_by(geometry, shapes, |shape| shape.stiffness.sqrt(), &relative)
+}
+
+/// The metric that multiplies each column by its factor, and then each of a shape's axes by its `scales`.
+pub(super) fn metric_by(
+    geometry: &Geometry,
+    shapes: &[Shape],
+    scales: impl Fn(&Shape) -> Array1<f64>,
+    factors: &Array1<f64>,
+) -> Metric {
     if shapes[0].axes.is_none() {
-        let weight = |(j, p): (usize, usize)| shapes[j].stiffness[p] * relative[p].powi(2);
-        return Metric::Weighted(
-            geometry.expand(&Array2::from_shape_fn((shapes.len(), units.len()), weight)),
-        );
+        return Metric::Weighted(along_axes(geometry, shapes, |shape| {
+            (scales(shape) * factors).pow2()
+        }));
     }
-    let factors = shapes.iter().map(|shape| shape.scaled_axes(&shape.stiffness.sqrt()) * &relative);
-    Metric::Mahalanobis(embed(geometry, factors))
+    Metric::Mahalanobis(embed(
+        geometry,
+        shapes.iter().map(|shape| shape.scaled_axes(&scales(shape)) * factors),
+    ))
+}
+
+/// The covariances of such shapes, or the variances if they lie along the axes.
+pub(super) fn details(geometry: &Geometry, shapes: &[Shape], units: &Array1<f64>) -> Details {
+    if shapes[0].axes.is_some() {
+        return Details {
+            covariances: Some(covariances(geometry, shapes, units)),
+            ..Details::default()
+        };
+    }
+    let squares = (units / geometry.frame.scale).pow2();
+    let variances = along_axes(geometry, shapes, |shape| &shape.variances * &squares);
+    Details { variances: Some(variances), ..Details::default() }
+}
+
+/// Stacks a row for each shape, with zeros for the constant columns.
+fn along_axes(
+    geometry: &Geometry,
+    shapes: &[Shape],
+    row: impl Fn(&Shape) -> Array1<f64>,
+) -> Array2<f64> {
+    let mut all = Array2::zeros((shapes.len(), geometry.varying.len()));
+    all.outer_iter_mut().zip(shapes).for_each(|(mut out, shape)| out.assign(&row(shape)));
+    geometry.expand(&all)
 }
 
 /// The floored covariances of such shapes, c x d x d, in the user's units.

@@ -1,0 +1,212 @@
+//! Fuzzy clustering into Gaussians, each with its own shape, volume and share of the rows.
+//!
+//! I. Gath and A. B. Geva, "Unsupervised optimal fuzzy clustering", IEEE Trans. PAMI 11(7), 1989.
+
+use super::shape;
+use super::spreads::{CovarianceType, Ellipsoids};
+use crate::driver::alternation::Alternation;
+use crate::driver::capture::capturing_columns;
+use crate::driver::dataset::Dataset;
+use crate::driver::iterate::Limits;
+use crate::driver::subset::Subset;
+use crate::error::above;
+use crate::init::seeding;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::random::Random;
+use crate::rows::sums::{Covariances, Means, Variances, inverse};
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::{Details, Init, Result};
+use ndarray::{Array2, Axis};
+use std::f64::consts::TAU;
+
+/// The starts that the automatic one is compared with. Every other one ignores the columns' units.
+const RIVALS: usize = 4;
+/// For the fits that lead up to a start.
+const TRIAL: Limits = Limits { max_iter: 100, tol: 1e-3, stage: None };
+
+/// Gath-Geva: memberships go as (a N(x; v, F))^(1 / (m - 1)), for each cluster's prior a, centre v
+/// and covariance F, which are all weighted by u^m. Unlike those of
+/// [`GustafsonKessel`](crate::GustafsonKessel), clusters may differ in volume and in size.
+///
+/// The objective is, for m = 2, minus the log-likelihood of that mixture. The method does not minimise
+/// it exactly, so it may rise a little. The fit ends when it changes by at most the tolerance for each
+/// row: where clusters overlap, they can go on drifting long after the fit has ceased to improve.
+///
+/// ```
+/// use ndarray::Array2;
+/// use softmeans::{Estimator, GathGeva};
+///
+/// // 90 rows from 0 to 9, and ten close to 11. By distance, the last of the 90 would join the ten.
+/// let value = |i: usize| if i < 90 { i as f64 / 10.0 } else { 10.1 + i as f64 / 100.0 };
+/// let fit = GathGeva::new(2).fit(Array2::from_shape_fn((100, 1), |(i, _)| value(i)).view())?;
+/// assert!(fit.labels[0] == fit.labels[89] && fit.labels[89] != fit.labels[90]);
+/// # Ok::<(), softmeans::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GathGeva {
+    shared: Shared,
+    m: f64,
+    covariance_type: CovarianceType,
+    prior_rows: f64,
+}
+
+estimator!(GathGeva);
+
+impl GathGeva {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        let shared = Shared::new(n_clusters);
+        Self { shared, m: 2.0, covariance_type: CovarianceType::Full, prior_rows: 1.0 }
+    }
+
+    setters! {
+        /// The fuzzifier, above 1. The default is 2.
+        m: f64,
+        /// The default is [`CovarianceType::Full`].
+        covariance_type: CovarianceType,
+        /// Each covariance is estimated as if its cluster had this many more rows, with the variances
+        /// of all clusters pooled and no correlation, so that none collapses. Above 0; the default is 1.
+        prior_rows: f64,
+    }
+
+    /// Iterates on `data` from the clusters of `start`, with the given m and power of the pulls.
+    fn fit_from<S: Ellipsoids>(
+        &self,
+        (data, unit_weight): (Dataset, f64),
+        start: Partition,
+        (m, power): (f64, f64),
+        limits: Limits,
+    ) -> Result<Outcome> {
+        let (geometry, imagined) = (data.geometry, self.prior_rows * unit_weight);
+        let least =
+            (shape::ranges(geometry) * if data.frame().single { 1e-6 } else { 1e-9 }).pow2();
+        let (mut previous, mut total, mut shaped) = (f64::INFINITY, None, None);
+        let mut run = Alternation::<S>::new(data, start);
+        let trace = run.run(limits, &mut |partition, swept| {
+            let (mass, spreads) = (&swept.sums.means().mass, swept.sums.spreads(geometry));
+            // The start's pulls sum to each row's weight, and its objective is of another kind.
+            let objective = if total.is_some() { swept.objective } else { f64::NEG_INFINITY };
+            let change = (objective - previous).abs() / *total.get_or_insert(mass.sum());
+            let priors = (mass * inverse(mass.sum())).mapv_into(|share| share.max(1e-30));
+            let priors = &priors / priors.sum();
+            let mut pooled = priors.dot(&spreads.diagonals());
+            pooled.zip_mut_with(&least, |variance, &least| *variance = variance.max(least));
+
+            let (units, shares) =
+                (pooled.sqrt(), mass.mapv(|mass| 1.0 - mass * inverse(mass + imagined)));
+            let spreads = spreads.shrunk(&shares, |_, p| pooled[p], &units);
+            let shapes = spreads.shapes(data)?;
+            // The densities are per unit of the user's, so that the objective is too.
+            let common =
+                (&units * TAU.sqrt()).ln().sum() - units.len() as f64 * data.frame().scale.ln();
+            let offsets = shapes.iter().zip(&priors);
+            let offsets = offsets
+                .map(|(shape, prior)| common + shape.variances.ln().sum() / 2.0 - prior.ln());
+            partition.rule = Rule::Gaussian { m, power, offsets: offsets.collect() };
+            partition.metric = shape::metric_by(
+                geometry,
+                &shapes,
+                |shape| shape.variances.sqrt().recip(),
+                &units.recip(),
+            );
+
+            data.recenter(partition, swept.sums.means());
+            (previous, shaped) = (objective, Some((shapes, units, priors)));
+            Ok(change.into())
+        })?;
+        let (shapes, units, priors) = shaped.expect("there is at least one iteration");
+        let details = Details {
+            m: Some(m),
+            priors: Some(priors),
+            ..shape::details(geometry, &shapes, &units)
+        };
+        Ok(Outcome::new(run.partition, trace, details))
+    }
+
+    /// The likeliest of a few Gaussian mixtures on the subset. With their pulls of u in place of u^m,
+    /// clusters get much further from where they begin.
+    fn start<S: Ellipsoids>(
+        &self,
+        context: &Context,
+        unit_weight: f64,
+        random: &mut Random,
+    ) -> Result<Partition> {
+        let (subset, first) = (&context.subset, Partition::nearest(context.start(random)?));
+        if matches!(self.shared.init, Init::Centers(_)) {
+            return Ok(first);
+        }
+        let mixture =
+            |start| self.fit_from::<S>((subset.data(), unit_weight), start, (2.0, 1.0), TRIAL);
+        let (c, d) = (first.len(), context.data.geometry.varying.len() as f64);
+        let mut best = mixture(first)?;
+        // Fitting noise gains about a half for each parameter, and a rival must gain well beyond that.
+        let each = if self.covariance_type == CovarianceType::Full {
+            d * (d + 3.0) / 2.0
+        } else {
+            2.0 * d
+        };
+        let mut margin =
+            unit_weight * c as f64 * each / 2.0 + 10.0 * TRIAL.tol * subset.weights().sum::<f64>();
+        let is_automatic = matches!(self.shared.init, Init::Auto) && c > 1;
+        for k in 0..if is_automatic { RIVALS } else { 0 } {
+            let seeds = seeding::plus_plus(subset, c, random)?;
+            let rival = mixture(if k % 2 == 0 {
+                standardized(subset, seeds)?
+            } else {
+                Partition::nearest(seeds)
+            })?;
+            if rival.trace.objective() < best.trace.objective() - margin
+                && capturing_columns(subset, &rival.partition)?.is_empty()
+            {
+                (best, margin) = (rival, unit_weight);
+            }
+        }
+        Ok(best.partition)
+    }
+
+    fn attempt<S: Ellipsoids>(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
+        let unit_weight = context.subset.unit_weight();
+        let start = self.start::<S>(context, unit_weight, random)?;
+        self.fit_from::<S>((context.data, unit_weight), start, (self.m, self.m), context.limits())
+    }
+}
+
+/// k-means from the `seeds`, with every column in units of its own deviation.
+fn standardized(subset: &Subset, seeds: Array2<f64>) -> Result<Partition> {
+    let (data, origin) = (subset.data(), Partition::nearest(Array2::zeros((1, seeds.ncols()))));
+    let scatter = data.geometry.compact(&data.sweep::<Variances>(&origin)?.sums.scatter());
+    let weights =
+        data.geometry.expand(&scatter.mapv(inverse)).select(Axis(0), &vec![0; seeds.nrows()]);
+    let mut run = Alternation::<Means>::new(
+        data,
+        Partition::new(seeds, Metric::Weighted(weights), Rule::Hard),
+    );
+    run.run_means(Limits::ROUGH)?;
+    Ok(run.partition)
+}
+
+impl Method for GathGeva {
+    fn check(&self) -> Result<()> {
+        above("m", self.m, 1.0)?;
+        above("prior_rows", self.prior_rows, 0.0)
+    }
+
+    fn reserve(&self, _: usize, d: usize) -> Result<()> {
+        self.covariance_type.reserve(self.shared.n_clusters, d)
+    }
+
+    fn whole_rows_alternative(&self) -> Option<&'static str> {
+        self.covariance_type.whole_rows_alternative()
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let outcome = context.best_of(|random| match self.covariance_type {
+            CovarianceType::Full => self.attempt::<Covariances>(context, random),
+            CovarianceType::Diagonal => self.attempt::<Variances>(context, random),
+        })?;
+        let remedy = if self.m > 2.0 { "lower m to 2 or less" } else { "lower n_clusters" };
+        Ok(Outcome { remedy: Some(remedy.into()), ..outcome })
+    }
+}

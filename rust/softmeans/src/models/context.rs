@@ -49,6 +49,11 @@ pub(crate) trait Method {
         false
     }
 
+    /// The rule for centres that are given, if the method needs nothing more from data.
+    fn rule_without_data(&self) -> Option<Rule> {
+        None
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome>;
 }
 

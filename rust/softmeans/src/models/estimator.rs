@@ -3,6 +3,7 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Fit, Model};
 use super::fuzzy::fuzzifier;
+use super::given;
 use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
 use crate::driver::outliers::scored_predictor;
@@ -130,6 +131,27 @@ pub trait Estimator: sealed::Sealed {
     /// refuse a source that is not in memory.
     fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
         Ok(train(self.parts(), source, monitor)?.0)
+    }
+
+    /// The model with exactly these centres, one a row, for [`FuzzyCMeans`](crate::FuzzyCMeans) and
+    /// [`Refcmfs`](crate::Refcmfs). Having seen no rows, it has no outlier scores, its objective is 0,
+    /// and an automatic fuzzifier is 2.
+    ///
+    /// ```
+    /// use ndarray::array;
+    /// use softmeans::{Estimator, FuzzyCMeans, Samples};
+    ///
+    /// let model = FuzzyCMeans::new(2).with_centers(Samples::new(array![[0.0], [10.0]].view()))?;
+    /// assert_eq!(model.predict(array![[8.0]].view())?[0], 1);
+    /// assert_eq!(model.reorder(&[1, 0])?.predict(array![[8.0]].view())?[0], 0);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For other methods, which need more than centres; and unless there are `n_clusters` finite centres.
+    fn with_centers(&self, centers: Samples) -> Result<Model> {
+        let sealed::Parts(method, shared) = self.parts();
+        given::model(method, shared, centers)
     }
 }
 

@@ -33,6 +33,7 @@ pub(crate) mod context;
 pub(crate) mod estimator;
 pub(crate) mod fit;
 pub(crate) mod fuzzy;
+mod given;
 pub(crate) mod possibilistic;
 pub(crate) mod robust;
 pub(crate) mod subspace;

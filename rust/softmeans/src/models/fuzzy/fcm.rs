@@ -67,6 +67,10 @@ impl Method for FuzzyCMeans {
         above("m", self.m, 1.0)
     }
 
+    fn rule_without_data(&self) -> Option<Rule> {
+        Some(Rule::Fuzzy { m: self.m.unwrap_or(2.0) })
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let m = fuzzifier::resolve(self.m, &context.foreground)?;
         context.best_of(|random| {

@@ -64,6 +64,11 @@ impl Refcmfs {
         /// The default is [`Loss::L21`].
         loss: Loss,
     }
+
+    fn rule(&self) -> Rule {
+        let k = self.n_nonzero.min(self.shared.n_clusters);
+        Rule::Nearest { m: self.m, k, squared: self.loss == Loss::Squared }
+    }
 }
 
 impl Method for Refcmfs {
@@ -76,11 +81,13 @@ impl Method for Refcmfs {
         self.loss == Loss::L21
     }
 
+    fn rule_without_data(&self) -> Option<Rule> {
+        Some(self.rule())
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let (m, k) = (self.m, self.n_nonzero.min(self.shared.n_clusters));
-        let rule = Rule::Nearest { m, k, squared: self.loss == Loss::Squared };
         let attempt = |context: &Context, random: &mut Random| {
-            let partition = Partition::new(context.start(random)?, Metric::Euclidean, rule.clone());
+            let partition = Partition::new(context.start(random)?, Metric::Euclidean, self.rule());
             fit_medians(context, partition, Details::default())
         };
         match self.loss {

@@ -1,0 +1,47 @@
+//! A model from centres that the user gives, without a fit.
+
+use super::context::{Method, Shared};
+use super::fit::{Details, Model};
+use crate::driver::geometry::Geometry;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::{Error, Predictor, Result, Samples};
+
+pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> Result<Model> {
+    let ((given, d), c) = (centers.dim(), shared.n_clusters);
+    if given != c {
+        return Err(Error::parameter("n_clusters", c, format!("the number of centres, {given}")));
+    }
+    shared.check(c)?;
+    method.check()?;
+    let others = "this method needs more than its centres; use FuzzyCMeans or REFCMFS";
+    let rule = method.rule_without_data().ok_or_else(|| Error::Input(others.into()))?;
+    let points = centers.select(&Vec::from_iter(0..c)).0;
+    if let Some(((j, p), x)) = points.indexed_iter().find(|entry| !entry.1.is_finite()) {
+        return Err(Error::parameter("centers", format!("{x} at row {j}, column {p}"), "finite"));
+    }
+    if let Some(j) = points.outer_iter().position(|v| shared.reading.is_empty(&v.to_vec(), d)) {
+        return Err(Error::parameter(
+            "centers",
+            format!("zeros in row {j}"),
+            "directions for the cosine",
+        ));
+    }
+    let mut frame = Geometry::of(&centers, shared.reading, &())?.frame;
+    // The centres must come back bit for bit, so a column is shifted only where that rounds nothing.
+    for (shift, column) in frame.shift.iter_mut().zip(points.columns()) {
+        *shift *= f64::from(column.iter().all(|&v| (v - *shift) + *shift == v));
+    }
+    let m = if let Rule::Fuzzy { m } = rule { Some(m) } else { None };
+    let partition = Partition::new(frame.enter(points.view()), Metric::Euclidean, rule);
+    Ok(Model {
+        objective: 0.0,
+        objective_history: Vec::new(),
+        n_iter: 0,
+        converged: true,
+        warnings: Vec::new(),
+        details: Details { m, ..Details::default() },
+        predictor: Predictor::unscored(&frame, partition),
+    })
+}

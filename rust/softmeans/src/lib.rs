@@ -6,12 +6,14 @@
 mod kernels;
 #[macro_use]
 mod rows;
+#[macro_use]
+mod models;
 
 mod driver;
 mod error;
+pub mod image;
 mod init;
 mod memory;
-mod models;
 mod monitor;
 mod order;
 mod random;

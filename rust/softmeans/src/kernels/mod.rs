@@ -29,6 +29,7 @@ pub(crate) mod select;
 pub(crate) mod shortlist;
 pub(crate) mod sparse;
 pub(crate) mod splitting;
+pub(crate) mod stencil;
 pub(crate) mod typicality;
 
 pub use dispatch::instruction_set;

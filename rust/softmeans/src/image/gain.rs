@@ -1,0 +1,219 @@
+//! A smooth gain g across the image, under which a pixel's distance to a centre is |x - g v|^2.
+//!
+//! That is g^2 |x / g - v|^2, so once g is known, the usual sweep runs on the rows x / g with the
+//! weights g^2. The gain is a cubic in the coordinates. Its few terms are found on a sample.
+
+use super::anchored::Anchored;
+use super::pixels::Region;
+use crate::driver::dataset::Dataset;
+use crate::driver::geometry::Geometry;
+use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
+use crate::kernels::Real;
+use crate::kernels::eigen::eigen;
+use crate::random::Random;
+use crate::rows::reading::Reading;
+use crate::rows::sums::{Means, inverse};
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::{Monitor, Output, Predictor, Result, Samples};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+
+const DEGREE: usize = 3;
+const SAMPLE: usize = 12_000;
+/// No gain is further from 1 than this factor. A polynomial is free where the image is black.
+const REACH: f64 = 10.0;
+
+/// The gain at each pixel inside, with a mean of 1, and whether its fit converged.
+pub(super) fn estimate<T: Real>(
+    region: &Region,
+    rows: ArrayView2<T>,
+    method: &Anchored,
+    monitor: &dyn Monitor,
+) -> Result<(Array1<f64>, bool)> {
+    let (terms, shared) = (Terms::over(region), &method.shared);
+    let chosen = Random::new(0, 10).stratified(region.len(), SAMPLE.max(20 * shared.n_clusters));
+    let sample = rows.select(Axis(0), &chosen).mapv(|x| x.get() * region.scale);
+    let mut basis = Array2::zeros((terms.powers.len(), chosen.len()));
+    for (mut column, &row) in basis.columns_mut().into_iter().zip(&chosen) {
+        let line = region.before.partition_point(|&before| before <= row) - 1;
+        let x = region.along(line).nth(row - region.before[line]).expect("the line has that row");
+        column
+            .iter_mut()
+            .enumerate()
+            .for_each(|(term, out)| *out = terms.across(term, line) * terms.along(term, x));
+    }
+
+    let source = Samples::new(sample.view());
+    let geometry = Geometry::of(&source, Reading::default(), monitor)?;
+    let data = Dataset { source: &source, geometry: &geometry, monitor };
+    let (m, centers) = method.start(source, monitor)?;
+    let (gains, pulls) = (Array1::ones(chosen.len()), Array2::zeros((0, 0)));
+    let first = State {
+        data,
+        sample: &sample,
+        basis: basis.view(),
+        channels: method.channels,
+        m,
+        centers,
+        coefficients: Array1::zeros(0),
+        gains,
+        pulls,
+    };
+    let fit = |degrees: &[usize]| -> Result<(Trace, Array1<f64>)> {
+        let (mut state, mut trace) = (first.clone(), Trace::default());
+        for &degree in degrees {
+            let count =
+                terms.powers.partition_point(|powers| powers.iter().sum::<usize>() <= degree);
+            state.basis = basis.slice(s![..count, ..]);
+            let tol = if degree < DEGREE { 10.0 * shared.tol } else { shared.tol };
+            trace =
+                iterate(data, &mut state, Limits { max_iter: shared.max_iter, tol, stage: None })?;
+        }
+        Ok((trace, state.coefficients))
+    };
+    // While the labels are still wrong, a free gain can follow them; but so can a mere slope, if the
+    // light falls off to all sides.
+    let (gradual, direct) = (fit(&[1, 2, DEGREE])?, fit(&[DEGREE])?);
+    let (trace, coefficients) =
+        if direct.0.objective() < 0.999 * gradual.0.objective() { direct } else { gradual };
+    let mut gains = terms.evaluate(region, &coefficients);
+    gains /= gains.mean().unwrap_or(1.0);
+    Ok((gains, trace.converged))
+}
+
+/// The products of powers of the coordinates, which run from -1 to 1 across the region.
+struct Terms {
+    /// Each term's power of each axis, by rising degree.
+    powers: Vec<[usize; 3]>,
+    /// For each axis, the powers of the coordinate at each place along it.
+    tables: [Vec<[f64; DEGREE + 1]>; 3],
+}
+
+impl Terms {
+    fn over(region: &Region) -> Self {
+        let (mut low, mut high) = (region.shape, [0; 3]);
+        for line in 0..region.lines() {
+            for x in region.along(line).next().into_iter().chain(region.along(line).last()) {
+                for (axis, place) in
+                    [line / region.shape[1], line % region.shape[1], x].into_iter().enumerate()
+                {
+                    (low[axis], high[axis]) = (low[axis].min(place), high[axis].max(place));
+                }
+            }
+        }
+        let all = ndarray::indices([DEGREE + 1; 3]).into_iter().map(<[usize; 3]>::from);
+        // An axis needs several pixels for each of its powers.
+        let fits =
+            |powers: &[usize; 3]| (0..3).all(|axis| 4 * powers[axis] <= high[axis] - low[axis]);
+        let mut powers = Vec::from_iter(
+            all.filter(|powers| powers.iter().sum::<usize>() <= DEGREE && fits(powers)),
+        );
+        powers.sort_by_key(|powers| powers.iter().sum::<usize>());
+        let table = |axis: usize| {
+            let (sum, span) =
+                ((low[axis] + high[axis]) as f64, (high[axis] - low[axis]).max(1) as f64);
+            let row = |place: usize| {
+                std::array::from_fn(|power| ((2.0 * place as f64 - sum) / span).powi(power as i32))
+            };
+            (0..region.shape[axis]).map(row).collect()
+        };
+        Self { powers, tables: [0, 1, 2].map(table) }
+    }
+
+    /// The factor of a term that is the same all along a line.
+    fn across(&self, term: usize, line: usize) -> f64 {
+        let ([z, y, _], height) = (self.powers[term], self.tables[1].len());
+        self.tables[0][line / height][z] * self.tables[1][line % height][y]
+    }
+
+    fn along(&self, term: usize, x: usize) -> f64 {
+        self.tables[2][x][self.powers[term][2]]
+    }
+
+    /// The polynomial at every pixel inside.
+    fn evaluate(&self, region: &Region, coefficients: &Array1<f64>) -> Array1<f64> {
+        let mut gains = Vec::with_capacity(region.len());
+        for line in 0..region.lines() {
+            let mut factors = [0.0; DEGREE + 1];
+            for (term, coefficient) in coefficients.iter().enumerate() {
+                factors[self.powers[term][2]] += coefficient * self.across(term, line);
+            }
+            let at =
+                |x: usize| factors.iter().zip(self.tables[2][x]).map(|(a, b)| a * b).sum::<f64>();
+            gains.extend(region.along(line).map(|x| gain_of(at(x))));
+        }
+        gains.into()
+    }
+}
+
+/// The polynomial is the gain's departure from 1.
+fn gain_of(departure: f64) -> f64 {
+    (1.0 + departure).clamp(1.0 / REACH, REACH)
+}
+
+/// Memberships, centres and gain in turn, on the sample. Values are times the region's scale.
+#[derive(Clone)]
+struct State<'a> {
+    data: Dataset<'a>,
+    sample: &'a Array2<f64>,
+    /// The terms in use, at each pixel.
+    basis: ArrayView2<'a, f64>,
+    channels: usize,
+    m: f64,
+    centers: Array2<f64>,
+    coefficients: Array1<f64>,
+    gains: Array1<f64>,
+    /// u^m, c x n.
+    pulls: Array2<f64>,
+}
+
+impl State<'_> {
+    /// For each pixel, the sums over the clusters of u^m x.v and of u^m |v|^2.
+    fn projections(&self) -> (Array1<f64>, Array1<f64>) {
+        let products = self.centers.dot(&self.sample.t()) * &self.pulls;
+        let squares = self.centers.pow2().sum_axis(Axis(1)).insert_axis(Axis(1));
+        (products.sum_axis(Axis(0)), (&self.pulls * squares).sum_axis(Axis(0)))
+    }
+}
+
+impl Iteration for State<'_> {
+    fn evaluate(&mut self) -> Result<f64> {
+        let (frame, m) = (self.data.frame(), self.m);
+        let corrected = self.sample / &self.gains.view().insert_axis(Axis(1));
+        let (rows, weights) = (Samples::new(corrected.view()), self.gains.pow2());
+        let partition =
+            Partition::new(frame.enter(self.centers.view()), Metric::Euclidean, Rule::Fuzzy { m });
+        let objective =
+            self.data.over(&rows.with_weights(&weights)).sweep::<Means>(&partition)?.objective;
+        let found = Predictor::unscored(frame, partition).assign_fitted(
+            rows,
+            Output::Memberships,
+            self.data.monitor,
+        )?;
+        self.pulls = found.matrix.into_array::<f64>().t().as_standard_layout().into_owned();
+        self.pulls.mapv_inplace(|u| if m == 2.0 { u * u } else { u.powf(m) });
+        Ok(objective)
+    }
+
+    fn update(&mut self) -> Result<f64> {
+        let pulled = &self.pulls * &self.gains;
+        let (sums, mass) =
+            (pulled.dot(&self.sample.slice(s![.., ..self.channels])), pulled.dot(&self.gains));
+        for (j, &mass) in mass.iter().enumerate().filter(|each| inverse(*each.1) > 0.0) {
+            self.centers.slice_mut(s![j, ..self.channels]).assign(&(&sums.row(j) / mass));
+        }
+
+        let (products, squares) = self.projections();
+        let (sizes, axes) = eigen((&self.basis * &squares).dot(&self.basis.t()).view())?;
+        // A slight ridge keeps the gain near 1 wherever the image says nothing about it.
+        let ridge = 1e-6 * squares.sum();
+        let along = axes.dot(&self.basis.dot(&(products - &squares)))
+            * sizes.mapv(|size| inverse(size + ridge));
+        self.coefficients = along.dot(&axes);
+        let gains = self.coefficients.dot(&self.basis).mapv_into(gain_of);
+        let change = (&gains - &self.gains).pow2().mean().unwrap_or(0.0).sqrt();
+        self.gains = gains;
+        Ok(change)
+    }
+}

@@ -1,0 +1,151 @@
+//! Bringing each pixel's neighbours into its distances (M. N. Ahmed and others, IEEE Trans. Medical
+//! Imaging 21(3), 2002).
+//!
+//! Let a pixel x have the share 1 - t of a distance, and its neighbours y the share t. Then
+//!
+//! ```text
+//! (1 - t) |x - v|^2 + t mean |y - v|^2 = |z - v|^2 + r^2,
+//! ```
+//!
+//! where z and r^2 are the mean and the variance of those pixels, so weighted. Neither depends on the
+//! centre v. So the neighbours are visited once, and the usual sweep runs on the rows (z, r).
+
+use super::pixels::Region;
+use crate::kernels::{Plane, Real, stencil};
+use crate::rows::parts::Split;
+use crate::{Error, Monitor, Result};
+use ndarray::{Array2, ArrayViewMut2};
+use std::ops::Range;
+
+/// The nine lines around one.
+pub(super) struct Window<'r> {
+    region: &'r Region<'r>,
+    /// Each has a row for each channel, times the region's scale, and then one that is 1 inside. There
+    /// is a pixel of margin at both ends, and whatever is outside is 0.
+    lines: [(Option<usize>, Plane<f64>); 9],
+    /// The middle line's place along the second axis.
+    y: usize,
+    raw: Vec<f64>,
+    /// After [`Self::compare`], for each pixel's neighbours: the sums of y - x in each channel, then the
+    /// sum of |y - x|^2, then their number.
+    sums: Plane<f64>,
+}
+
+impl<'r> Window<'r> {
+    pub fn new(region: &'r Region<'r>) -> Self {
+        let (k, width) = (region.channels(), region.shape[2]);
+        let lines = [(); 9].map(|()| (None, Plane::new(k + 1, width + 2)));
+        Self { region, lines, y: 0, raw: vec![0.0; k * width], sums: Plane::new(k + 2, width) }
+    }
+
+    /// Moves to a line, and reads those within `reach` of it, 0 or 1, that it does not hold yet.
+    pub fn move_to(&mut self, line: usize, reach: usize) {
+        let ([depth, height, width], k) = (self.region.shape, self.region.channels());
+        self.y = line % height;
+        for (dz, dy) in ndarray::indices((3, 3))
+            .into_iter()
+            .filter(|&(dz, dy)| dz.abs_diff(1).max(dy.abs_diff(1)) <= reach)
+        {
+            let (z, y) = ((line / height + dz).wrapping_sub(1), (self.y + dy).wrapping_sub(1));
+            let (wanted, slot) =
+                ((z < depth && y < height).then(|| z * height + y), self.slot(dz, dy));
+            let (held, plane) = &mut self.lines[slot];
+            if std::mem::replace(held, wanted) == wanted {
+                continue;
+            }
+            let Some(first) = wanted.map(|line| line * width) else {
+                (0..=k).for_each(|p| plane.row_mut(p).fill(0.0));
+                continue;
+            };
+            self.region.pixels.copy_rows(first..first + width, &mut self.raw);
+            let (inside, scale) = (&self.region.inside[first..], self.region.scale);
+            for p in 0..k {
+                let each =
+                    plane.row_mut(p)[1..].iter_mut().zip(self.raw.chunks_exact(k)).zip(inside);
+                each.for_each(|((out, pixel), &inside)| {
+                    *out = if inside { pixel[p] * scale } else { 0.0 }
+                });
+            }
+            plane.row_mut(k)[1..=width]
+                .iter_mut()
+                .zip(inside)
+                .for_each(|(out, &inside)| *out = inside.into());
+        }
+    }
+
+    /// A step along the second axis keeps six of the nine lines where they are.
+    fn slot(&self, dz: usize, dy: usize) -> usize {
+        3 * dz + (self.y + dy) % 3
+    }
+
+    /// Row `p` at an offset from pixel `x`. Offsets count from 0 to 2, with 1 for the pixel itself.
+    pub fn at(&self, p: usize, x: usize, [dz, dy, dx]: [usize; 3]) -> f64 {
+        self.lines[self.slot(dz, dy)].1.row(p)[x + dx]
+    }
+
+    /// Compares the middle line's pixels with their neighbours.
+    pub fn compare(&mut self) {
+        (0..self.sums.height()).for_each(|p| self.sums.row_mut(p).fill(0.0));
+        let own = &self.lines[self.slot(1, 1)].1;
+        for (_, other) in self.lines.iter().filter(|line| line.0.is_some()) {
+            stencil::add_differences(own, other, &mut self.sums);
+        }
+    }
+
+    /// The mean over pixel `x`'s neighbours of y - x in channel `p`, or past the last one, of |y - x|^2.
+    pub fn mean(&self, p: usize, x: usize) -> f64 {
+        // The count includes the pixel itself.
+        self.sums.row(p)[x] / (self.sums.row(self.sums.height() - 1)[x] - 1.0).max(1.0)
+    }
+}
+
+/// The rows (z, r) of the pixels inside, in the user's units, for the neighbours' `share` t. Where
+/// that is 0 they are the pixels themselves, without a last column.
+pub(super) fn rows<T: Real>(
+    region: &Region,
+    share: f64,
+    monitor: &dyn Monitor,
+) -> Result<Array2<T>> {
+    let mut rows = Array2::default((region.len(), region.channels() + usize::from(share > 0.0)));
+    fill(region, (0..region.lines(), share), rows.view_mut(), monitor)?;
+    Ok(rows)
+}
+
+fn fill<T: Real>(
+    region: &Region,
+    (lines, share): (Range<usize>, f64),
+    out: ArrayViewMut2<T>,
+    monitor: &dyn Monitor,
+) -> Result<()> {
+    if monitor.cancelled() {
+        return Err(Error::Cancelled);
+    }
+    if lines.len() > 16 && out.len() > 1 << 15 {
+        let middle = lines.start + lines.len() / 2;
+        let (early, late) = out.split(region.before[middle] - region.before[lines.start]);
+        let (early, late) = rayon::join(
+            || fill(region, (lines.start..middle, share), early, monitor),
+            || fill(region, (middle..lines.end, share), late, monitor),
+        );
+        return early.and(late);
+    }
+    let (mut window, k, width, unit) =
+        (Window::new(region), region.channels(), out.ncols(), region.scale.recip());
+    let mut out = out.into_slice().expect("whole rows are contiguous").chunks_exact_mut(width);
+    for line in lines.filter(|&line| region.before[line] < region.before[line + 1]) {
+        window.move_to(line, usize::from(share > 0.0));
+        if share > 0.0 {
+            window.compare();
+        }
+        for (x, row) in region.along(line).zip(&mut out) {
+            let mut variance = share * window.mean(k, x);
+            for (p, z) in row[..k].iter_mut().enumerate() {
+                let step = share * window.mean(p, x);
+                *z = T::of((window.at(p, x, [1; 3]) + step) * unit);
+                variance -= step * step;
+            }
+            row[k..].iter_mut().for_each(|r| *r = T::of(variance.max(0.0).sqrt() * unit));
+        }
+    }
+    Ok(())
+}

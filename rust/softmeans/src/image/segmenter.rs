@@ -1,0 +1,155 @@
+//! The steps of a segmentation.
+
+use super::anchored::Anchored;
+use super::pixels::{Image, Region};
+use super::{gain, neighbours, noise};
+use crate::error::non_negative;
+use crate::kernels::Real;
+use crate::models::context::{Method, Shared};
+use crate::{
+    Element, Error, Estimator, FuzzyCMeans, Matrix, Monitor, NO_LABEL, Output, Result, Samples,
+    Warning, memory,
+};
+use ndarray::{Array1, Array2, Axis, s};
+
+/// Fuzzy c-means for the pixels of an image. The [module](super) has an example.
+#[derive(Clone, Debug)]
+pub struct Segmenter {
+    n_clusters: usize,
+    smoothing: Option<f64>,
+    bias_field: bool,
+    m: Option<f64>,
+    max_iter: usize,
+    tol: f64,
+    seed: u64,
+}
+
+/// What a [`Segmenter`] found. Pixels are in the image's order, and clusters in rising order of
+/// brightness: the mean of a centre's channels.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Segmentation {
+    /// Each pixel's best cluster, or [`NO_LABEL`] outside.
+    pub labels: Array1<u32>,
+    /// Pixels x clusters, and 0 outside. They are `f32` if the image is.
+    pub memberships: Matrix,
+    /// Clusters x channels.
+    pub centers: Array2<f64>,
+    /// If it was asked for, the gain at each pixel: 1 on average inside, and 1 outside.
+    pub bias_field: Option<Array1<f64>>,
+    /// The smoothing that was used.
+    pub smoothing: f64,
+    /// Reasons to doubt the result. Read them.
+    pub warnings: Vec<Warning>,
+}
+
+impl Segmenter {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        let Shared { max_iter, tol, seed, .. } = Shared::new(n_clusters);
+        Self { n_clusters, smoothing: None, bias_field: false, m: None, max_iter, tol, seed }
+    }
+
+    setters! {
+        /// Each pixel's squared distance to a centre gains this many times the mean of its 8 or 26
+        /// neighbours' that are inside. The default, `None`, follows the image's noise. With 0 the result
+        /// is that of [`FuzzyCMeans`].
+        smoothing: impl Into<Option<f64>>,
+        /// Whether the image is taken to be multiplied by a smooth gain. The default is not.
+        bias_field: bool,
+        /// As [`FuzzyCMeans::m`].
+        m: impl Into<Option<f64>>,
+        /// As [`Estimator::max_iter`].
+        max_iter: usize,
+        /// As [`Estimator::tol`].
+        tol: f64,
+        /// As [`Estimator::seed`].
+        seed: u64,
+    }
+
+    /// Segments an image, with the same bits for any number of threads.
+    ///
+    /// # Errors
+    /// If a parameter is out of bounds, a value inside is infinite, no pixel is inside, memory does not
+    /// suffice, or the monitor cancels.
+    pub fn segment(&self, image: Image, monitor: &dyn Monitor) -> Result<Segmentation> {
+        let Self { n_clusters: c, m, max_iter, tol, seed, .. } = *self;
+        let ((n, channels), single) = (image.pixels.dim(), image.pixels.is_single());
+        let method =
+            Anchored { shared: Shared { max_iter, tol, seed, ..Shared::new(c) }, m, channels };
+        method.shared.check(usize::MAX)?;
+        method.check()?;
+        non_negative("smoothing", self.smoothing)?;
+        let values = (c.min(n) + channels + 1) as f64 * if single { 4.0 } else { 8.0 };
+        let each = values + if self.bias_field { 22.0 } else { 6.0 };
+        memory::reserve(n as f64 * each, "the segmentation", "pass float32, or a smaller image")?;
+
+        let region = Region::of(image, monitor)?;
+        if c > region.len() {
+            return Err(Error::parameter(
+                "n_clusters",
+                c,
+                format!("at most the {} pixels inside", region.len()),
+            ));
+        }
+        let smoothing =
+            self.smoothing.map_or_else(|| noise::automatic_smoothing(&region, monitor), Ok)?;
+        in_precision!(single, segment(&region, &method, (smoothing, self.bias_field), monitor))
+    }
+}
+
+fn segment<T: Real + Element>(
+    region: &Region,
+    method: &Anchored,
+    (smoothing, bias_field): (f64, bool),
+    monitor: &dyn Monitor,
+) -> Result<Segmentation> {
+    let Shared { n_clusters: c, max_iter, tol, seed, .. } = method.shared;
+    let mut values = neighbours::rows::<T>(region, smoothing / (1.0 + smoothing), monitor)?;
+    let gain =
+        bias_field.then(|| gain::estimate(region, values.view(), method, monitor)).transpose()?;
+    if let Some((gains, _)) = &gain {
+        values
+            .zip_mut_with(&gains.view().insert_axis(Axis(1)), |x, gain| *x = T::of(x.get() / gain));
+    }
+    let weights = gain.as_ref().map(|(gains, _)| gains.pow2());
+    let rows = Samples::new(values.view());
+    let rows = weights.as_ref().map_or(rows, |weights| rows.with_weights(weights));
+    let mut model = match smoothing > 0.0 {
+        true => method.fit_source(&rows, monitor)?,
+        false => FuzzyCMeans::new(c)
+            .m(method.m)
+            .max_iter(max_iter)
+            .tol(tol)
+            .seed(seed)
+            .fit_source(&rows, monitor)?,
+    };
+    if tol > 0.0 && model.converged && gain.as_ref().is_some_and(|&(_, converged)| !converged) {
+        model.warnings.push(Warning::NotConverged { max_iter });
+    }
+
+    let (brightness, mut order) = (model.centers().sum_axis(Axis(1)), Vec::from_iter(0..c));
+    order.sort_by(|&a, &b| brightness[a].total_cmp(&brightness[b]));
+    let model = model.reorder(&order)?;
+    let found = model.assign_fitted(rows, Output::Memberships, monitor)?;
+    drop((values, weights));
+    let memberships = match found.matrix {
+        Matrix::F32(matrix) => Matrix::F32(spread_rows(region, matrix)),
+        Matrix::F64(matrix) => Matrix::F64(spread_rows(region, matrix)),
+    };
+    Ok(Segmentation {
+        labels: region.spread(found.labels.into_raw_vec_and_offset().0, 1, NO_LABEL).into(),
+        memberships,
+        centers: model.centers().slice(s![.., ..method.channels]).to_owned(),
+        bias_field: gain
+            .map(|(gains, _)| region.spread(gains.into_raw_vec_and_offset().0, 1, 1.0).into()),
+        smoothing,
+        warnings: model.warnings,
+    })
+}
+
+fn spread_rows<T: Real>(region: &Region, matrix: Array2<T>) -> Array2<T> {
+    let c = matrix.ncols();
+    let values = region.spread(matrix.into_raw_vec_and_offset().0, c, T::default());
+    Array2::from_shape_vec((region.inside.len(), c), values).expect("every pixel has a row")
+}

@@ -34,6 +34,8 @@ ESTIMATORS = {
     "ewkm": sm.EntropyWeightedKMeans(),
     "gk": sm.GustafsonKessel(),
     "gk-diag": sm.GustafsonKessel(covariance_type="diag", shrinkage=0.1),
+    "gg": sm.GathGeva(),
+    "gg-diag": sm.GathGeva(covariance_type="diag"),
     "admm": sm.FuzzyCMeansADMM(),
     "admm-paper": sm.FuzzyCMeansADMM(penalty="paper"),
     "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
@@ -43,7 +45,7 @@ ESTIMATORS = {
 OWN_MEMBERSHIPS = {"wlfc", "admm-paper"}
 
 # These take only dense rows that are complete or empty.
-WHOLE_ROWS = ["gk", "wlfc", "admm", "admm-paper", "admm-euclidean"]
+WHOLE_ROWS = ["gk", "gg", "wlfc", "admm", "admm-paper", "admm-euclidean"]
 BY_FEATURE = [name for name in ESTIMATORS if name not in WHOLE_ROWS]
 
 ROOT = Path(__file__).parent.parent

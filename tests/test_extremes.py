@@ -123,6 +123,7 @@ BOUNDS = {
     "s": ([ABOVE_ONE, 2], [1, 2.1]),
     "max_features": ([1, 2**62], [0, 1.5]),
     "shrinkage": ([0, 1], [-0.1, 1.1]),
+    "prior_rows": ([TINY, HUGE], [0]),
     "tol": ([TINY, HUGE], [np.inf]),
     "random_state": ([2**64 - 1], [-1, 2**64]),
     "n_threads": ([-1, 10**9], [-2]),

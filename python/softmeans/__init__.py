@@ -1,9 +1,9 @@
 """Fuzzy, possibilistic, sparse and subspace clustering, in the style of scikit-learn."""
 
-from . import datasets, metrics, selection
+from . import datasets, image, metrics, selection
 from ._core import VERSION, instruction_set
 from ._estimators.base import ClusteringWarning
-from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GustafsonKessel
+from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GathGeva, GustafsonKessel
 from ._estimators.loading import load
 from ._estimators.possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
 from ._estimators.robust import REFCMFS, RSFKM
@@ -32,6 +32,7 @@ __all__ = [
     "EntropyWeightedKMeans",
     "FuzzyCMeans",
     "FuzzyCMeansADMM",
+    "GathGeva",
     "GustafsonKessel",
     "KellerKlawonn",
     "PossibilisticCMeans",
@@ -39,6 +40,7 @@ __all__ = [
     "SparseKMeans",
     "SparseSubspaceKMeans",
     "datasets",
+    "image",
     "instruction_set",
     "load",
     "metrics",

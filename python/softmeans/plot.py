@@ -1,7 +1,7 @@
 """Pictures of a clustering. They need matplotlib: the ``plot`` extra.
 
-Each function takes a fitted estimator or its ``result_``, draws into ``ax`` or a new figure, and
-returns the axes.
+Each function draws into the axes that it is given, or a new figure, and returns the axes. ``model``
+is a fitted estimator or its ``result_``.
 """
 
 from __future__ import annotations

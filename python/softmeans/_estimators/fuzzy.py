@@ -109,6 +109,64 @@ class GustafsonKessel(ProbabilisticClusterer):
 
 
 @dataclass(eq=False, repr=False)
+class GathGeva(ProbabilisticClusterer):
+    """Fuzzy clustering into ellipsoids of any volume and size (Gath and Geva, 1989).
+
+    Each cluster is a Gaussian with a prior. A row's memberships are in proportion to
+    ``(prior * density) ** (1 / (m - 1))``, and it counts for a cluster's centre, covariance and
+    prior by ``u**m``. The label is the largest membership, which need not be the nearest centre.
+
+    For m = 2, ``objective_`` is minus the log-likelihood. The method does not minimise it exactly,
+    so it may rise a little from one iteration to the next.
+
+    Parameters
+    ----------
+    n_clusters : int, default=8
+    m : float above 1, default=2.0
+        The fuzzifier.
+    covariance_type : {"full", "diag"}, default="full"
+        "diag" keeps the ellipsoids along the axes.
+    prior_rows : positive float, default=1.0
+        Each covariance is estimated as if its cluster had this many more rows, with the variances
+        of all clusters pooled and no correlation, so that none collapses. Raise it to about the
+        number of features where clusters have few rows.
+    init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
+        "auto" fits five Gaussian mixtures to a sample, and starts from the likeliest. The other
+        words fit one. Given centres start with the rows that are nearest to each.
+    tol : float, default=1e-4
+        The fit ends when the objective changes by at most this much for each row.
+    n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing
+        As for FuzzyCMeans.
+
+    Attributes
+    ----------
+    covariances_ : ndarray of shape (n_clusters, n_features, n_features)
+        For "diag" only the diagonals, of shape (n_clusters, n_features).
+    priors_ : ndarray of shape (n_clusters,)
+        Each cluster's share of the sum of ``u**m``.
+    m_ : float
+        The fuzzifier that was used.
+    {shared attributes}
+    """
+
+    _method = "GathGeva"
+
+    n_clusters: int = 8
+    _: KW_ONLY
+    m: float = 2.0
+    covariance_type: Literal["full", "diag"] = "full"
+    prior_rows: float = 1.0
+
+    covariances_: NDArray[np.float64] = field(init=False)
+    priors_: NDArray[np.float64] = field(init=False)
+    m_: float = field(init=False)
+    _own_fields = ("covariances", "priors", "m")
+
+    def _needs_whole_rows(self) -> bool:
+        return self.covariance_type == "full"
+
+
+@dataclass(eq=False, repr=False)
 class FuzzyCMeansADMM(ProbabilisticClusterer):
     """The objective of GustafsonKessel with m = 2, by ADMM (Albert, Antoine and Koko, 2023).
 

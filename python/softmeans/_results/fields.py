@@ -34,6 +34,7 @@ class ResultFields:
     relevant_features: NDArray[np.bool_] | None = None
     s: float | None = None
     covariances: NDArray[np.float64] | None = None
+    priors: NDArray[np.float64] | None = None
     penalty: float | None = None
     primal_residuals: NDArray[np.float64] | None = None
     dual_residuals: NDArray[np.float64] | None = None

@@ -23,7 +23,7 @@ from .. import _core
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
 
-FORMAT = 2
+FORMAT = 3
 
 _Model = TypeVar("_Model")
 
@@ -52,6 +52,7 @@ _SHAPES = {
     "widths": ["c"],
     "shells": ["c"],
     "radii": ["c"],
+    "priors": ["c"],
     "feature_weights": ["cd"],
     "relevant_features": ["cd"],
     "covariances": ["cdd", "cd"],
@@ -155,7 +156,7 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
     fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
-    (c, d), n = predictor.shape, len(result.labels)
+    (c, d), n = predictor.centers.shape, len(result.labels)
     sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
     for name, forms in _SHAPES.items():
         array = getattr(result, name)

@@ -41,7 +41,9 @@ def as_rows(X: Any, sample_weight: Any = None, first_row: int = 0) -> Rows:
     if scipy.sparse.issparse(X):
         pattern = pattern_of(X)
         return Rows(np.ascontiguousarray(readable(X.data))[:, None], weights, 0, None, pattern)
-    return Rows(np.ma.getdata(X), weights, first_row, X.mask if np.ma.is_masked(X) else None)
+    return Rows(
+        np.ma.getdata(X), weights, first_row, plain_flags(X.mask) if np.ma.is_masked(X) else None
+    )
 
 
 def rows_of(X: Any, rows: NDArray[Any]) -> Any:
@@ -53,7 +55,7 @@ def rows_of(X: Any, rows: NDArray[Any]) -> Any:
 
 def as_table(X: Any, name: str = "X") -> NDArray[Any]:
     """A 2-D array of native floats or integers; ``X`` itself if it is one already."""
-    _refuse_other_containers(X, name)
+    refuse_other_containers(X, name)
     if is_instance(X, "pandas", "DataFrame"):
         X = from_pandas(X)
     elif is_instance(X, "polars", "DataFrame"):
@@ -109,8 +111,14 @@ def readable_dtype(dtype: np.dtype[Any], name: str = "X") -> np.dtype[Any]:
 def readable(values: NDArray[Any], name: str = "X") -> NDArray[Any]:
     dtype = readable_dtype(values.dtype, name)
     if values.dtype.kind == "b":
-        return values.view(dtype)
+        return plain_flags(values).view(dtype)
     return np.require(values, dtype, ["ALIGNED"])
+
+
+def plain_flags(flags: NDArray[Any]) -> NDArray[Any]:
+    """Booleans whose bytes are 0 or 1. Any other byte is true too, as in Pillow's one-bit images."""
+    stored = flags.view(np.uint8)
+    return flags if stored.max(initial=0) <= 1 else np.not_equal(stored, 0)
 
 
 def as_weights(sample_weight: Any, n: int) -> NDArray[np.float64] | None:
@@ -130,11 +138,13 @@ def as_weights(sample_weight: Any, n: int) -> NDArray[np.float64] | None:
     return weights
 
 
-def _refuse_other_containers(X: Any, name: str) -> None:
+def refuse_other_containers(
+    X: Any, name: str, readers: str = "pandas.read_csv, or numpy.load(path, mmap_mode='r')"
+) -> None:
     if isinstance(X, str | bytes | os.PathLike):
         raise TypeError(
-            f"{name} must be an array or a data frame, not a file name ({X!r}). Read the file "
-            "first, for example with pandas.read_csv, or numpy.load(path, mmap_mode='r')"
+            f"{name} must hold the values, not a file name ({X!r}). Read the file "
+            f"first, for example with {readers}"
         )
     if scipy.sparse.issparse(X):
         raise TypeError(f"{name} is a sparse matrix, but must be dense: pass {name}.toarray()")

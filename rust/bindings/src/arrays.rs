@@ -1,6 +1,7 @@
 //! NumPy arrays in and out, without copies.
 
 use crate::errors::{invalid, raise};
+use ndarray::Array1;
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -104,16 +105,23 @@ pub fn output(name: &str) -> Output {
     }
 }
 
-/// Labels, the matrix, and the flags of the outliers and of the noise, either of which may be `None`.
-pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py, PyAny>> {
-    // Labels are far below 2^31, so they read the same as the signed type that scikit-learn uses.
-    // That of an empty row reads as -1.
-    let labels = found.labels.into_pyarray(py).call_method1("view", ("int32",))?;
-    let matrix = match found.matrix {
+/// Labels are far below 2^31, so they read the same as the signed type that scikit-learn uses. That of
+/// an empty row reads as -1.
+pub fn labels(py: Python, labels: Array1<u32>) -> PyResult<Bound<PyAny>> {
+    labels.into_pyarray(py).call_method1("view", ("int32",))
+}
+
+pub fn matrix(py: Python, matrix: Matrix) -> Bound<PyAny> {
+    match matrix {
         Matrix::F32(matrix) => matrix.into_pyarray(py).into_any(),
         Matrix::F64(matrix) => matrix.into_pyarray(py).into_any(),
-    };
+    }
+}
+
+/// Labels, the matrix, and the flags of the outliers and of the noise, either of which may be `None`.
+pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py, PyAny>> {
     let [outliers, noise] =
         [found.outliers, found.noise].map(|flags| flags.map(|flags| flags.into_pyarray(py)));
-    Ok((labels, matrix, outliers, noise).into_pyobject(py)?.into_any())
+    let parts = (labels(py, found.labels)?, matrix(py, found.matrix), outliers, noise);
+    Ok(parts.into_pyobject(py)?.into_any())
 }

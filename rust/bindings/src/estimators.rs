@@ -100,6 +100,12 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
             .covariance_type(p.choice("covariance_type", COVARIANCES)?)
             .shrinkage(p.real("shrinkage")?),
         ),
+        "GathGeva" => p.finish(
+            GathGeva::new(c()?)
+                .m(p.real("m")?)
+                .covariance_type(p.choice("covariance_type", COVARIANCES)?)
+                .prior_rows(p.real("prior_rows")?),
+        ),
         "FuzzyCMeansADMM" => p.finish(
             FuzzyCMeansAdmm::new(c()?)
                 .metric(p.choice("metric", DISTANCES)?)

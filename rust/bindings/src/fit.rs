@@ -44,6 +44,18 @@ pub fn fit_blocks<'py>(
     describe(py, model)
 }
 
+/// The model that has the given centres.
+#[pyfunction]
+pub fn from_centers<'py>(
+    method: &str,
+    parameters: &Bound<'py, PyAny>,
+    centers: Rows,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, estimator, centers) =
+        (parameters.py(), estimators::build(method, parameters)?, centers.samples()?);
+    describe(py, guest::run(py, 1, None, move |_| estimator.with_centers(centers))?)
+}
+
 fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("cluster_centers", model.centers().into_pyarray(py))?;
@@ -62,7 +74,7 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
         };
     }
     set!(numbers: m, gamma, radius, s, penalty;
-         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, primal_residuals, dual_residuals);
+         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, priors, primal_residuals, dual_residuals);
     if let Some(variances) = model.details.variances {
         fields.set_item("covariances", variances.into_pyarray(py))?;
     }

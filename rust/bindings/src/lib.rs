@@ -7,6 +7,7 @@ mod errors;
 mod estimators;
 mod fit;
 mod guest;
+mod image;
 mod parameters;
 mod pool;
 mod predictor;
@@ -27,7 +28,8 @@ mod _core {
         arrays::check_rows,
         blocks::{merge_reports, run_task},
         compat::cmeans,
-        fit::{fit, fit_blocks, gap_curve},
+        fit::{fit, fit_blocks, from_centers, gap_curve},
+        image::segment,
         instruction_set,
         predictor::Predictor,
         validity::{compactness_index, fuzzy_silhouette, membership_index, valley_depth},

@@ -5,6 +5,7 @@ use crate::blocks::Blocks;
 use crate::errors::invalid;
 use crate::guest;
 use crate::parameters::Parameters;
+use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 use std::borrow::Cow;
@@ -36,10 +37,13 @@ impl Predictor {
         }
     }
 
-    /// The numbers of clusters and of features.
     #[getter]
-    fn shape(&self) -> (usize, usize) {
-        self.0.centers().dim()
+    fn centers<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
+        self.0.centers().into_pyarray(py)
+    }
+
+    fn reorder(&self, order: Vec<usize>) -> PyResult<Self> {
+        self.0.reorder(&order).map(Self).map_err(invalid)
     }
 
     fn assign<'py>(

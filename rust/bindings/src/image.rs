@@ -1,0 +1,43 @@
+//! Segmenting an image.
+
+use crate::arrays::{self, Rows};
+use crate::guest;
+use crate::parameters::Parameters;
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use softmeans::image::{Image, Segmenter};
+
+/// Returns the labels, memberships, centres, bias field, smoothing and warnings, with a row for each pixel.
+#[pyfunction]
+pub fn segment<'py>(
+    parameters: &Bound<'py, PyAny>,
+    pixels: Rows,
+    shape: Vec<usize>,
+    mask: Option<PyReadonlyArray1<bool>>,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, p) = (parameters.py(), Parameters(parameters));
+    let segmenter = Segmenter::new(p.count("n_clusters")?)
+        .smoothing(p.automatic("smoothing")?)
+        .bias_field(p.flag("bias_field")?)
+        .m(p.automatic("m")?)
+        .max_iter(p.count("max_iter")?)
+        .tol(p.real("tol")?)
+        .seed(parameters.get_item("seed")?.extract()?);
+    let (pixels, mask) =
+        (pixels.samples()?, mask.as_ref().map(|mask| mask.as_slice()).transpose()?);
+    let found = guest::run(py, threads, progress, |host| {
+        let image = Image::new(pixels, &shape)?;
+        segmenter.segment(mask.map_or(Ok(image), |mask| image.within(mask))?, host)
+    })?;
+    let parts = (
+        arrays::labels(py, found.labels)?,
+        arrays::matrix(py, found.memberships),
+        found.centers.into_pyarray(py),
+        found.bias_field.map(|gains| gains.into_pyarray(py)),
+        found.smoothing,
+        Vec::from_iter(found.warnings.iter().map(ToString::to_string)),
+    );
+    Ok(parts.into_pyobject(py)?.into_any())
+}

@@ -18,14 +18,6 @@ from support import ESTIMATORS, ROOT, blobs, doubts_allowed, every_estimator, ma
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
 
 
-@pytest.fixture
-def ctrl_c_is_heard():
-    """A script's background job starts with SIGINT ignored, and Python then leaves it so."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 @every_estimator
 @pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_ctrl_c_stops_an_endless_fit_and_keeps_the_earlier_one(name):

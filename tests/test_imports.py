@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT
 
-LAYERS = ["kernels", "rows", "sweep", "driver", "init", "models", "validity"]
+LAYERS = ["kernels", "rows", "sweep", "driver", "init", "models", "validity", "image"]
 
 
 def expand(path):

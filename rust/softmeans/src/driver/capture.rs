@@ -10,7 +10,7 @@ use crate::rows::sums::Variances;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::{Result, Warning};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Axis};
 
 /// The most columns that are looked at for one cluster, and the most that are named.
 const LOOKED_AT: usize = 8;
@@ -26,8 +26,7 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
         _ => return Ok(Vec::new()),
     };
     // What each column adds to a cluster's distance from a typical row of the data.
-    let overall = subset.data().sweep::<Variances>(&Partition::nearest(Array2::zeros((1, d))))?;
-    let parts = stiffness * overall.sums.scatter();
+    let parts = stiffness * subset.data().overall::<Variances>()?.scatter();
     let weights = Array1::from_iter(subset.weights());
     let labels = subset.labels(partition.clone())?;
     let nearest = subset.labels(Partition::nearest(partition.centers.clone()))?;

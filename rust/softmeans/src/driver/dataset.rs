@@ -8,7 +8,7 @@ use crate::sweep::pass::{Sweep, Swept};
 use crate::sweep::source::{self, Source};
 use crate::sweep::task::Gathered;
 use crate::{Monitor, Result};
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 
 /// The rows to fit, wherever they are, with their geometry and whoever watches the fit.
 #[derive(Clone, Copy)]
@@ -34,6 +34,12 @@ impl<'a> Dataset<'a> {
     /// One pass over all the rows.
     pub fn sweep<S: Gathered<Settings = ()>>(&self, partition: &Partition) -> Result<Swept<S>> {
         self.sweep_with(partition, ())
+    }
+
+    /// The sums of all the rows as one cluster, about the origin.
+    pub fn overall<S: Gathered<Settings = ()>>(&self) -> Result<S> {
+        let origin = Array2::zeros((1, self.frame().shift.len()));
+        Ok(self.sweep(&Partition::nearest(origin))?.sums)
     }
 
     /// One pass, for a statistic that has settings.

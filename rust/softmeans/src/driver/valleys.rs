@@ -97,8 +97,8 @@ pub(crate) fn neighbours(
     Ok(pairs)
 }
 
-/// The valleys between the given pairs, with the means taken over the `trusted` rows, but `all` of them counted. Setting
-/// isolated rows aside would itself dig valleys.
+/// The valleys between the given pairs, with the means taken over the `trusted` rows, but `all` of
+/// them counted. Setting isolated rows aside would itself dig valleys.
 pub(crate) fn valleys_among(
     trusted: &Subset,
     all: &Subset,

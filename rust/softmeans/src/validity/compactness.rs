@@ -10,7 +10,6 @@ use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;
 use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
-use crate::sweep::partition::Partition;
 use crate::{Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
@@ -69,7 +68,7 @@ impl Compactness {
     ) -> Result<Self> {
         require("m", m, m >= 1.0, "of at least 1")?;
         let count = check_simplex(u)?;
-        let (x, d, c) = (matching(x, u)?, x.dim().1, u.ncols());
+        let (x, c) = (matching(x, u)?, u.ncols());
         let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
         let (data, frame) = (Dataset { source: &x, geometry: &geometry, monitor }, &geometry.frame);
         let centers = enter("centers", frame, centers, c)?;
@@ -84,7 +83,7 @@ impl Compactness {
                 sums[1 + j] += pull;
             }
         })?;
-        let overall = data.sweep::<Means>(&Partition::nearest(Array2::zeros((1, d))))?.sums;
+        let overall = data.overall::<Means>()?;
         let (mass, mean) =
             (sums.slice(s![1..]).to_owned(), overall.steps().index_axis_move(Axis(0), 0));
         // A row with gaps counts for the share of the features that it has.

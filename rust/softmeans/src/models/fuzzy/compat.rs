@@ -113,7 +113,9 @@ impl Cmeans {
             if !(sums.slice(s![..2]).iter().all(|sum| sum.is_finite())
                 && centers.iter().all(|v| v.is_finite()))
             {
-                return Err(Error::Degenerate("a distance is not finite: the data are too large, a cluster lost all weight, or the metric is undefined for a subset".into()));
+                return Err(Error::Degenerate(
+"a distance is not finite: the data are too large, a cluster lost all weight, or \
+                     the metric is undefined for a sample".into()));
             }
             history.push(sums[0]);
             if sums[1].sqrt() < self.error || history.len() >= self.maxiter {

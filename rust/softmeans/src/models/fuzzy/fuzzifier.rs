@@ -39,9 +39,7 @@ pub(crate) fn automatic(subset: &Subset) -> Result<f64> {
 fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     let data = subset.data();
     let d = data.frame().shift.len();
-    let mut mean = Partition::nearest(Array2::zeros((1, d)));
-    let means = data.sweep::<Means>(&mean)?.sums;
-    mean.centers = means.steps();
+    let mean = Partition::nearest(data.overall::<Means>()?.steps());
 
     // An axis about as long as a row keeps both terms of their product.
     let length =

@@ -175,8 +175,8 @@ impl GathGeva {
 
 /// k-means from the `seeds`, with every column in units of its own deviation.
 fn standardized(subset: &Subset, seeds: Array2<f64>) -> Result<Partition> {
-    let (data, origin) = (subset.data(), Partition::nearest(Array2::zeros((1, seeds.ncols()))));
-    let scatter = data.geometry.compact(&data.sweep::<Variances>(&origin)?.sums.scatter());
+    let data = subset.data();
+    let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
     let weights =
         data.geometry.expand(&scatter.mapv(inverse)).select(Axis(0), &vec![0; seeds.nrows()]);
     let mut run = Alternation::<Means>::new(

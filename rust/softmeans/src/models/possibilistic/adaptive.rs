@@ -39,8 +39,8 @@ pub enum WidthRule {
     Local,
 }
 
-/// APCM: possibilistic c-means that adapts its widths, and drops each cluster that is no row's
-/// best. Start it with more clusters than you expect.
+/// APCM: possibilistic c-means that finds the number of its clusters, and their widths.
+/// Start it with more clusters than you expect.
 #[derive(Clone, Debug)]
 pub struct Apcm {
     shared: Shared,

@@ -63,8 +63,7 @@ pub(super) fn doubts(
     one: Option<&str>,
     unclaimed: &str,
 ) -> Result<Vec<Warning>> {
-    let first = Partition::nearest(partition.centers.select(Axis(0), &[0]));
-    let share = 1.0 - claimed / data.sweep::<Census>(&first)?.sums.members[0];
+    let share = 1.0 - claimed / data.overall::<Census>()?.members[0];
     let one = one
         .filter(|_| partition.len() == 1)
         .map(|text| Warning::OneCluster { remedy: text.into() });

@@ -28,7 +28,8 @@ pub(super) fn automatic_smoothing(region: &Region, monitor: &dyn Monitor) -> Res
     let around = Vec::from_iter(around.filter(|offset| offset[shortest] == 1));
 
     let wanted = (SAMPLE / k).max(2048) as f64 / region.len() as f64 * region.lines() as f64;
-    let (mut departures, mut residuals) = (Vec::new(), vec![Vec::new(); k]);
+    let (mut departures, mut noisy_departures, mut residuals) =
+        (Vec::new(), Vec::new(), vec![Vec::new(); k]);
     for line in Random::new(0, 9).stratified(region.lines(), (wanted as usize).max(16)) {
         if monitor.cancelled() {
             return Err(Error::Cancelled);
@@ -44,6 +45,7 @@ pub(super) fn automatic_smoothing(region: &Region, monitor: &dyn Monitor) -> Res
             // A flat background, or a drawing, has no noise, and must not hide that of the rest.
             if around.iter().filter(|&&offset| (0..k).all(|p| step(p, offset) == 0.0)).count() <= 3
             {
+                noisy_departures.extend(departures.last());
                 for (p, residuals) in residuals.iter_mut().enumerate() {
                     let sum: f64 = around
                         .iter()
@@ -61,8 +63,8 @@ pub(super) fn automatic_smoothing(region: &Region, monitor: &dyn Monitor) -> Res
     }
     let variance: f64 =
         residuals.iter_mut().map(|each| (1.4826 * quantile(each, 0.5)).powi(2)).sum();
-    // A few hot pixels must not pass for all the detail.
-    let cap = quantile(&mut departures, 0.99);
+    // Hot pixels, or one very strong edge, must not pass for all the detail.
+    let cap = 3.0 * quantile(&mut noisy_departures, 0.9);
     let departure: f64 = departures.iter().map(|each| each.min(cap)).sum();
     let share =
         if departure > 0.0 { (noisy * variance / departure).min(0.95).powf(CAUTION) } else { 0.0 };

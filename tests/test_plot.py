@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from softmeans import plot
+from softmeans import image, plot
 from softmeans.selection import select_n_clusters, select_sparsity
 from support import assert_close, blobs, doubts_allowed, every_estimator, make
 
@@ -94,3 +94,23 @@ def test_misuse_is_explained(ax):
         plot.scatter(model, X[:10])
     with pytest.raises(ValueError, match="cluster must be from 0 to 2"):
         plot.profiles(model, X, 3)
+
+
+@pytest.mark.parametrize(
+    ("shape", "channel_axis"), [((9, 8), None), ((3, 9, 8), 0), ((5, 9, 8), None)]
+)
+@pytest.mark.usefixtures("ax")
+def test_a_segmentation_shows_the_image_the_labels_and_the_doubt(shape, channel_axis):
+    picture = np.random.default_rng(0).normal(np.arange(8) // 4, 0.1, shape)
+    picture[..., 0, 0] = np.nan
+    found = image.segment(picture, 2, channel_axis=channel_axis)
+    panels = plot.segmentation(found, picture, index=1)
+    shown, labels, doubt = (ax.images[0].get_array() for ax in panels)
+    part = 1 if found.labels.ndim == 3 else ...
+    assert shown.shape == ((9, 8, 3) if channel_axis == 0 else (9, 8))
+    assert shown[1:, 4:].min() > shown[1:, :4].max()
+    assert_array_equal(labels.filled(-1), found.labels[part])
+    assert_close(doubt.filled(1), 1 - found.memberships[part].max(axis=-1))
+    panels[0].figure.canvas.draw()
+    with pytest.raises(ValueError, match="image must be the one that was segmented"):
+        plot.segmentation(found, picture[..., 1:])

@@ -1,8 +1,4 @@
-"""Pictures of a clustering. They need matplotlib: the ``plot`` extra.
-
-Each function draws into the axes that it is given, or a new figure, and returns the axes. ``model``
-is a fitted estimator or its ``result_``.
-"""
+"""Plots of the fitted rows."""
 
 from __future__ import annotations
 
@@ -10,35 +6,19 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Ellipse
 from numpy.typing import NDArray
-from sklearn.utils.validation import check_is_fitted
 
-from ._estimators.base import Clusterer
-from ._results.result import ClusteringResult
-from ._rows.arrays import as_doubles, as_matrix, rows_of
-from ._rows.directions import unit_rows
-from .selection import ClusterCountSelection, SparsitySelection
-
-try:
-    import matplotlib as mpl
-    import matplotlib.pyplot as plt
-    from matplotlib.axes import Axes
-    from matplotlib.collections import LineCollection
-    from matplotlib.patches import Ellipse
-    from matplotlib.ticker import MaxNLocator
-except ImportError as error:
-    raise ImportError("softmeans.plot needs matplotlib: pip install matplotlib") from error
-
-__all__ = ["convergence", "feature_weights", "profiles", "scatter", "selection"]
-
-_Fitted = Clusterer | ClusteringResult
-
-#: More names than this do not fit along an axis.
-_MOST_NAMES = 40
+from .._results.result import ClusteringResult
+from .._rows.arrays import as_doubles, as_matrix, rows_of
+from .._rows.directions import unit_rows
+from ._shared import Fitted, axes_for, name_features, palette_for, result_of
 
 
 def scatter(
-    model: _Fitted,
+    model: Fitted,
     X: Any,
     *,
     ax: Axes | None = None,
@@ -59,7 +39,7 @@ def scatter(
         Whether to outline each cluster at two standard deviations: of ``covariances_`` where the
         model has them, and else of its rows, weighted by membership.
     """
-    result, ax = _result(model), _axes(ax)
+    result, ax = result_of(model), axes_for(ax)
     values = _fitted_rows(result, X)
     rows = _even_sample(np.flatnonzero(result.labels >= 0), max_points)
     shown, labels, top = _completed(result, values, rows), result.labels[rows], _top(result, rows)
@@ -71,7 +51,7 @@ def scatter(
     points, centers = shown @ axes.T - origin @ axes.T, (result.cluster_centers - origin) @ axes.T
     if values.shape[1] == 1:
         points[:, 1], centers[:, 1] = top, 1
-    palette, size = _palette(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
+    palette, size = palette_for(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
     # An even share is as undecided as a row can be, unless memberships need not sum to 1.
     least = 0 if result.widths is not None or result.n_clusters == 1 else 1 / result.n_clusters
     strength = np.clip((top - least) / (1 - least), 0, 1)
@@ -111,35 +91,8 @@ def scatter(
     return ax
 
 
-def feature_weights(
-    model: _Fitted, *, ax: Axes | None = None, max_features: int | None = None
-) -> Axes:
-    """A heat map of a subspace method's weights, one row a cluster.
-
-    Parameters
-    ----------
-    max_features : int, optional
-        Shows only this many features, those with the largest weights, in their own order.
-    """
-    result = _result(model)
-    if result.feature_weights is None:
-        raise ValueError(f"{result.method} has no feature weights; the subspace methods do")
-    weights, ax = result.feature_weights, _axes(ax)
-    shown = np.sort(np.argsort(-weights.max(axis=0), kind="stable")[:max_features])
-    # Where features outnumber the pixels, averaging shows them all, and picking would drop some.
-    interpolation = "nearest" if len(shown) <= 1000 else "antialiased"
-    image = ax.imshow(
-        weights[:, shown], aspect="auto", cmap="Blues", vmin=0, interpolation=interpolation
-    )
-    ax.figure.colorbar(image, ax=ax, label="weight")
-    ax.yaxis.set_major_locator(MaxNLocator(nbins=20, integer=True, min_n_ticks=1))
-    _name_features(ax, result, shown)
-    ax.set(ylabel="cluster", title=f"{result.method}: feature weights")
-    return ax
-
-
 def profiles(
-    model: _Fitted,
+    model: Fitted,
     X: Any,
     cluster: int | None = None,
     *,
@@ -155,11 +108,11 @@ def profiles(
     max_lines : int, default=300
         The most rows to draw. Fewer are drawn where there are very many features.
     """
-    result = _result(model)
+    result = result_of(model)
     values, c = _fitted_rows(result, X), result.n_clusters
     if cluster is not None and cluster not in range(c):
         raise ValueError(f"cluster must be from 0 to {c - 1}, got {cluster!r}")
-    ax, d, palette = _axes(ax), values.shape[1], _palette(c)
+    ax, d, palette = axes_for(ax), values.shape[1], palette_for(c)
     members = np.flatnonzero(result.labels >= 0 if cluster is None else result.labels == cluster)
     rows = _even_sample(members, min(max_lines, max(10, 30_000 // d)))
     rows = rows[np.argsort(_top(result, rows), kind="stable")]
@@ -181,68 +134,11 @@ def profiles(
         ax.plot(result.cluster_centers[j], color=colour, linewidth=2 * thin, label=f"centre {j}")
     if cluster is not None or c <= 10:
         ax.legend(loc="upper right", fontsize=8, ncols=1 + (cluster is None and c > 5))
-    _name_features(ax, result, np.arange(d))
+    name_features(ax, result, np.arange(d))
     ax.set(
         ylabel="value", title=result.method + ("" if cluster is None else f": cluster {cluster}")
     )
     return ax
-
-
-def convergence(model: _Fitted, *, ax: Axes | None = None) -> Axes:
-    """The objective after each iteration."""
-    result, ax = _result(model), _axes(ax)
-    steps = np.arange(1, result.n_iter + 1)
-    ax.plot(steps, result.objective_history, marker="." if result.n_iter <= 60 else "")
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    outcome = "converged" if result.converged else "not converged"
-    ax.set(xlabel="iteration", ylabel="objective", title=f"{result.method}: {outcome}")
-    return ax
-
-
-def selection(
-    found: ClusterCountSelection | SparsitySelection,
-    *,
-    ax: Axes | None = None,
-    index: str | None = None,
-) -> Axes:
-    """The curve behind ``select_n_clusters`` or ``select_sparsity``, with the choice marked.
-
-    Parameters
-    ----------
-    index : str, optional
-        The column of the table to draw. By default it is the index that chose.
-    """
-    best: float
-    if isinstance(found, SparsitySelection):
-        ax, best = _axes(ax), found.best_s
-        ax.errorbar(found.candidates, found.gaps, found.deviations, marker="o", capsize=3)
-        ax.set(xlabel="s", ylabel="gap")
-    elif isinstance(found, ClusterCountSelection):
-        index = index or found.index
-        if index not in found.table:
-            raise ValueError(f"index must be one of {list(found.table)}, got {index!r}")
-        ax, best = _axes(ax), found.best_n_clusters
-        ax.plot(found.table["n_clusters"], found.table[index], marker="o")
-        if index == "valley_depth":
-            ax.axhline(2, color="0.4", linestyle=":", label="separate from here up")
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        ax.set(xlabel="number of clusters", ylabel=index.replace("_", " "))
-    else:
-        raise TypeError(f"expected a result of softmeans.selection, got {type(found).__name__}")
-    ax.axvline(best, color="0.4", linestyle="--", label=f"chosen: {best:.4g}")
-    ax.legend()
-    return ax
-
-
-def _result(model: _Fitted) -> ClusteringResult:
-    if isinstance(model, ClusteringResult):
-        return model
-    check_is_fitted(model)
-    return model.result_
-
-
-def _axes(ax: Axes | None) -> Axes:
-    return plt.subplots(layout="constrained")[1] if ax is None else ax
 
 
 def _fitted_rows(result: ClusteringResult, X: Any) -> Any:
@@ -293,14 +189,6 @@ def _top(result: ClusteringResult, rows: NDArray[Any]) -> NDArray[Any]:
     )
 
 
-def _palette(c: int) -> NDArray[Any]:
-    if c <= 10:
-        # Grey is last, as it is the noise's colour.
-        return np.asarray(mpl.colormaps["tab10"]([0, 1, 2, 3, 4, 5, 6, 8, 9, 7][:c]))[:, :3]
-    # Steps of the golden ratio keep consecutive clusters far apart in hue.
-    return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]
-
-
 def _projection(result: ClusteringResult, rows: Any) -> tuple[Any, NDArray[Any], list[str]]:
     """The origin, the two axes as rows, and their titles."""
     n, d = rows.shape
@@ -328,11 +216,3 @@ def _ellipse(center: tuple[float, float], covariance: NDArray[Any], colour: Any)
     minor, major = 4 * np.sqrt(np.maximum(variances, 0))
     angle = np.degrees(np.arctan2(directions[1, 1], directions[0, 1]))
     return Ellipse(center, major, minor, angle=angle, fill=False, edgecolor=colour, linewidth=1)
-
-
-def _name_features(ax: Axes, result: ClusteringResult, features: NDArray[Any]) -> None:
-    step = 1 if len(features) <= _MOST_NAMES else -(-len(features) // 20)
-    names = [result.feature_name(p) for p in features[::step]]
-    upright = sum(map(len, names)) < 50
-    ax.set_xticks(range(0, len(features), step), names, rotation=0 if upright else 90, fontsize=8)
-    ax.set_xlabel("feature")

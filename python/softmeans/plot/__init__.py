@@ -1,0 +1,16 @@
+"""Pictures of a clustering. They need matplotlib: the ``plot`` extra.
+
+Each function draws into the axes that it is given, or a new figure, and returns the axes. ``model``
+is a fitted estimator or its ``result_``.
+"""
+
+try:
+    import matplotlib as _matplotlib  # noqa: F401
+except ImportError as error:
+    raise ImportError("softmeans.plot needs matplotlib: pip install matplotlib") from error
+
+from ._fits import convergence, feature_weights, selection
+from ._images import segmentation
+from ._rows import profiles, scatter
+
+__all__ = ["convergence", "feature_weights", "profiles", "scatter", "segmentation", "selection"]

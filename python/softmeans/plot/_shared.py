@@ -1,0 +1,47 @@
+"""What all plots need."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+from sklearn.utils.validation import check_is_fitted
+
+from .._estimators.base import Clusterer
+from .._results.result import ClusteringResult
+
+Fitted = Clusterer | ClusteringResult
+
+#: More names than this do not fit along an axis.
+_MOST_NAMES = 40
+
+
+def result_of(model: Fitted) -> ClusteringResult:
+    if isinstance(model, ClusteringResult):
+        return model
+    check_is_fitted(model)
+    return model.result_
+
+
+def axes_for(ax: Axes | None) -> Axes:
+    return plt.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def palette_for(c: int) -> NDArray[Any]:
+    if c <= 10:
+        # Grey is last, as it is the noise's colour.
+        return np.asarray(mpl.colormaps["tab10"]([0, 1, 2, 3, 4, 5, 6, 8, 9, 7][:c]))[:, :3]
+    # Steps of the golden ratio keep consecutive clusters far apart in hue.
+    return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]
+
+
+def name_features(ax: Axes, result: ClusteringResult, features: NDArray[Any]) -> None:
+    step = 1 if len(features) <= _MOST_NAMES else -(-len(features) // 20)
+    names = [result.feature_name(p) for p in features[::step]]
+    upright = sum(map(len, names)) < 50
+    ax.set_xticks(range(0, len(features), step), names, rotation=0 if upright else 90, fontsize=8)
+    ax.set_xlabel("feature")

@@ -86,3 +86,10 @@ def test_the_global_generator_is_left_alone(seed):
 def test_what_cannot_work_is_named(changes, message):
     with pytest.raises(ValueError, match=message):
         ours.cmeans(**{"data": DATA, "c": 4, "m": 2, "error": 0.01, "maxiter": 5, **changes})
+
+
+def test_the_functions_can_be_imported_from_cluster():
+    from softmeans.compat import skfuzzy as package
+    from softmeans.compat.skfuzzy.cluster import cmeans, cmeans_predict
+
+    assert (cmeans, cmeans_predict) == (package.cmeans, package.cluster.cmeans_predict)

@@ -1,28 +1,21 @@
-"""``cmeans`` and ``cmeans_predict`` with the arguments and results of scikit-fuzzy 0.5.
-
-Replace ``import skfuzzy as fuzz`` by ``from softmeans.compat import skfuzzy as fuzz``. As there,
-data are features x samples, and memberships are clusters x samples.
-"""
+"""The functions of ``skfuzzy.cluster``."""
 
 from __future__ import annotations
 
 import math
-import sys
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
-from .._rows.arrays import Rows, as_doubles, as_table
-from .._runtime import is_integer, thread_count
+from ... import _core
+from ..._rows.arrays import Rows, as_doubles, as_table
+from ..._runtime import is_integer
+from ..._threads import thread_count
 
 __all__ = ["cmeans", "cmeans_predict"]
 
 _Array: TypeAlias = NDArray[np.float64]
-
-#: So that ``fuzz.cluster.cmeans`` works too.
-cluster = sys.modules[__name__]
 
 
 def cmeans(

@@ -1,0 +1,1 @@
+"""Dask collections as tables. Workers sweep their blocks, and the driver stays here."""

@@ -1,0 +1,68 @@
+"""The blocks of a Dask array, as the source that the core's driver sends its tasks to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dask.base
+import numpy as np
+from dask.core import flatten
+from numpy.typing import NDArray
+
+from . import tasks
+from .collections import new_name
+
+#: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
+_FAN_IN = 8
+
+
+class Blocks:
+    def __init__(self, values: Any, weights: Any, get: Any, order: tasks.Order) -> None:
+        self.shape: tuple[int, int] = values.shape
+        self.get, self.order = get, order
+        self.starts = np.cumsum([0, *values.chunks[0]])
+        arrays = [array for array in (values, weights) if array is not None]
+        # Once for all passes: what `compute` would cull or fuse.
+        optimized = dask.base.optimize(*arrays)
+        self.graph = {key: task for array in optimized for key, task in array.dask.items()}
+        for array in arrays:
+            # That leaves out the blocks which a cluster holds already.
+            held = {key for key in flatten(array.__dask_keys__()) if key not in self.graph}
+            self.graph.update((key, array.dask[key]) for key in held)
+        self.blocks = [
+            ((values.name, k, 0), None if weights is None else (weights.name, k), int(start))
+            for k, start in enumerate(self.starts[:-1])
+        ]
+
+    def run(self, task: bytes) -> bytes:
+        """Runs a task on every block, and adds up the reports in a fixed tree."""
+        name = new_name("sweep")
+        layer: dict[Any, Any] = {name: task}
+        keys: list[Any] = []
+        for k, block in enumerate(self.blocks):
+            keys.append((name + "-block", k))
+            layer[keys[-1]] = (tasks.run, name, self.order, *block)
+        while len(keys) > 1:
+            groups = [keys[k : k + _FAN_IN] for k in range(0, len(keys), _FAN_IN)]
+            keys = [(name + "-sum", len(layer) + k) for k in range(len(groups))]
+            layer.update(
+                (key, (tasks.merge, self.order, group))
+                for key, group in zip(keys, groups, strict=True)
+            )
+        report: bytes = self._compute(layer, keys)[0]
+        return report
+
+    def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """A few rows by their rising indices, and their weights."""
+        name, wanted = new_name("sample"), np.asarray(indices, dtype=np.int64)
+        groups = np.split(wanted, np.searchsorted(wanted, self.starts[1:-1]))
+        layer = {
+            (name, k): (tasks.pick, group, *self.blocks[k])
+            for k, group in enumerate(groups)
+            if len(group)
+        }
+        values, weights = zip(*self._compute(layer, list(layer)), strict=True)
+        return np.concatenate(values), np.concatenate(weights)
+
+    def _compute(self, layer: dict[Any, Any], keys: list[Any]) -> Any:
+        return self.get({**self.graph, **layer}, keys)

@@ -1,0 +1,64 @@
+"""The scheduler for a whole fit."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import dask
+import dask.base
+import dask.multiprocessing
+import dask.system
+
+from ... import _core
+from ..frames import is_instance
+from .tasks import check_releases
+
+
+@contextmanager
+def scheduler_of(array: Any) -> Iterator[Any]:
+    """Dask's current ``get``. Its process scheduler would start a new pool for every pass."""
+    get = dask.base.get_scheduler(collections=[array])
+    if client := client_of(get):
+        _check_workers(client)
+    if get is not dask.multiprocessing.get or dask.config.get("pool", None):
+        yield get
+        return
+    # As Dask does, so that hashes agree between the processes.
+    os.environ.setdefault("PYTHONHASHSEED", "1")
+    setup = "multiprocessing.initializer"
+    with ProcessPoolExecutor(
+        dask.config.get("num_workers", None) or dask.system.CPU_COUNT,
+        dask.multiprocessing.get_context(),
+        partial(dask.multiprocessing.initialize_worker_process, dask.config.get(setup, None)),
+    ) as pool:
+
+        def on_pool(graph: Any, keys: Any, **options: Any) -> Any:
+            with dask.config.set({setup: None}):
+                return get(graph, keys, pool=pool, **options)
+
+        yield on_pool
+
+
+def client_of(get: Any) -> Any:
+    owner = getattr(get, "__self__", None)
+    return owner if is_instance(owner, "distributed", "Client") else None
+
+
+def _check_workers(client: Any) -> None:
+    # Being nested, it travels as code, so it runs even where our modules are laid out otherwise.
+    def release() -> str:
+        try:
+            return str(importlib.import_module("softmeans").__version__)
+        except ImportError:
+            return "none"
+
+    found = client.run(release, on_error="ignore")
+    check_releases(
+        _core.VERSION, {f"the worker {address}": each for address, each in found.items()}
+    )

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
-from softmeans._runtime import thread_count
+from softmeans._threads import thread_count
 from support import ESTIMATORS, ROOT, blobs, doubts_allowed, every_estimator, make, run_python
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
@@ -77,6 +77,26 @@ def test_only_the_allowed_threads_are_started(limit, n_threads, expected):
         print(sum(name.startswith("softmeans") for name in names))
     """
     assert run_python(code, OMP_NUM_THREADS=limit) == str(expected)
+
+
+@linux_only
+def test_threadpoolctl_sees_and_limits_us():
+    code = """
+        from pathlib import Path
+        from threadpoolctl import threadpool_info, threadpool_limits
+        from softmeans._threads import thread_count
+        from support import blobs, make
+        before = thread_count(None)
+        with threadpool_limits(1):
+            for n_threads in (None, 3):
+                make("fcm", n_threads=n_threads).fit(blobs(50_000)[0])
+            pools = [pool for pool in threadpool_info() if pool["user_api"] == "softmeans"]
+            print([pool["num_threads"] for pool in pools])
+        names = [path.read_text() for path in Path("/proc/self/task").glob("*/comm")]
+        print(sum(name.startswith("softmeans") for name in names))
+        print(thread_count(None) == before, thread_count(3))
+    """
+    assert run_python(code).split() == ["[1]", "1", "True", "3"]
 
 
 def test_joblib_limits_its_workers():

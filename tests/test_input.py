@@ -1,16 +1,19 @@
 """The forms in which data may come, and the errors for those in which they may not."""
 
+import tracemalloc
 from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import scipy.sparse
+import xarray
 from numpy.testing import assert_array_equal
 
-from support import assert_close, blobs, make
+from support import assert_close, blobs, doubts_allowed, make
 
 X = np.round(blobs(700)[0] * 2 + 60)
 NAMES = list("abcd")
@@ -22,6 +25,15 @@ def misaligned(values):
     return out
 
 
+ARROW = pa.table(
+    [
+        X[:, 0],
+        X[:, 1].astype("u1"),
+        X[:, 2].astype("f4"),
+        pa.array(X[:, 3]).cast(pa.decimal128(9, 2)),
+    ],
+    NAMES,
+)
 FORMS = {
     "list": X.tolist(),
     **{
@@ -37,6 +49,14 @@ FORMS = {
     "pandas": pd.DataFrame(X, columns=NAMES),
     "nullable": pd.DataFrame(X, columns=NAMES).astype({"a": "Int64", "b": "Float64", "c": "O"}),
     "polars": pl.DataFrame(X, schema=NAMES).cast({"a": pl.UInt8, "b": pl.Decimal(10, 2)}),
+    "sparse columns": pd.DataFrame(X, columns=NAMES).astype(
+        {"a": "Sparse[float]", "b": "Sparse[int]"}
+    ),
+    "arrow": ARROW,
+    "arrow batch": ARROW.to_batches()[0],
+    "arrow columns": ARROW.to_pandas(types_mapper=pd.ArrowDtype),
+    "repeated names": pd.DataFrame(X, columns=list("aabb")).convert_dtypes(),
+    "xarray": xarray.DataArray(X),
     "decimals": [[Decimal(x) for x in row] for row in X],
 }
 
@@ -54,6 +74,99 @@ def test_booleans_and_half_floats():
     assert_array_equal(half.memberships_, single.memberships_, strict=True)
 
 
+def test_any_byte_but_zero_is_true(tmp_path):
+    plain = np.tile(X > 60, (800, 1))
+    odd = (plain * np.arange(252, 256, dtype="u1")).view(bool)
+    odd.tofile(tmp_path / "bits")
+    stored = scipy.sparse.csr_array(plain)
+    stored.data.view("u1")[:] = 255
+    expected = make("fcm").fit(plain, sample_weight=plain[:, 0]).cluster_centers_
+    mapped = np.memmap(tmp_path / "bits", bool, "r", shape=plain.shape)
+    for form in (odd, pd.DataFrame(odd), pd.DataFrame(odd).astype({0: float}), stored, mapped):
+        model = make("fcm", init=expected, tol=1e-12).fit(form, sample_weight=odd[:, 0])
+        assert_close(model.cluster_centers_, expected, 1e-3)
+
+
+def in_every_library(**columns):
+    table = pa.table(columns)
+    return [
+        table,
+        table.to_batches()[0],
+        pl.from_arrow(table),
+        table.to_pandas(),
+        table.to_pandas(types_mapper=pd.ArrowDtype),
+    ]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        [1.0, None, 3.0, 9.0],
+        [1, None, 2**60 + 1, 9],
+        [True, None, False, True],
+        [Decimal("1.5"), None, Decimal(3), Decimal(9)],
+    ],
+    ids=lambda column: type(column[0]).__name__,
+)
+def test_nulls_are_gaps_in_every_library(column):
+    model = make("fcm", 2, missing="ignore")
+    values = np.array([[1, 2, 3, 4], column], dtype=float).T
+    expected = model.fit(values).impute(values)
+    for frame in in_every_library(a=[1, 2, 3, 4], height=column):
+        with pytest.raises(ValueError, match=r"NaN at row 1, column 1 \('height'\)"):
+            make("fcm", 2).fit(frame)
+        filled = model.fit(frame).impute(frame)
+        assert type(filled) is type(frame)
+        assert_array_equal([np.asarray(filled[name]) for name in ("a", "height")], expected.T)
+        assert np.asarray(filled["a"]).dtype.kind == "i"
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        pa.array(list("xyz")),
+        pa.array(list("123")).dictionary_encode(),
+        pa.array([1, 2, 3], pa.timestamp("s")),
+        pa.array([1, 2, 3], pa.duration("ms")),
+        pa.array([1, 2, 3], pa.date32()),
+        pa.array([[1], [2], [3, 4]]),
+        pa.array([{"x": 1}] * 3),
+        pa.array([b"1", b"2", b"3"]),
+        pa.nulls(3),
+    ],
+    ids=lambda column: str(column.type),
+)
+def test_a_column_without_numbers_is_named_in_every_library(column):
+    for frame in in_every_library(a=[1, 2, 3], height=column):
+        with pytest.raises((ValueError, TypeError), match="'height'"):
+            make("fcm").fit(frame)
+
+
+def test_frames_are_single_precision_if_every_column_is():
+    single = X[:, 0].astype("f4")
+    for other, dtype in [
+        (single, "f4"),
+        (single + 1e-9 * X[:, 1], "f8"),
+        (single.astype("u1"), "f8"),
+    ]:
+        for frame in in_every_library(a=single, b=other):
+            assert make("fcm").fit(frame).cluster_centers_.dtype == dtype
+
+
+@doubts_allowed
+def test_a_large_frame_of_sparse_columns_stays_sparse():
+    matrix = scipy.sparse.random_array((6000, 300), density=0.01, random_state=0).toarray()
+    frame = pd.DataFrame(matrix).astype(pd.SparseDtype(float, 0))
+    model = make("fcm", max_iter=3, tol=0)
+    tracemalloc.start()
+    model.fit(frame)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < matrix.nbytes / 4
+    assert_close(model.transform(frame), model.transform(matrix))
+    assert model.impute(frame).equals(frame)
+
+
 @pytest.mark.parametrize(("fitted", "given"), [("f4", "f8"), ("f8", "f4")])
 def test_mixed_precisions_predict_in_double(fitted, given):
     model = make("fcm").fit(X.astype(fitted))
@@ -62,12 +175,12 @@ def test_mixed_precisions_predict_in_double(fitted, given):
     assert_close(memberships, model.memberships_, 1e-5)
 
 
-@pytest.mark.parametrize("form", ["pandas", "polars"])
+@pytest.mark.parametrize("form", ["pandas", "polars", "arrow", "arrow columns"])
 def test_names_are_kept_checked_and_forgotten(form):
     model = make("fcm").fit(FORMS[form])
     assert list(model.feature_names_in_) == list(model.result_.feature_names) == NAMES
     with pytest.raises(ValueError, match="feature names should match"):
-        model.predict(FORMS[form][NAMES[::-1]])
+        model.predict(ARROW.select(NAMES[::-1]) if form == "arrow" else FORMS[form][NAMES[::-1]])
     assert not hasattr(model.fit(X), "feature_names_in_")
 
 

@@ -1,15 +1,12 @@
-"""Threads, seeds and progress bars: how a call runs, as opposed to what it computes."""
+"""Seeds and progress bars: how a call runs, as opposed to what it computes."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from numbers import Integral
 from typing import Any, TypeAlias
 
-import joblib
 import numpy as np
 from sklearn.utils import check_random_state
 
@@ -18,27 +15,6 @@ RandomState: TypeAlias = int | np.random.RandomState | np.random.Generator | Non
 
 def is_integer(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
-
-
-@lru_cache(maxsize=1)
-def _cores(process: int, loky_limit: str | None) -> int:
-    """The usable cores. Counting reads files, so it is redone only when an argument changes."""
-    return int(joblib.cpu_count())
-
-
-def thread_count(n_threads: int | None) -> int:
-    """Resolves ``n_threads``. joblib limits its workers through ``OMP_NUM_THREADS``."""
-    cores = _cores(os.getpid(), os.environ.get("LOKY_MAX_CPU_COUNT"))
-    if n_threads is None:
-        limit = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
-        return min(cores, int(limit)) if limit.isdecimal() and int(limit) > 0 else cores
-    if not is_integer(n_threads):
-        raise TypeError(f"n_threads must be an integer or None, got {n_threads!r}")
-    if n_threads == -1:
-        return cores
-    if n_threads < 1:
-        raise ValueError(f"n_threads must be at least 1, or -1 for all cores, got {n_threads!r}")
-    return min(int(n_threads), max(cores, 64))
 
 
 def seed_of(random_state: Any) -> int:

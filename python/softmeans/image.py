@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._estimators.base import ClusteringWarning
 from ._rows.arrays import Rows, readable, refuse_other_containers
-from ._runtime import RandomState, is_integer, progress_bar, seed_of, thread_count
+from ._runtime import RandomState, is_integer, progress_bar, seed_of
+from ._threads import thread_count
 
 __all__ = ["Segmentation", "segment"]
 
@@ -30,7 +31,7 @@ class Segmentation:
     centers : ndarray of shape (n_clusters, n_channels)
         An image without channels has one.
     bias_field : ndarray in the shape of labels, or None
-        The gain: 1 on average inside, and 1 outside. Divide the image by it to even out its lighting.
+        The gain: 1 on average inside, and 1 outside. Divide the image by it to even out the light.
     smoothing : float
         The smoothing that was used.
     """

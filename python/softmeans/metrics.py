@@ -13,8 +13,9 @@ from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
 from ._rows.arrays import as_doubles, as_matrix, as_rows, as_table, rows_of
-from ._rows.frames import naming_columns
-from ._runtime import RandomState, is_integer, seed_of, thread_count
+from ._rows.names import naming_columns
+from ._runtime import RandomState, is_integer, seed_of
+from ._threads import thread_count
 
 __all__ = [
     "clustering_accuracy",

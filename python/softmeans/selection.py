@@ -17,8 +17,9 @@ from ._estimators.base import Clusterer, ClusteringWarning
 from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
 from ._rows.arrays import as_matrix, as_rows
 from ._rows.directions import unit_rows
-from ._rows.frames import naming_columns
-from ._runtime import is_integer, progress_bar, seed_of, thread_count
+from ._rows.names import naming_columns
+from ._runtime import is_integer, progress_bar, seed_of
+from ._threads import thread_count
 
 __all__ = [
     "ClusterCountSelection",

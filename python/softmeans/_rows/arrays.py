@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from .. import _core
-from .frames import from_objects, from_pandas, from_polars, is_instance
+from .frames import from_frame, from_objects, is_frame, is_instance
 from .sparse import Pattern, as_compressed_rows, pattern_of
 
 
@@ -56,10 +56,8 @@ def rows_of(X: Any, rows: NDArray[Any]) -> Any:
 def as_table(X: Any, name: str = "X") -> NDArray[Any]:
     """A 2-D array of native floats or integers; ``X`` itself if it is one already."""
     refuse_other_containers(X, name)
-    if is_instance(X, "pandas", "DataFrame"):
-        X = from_pandas(X)
-    elif is_instance(X, "polars", "DataFrame"):
-        X = from_polars(X)
+    if is_frame(X):
+        X = from_frame(X, name)
     elif np.ma.is_masked(X):
         X = X.astype(np.float64).filled(np.nan)
     try:
@@ -116,7 +114,7 @@ def readable(values: NDArray[Any], name: str = "X") -> NDArray[Any]:
 
 
 def plain_flags(flags: NDArray[Any]) -> NDArray[Any]:
-    """Booleans whose bytes are 0 or 1. Any other byte is true too, as in Pillow's one-bit images."""
+    """Booleans whose bytes are 0 or 1. Any other is true too, as in Pillow's one-bit images."""
     stored = flags.view(np.uint8)
     return flags if stored.max(initial=0) <= 1 else np.not_equal(stored, 0)
 
@@ -138,6 +136,13 @@ def as_weights(sample_weight: Any, n: int) -> NDArray[np.float64] | None:
     return weights
 
 
+def is_lazy(X: Any) -> bool:
+    """Whether it is a Dask collection. An xarray is one only if its values are."""
+    return hasattr(type(X), "__dask_graph__") and (
+        not type(X).__module__.startswith("xarray") or X.__dask_graph__() is not None
+    )
+
+
 def refuse_other_containers(
     X: Any, name: str, readers: str = "pandas.read_csv, or numpy.load(path, mmap_mode='r')"
 ) -> None:
@@ -150,8 +155,8 @@ def refuse_other_containers(
         raise TypeError(f"{name} is a sparse matrix, but must be dense: pass {name}.toarray()")
     if is_instance(X, "polars", "LazyFrame"):
         raise TypeError(f"{name} is a lazy frame: pass {name}.collect()")
-    if hasattr(X, "__dask_graph__") and X.__dask_graph__() is not None:
+    if is_lazy(X):
         raise TypeError(
             f"{name} is a Dask collection, which would have to be gathered here. Pass "
-            f"{name}.compute() or a sample of it; estimators also take a Dask array"
+            f"{name}.compute() or a sample of it; estimators take it as it is"
         )

@@ -1,16 +1,17 @@
-"""Data frames and other tables whose columns may differ in type."""
+"""Data frames of any library that narwhals knows, and other tables of mixed types."""
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import validate_data
+
+#: A frame of sparse columns with more entries than this is not made dense.
+_LARGE = 2**20
 
 
 def is_instance(value: object, module: str, name: str) -> bool:
@@ -19,49 +20,103 @@ def is_instance(value: object, module: str, name: str) -> bool:
     return cls is not None and isinstance(value, cls)
 
 
-def feature_names_of(X: Any) -> NDArray[Any] | None:
-    """A data frame's column names, by scikit-learn's rules."""
-    if not hasattr(X, "columns"):
+def is_pandas(X: Any) -> bool:
+    return is_instance(X, "pandas", "DataFrame")
+
+
+def _is_arrow(X: Any) -> bool:
+    return is_instance(X, "pyarrow", "Table") or is_instance(X, "pyarrow", "RecordBatch")
+
+
+def is_frame(X: Any) -> bool:
+    """Whether it is a data frame in memory."""
+    return nw.dependencies.is_into_dataframe(X) or _is_arrow(X)
+
+
+def _wrapped(X: Any) -> Any:
+    """The frame in narwhals. Its columns get numbers for names where their own may repeat."""
+    if is_pandas(X):
+        X = X.set_axis(range(X.shape[1]), axis=1)
+    elif _is_arrow(X):
+        X = sys.modules["pyarrow"].table(X.columns, names=list(map(str, range(X.num_columns))))
+    return nw.from_native(X, eager_only=True)
+
+
+def columns_of(X: Any) -> list[Any] | None:
+    """The labels of a frame's columns, in memory or in Dask; ``None`` for any other table."""
+    if is_instance(X, "dask.dataframe", "DataFrame"):
+        return list(X.columns)
+    if not is_frame(X):
         return None
-    if is_instance(X, "polars", "DataFrame"):
-        # Older releases of scikit-learn do not recognise the frames of newer polars.
-        return np.array(X.columns, dtype=object)
-    probe = BaseEstimator()
-    validate_data(probe, X, skip_check_array=True)
-    return getattr(probe, "feature_names_in_", None)
+    # In pyarrow, `columns` are the values.
+    return list(X.column_names if _is_arrow(X) else X.columns)
 
 
-def with_column_name(frame: Any, column: int, template: str) -> str:
-    """One of the core's messages, which has ``{}`` where it mentions the column."""
-    return template.format(f"{column} ({list(frame.columns)[column]!r})")
+def from_frame(X: Any, name: str = "X") -> NDArray[Any]:
+    """The values, with NaN for the nulls. They are float32 if every column is."""
+    if is_pandas(X) and len(dtypes := set(X.dtypes)) == 1:
+        [dtype] = dtypes
+        if isinstance(dtype, np.dtype) and dtype.kind in "biufc":
+            # Usually a view.
+            return np.asarray(X)
+    frame, labels = _wrapped(X), columns_of(X) or []
+    values = np.empty(frame.shape, np.float32, order="F")
+    for p, (label, series) in enumerate(zip(labels, frame.iter_columns(), strict=True)):
+        column = _from_series(series, label, name)
+        if values.dtype == np.float32 and (column.dtype.kind != "f" or column.itemsize > 4):
+            values, done = np.empty(frame.shape, order="F"), values[:, :p]
+            values[:, :p] = done
+        values[:, p] = column
+    return values
 
 
-@contextmanager
-def naming_columns(X: Any) -> Iterator[None]:
-    """Adds a data frame's name for the column to the core's error about a value in it."""
-    try:
-        yield
-    except ValueError as error:
-        if hasattr(error, "about_column") and hasattr(X, "columns"):
-            raise ValueError(with_column_name(X, *error.about_column)) from None
-        raise
+def _from_series(series: Any, label: Any, name: str) -> NDArray[Any]:
+    dtype, native = series.dtype, series.to_native()
+    if dtype == nw.Decimal:
+        series = series.cast(nw.Float64)
+    elif not (dtype.is_numeric() or dtype in (nw.Boolean, nw.Object, nw.Unknown)):
+        raise _not_numeric(name, label, f"its dtype is {dtype}")
+    # What narwhals does not know, such as a sparse column, may still be numbers to NumPy.
+    column = np.asarray(native) if dtype == nw.Unknown else series.to_numpy()
+    if column.dtype == object:
+        return from_objects(column[:, None], [label], name)[:, 0]
+    if column.dtype.kind not in "biuf":
+        raise _not_numeric(name, label, f"its dtype is {column.dtype}")
+    return column
 
 
-def with_gaps_filled(X: Any, filled: Any) -> Any:
-    """The imputed values as the kind of table that ``X`` is. Complete columns stay as they are."""
-    if is_instance(X, "pandas", "DataFrame"):
+def sparse_if_large(X: Any) -> Any:
+    """A large pandas frame of columns that leave out zeros, as a sparse matrix; else ``X``."""
+    if not is_pandas(X) or X.size <= _LARGE:
+        return X
+    is_sparse = all(
+        is_instance(dtype, "pandas", "SparseDtype")
+        and dtype.kind in "biuf"
+        and dtype.fill_value == 0
+        for dtype in set(X.dtypes)
+    )
+    return X.sparse.to_coo() if is_sparse else X
+
+
+def with_gaps_filled(X: Any, values: Any, filled: NDArray[Any]) -> Any:
+    """A copy of a frame with those ``values``; its columns with gaps come from ``filled``."""
+    changed = np.flatnonzero(np.isnan(values).any(axis=0)).tolist()
+    if is_pandas(X):
         out = X.copy()
-        for p in np.flatnonzero(np.isnan(from_pandas(X)).any(axis=0)):
+        for p in changed:
             out.isetitem(p, filled[:, p])
         return out
-    if is_instance(X, "polars", "DataFrame"):
-        gaps, series = np.isnan(from_polars(X)).any(axis=0), sys.modules["polars"].Series
-        return X.with_columns(
-            series(X.columns[p], filled[:, p]) for p in np.flatnonzero(gaps).tolist()
-        )
-    if is_instance(X, "pyarrow", "Table"):
-        return type(X).from_arrays(list(filled.T), names=X.column_names)
-    return np.ma.array(filled) if np.ma.isMaskedArray(X) else filled
+    frame = _wrapped(X)
+    names, backend = frame.columns, frame.implementation
+    out = frame.with_columns(
+        nw.new_series(names[p], filled[:, p], backend=backend) for p in changed
+    )
+    native = out.to_native()
+    if not _is_arrow(X):
+        return native
+    return type(X).from_arrays(
+        [column.combine_chunks() for column in native.columns], names=X.column_names
+    )
 
 
 def _not_numeric(name: str, column: object, what: str) -> ValueError:
@@ -85,28 +140,3 @@ def from_objects(values: NDArray[Any], columns: Sequence[Any], name: str) -> NDA
         except (TypeError, ValueError, OverflowError) as error:
             raise TypeError(f"column {column!r} of {name} is not numeric: {error}") from error
     return converted
-
-
-def from_pandas(frame: Any) -> Any:
-    dtypes = list(frame.dtypes)
-    if len(set(dtypes)) == 1 and isinstance(dtypes[0], np.dtype) and dtypes[0].kind in "biufc":
-        return frame.to_numpy()
-    single = all(dtype.kind == "f" and dtype.itemsize <= 4 for dtype in dtypes)
-    values = np.empty(frame.shape, np.float32 if single else np.float64, order="F")
-    for p, (name, column) in enumerate(frame.items()):
-        if column.dtype.kind in "biuf":
-            values[:, p] = column.to_numpy(dtype=values.dtype, na_value=np.nan)
-        elif column.dtype == object:
-            values[:, [p]] = from_objects(column.to_numpy()[:, None], [name], "X")
-        else:
-            raise _not_numeric("X", name, f"its dtype is {column.dtype}")
-    return values
-
-
-def from_polars(frame: Any) -> Any:
-    polars = sys.modules["polars"]
-    for name, dtype in frame.schema.items():
-        if not (dtype.is_numeric() or dtype == polars.Boolean):
-            raise _not_numeric("X", name, f"its dtype is {dtype}")
-    single = all(dtype == polars.Float32 for dtype in frame.dtypes)
-    return frame.cast(polars.Float32 if single else polars.Float64).to_numpy()

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._runtime import thread_count
+from .._threads import thread_count
 from .arrays import Rows, as_table, as_weights, readable_dtype
 from .tables import Assignment, Output, Progress
 
@@ -20,13 +20,16 @@ _BLOCK_VALUES = 2**21
 def needs_converting(X: Any) -> bool:
     if not (isinstance(X, np.memmap) and X.ndim == 2 and X.size > _BLOCK_VALUES):
         return False
-    return not (X.dtype.kind == "b" or (X.flags.aligned and X.dtype == readable_dtype(X.dtype)))
+    if X.dtype.kind == "b":
+        return bool(X.view(np.uint8).max() > 1)
+    return not (X.flags.aligned and X.dtype == readable_dtype(X.dtype))
 
 
 class ConvertedTable:
     """A large memory map that the core cannot read in place, converted a block at a time.
 
-    That is one of half or long floats, of the other byte order, or at a misaligned offset.
+    That is one of half or long floats, of the other byte order, at a misaligned offset, or of
+    booleans whose bytes are not all 0 or 1.
     """
 
     def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:

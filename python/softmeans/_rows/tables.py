@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, Protocol, TypeAlias
 
 from .. import _core
-from .._runtime import thread_count
+from .._threads import thread_count
 from .arrays import as_matrix, as_rows
 
 Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]

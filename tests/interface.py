@@ -11,7 +11,7 @@ import sys
 
 import numpy as np
 
-MODULES = ["", ".compat.skfuzzy", ".datasets", ".metrics", ".plot", ".selection"]
+MODULES = ["", ".compat.skfuzzy", ".datasets", ".image", ".metrics", ".plot", ".selection"]
 
 
 def parameters(function):

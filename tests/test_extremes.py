@@ -1,6 +1,7 @@
 """Degenerate data and parameters at their bounds give a valid result or a clear error."""
 
 import dataclasses
+import pickle
 
 import numpy as np
 import pytest
@@ -28,6 +29,8 @@ def assert_valid(model, X):
     assert np.isfinite(model.outlier_scores(X)).all()
     assert not np.isnan(model.score(X))
     assert model.result_.summary()
+    # As in a saved model, the predictor goes through JSON, which has no infinity.
+    assert_array_equal(pickle.loads(pickle.dumps(model)).transform(X), model.transform(X))
 
 
 def cases(seed):

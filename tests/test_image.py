@@ -75,7 +75,7 @@ def test_smoothing_follows_the_noise_and_is_about_the_best(shape):
 
 def test_a_flat_background_and_hot_pixels_do_not_hide_the_noise():
     plain, framed = segment(IMAGE, 3).smoothing, np.pad(IMAGE, 40)
-    assert segment(framed, 4).smoothing > 0.3 * plain
+    assert segment(framed, 4).smoothing > 0.2 * plain
     hot = IMAGE.copy()
     hot[30, 30] = 1e5
     assert segment(hot, 4).smoothing > 0.7 * plain

@@ -47,5 +47,5 @@ def test_a_model_saved_without_scores_says_so():
     model = sm.load(ROOT / "tests" / "fixtures" / "format1" / "sapcm.softmeans")
     assert model.result_.noise is None
     assert "saved without outlier scores" in model.result_.summary()
-    with pytest.raises(ValueError, match=r"saved without outlier scores.*fit it again"):
+    with pytest.raises(ValueError, match=r"no outlier scores.*0\.1; fit it again"):
         model.outlier_scores(pd.DataFrame(model.cluster_centers_, columns=list("abcd")))

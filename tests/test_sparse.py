@@ -166,8 +166,10 @@ def test_no_step_makes_the_rows_dense():
         status = dict(line.split(":") for line in open("/proc/self/status"))
         limit = int(status["VmData"].split()[0]) * 1024 + 400_000_000
         resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
-        for name in ("refcmfs", "sskm", "pfscm"):
-            make(name, n_threads=2, max_iter=3).fit(X).transform(X)
+        sparse = make("sskm", s=9)
+        for model in (make("refcmfs"), make("pfscm"), sparse):
+            model.set_params(n_threads=2, max_iter=3).fit(X).transform(X)
+        sm.selection.select_sparsity(sparse, X, [9], n_permutations=1, verbose=False)
         model = make("fcm", metric="cosine", n_threads=2)
         print(sm.selection.select_n_clusters(model, X, [3, 4], sample_size=500).best_n_clusters)
     """

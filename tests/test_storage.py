@@ -3,8 +3,11 @@
 import dataclasses
 import io
 import json
+import os
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -71,9 +74,9 @@ def test_format_1_still_opens(file):
 
 
 @pytest.mark.parametrize(
-    "file", sorted(FIXTURES.with_name("format2").glob("*.softmeans")), ids=lambda file: file.stem
+    "file", sorted(FIXTURES.parent.glob("format[23]/*.softmeans")), ids=lambda file: file.stem
 )
-def test_format_2_still_opens(file):
+def test_later_formats_still_open(file):
     model = sm.load(file)
     with np.load(file.with_name("expected.npz")) as expected:
         X = pd.DataFrame(expected[f"{file.stem}.X"], columns=list("abcd"))
@@ -100,30 +103,8 @@ def test_format_1_warnings_get_their_kinds(path):
 
 
 def test_every_class_has_a_fixture():
-    saved = {type(sm.load(file)) for file in FIXTURES.glob("*.softmeans")}
+    saved = {type(sm.load(file)) for file in FIXTURES.parent.glob("format*/*.softmeans")}
     assert saved == {type(estimator) for estimator in ESTIMATORS.values()}
-
-
-@pytest.mark.parametrize(
-    "index",
-    [
-        pd.RangeIndex(5, 125, 2, name="id"),
-        pd.Index([f"géne {i}" for i in range(59)] + [None]),
-        pd.Index([1, "a", 2.5] * 20),
-        pd.Index(pd.array([*range(59), None])),
-        pd.date_range("2024-03-01", periods=60, tz="Europe/Paris", name="day"),
-        pd.Index(pd.date_range("2024-03-01", periods=60).date),
-        pd.period_range("2024-01", periods=60, freq="M"),
-        pd.interval_range(0, 60),
-        pd.CategoricalIndex(list("abc") * 20, ordered=True),
-        pd.MultiIndex.from_product([list("xy"), range(30)], names=["group", None]),
-    ],
-    ids=lambda index: str(index.dtype),
-)
-def test_the_index_is_kept(index, path):
-    loaded = reloaded(make("fcm").fit(FRAME.set_index(index)), path)
-    assert loaded.result_.index.equals(index)
-    assert (loaded.result_.index.names, loaded.result_.index.dtype) == (index.names, index.dtype)
 
 
 @pytest.mark.parametrize("generator", [np.random.default_rng(1), np.random.RandomState(1)])
@@ -151,6 +132,34 @@ def test_a_failed_save_leaves_the_earlier_file(path, monkeypatch):
         make("gk").fit(FRAME).save(path)
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes and pipes")
+def test_saving_over_a_file_keeps_what_it_is(path):
+    model = make("fcm").fit(FRAME)
+    model.save(path)
+    (plain := path.with_name("plain")).touch()
+    assert path.stat().st_mode == plain.stat().st_mode
+    (link := path.with_name("link")).symlink_to(path)
+    for mode in (0o600, 0o664, 0o440):
+        path.chmod(mode)
+        model.save(link)
+        assert (path.stat().st_mode & 0o777, link.is_symlink()) == (mode, True)
+
+    os.mkfifo(pipe := path.with_name("pipe"))
+    with ThreadPoolExecutor(1) as pool:
+        received = pool.submit(pipe.read_bytes)
+        model.save(pipe)
+        plain.write_bytes(received.result())
+    assert pipe.is_fifo()
+    assert_array_equal(sm.load(plain).labels_, model.labels_)
+
+
+def test_any_kind_of_number_or_array_is_a_parameter(path):
+    init = np.ma.array(FRAME.to_numpy()[:3])
+    model = sm.FuzzyCMeans(3, m=Decimal("1.5"), tol=np.longdouble(0.5), init=init).fit(FRAME)
+    loaded = reloaded(model, path)
+    assert_equal((loaded.m, loaded.tol, loaded.init), (1.5, 0.5, init.data))
 
 
 def test_cut_damaged_and_foreign_files_are_refused(path):

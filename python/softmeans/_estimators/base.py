@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
+import copy
 import os
 import warnings
 from dataclasses import dataclass
@@ -17,62 +17,25 @@ from sklearn.base import (
     TransformerMixin,
 )
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
-from .._results.result import ClusteringResult
+from .._results.reorder import as_order, reordered
+from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
-from .._rows.arrays import as_doubles
+from .._rows.arrays import Rows, as_doubles, as_table
 from .._rows.choose import table_of
-from .._rows.frames import (
-    feature_names_of,
-    is_instance,
-    naming_columns,
-    with_column_name,
-    with_gaps_filled,
-)
+from .._rows.containers import keeping_lazy, like, transform_output
+from .._rows.frames import columns_of, is_pandas
+from .._rows.names import check_features, feature_names_of, naming_columns
 from .._rows.tables import Output, Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
+from .docstrings import completed
 
 #: The library's own estimators, by the core's name for their method.
 METHODS: dict[str, type[Clusterer]] = {}
 
 _Self = TypeVar("_Self", bound="Clusterer")
-
-_SHARED_PARAMETERS = """\
-init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
-    The start. "auto" is k-means++, then k-means, then swaps of whole centres.
-n_init : int, default=1
-    How many starts to try; the lowest objective is kept.
-max_iter : int, default=300
-    The most iterations from one start.
-tol : float, default=1e-4
-    The fit ends when no centre moves by more than this share of the data's spread.
-    With 0 it runs exactly ``max_iter`` iterations.
-random_state : int, NumPy generator or None, default=None
-    The same integer gives the same bits, for any number of threads.
-n_threads : int or None, default=None
-    ``None`` uses all cores, up to ``OMP_NUM_THREADS``; -1 uses all cores.
-verbose : bool, default=False
-    Whether to draw a progress bar.
-store_memberships : bool, default=True
-    Whether to build ``memberships_``.
-missing : {"error", "ignore"}, default="error"
-    With "ignore", NaN, nulls and masked entries are gaps, and a row is judged by the features
-    that it has. A row with none gets the label -1 and memberships of 0."""
-
-_SHARED_ATTRIBUTES = """\
-cluster_centers_ : ndarray of shape (n_clusters, n_features)
-labels_ : ndarray of shape (n_samples,)
-memberships_ : ndarray of shape (n_samples, n_clusters), or None if not stored
-objective_ : float
-    Lower is better.
-objective_history_ : ndarray of shape (n_iter_,)
-    The objective after each iteration.
-n_iter_ : int
-converged_ : bool
-result_ : ClusteringResult
-    The same arrays in one frozen object, with ``summary()``."""
 
 _SHARED_FIELDS = (
     "cluster_centers",
@@ -136,47 +99,34 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         METHODS.setdefault(cls._method, cls)
         # Under python -OO there are no docstrings.
         if cls.__doc__:
-            text = inspect.cleandoc(cls.__doc__).replace("{shared parameters}", _SHARED_PARAMETERS)
-            cls.__doc__ = text.replace("{shared attributes}", _SHARED_ATTRIBUTES)
+            cls.__doc__ = completed(cls.__doc__)
 
     def fit(self: _Self, X: Any, y: Any = None, sample_weight: Any = None) -> _Self:
         """Clusters the rows of ``X``. If it fails, an earlier fit is left as it was.
 
         Parameters
         ----------
-        X : array-like, data frame, sparse matrix, memory map or Dask array
+        X : array-like, data frame, sparse matrix, memory map or Dask collection
             Samples x features. float32 is computed on in float32, and other types in float64.
-            For a Dask array, the results for each row are lazy Dask arrays.
+            For a Dask collection, the results for each row are lazy Dask arrays.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
             A weight of 2 counts a row twice.
         """
         parameters, stored = self._core_parameters(), self.store_memberships
         output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
-        table, names = table_of(X, sample_weight, self.n_threads), feature_names_of(X)
+        table = table_of(X, sample_weight, self.n_threads, self._needs_whole_rows())
+        names = feature_names_of(X)
         with naming_columns(X), progress_bar(self._method, self.verbose) as progress:
-            fields, (labels, memberships, outliers, noise) = table.fit(
-                self._method, parameters, output, progress
-            )
+            fields, assignment = table.fit(self._method, parameters, output, progress)
         predictor = fields.pop("predictor")
-        fields["cluster_centers"] = fields["cluster_centers"].astype(memberships.dtype)
-        doubts = fields.pop("warnings")
-        result = ClusteringResult(
+        fields.update(
             method=self._method,
-            labels=labels,
-            memberships=memberships if stored else None,
-            outliers=outliers,
-            noise=noise,
             cosine=parameters.get("metric") == "cosine",
-            warning_kinds=tuple(kind for kind, _, _ in doubts),
-            warnings=tuple(
-                with_column_name(X, *about) if about and hasattr(X, "columns") else text
-                for _, text, about in doubts
-            ),
             feature_names=names,
-            index=X.index if is_instance(X, "pandas", "DataFrame") else None,
-            **fields,
+            index=X.index if is_pandas(X) else None,
         )
+        result = result_of(fields, assignment, stored, columns_of(X))
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
             warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
@@ -213,27 +163,53 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         A gap gets the centres' values, weighted by the row's memberships to the power m. A row with
         nothing observed gets a middle value of each column.
         """
-        return with_gaps_filled(X, self._assign(X, "imputed"))
+        with naming_columns(X):
+            table = self._checked(X, dense=True)
+            filled = table.assign(self._predictor.reading({"missing": "ignore"}), "imputed")[1]
+        return like(X, table.values, filled)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.
 
         Terms that depend on no row, such as a penalty on the feature weights, are left out.
+
+        It compares fits that differ only in their start. It always favours more clusters and a
+        larger ``m``, so a search over those needs another scorer.
         """
         with naming_columns(X):
             return -self._checked(X, sample_weight).loss(self._predictor.reading(vars(self)))
+
+    def reorder(self: _Self, order: ArrayLike) -> _Self:
+        """A copy of the fitted model, in which cluster k is the old cluster ``order[k]``.
+
+        Its labels, memberships, predictions and all else that it has for each cluster follow.
+
+        Examples
+        --------
+        >>> from softmeans import FuzzyCMeans
+        >>> model = FuzzyCMeans(2).fit([[9.0], [1.0], [9.2], [1.2]])
+        >>> model.reorder(model.cluster_centers_[:, 0].argsort()).labels_.tolist()
+        [1, 0, 1, 0]
+        """
+        check_is_fitted(self)
+        order, model = as_order(order, self.result_.n_clusters), copy.copy(self)
+        predictor, result = self._predictor.reorder(order), reordered(self.result_, order)
+        result.cluster_centers[:] = predictor.centers
+        model._adopt(result, predictor)
+        model.__dict__.pop("_sklearn_output_config", None)
+        model.set_output(transform=transform_output(self))
+        return model
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the fitted model, with its whole result, to one file for ``softmeans.load``.
 
         The file holds no pickle, and replaces an earlier one only once it is complete.
         """
-        check_is_fitted(self)
+        self._check_centers()
         parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
         if not isinstance(self.init, str | list | np.ndarray):
             parameters["init"] = as_doubles(self.init, "init")
-        output = getattr(self, "_sklearn_output_config", {}).get("transform")
-        write(SavedModel(parameters, self.result_, self._predictor, output), path)
+        write(SavedModel(parameters, self.result_, self._predictor, transform_output(self)), path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -266,27 +242,35 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             state["feature_names_in_"] = result.feature_names
         self.__dict__.update(state, result_=result, _predictor=predictor)
 
-    def _checked(self, X: Any, sample_weight: Any = None) -> Table:
-        """New rows for the fitted model, with the same features."""
+    def _check_centers(self) -> None:
+        """Fails unless the model is fitted, and its centres are still those that it predicts by."""
         check_is_fitted(self)
-        table = table_of(X, sample_weight, self.n_threads)
-        fitted = self.result_.feature_names
-        if fitted is None or not is_instance(X, "polars", "DataFrame"):
-            checked = X if hasattr(X, "columns") else table.values
-            validate_data(self, checked, reset=False, skip_check_array=True)
-        elif X.columns != list(fitted):
+        own = self._predictor.centers.astype(self.result_.cluster_centers.dtype, copy=False)
+        if not np.array_equal(self.cluster_centers_, own):
             raise ValueError(
-                f"The feature names should match those of the fit, {list(fitted)}, got {X.columns}"
+                "cluster_centers_ has been changed, but the model cannot follow that. To number "
+                "the clusters anew, use model.reorder(order); for other centres, use "
+                "FuzzyCMeans.from_centers(centers), or fit with init=centers"
             )
+
+    def _checked(self, X: Any, sample_weight: Any = None, dense: bool = False) -> Table:
+        """New rows for the fitted model, with the same features."""
+        self._check_centers()
+        table = table_of(X, sample_weight, self.n_threads, dense or self._needs_whole_rows())
+        check_features(self, X, table.values)
         return table
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with naming_columns(X):
-            table, missing = self._checked(X), "ignore" if output == "imputed" else self.missing
-            predictor = self._predictor.reading({"missing": missing})
-            labels, matrix, *_ = table.assign(predictor, output)
+            labels, matrix, *_ = self._checked(X).assign(
+                self._predictor.reading(vars(self)), output
+            )
         found: NDArray[Any] = labels if output == "labels" else matrix
         return found
+
+
+for _name in ("transform", "fit_transform"):
+    setattr(Clusterer, _name, keeping_lazy(getattr(Clusterer, _name)))
 
 
 class ProbabilisticClusterer(Clusterer):
@@ -295,3 +279,37 @@ class ProbabilisticClusterer(Clusterer):
     def predict_proba(self, X: Any) -> NDArray[Any]:
         """The same as ``predict_memberships``, under scikit-learn's name."""
         return self.predict_memberships(X)
+
+
+class CenterClusterer(ProbabilisticClusterer):
+    """An estimator that needs only its centres and its parameters to predict."""
+
+    @classmethod
+    def from_centers(cls: type[_Self], centers: ArrayLike, **parameters: Any) -> _Self:
+        """A model that predicts by exactly these centres, without a fit.
+
+        It has seen no rows: ``labels_`` is empty, there are no outlier scores, and ``m="auto"``
+        is 2. With many features, pass the ``m_`` of the fit that the centres came from.
+
+        Parameters
+        ----------
+        centers : array-like or data frame of shape (n_clusters, n_features)
+            For the cosine they are scaled to unit length.
+        **parameters
+            Those of the class, such as ``m`` and ``metric``.
+
+        Examples
+        --------
+        >>> from softmeans import FuzzyCMeans
+        >>> FuzzyCMeans.from_centers([[0.0], [3.0]], m=2).predict_memberships([[1.0]]).round(2)
+        array([[0.8, 0.2]])
+        """
+        values = as_table(centers, "centers")
+        model = cls(**{"n_clusters": len(values), **parameters})
+        fields = _core.from_centers(cls._method, model._core_parameters(), Rows(values))
+        predictor = fields.pop("predictor")
+        cosine, names = vars(model)["metric"] == "cosine", feature_names_of(centers)
+        fields.update(method=cls._method, cosine=cosine, feature_names=names)
+        nothing = predictor.assign(Rows(values[:0]), "memberships", 1)
+        model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
+        return model

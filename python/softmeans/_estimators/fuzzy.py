@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .base import ProbabilisticClusterer
+from .base import CenterClusterer, ProbabilisticClusterer
 
 
 @dataclass(eq=False, repr=False)
-class FuzzyCMeans(ProbabilisticClusterer):
+class FuzzyCMeans(CenterClusterer):
     """Fuzzy c-means (Bezdek, 1981).
 
     Minimises the sum of ``u**m * |x - v|**2`` over the centres v and the memberships u, which sum

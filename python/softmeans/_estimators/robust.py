@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from .base import ProbabilisticClusterer
+from .base import CenterClusterer, ProbabilisticClusterer
 
 
 @dataclass(eq=False, repr=False)
-class REFCMFS(ProbabilisticClusterer):
+class REFCMFS(CenterClusterer):
     """Robust and efficient fuzzy c-means with flexible sparsity.
 
     Minimises the sum of ``u**m * |x - v|``. A row belongs to its ``n_nonzero`` nearest centres

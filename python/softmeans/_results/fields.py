@@ -8,6 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+#: The shape of each array of a result, in rows, clusters, features and iterations.
+SHAPES = {
+    "cluster_centers": ["cd"],
+    "labels": ["n"],
+    "memberships": ["nc"],
+    "outliers": ["n"],
+    "noise": ["n"],
+    "objective_history": ["t"],
+    "primal_residuals": ["t"],
+    "dual_residuals": ["t"],
+    "feature_names": ["d"],
+    "widths": ["c"],
+    "shells": ["c"],
+    "radii": ["c"],
+    "priors": ["c"],
+    "feature_weights": ["cd"],
+    "relevant_features": ["cd"],
+    "covariances": ["cdd", "cd"],
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ResultFields:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._rows.names import with_column_name
 from .fields import ResultFields
 from .summary import summarize
 
@@ -97,3 +98,21 @@ class ClusteringResult(ResultFields):
         if names.shape != (d,):
             raise ValueError(f"feature_names must have shape ({d},), got shape {names.shape}")
         return summarize(replace(self, feature_names=names), terms=True)
+
+
+def result_of(
+    fields: dict[str, Any], assignment: tuple[Any, ...], stored: bool, columns: list[Any] | None
+) -> ClusteringResult:
+    """The record of what the core returned. ``columns`` go into the warnings that are about one."""
+    (labels, memberships, outliers, noise), doubts = assignment, fields["warnings"]
+    changed = {
+        "cluster_centers": fields["cluster_centers"].astype(memberships.dtype),
+        "warning_kinds": tuple(kind for kind, _, _ in doubts),
+        "warnings": tuple(
+            with_column_name(columns, *about) if about else text for _, text, about in doubts
+        ),
+    }
+    kept = memberships if stored else None
+    return ClusteringResult(
+        labels=labels, memberships=kept, outliers=outliers, noise=noise, **fields | changed
+    )

@@ -10,16 +10,16 @@ from __future__ import annotations
 import json
 import math
 import os
-import uuid
 import zipfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .fields import SHAPES
+from .files import replacing
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
 
@@ -36,26 +36,6 @@ _FORMAT_1_WARNINGS = {
     "the memberships are flat": "flat_memberships",
     "clusters [": "empty_clusters",
     "the covariances of clusters": "singular_covariances",
-}
-
-#: The shape of each array of a result, in rows, clusters, features and iterations.
-_SHAPES = {
-    "cluster_centers": ["cd"],
-    "labels": ["n"],
-    "memberships": ["nc"],
-    "outliers": ["n"],
-    "noise": ["n"],
-    "objective_history": ["t"],
-    "primal_residuals": ["t"],
-    "dual_residuals": ["t"],
-    "feature_names": ["d"],
-    "widths": ["c"],
-    "shells": ["c"],
-    "radii": ["c"],
-    "priors": ["c"],
-    "feature_weights": ["cd"],
-    "relevant_features": ["cd"],
-    "covariances": ["cdd", "cd"],
 }
 
 
@@ -86,18 +66,8 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
     }
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
 
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".softmeans-{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as file:
-            np.savez(file, **arrays)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(path) as file:
+        np.savez(file, **arrays)
 
 
 def read(path: str | os.PathLike[str], restore: Callable[[SavedModel], _Model]) -> _Model:
@@ -158,7 +128,7 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
     (c, d), n = predictor.centers.shape, len(result.labels)
     sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
-    for name, forms in _SHAPES.items():
+    for name, forms in SHAPES.items():
         array = getattr(result, name)
         if array is not None and array.shape not in [
             tuple(sizes[k] for k in form) for form in forms
@@ -174,7 +144,7 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     if isinstance(value, np.ndarray):
         if value.dtype == object:
             return {"objects": _encode(value.tolist(), arrays)}
-        arrays[name := f"array{len(arrays)}"] = value
+        arrays[name := f"array{len(arrays)}"] = np.asarray(value)
         return {"array": name}
     if isinstance(value, np.random.RandomState):
         return {"random_state": _encode(value.get_state(legacy=False), arrays)}
@@ -184,7 +154,9 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, list | tuple):
         return [_encode(item, arrays) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
+    value = value.item() if isinstance(value, np.generic) else value
+    # Any other parameter that a fit has taken is some kind of number, such as a Decimal.
+    return value if value is None or isinstance(value, str | int | float) else float(value)
 
 
 def _decode(value: Any, archive: _Archive) -> Any:

@@ -1,0 +1,44 @@
+"""The parts of a docstring that all estimators share."""
+
+import inspect
+
+_PARAMETERS = """\
+init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
+    The start. "auto" is k-means++, then k-means, then swaps of whole centres.
+n_init : int, default=1
+    How many starts to try; the lowest objective is kept.
+max_iter : int, default=300
+    The most iterations from one start.
+tol : float, default=1e-4
+    The fit ends when no centre moves by more than this share of the data's spread.
+    With 0 it runs exactly ``max_iter`` iterations.
+random_state : int, NumPy generator or None, default=None
+    The same integer gives the same bits, for any number of threads.
+n_threads : int or None, default=None
+    ``None`` uses all cores, up to ``OMP_NUM_THREADS``; -1 uses all cores. A limit set with
+    threadpoolctl holds in every case.
+verbose : bool, default=False
+    Whether to draw a progress bar.
+store_memberships : bool, default=True
+    Whether to build ``memberships_``.
+missing : {"error", "ignore"}, default="error"
+    With "ignore", NaN, nulls and masked entries are gaps, and a row is judged by the features
+    that it has. A row with none gets the label -1 and memberships of 0."""
+
+_ATTRIBUTES = """\
+cluster_centers_ : ndarray of shape (n_clusters, n_features)
+labels_ : ndarray of shape (n_samples,)
+memberships_ : ndarray of shape (n_samples, n_clusters), or None if not stored
+objective_ : float
+    Lower is better.
+objective_history_ : ndarray of shape (n_iter_,)
+    The objective after each iteration.
+n_iter_ : int
+converged_ : bool
+result_ : ClusteringResult
+    The same arrays in one frozen object, with ``summary()``."""
+
+
+def completed(docstring: str) -> str:
+    text = inspect.cleandoc(docstring).replace("{shared parameters}", _PARAMETERS)
+    return text.replace("{shared attributes}", _ATTRIBUTES)

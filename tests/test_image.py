@@ -38,10 +38,10 @@ def test_equals_the_reference(shape, channels, m, smoothing, share):
     found = segment(
         image, 3, mask=mask, channel_axis=-1, smoothing=smoothing, m=m, tol=1e-11, random_state=0
     )
-    centers, memberships = reference.segment(image, mask, found.centers + 1, m, smoothing, 150)
+    centers, memberships, labels = reference.segment(image, mask, found.centers, m, smoothing, 40)
     assert_close(found.centers, centers, 1e-7)
     assert_close(found.memberships[mask], memberships, 1e-6)
-    assert_array_equal(found.labels[mask], memberships.argmax(axis=1))
+    assert_array_equal(found.labels[mask], labels)
     assert (found.labels[~mask] == -1).all()
     assert not found.memberships[~mask].any()
     assert (np.diff(found.centers.mean(axis=1)) > 0).all()
@@ -71,6 +71,17 @@ def test_smoothing_follows_the_noise_and_is_about_the_best(shape):
     assert used[0] < 0.05
     assert used == sorted(used)
     assert right(found, y) > fixed[0] + 0.15
+
+
+def test_heavy_noise_in_many_channels_merges_no_centres_and_smoothing_lessens_doubt():
+    y, rng = phantom((90, 100), 0, size=6)[1], np.random.default_rng(0)
+    image = rng.normal(np.array([0, 60, 400])[y, None], 50, (*y.shape, 6))
+    plain, found = (
+        segment(image, 3, channel_axis=-1, smoothing=s, random_state=0) for s in (0, "auto")
+    )
+    assert right(found, y) > 0.93
+    assert found.centers.mean(axis=1) == pytest.approx([0, 60, 400], abs=15)
+    assert found.memberships.max(axis=-1).mean() > plain.memberships.max(axis=-1).mean() + 0.1
 
 
 def test_a_flat_background_and_hot_pixels_do_not_hide_the_noise():

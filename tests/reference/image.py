@@ -1,9 +1,9 @@
-"""Fuzzy c-means in which a pixel's distance gains those of its neighbours."""
+"""Fuzzy c-means on pixels that are blended with their neighbours."""
 
 import numpy as np
 from scipy.ndimage import correlate
 
-from .fuzzy import memberships, squared_distances
+from .fuzzy import means, memberships, squared_distances
 
 
 def with_neighbours(values, mask, smoothing):
@@ -16,10 +16,11 @@ def with_neighbours(values, mask, smoothing):
 
 
 def segment(image, mask, V, m, smoothing, n_iter):
-    """The centres and the memberships inside, for an image with its channels last."""
+    """The centres, and the memberships and labels inside, for an image with its channels last."""
     blended = with_neighbours(image, mask, smoothing) / (1 + smoothing)
     for _ in range(n_iter):
-        D = squared_distances(image.reshape(mask.size, -1), V).reshape(*mask.shape, -1)
-        U = memberships(with_neighbours(D, mask, smoothing), m)
-        V = (U**m).T @ blended / (U**m).sum(axis=0)[:, None]
-    return V, U
+        U = memberships(squared_distances(blended, V), m)
+        V = means(blended, U**m)
+    # A label is also the centre that is nearest to a pixel and its neighbours together.
+    D = squared_distances(image.reshape(mask.size, -1), V).reshape(*mask.shape, -1)
+    return V, U, with_neighbours(D, mask, smoothing).argmin(axis=1)

@@ -7,7 +7,7 @@ use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use crate::sweep::task::Gathered;
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array1, Array2};
 
 /// What a model's update reports.
 pub(crate) struct Step {
@@ -56,16 +56,6 @@ impl Alternation<'_, Means> {
     pub fn run_means(&mut self, limits: Limits) -> Result<Trace> {
         let data = self.data;
         self.run(limits, &mut |partition, swept| Ok(data.recenter(partition, &swept.sums).into()))
-    }
-
-    /// The same, but the centres stay where they are in all columns after the first `free` ones.
-    pub fn run_anchored(&mut self, limits: Limits, free: usize) -> Result<Trace> {
-        let data = self.data;
-        self.run(limits, &mut |partition, swept| {
-            let mut steps = swept.sums.steps();
-            steps.slice_mut(s![.., free..]).fill(0.0);
-            Ok(data.advance(partition, steps.view()).into())
-        })
     }
 }
 

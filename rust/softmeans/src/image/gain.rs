@@ -3,20 +3,20 @@
 //! That is g^2 |x / g - v|^2, so once g is known, the usual sweep runs on the rows x / g with the
 //! weights g^2. The gain is a cubic in the coordinates. Its few terms are found on a sample.
 
-use super::anchored::Anchored;
 use super::pixels::Region;
 use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
 use crate::kernels::Real;
 use crate::kernels::eigen::eigen;
+use crate::models::estimator::sealed::Sealed;
 use crate::random::Random;
 use crate::rows::reading::Reading;
 use crate::rows::sums::{Means, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::{Monitor, Output, Predictor, Result, Samples};
+use crate::{Estimator, FuzzyCMeans, Monitor, Output, Predictor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 const DEGREE: usize = 3;
@@ -28,10 +28,10 @@ const REACH: f64 = 10.0;
 pub(super) fn estimate<T: Real>(
     region: &Region,
     rows: ArrayView2<T>,
-    method: &Anchored,
+    method: &FuzzyCMeans,
     monitor: &dyn Monitor,
 ) -> Result<(Array1<f64>, bool)> {
-    let (terms, shared) = (Terms::over(region), &method.shared);
+    let (terms, shared) = (Terms::over(region), method.parts().1);
     let chosen = Random::new(0, 10).stratified(region.len(), SAMPLE.max(20 * shared.n_clusters));
     let sample = rows.select(Axis(0), &chosen).mapv(|x| x.get() * region.scale);
     let mut basis = Array2::zeros((terms.powers.len(), chosen.len()));
@@ -47,13 +47,14 @@ pub(super) fn estimate<T: Real>(
     let source = Samples::new(sample.view());
     let geometry = Geometry::of(&source, Reading::default(), monitor)?;
     let data = Dataset { source: &source, geometry: &geometry, monitor };
-    let (m, centers) = method.start(source, monitor)?;
+    let plain = method.fit_source(&source, monitor)?;
+    let (m, centers) = (plain.details.m.unwrap_or(2.0), plain.centers());
     let (gains, pulls) = (Array1::ones(chosen.len()), Array2::zeros((0, 0)));
     let first = State {
         data,
         sample: &sample,
         basis: basis.view(),
-        channels: method.channels,
+
         m,
         centers,
         coefficients: Array1::zeros(0),
@@ -159,7 +160,6 @@ struct State<'a> {
     sample: &'a Array2<f64>,
     /// The terms in use, at each pixel.
     basis: ArrayView2<'a, f64>,
-    channels: usize,
     m: f64,
     centers: Array2<f64>,
     coefficients: Array1<f64>,
@@ -198,10 +198,9 @@ impl Iteration for State<'_> {
 
     fn update(&mut self) -> Result<f64> {
         let pulled = &self.pulls * &self.gains;
-        let (sums, mass) =
-            (pulled.dot(&self.sample.slice(s![.., ..self.channels])), pulled.dot(&self.gains));
+        let (sums, mass) = (pulled.dot(self.sample), pulled.dot(&self.gains));
         for (j, &mass) in mass.iter().enumerate().filter(|each| inverse(*each.1) > 0.0) {
-            self.centers.slice_mut(s![j, ..self.channels]).assign(&(&sums.row(j) / mass));
+            self.centers.row_mut(j).assign(&(&sums.row(j) / mass));
         }
 
         let (products, squares) = self.projections();

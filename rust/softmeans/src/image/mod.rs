@@ -13,7 +13,6 @@
 //! # Ok::<(), softmeans::Error>(())
 //! ```
 
-mod anchored;
 mod gain;
 mod neighbours;
 mod noise;

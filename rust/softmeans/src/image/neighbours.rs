@@ -1,14 +1,8 @@
-//! Bringing each pixel's neighbours into its distances (M. N. Ahmed and others, IEEE Trans. Medical
-//! Imaging 21(3), 2002).
+//! Blending each pixel with the mean of its neighbours.
 //!
-//! Let a pixel x have the share 1 - t of a distance, and its neighbours y the share t. Then
-//!
-//! ```text
-//! (1 - t) |x - v|^2 + t mean |y - v|^2 = |z - v|^2 + r^2,
-//! ```
-//!
-//! where z and r^2 are the mean and the variance of those pixels, so weighted. Neither depends on the
-//! centre v. So the neighbours are visited once, and the usual sweep runs on the rows (z, r).
+//! Adding the neighbours' mean squared distance to a pixel's own gives the blend's distance, plus the
+//! variance of those pixels. That variance is the same for every centre, so it changes no label. It is
+//! left out: in a noisy image it is mostly noise, and would flatten the memberships until centres merge.
 
 use super::pixels::Region;
 use crate::kernels::{Plane, Real, stencil};
@@ -26,8 +20,8 @@ pub(super) struct Window<'r> {
     /// The middle line's place along the second axis.
     y: usize,
     raw: Vec<f64>,
-    /// After [`Self::compare`], for each pixel's neighbours: the sums of y - x in each channel, then the
-    /// sum of |y - x|^2, then their number.
+    /// After [`Self::compare`], for each pixel's neighbours: the sums of y - x in each channel, then their
+    /// number.
     sums: Plane<f64>,
 }
 
@@ -35,7 +29,7 @@ impl<'r> Window<'r> {
     pub fn new(region: &'r Region<'r>) -> Self {
         let (k, width) = (region.channels(), region.shape[2]);
         let lines = [(); 9].map(|()| (None, Plane::new(k + 1, width + 2)));
-        Self { region, lines, y: 0, raw: vec![0.0; k * width], sums: Plane::new(k + 2, width) }
+        Self { region, lines, y: 0, raw: vec![0.0; k * width], sums: Plane::new(k + 1, width) }
     }
 
     /// Moves to a line, and reads those within `reach` of it, 0 or 1, that it does not hold yet.
@@ -92,21 +86,20 @@ impl<'r> Window<'r> {
         }
     }
 
-    /// The mean over pixel `x`'s neighbours of y - x in channel `p`, or past the last one, of |y - x|^2.
+    /// The mean over pixel `x`'s neighbours of y - x in channel `p`.
     pub fn mean(&self, p: usize, x: usize) -> f64 {
         // The count includes the pixel itself.
         self.sums.row(p)[x] / (self.sums.row(self.sums.height() - 1)[x] - 1.0).max(1.0)
     }
 }
 
-/// The rows (z, r) of the pixels inside, in the user's units, for the neighbours' `share` t. Where
-/// that is 0 they are the pixels themselves, without a last column.
+/// The pixels inside, in the user's units, with the given `share` of each coming from its neighbours.
 pub(super) fn rows<T: Real>(
     region: &Region,
     share: f64,
     monitor: &dyn Monitor,
 ) -> Result<Array2<T>> {
-    let mut rows = Array2::default((region.len(), region.channels() + usize::from(share > 0.0)));
+    let mut rows = Array2::default((region.len(), region.channels()));
     fill(region, (0..region.lines(), share), rows.view_mut(), monitor)?;
     Ok(rows)
 }
@@ -129,22 +122,18 @@ fn fill<T: Real>(
         );
         return early.and(late);
     }
-    let (mut window, k, width, unit) =
-        (Window::new(region), region.channels(), out.ncols(), region.scale.recip());
-    let mut out = out.into_slice().expect("whole rows are contiguous").chunks_exact_mut(width);
+    let (mut window, unit) = (Window::new(region), region.scale.recip());
+    let mut out =
+        out.into_slice().expect("whole rows are contiguous").chunks_exact_mut(region.channels());
     for line in lines.filter(|&line| region.before[line] < region.before[line + 1]) {
         window.move_to(line, usize::from(share > 0.0));
         if share > 0.0 {
             window.compare();
         }
         for (x, row) in region.along(line).zip(&mut out) {
-            let mut variance = share * window.mean(k, x);
-            for (p, z) in row[..k].iter_mut().enumerate() {
-                let step = share * window.mean(p, x);
-                *z = T::of((window.at(p, x, [1; 3]) + step) * unit);
-                variance -= step * step;
+            for (p, z) in row.iter_mut().enumerate() {
+                *z = T::of((window.at(p, x, [1; 3]) + share * window.mean(p, x)) * unit);
             }
-            row[k..].iter_mut().for_each(|r| *r = T::of(variance.max(0.0).sqrt() * unit));
         }
     }
     Ok(())

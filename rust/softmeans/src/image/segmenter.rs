@@ -1,16 +1,16 @@
 //! The steps of a segmentation.
 
-use super::anchored::Anchored;
 use super::pixels::{Image, Region};
 use super::{gain, neighbours, noise};
 use crate::error::non_negative;
 use crate::kernels::Real;
 use crate::models::context::{Method, Shared};
+use crate::models::estimator::sealed::Sealed;
 use crate::{
     Element, Error, Estimator, FuzzyCMeans, Matrix, Monitor, NO_LABEL, Output, Result, Samples,
     Warning, memory,
 };
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 
 /// Fuzzy c-means for the pixels of an image. The [module](super) has an example.
 #[derive(Clone, Debug)]
@@ -51,8 +51,8 @@ impl Segmenter {
     }
 
     setters! {
-        /// Each pixel's squared distance to a centre gains this many times the mean of its 8 or 26
-        /// neighbours' that are inside. The default, `None`, follows the image's noise. With 0 the result
+        /// Each pixel is blended with the mean of its 8 or 26 neighbours that are inside, which counts
+        /// this many times as much as itself. The default, `None`, follows the image's noise. With 0 the result
         /// is that of [`FuzzyCMeans`].
         smoothing: impl Into<Option<f64>>,
         /// Whether the image is taken to be multiplied by a smooth gain. The default is not.
@@ -75,12 +75,11 @@ impl Segmenter {
     pub fn segment(&self, image: Image, monitor: &dyn Monitor) -> Result<Segmentation> {
         let Self { n_clusters: c, m, max_iter, tol, seed, .. } = *self;
         let ((n, channels), single) = (image.pixels.dim(), image.pixels.is_single());
-        let method =
-            Anchored { shared: Shared { max_iter, tol, seed, ..Shared::new(c) }, m, channels };
-        method.shared.check(usize::MAX)?;
+        let method = FuzzyCMeans::new(c).m(m).max_iter(max_iter).tol(tol).seed(seed);
+        method.parts().1.check(usize::MAX)?;
         method.check()?;
         non_negative("smoothing", self.smoothing)?;
-        let values = (c.min(n) + channels + 1) as f64 * if single { 4.0 } else { 8.0 };
+        let values = (c.min(n) + channels) as f64 * if single { 4.0 } else { 8.0 };
         let each = values + if self.bias_field { 22.0 } else { 6.0 };
         memory::reserve(n as f64 * each, "the segmentation", "pass float32, or a smaller image")?;
 
@@ -100,11 +99,11 @@ impl Segmenter {
 
 fn segment<T: Real + Element>(
     region: &Region,
-    method: &Anchored,
+    method: &FuzzyCMeans,
     (smoothing, bias_field): (f64, bool),
     monitor: &dyn Monitor,
 ) -> Result<Segmentation> {
-    let Shared { n_clusters: c, max_iter, tol, seed, .. } = method.shared;
+    let Shared { n_clusters: c, max_iter, tol, .. } = *method.parts().1;
     let mut values = neighbours::rows::<T>(region, smoothing / (1.0 + smoothing), monitor)?;
     let gain =
         bias_field.then(|| gain::estimate(region, values.view(), method, monitor)).transpose()?;
@@ -115,15 +114,7 @@ fn segment<T: Real + Element>(
     let weights = gain.as_ref().map(|(gains, _)| gains.pow2());
     let rows = Samples::new(values.view());
     let rows = weights.as_ref().map_or(rows, |weights| rows.with_weights(weights));
-    let mut model = match smoothing > 0.0 {
-        true => method.fit_source(&rows, monitor)?,
-        false => FuzzyCMeans::new(c)
-            .m(method.m)
-            .max_iter(max_iter)
-            .tol(tol)
-            .seed(seed)
-            .fit_source(&rows, monitor)?,
-    };
+    let mut model = method.fit_source(&rows, monitor)?;
     if tol > 0.0 && model.converged && gain.as_ref().is_some_and(|&(_, converged)| !converged) {
         model.warnings.push(Warning::NotConverged { max_iter });
     }
@@ -140,7 +131,7 @@ fn segment<T: Real + Element>(
     Ok(Segmentation {
         labels: region.spread(found.labels.into_raw_vec_and_offset().0, 1, NO_LABEL).into(),
         memberships,
-        centers: model.centers().slice(s![.., ..method.channels]).to_owned(),
+        centers: model.centers(),
         bias_field: gain
             .map(|(gains, _)| region.spread(gains.into_raw_vec_and_offset().0, 1, 1.0).into()),
         smoothing,

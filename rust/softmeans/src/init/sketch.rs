@@ -87,7 +87,11 @@ pub(super) fn through_sketch(
     let partition =
         Partition::new(data.frame().enter(centers.view()), Metric::Euclidean, rule.clone());
     let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
-    run.run_anchored(Limits { max_iter: 200, tol: 1e-4, stage: None }, k)?;
+    run.run(Limits { max_iter: 200, tol: 1e-4, stage: None }, &mut |partition, swept| {
+        let mut steps = swept.sums.steps();
+        steps.column_mut(k).fill(0.0);
+        Ok(data.advance(partition, steps.view()).into())
+    })?;
     Ok(data.frame().leave(run.partition.centers.view()).slice(s![.., ..k]).dot(&axes))
 }
 

@@ -63,13 +63,6 @@ impl<T: Real> Plane<T> {
         &mut self.buffer[self.origin + r * self.stride..][..self.width]
     }
 
-    /// Two rows at once, the earlier one first.
-    #[inline(always)]
-    pub(super) fn two_rows_mut(&mut self, earlier: usize, later: usize) -> [&mut [T]; 2] {
-        let (head, tail) = self.buffer[self.origin..].split_at_mut(later * self.stride);
-        [&mut head[earlier * self.stride..][..self.width], &mut tail[..self.width]]
-    }
-
     /// Takes the values of a plane of the same shape.
     pub fn assign(&mut self, other: &Self) {
         (0..self.height).for_each(|r| self.row_mut(r).copy_from_slice(other.row(r)));

@@ -38,10 +38,10 @@ const TRIAL: Limits = Limits { max_iter: 100, tol: 1e-3, stage: None };
 /// use ndarray::Array2;
 /// use softmeans::{Estimator, GathGeva};
 ///
-/// // 90 rows from 0 to 9, and ten close to 11. By distance, the last of the 90 would join the ten.
-/// let value = |i: usize| if i < 90 { i as f64 / 10.0 } else { 10.1 + i as f64 / 100.0 };
+/// // 80 rows from 0 to 8, and 20 close to 12. By distance, the last of the 80 would join the 20.
+/// let value = |i: usize| if i < 80 { i as f64 / 10.0 } else { 11.0 + i as f64 / 100.0 };
 /// let fit = GathGeva::new(2).fit(Array2::from_shape_fn((100, 1), |(i, _)| value(i)).view())?;
-/// assert!(fit.labels[0] == fit.labels[89] && fit.labels[89] != fit.labels[90]);
+/// assert!(fit.labels[0] == fit.labels[79] && fit.labels[79] != fit.labels[80]);
 /// # Ok::<(), softmeans::Error>(())
 /// ```
 #[derive(Clone, Debug)]

@@ -58,6 +58,14 @@ class PublicData:
         """Those of the sets that are at hand."""
         return {name: found for name in names if (found := self.load(name))}
 
+    def image(self, name: str) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        """An image and its labels, in their own shape."""
+        if self.folder and (path := self.folder / f"{name}.npz").exists():
+            with np.load(path, allow_pickle=False) as file:
+                return file["X"].astype(np.float64), file["y"]
+        self.missing.add(name)
+        return None
+
     def documents(self) -> dict[str, Labelled]:
         """The collections of term counts, as tf-idf."""
         sets = self.each("classic4", "re0", "tr41").items()

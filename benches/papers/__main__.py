@@ -1,11 +1,13 @@
 from ..common import run_parts
 from ..public import arguments
-from . import admm, defaults, kinds, pfscm, refcmfs, sapcm, sskm, unseen
+from . import admm, defaults, ellipsoids, images, kinds, pfscm, refcmfs, sapcm, sskm, unseen
 
 public, given = arguments()
 parts = {
     "defaults": lambda: defaults.run(public),
     "unseen": lambda: unseen.run(public),
+    "ellipsoids": lambda: ellipsoids.run(public),
+    "images": lambda: images.run(public),
     "gaps": lambda: kinds.gaps(public),
     "documents": lambda: kinds.documents(public),
     "refcmfs": lambda: refcmfs.run(public),

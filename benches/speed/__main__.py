@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import fcm, kinds, large, methods, whole
+from . import fcm, image, kinds, large, methods, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -26,6 +26,7 @@ if __name__ == "__main__":
         "memory": fcm.memory,
         "compat": fcm.compat,
         "methods": lambda: methods.relative(public),
+        "image": image.volume,
         "growth": methods.growth,
         "graph": methods.graph,
         "defaults": methods.defaults,

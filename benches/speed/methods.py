@@ -8,6 +8,7 @@ import fcmeans
 import numpy as np
 from sklearn.cluster import KMeans
 from sklearn.datasets import load_iris
+from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import minmax_scale, scale
 from tests.reference.ellipsoidal import Admm
 from tests.reference.fuzzy import memberships, squared_distances
@@ -55,6 +56,23 @@ def _iterations(public: PublicData) -> Iterator[list[str]]:
         "fcmeans.GK": (peers.counting(fcmeans.GK, X, 7, 2.0), 4),
     }
     yield _row(shape(100_000, 16, 7), per_iteration(runners))
+    for kind in ("full", "diag"):
+        mixture = GaussianMixture(
+            7,
+            covariance_type=kind,
+            tol=0,
+            init_params="random_from_data",
+            means_init=centers,
+            random_state=0,
+        )
+        runners = {
+            f"GathGeva, {kind}": (ours(sm.GathGeva(covariance_type=kind), X, centers), 20),
+            "GaussianMixture": (
+                lambda k, X=X, model=mixture: model.set_params(max_iter=k).fit(X).n_iter_,
+                5,
+            ),
+        }
+        yield _row(shape(100_000, 16, 7), per_iteration(runners))
 
     X, name = _public_or_like(public, "drybean", 13_611, 16, 7)
     X = minmax_scale(X, (-1, 1))
@@ -157,8 +175,10 @@ def defaults() -> None:
         sm.PFSCM,
         sm.SparseSubspaceKMeans,
         sm.GustafsonKessel,
+        sm.GathGeva,
         sm.FuzzyCMeansADMM,
         KMeans,
+        GaussianMixture,
     ]
     table(
         "Milliseconds for a default fit",

@@ -131,11 +131,13 @@ def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
     ("setting", "names"), [("baseline", {"sse2", "neon", "fallback"}), ("wide", {"wide"})]
 )
 def test_other_lane_counts_match_the_references(setting, names):
+    # Those that reach the kernels. Collecting the others would take as long as running these.
+    parts = "ellipsoidal fcm gaps gath_geva image metrics possibilistic robust sparse subspace"
+    files = [str(ROOT / "tests" / f"test_{part}.py") for part in parts.split()]
     code = f"""
         import pytest, softmeans
         print(softmeans.instruction_set())
-        chosen = "(the_reference or lambert) and not other_lane_counts"
-        raise SystemExit(pytest.main(["-q", "-k", chosen, {str(ROOT / "tests")!r}]))
+        raise SystemExit(pytest.main(["-q", "-k", "the_reference or lambert", *{files!r}]))
     """
     printed = run_python(code, SOFTMEANS_SIMD=setting)
     assert printed.split()[0] in names

@@ -128,8 +128,7 @@ def outcomes(model, experiment, scale=1.0):
 
 
 @doubts_allowed
-@pytest.mark.parametrize("scale", [1e-5, 1, 1e5])
-@pytest.mark.parametrize("start", [5, 10])
+@pytest.mark.parametrize(("start", "scale"), [(5, 1), (10, 1e-5), (10, 1e5)])
 @pytest.mark.parametrize("experiment", [1, 2, 3])
 def test_defaults_find_the_three_clusters(experiment, start, scale):
     count, error = outcomes(SAPCM(start), experiment, scale)

@@ -12,26 +12,46 @@ export VIRTUAL_ENV := $(abspath $(VENV))
 export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 # maturin refuses to choose between an active conda environment and ours.
 unexport CONDA_PREFIX
+# Cargo would look for make's job server.
+unexport MAKEFLAGS MFLAGS
+# Modules are compiled when they are first imported, since most never are.
+export PIP_COMPILE := false
+unexport PYTHONDONTWRITEBYTECODE
 
 # The whole workspace, so that the crate is the one that `install` has already built.
-CARGO_TEST := cargo test --workspace --release --locked \
+CARGO_TEST := cargo test --workspace --release --locked --quiet \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
+# From nothing each time, or a warning would show only once.
+SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
 
-.PHONY: demo test bench reproduce pictures wheel format install
+.PHONY: demo test test-rust test-source test-python docs bench reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
 
+# Each of the three leaves a core idle at times, so they run side by side.
 test: install $(VENV)/.test
+	$(MAKE) -j3 test-rust test-source test-python
+
+test-rust:
 	cargo fmt --all --check
-	cargo clippy --workspace --release --all-targets --locked -- -D warnings
+	cargo clippy --workspace --release --all-targets --locked --quiet -- -D warnings
 	$(CARGO_TEST)
 	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
 	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
+
+test-source:
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(SPHINX)
+
+test-python:
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+docs: install $(VENV)/.docs
+	$(SPHINX)
+	@echo "Open docs/site/index.html in a browser."
 
 bench: install $(VENV)/.bench
 	$(BIN)/pip install -q --no-deps fuzzy-c-means
@@ -41,9 +61,11 @@ reproduce: install $(VENV)/.bench
 	$(BIN)/python -m benches.papers $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 pictures: install $(VENV)/.test
-	for name in photograph wide_table noisy expression; do \
+	for name in photograph noisy_picture uneven_light wide_table noisy expression; do \
 		$(BIN)/python examples/$$name.py docs/images/$$name.png || exit 1; \
 	done
+	cd "$$(mktemp -d)" && sed -n '/^```python/,/^```$$/{/^```/!p;}' "$(CURDIR)/docs/tutorial.md" \
+		| "$(PYO3_PYTHON)" - && cp wine.png "$(CURDIR)/docs/images"
 
 wheel: $(VENV)/.ready
 	$(BIN)/maturin build --release --sdist --out dist
@@ -61,6 +83,6 @@ $(VENV)/.ready:
 	$(BIN)/python -m pip install -q "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
-$(VENV)/.demo $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml $(VENV)/.ready
+$(VENV)/.demo $(VENV)/.docs $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml $(VENV)/.ready
 	$(BIN)/pip install -q --group $*
 	touch $@

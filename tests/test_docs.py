@@ -2,15 +2,18 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import runpy
 import sys
+import warnings
 
 import matplotlib.pyplot as plt
 import pytest
 
 import softmeans
+from interface import MODULES
 from support import ROOT
 
 plt.switch_backend("agg")
@@ -25,6 +28,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("wide_table", "4 clusters of 200 rows and 60 features"),
         ("expression", "6 clusters of 900 rows"),
         ("documents", "leading terms"),
+        ("noisy_picture", "4 clusters of 180 x 220"),
+        ("uneven_light", "3 clusters of 150 x 200"),
         ("noisy", "SAPCM: 3 clusters"),
     ],
 )
@@ -37,12 +42,19 @@ def test_examples(name, printed, tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_python_blocks_run_and_links_resolve(page, tmp_path, monkeypatch):
+def test_python_blocks_run_and_links_resolve(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
-        exec(compile(block, page.name, "exec"), names)
+        with warnings.catch_warnings():
+            # A search tries bad values on purpose.
+            if "GridSearchCV" in block:
+                warnings.simplefilter("ignore", softmeans.ClusteringWarning)
+            exec(compile(block, page.name, "exec"), names)
     plt.close("all")
+    printed = capsys.readouterr().out.split()
+    for shown in re.findall(r"^```text\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        assert " ".join(shown.split()) in " ".join(printed)
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
 
@@ -52,3 +64,17 @@ def test_docstring_examples():
     results = [doctest.testmod(importlib.import_module(module.name)) for module in found]
     assert sum(result.attempted for result in results) >= 4
     assert not any(result.failed for result in results)
+
+
+def test_the_reference_lists_every_public_name():
+    text, listed = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8"), set()
+    for module, block in re.findall(r"currentmodule:: (\S+)(.*?)```", text, re.DOTALL):
+        listed |= {(module, name) for name in re.findall(r"^   (\w+)$", block, re.MULTILINE)}
+    modules = [importlib.import_module("softmeans" + suffix) for suffix in MODULES]
+    public = {
+        (module.__name__, name)
+        for module in modules
+        for name in module.__all__
+        if not inspect.ismodule(getattr(module, name))
+    }
+    assert listed == public

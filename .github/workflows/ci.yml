@@ -13,8 +13,8 @@ jobs:
   test:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - uses: dtolnay/rust-toolchain@stable
@@ -23,6 +23,10 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: make test
       - run: cargo package -p softmeans --locked
+      - uses: actions/upload-artifact@v7
+        with:
+          name: manual
+          path: docs/site
 
   wheels:
     strategy:
@@ -34,8 +38,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.13"
       - uses: PyO3/maturin-action@v1
@@ -45,7 +49,7 @@ jobs:
       - run: python -m pip install "pip>=25.1"
       - run: python -m pip install dist/*.whl --group test
       - run: python -m pytest -q
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}
           path: dist

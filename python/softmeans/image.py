@@ -26,7 +26,7 @@ class Segmentation:
     ----------
     labels : ndarray of int32
         In the image's shape, without its channels. Pixels that are outside have -1.
-    memberships : ndarray of shape (*labels.shape, n_clusters)
+    memberships : ndarray in the shape of labels, and then n_clusters
         They sum to 1 inside, and are 0 outside. They are float32 if the image is.
     centers : ndarray of shape (n_clusters, n_channels)
         An image without channels has one.

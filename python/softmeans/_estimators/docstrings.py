@@ -31,7 +31,7 @@ labels_ : ndarray of shape (n_samples,)
 memberships_ : ndarray of shape (n_samples, n_clusters), or None if not stored
 objective_ : float
     Lower is better.
-objective_history_ : ndarray of shape (n_iter_,)
+objective_history_ : ndarray of shape (n_iter,)
     The objective after each iteration.
 n_iter_ : int
 converged_ : bool

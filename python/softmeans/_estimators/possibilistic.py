@@ -80,9 +80,9 @@ class APCM(_Adaptive):
     ----------
     n_clusters_ : int
         The clusters that are left.
-    widths_ : ndarray of shape (n_clusters_,)
+    widths_ : ndarray of shape (n_clusters,)
         The widths g in ``u = exp(-|x - v|**2 / g)``.
-    shells_ : ndarray of shape (n_clusters_,), or None
+    shells_ : ndarray of shape (n_clusters,), or None
         Under "local", the part of ``|x - v|**2`` that nearly all of a cluster's rows share, and
         that is taken off first. It is about 0 with one or two features.
     outliers_ : ndarray of bool of shape (n_samples,)
@@ -160,7 +160,7 @@ class SequentialPCM(Clusterer):
     n_clusters_ : int
     radius_ : float
         The radius that was given, or the median of the automatic ones.
-    radii_ : ndarray of shape (n_clusters_,)
+    radii_ : ndarray of shape (n_clusters,)
     {shared attributes}
     """
 

@@ -155,8 +155,9 @@ def test_a_worker_of_another_release_is_named(monkeypatch):
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         [address] = client.scheduler_info()["workers"]
         monkeypatch.setattr(sm, "__version__", "0.0.7")
-        with pytest.raises(RuntimeError, match=f"worker {address} has 0.0.7; install the same"):
-            make("fcm").fit(rows)
+        for use in (make("fcm").fit, make("fcm").fit(X).predict):
+            with pytest.raises(RuntimeError, match=f"worker {address} has 0.0.7; install the same"):
+                use(rows)
     monkeypatch.setattr(sm._core, "VERSION", "0.0.8")
     with pytest.raises(RuntimeError, match=r"a worker has 0\.0\.8"):
         later.compute()

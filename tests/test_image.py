@@ -223,3 +223,11 @@ def test_memory_is_within_twice_the_result():
         print(peak * 1024 / (found.labels.nbytes + found.memberships.nbytes))
     """
     assert float(run_python(code)) < 2
+
+
+def test_merged_centres_name_an_m_that_parts_them():
+    image = np.random.default_rng(0).normal(LABELS[..., None] == np.arange(30) % 3, 2)
+    options = {"channel_axis": -1, "smoothing": 0, "random_state": 0}
+    with pytest.warns(sm.ClusteringWarning, match=r"merged.*try m=1\.1000"):
+        segment(image, 3, m=1.4, **options)
+    assert len(np.unique(segment(image, 3, m=1.1, **options).labels)) == 3

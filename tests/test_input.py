@@ -47,8 +47,11 @@ FORMS = {
     "record field": np.array([(0, row) for row in X], dtype="u1, (4,)f8")["f1"],
     "masked": np.ma.array(X),
     "pandas": pd.DataFrame(X, columns=NAMES),
+    "mixed": pd.DataFrame(X, columns=NAMES).astype({"a": "u1", "b": "f4"}),
     "nullable": pd.DataFrame(X, columns=NAMES).astype({"a": "Int64", "b": "Float64", "c": "O"}),
-    "polars": pl.DataFrame(X, schema=NAMES).cast({"a": pl.UInt8, "b": pl.Decimal(10, 2)}),
+    "polars": pl.DataFrame(X, schema=NAMES).cast(
+        {"a": pl.UInt8, "b": pl.Decimal(10, 2), "c": pl.Int128}
+    ),
     "sparse columns": pd.DataFrame(X, columns=NAMES).astype(
         {"a": "Sparse[float]", "b": "Sparse[int]"}
     ),

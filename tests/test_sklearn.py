@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -62,3 +63,9 @@ def test_a_subclass_fits_as_its_parent():
 
     X = blobs()[0]
     assert_array_equal(Mine(3, random_state=0).fit_predict(X), make("fcm").fit_predict(X))
+
+
+@doubts_allowed
+def test_a_search_by_score_picks_the_largest_m_as_the_manual_says():
+    search = GridSearchCV(make("fcm"), {"m": [1.1, 2, 9]}, cv=2).fit(blobs()[0])
+    assert search.best_params_ == {"m": 9}

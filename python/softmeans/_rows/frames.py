@@ -54,25 +54,31 @@ def columns_of(X: Any) -> list[Any] | None:
 
 def from_frame(X: Any, name: str = "X") -> NDArray[Any]:
     """The values, with NaN for the nulls. They are float32 if every column is."""
-    if is_pandas(X) and len(dtypes := set(X.dtypes)) == 1:
-        [dtype] = dtypes
-        if isinstance(dtype, np.dtype) and dtype.kind in "biufc":
-            # Usually a view.
-            return np.asarray(X)
+    dtypes = set(X.dtypes) if is_pandas(X) else set()
+    if dtypes and all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+        # In one step, which matters for many columns. With one dtype it is usually a view.
+        common = np.float32 if all(map(_is_single, dtypes)) else np.float64
+        return np.asarray(X.to_numpy(common if len(dtypes) > 1 else None))
     frame, labels = _wrapped(X), columns_of(X) or []
+    if not dtypes and set(frame.schema.values()) in ({nw.Float32()}, {nw.Float64()}):
+        return np.asarray(frame.to_numpy())
     values = np.empty(frame.shape, np.float32, order="F")
     for p, (label, series) in enumerate(zip(labels, frame.iter_columns(), strict=True)):
         column = _from_series(series, label, name)
-        if values.dtype == np.float32 and (column.dtype.kind != "f" or column.itemsize > 4):
+        if values.dtype == np.float32 and not _is_single(column.dtype):
             values, done = np.empty(frame.shape, order="F"), values[:, :p]
             values[:, :p] = done
         values[:, p] = column
     return values
 
 
+def _is_single(dtype: np.dtype[Any]) -> bool:
+    return dtype.kind == "f" and dtype.itemsize <= 4
+
+
 def _from_series(series: Any, label: Any, name: str) -> NDArray[Any]:
     dtype, native = series.dtype, series.to_native()
-    if dtype == nw.Decimal:
+    if dtype in (nw.Decimal, nw.Int128, nw.UInt128):
         series = series.cast(nw.Float64)
     elif not (dtype.is_numeric() or dtype in (nw.Boolean, nw.Object, nw.Unknown)):
         raise _not_numeric(name, label, f"its dtype is {dtype}")

@@ -30,8 +30,9 @@ def check_features(model: Any, X: Any, values: Any) -> None:
     if is_instance(X, "dask.dataframe", "DataFrame"):
         X = X._meta
     fitted, given = model.result_.feature_names, feature_names_of(X)
-    if fitted is None or given is None or (is_pandas(X) and X.columns.is_unique):
-        validate_data(model, values if given is None else X, reset=False, skip_check_array=True)
+    is_unique = given is not None and len(set(given)) == len(given)
+    if fitted is None or given is None or (is_pandas(X) and is_unique):
+        validate_data(model, X if is_unique else values, reset=False, skip_check_array=True)
     elif list(given) != list(fitted):
         # Which other frames scikit-learn recognises depends on its release.
         raise ValueError(

@@ -24,8 +24,6 @@ from .tasks import check_releases
 def scheduler_of(array: Any) -> Iterator[Any]:
     """Dask's current ``get``. Its process scheduler would start a new pool for every pass."""
     get = dask.base.get_scheduler(collections=[array])
-    if client := client_of(get):
-        _check_workers(client)
     if get is not dask.multiprocessing.get or dask.config.get("pool", None):
         yield get
         return
@@ -50,7 +48,12 @@ def client_of(get: Any) -> Any:
     return owner if is_instance(owner, "distributed", "Client") else None
 
 
-def _check_workers(client: Any) -> None:
+def check_workers(array: Any) -> None:
+    """Fails if a worker of the current cluster has another release."""
+    client = client_of(dask.base.get_scheduler(collections=[array]))
+    if client is None:
+        return
+
     # Being nested, it travels as code, so it runs even where our modules are laid out otherwise.
     def release() -> str:
         try:

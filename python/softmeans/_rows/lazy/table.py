@@ -20,7 +20,7 @@ from ..tables import Assignment, Output, Progress
 from . import tasks
 from .blocks import Blocks
 from .collections import as_array, matching_weights, new_name, whole_rows, with_known_chunks
-from .scheduler import client_of, scheduler_of
+from .scheduler import check_workers, client_of, scheduler_of
 
 
 class DaskTable:
@@ -32,6 +32,7 @@ class DaskTable:
         self.driver_threads = thread_count(n_threads)
         # Dask already runs a task on each of a worker's cores.
         self.order = tasks.Order(_core.VERSION, 1 if n_threads is None else n_threads)
+        check_workers(self.values)
         if np.isnan(self.values.shape[1]):
             self.values = with_known_chunks(self.values, None)
 

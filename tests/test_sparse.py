@@ -15,6 +15,7 @@ import softmeans as sm
 from reference import partial as reference
 from shapes import documents, with_gaps
 from softmeans import metrics, plot
+from softmeans._rows.directions import unit_rows
 from support import (
     BY_FEATURE,
     WHOLE_ROWS,
@@ -160,7 +161,8 @@ def test_no_step_makes_the_rows_dense():
     code = """
         import resource, warnings, softmeans as sm
         from shapes import documents
-        from support import make
+        from softmeans._rows.directions import unit_rows
+from support import make
         X = documents(3000, 40_000, 3)[0]
         make("fcm", n_threads=2).fit(X[:100, :100])
         status = dict(line.split(":") for line in open("/proc/self/status"))
@@ -243,3 +245,12 @@ def test_the_summary_names_the_terms_that_exceed_the_mean():
         assert lines[result.labels[topic]].endswith(", ".join([f"topic{topic}"] * 8))
     with pytest.raises(ValueError, match=r"feature_names must have shape \(401,\)"):
         result.summary(feature_names=names[:9])
+
+
+@pytest.mark.parametrize("form", [sp.csr_array, np.asarray])
+def test_the_indices_see_the_cosines_rows_at_any_magnitude(form):
+    rows = with_gaps(X[:50].toarray(), 0.1)
+    scaled = np.vstack([np.zeros(400), rows * np.logspace(-200, 200, 50)[:, None], np.zeros(400)])
+    found = sp.csr_array(unit_rows(form(scaled))).toarray()
+    np.testing.assert_allclose(found[1:-1], reference.unit(rows))
+    assert not found[[0, -1]].any()

@@ -194,6 +194,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         check_is_fitted(self)
         order, model = as_order(order, self.result_.n_clusters), copy.copy(self)
         predictor, result = self._predictor.reorder(order), reordered(self.result_, order)
+        # The user may have changed the old result's centres in place.
         result.cluster_centers[:] = predictor.centers
         model._adopt(result, predictor)
         model.__dict__.pop("_sklearn_output_config", None)

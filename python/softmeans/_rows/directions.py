@@ -12,22 +12,17 @@ from .arrays import as_doubles
 
 def unit_rows(X: Any) -> Any:
     """A copy with rows of unit length, as if their gaps were like the rest. Zeros stay zeros."""
-    d = X.shape[1]
-    if not scipy.sparse.issparse(X):
-        X = as_doubles(X, "X")
-        X = X / _largest(X)
-        lengths = np.sqrt(np.nansum(X**2, axis=1) * d / np.maximum((~np.isnan(X)).sum(axis=1), 1))
-        return X / np.where(lengths > 0, lengths, 1)[:, None]
-    X = X.astype(np.float64)
-    X.sum_duplicates()
-    X.data /= _largest(X.data)
-    rows, gaps = np.repeat(np.arange(X.shape[0]), np.diff(X.indptr)), np.isnan(X.data)
-    squares, lacking = (np.bincount(rows, part) for part in (np.where(gaps, 0, X.data**2), gaps))
-    lengths = np.sqrt(squares * d / np.maximum(d - lacking, 1))
-    X.data /= np.where(lengths > 0, lengths, 1)[rows]
+    if scipy.sparse.issparse(X):
+        X = X.astype(np.float64)
+        X.sum_duplicates()
+        values, counts = X.data, np.diff(X.indptr)
+    else:
+        X = as_doubles(X, "X").copy(order="C")
+        values, counts = X.reshape(-1), np.full(len(X), X.shape[1])
+    counts, d, gaps = counts[counts > 0], X.shape[1], np.isnan(values)
+    starts = np.cumsum(counts) - counts
+    # Unlike a sum of squares, hypot neither overflows nor vanishes.
+    lengths = np.hypot.reduceat(np.where(gaps, 0, np.abs(values)), starts)
+    lengths *= np.sqrt(d / np.maximum(d - np.add.reduceat(gaps, starts, dtype=np.intp), 1))
+    values /= np.repeat(np.where(lengths > 0, lengths, 1), counts)
     return X
-
-
-def _largest(values: Any) -> float:
-    """What to divide by first, so that squares neither overflow nor vanish."""
-    return float(np.nanmax(np.abs(values), initial=0)) or 1.0

@@ -95,13 +95,17 @@ def sparse_if_large(X: Any) -> Any:
     """A large pandas frame of columns that leave out zeros, as a sparse matrix; else ``X``."""
     if not is_pandas(X) or X.size <= _LARGE:
         return X
+    dtypes = set(X.dtypes)
     is_sparse = all(
         is_instance(dtype, "pandas", "SparseDtype")
         and dtype.kind in "biuf"
         and dtype.fill_value == 0
-        for dtype in set(X.dtypes)
+        for dtype in dtypes
     )
-    return X.sparse.to_coo() if is_sparse else X
+    if not is_sparse:
+        return X
+    common = sys.modules["pandas"].SparseDtype(np.float64, 0)
+    return (X if len(dtypes) == 1 else X.astype(common)).sparse.to_coo()
 
 
 def with_gaps_filled(X: Any, values: Any, filled: NDArray[Any]) -> Any:

@@ -161,8 +161,7 @@ def test_no_step_makes_the_rows_dense():
     code = """
         import resource, warnings, softmeans as sm
         from shapes import documents
-        from softmeans._rows.directions import unit_rows
-from support import make
+        from support import make
         X = documents(3000, 40_000, 3)[0]
         make("fcm", n_threads=2).fit(X[:100, :100])
         status = dict(line.split(":") for line in open("/proc/self/status"))

@@ -158,7 +158,7 @@ def test_frames_are_single_precision_if_every_column_is():
 
 @doubts_allowed
 def test_a_large_frame_of_sparse_columns_stays_sparse():
-    matrix = scipy.sparse.random_array((6000, 300), density=0.01, random_state=0).toarray()
+    matrix = scipy.sparse.random(6000, 300, density=0.01, random_state=0).toarray()
     matrix[:, 0] = matrix[:, 0] > 0
     frame = pd.DataFrame(matrix).astype(pd.SparseDtype(float, 0)).astype({0: pd.SparseDtype(bool)})
     model = make("fcm", max_iter=3, tol=0)

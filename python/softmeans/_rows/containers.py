@@ -10,7 +10,7 @@ import numpy as np
 import sklearn
 
 from .arrays import is_lazy
-from .frames import columns_of, is_frame, is_instance, with_gaps_filled
+from .frames import is_dask_frame, is_frame, is_instance, with_gaps_filled
 
 
 def like(X: Any, values: Any, filled: Any) -> Any:
@@ -19,10 +19,10 @@ def like(X: Any, values: Any, filled: Any) -> Any:
         return with_gaps_filled(X, values, filled)
     if is_instance(X, "xarray", "DataArray"):
         return X.copy(data=filled)
-    if columns := columns_of(X):
+    if is_dask_frame(X):
         from .lazy.collections import as_frame
 
-        return as_frame(filled, columns, X)
+        return as_frame(filled, list(X.columns), X)
     return np.ma.array(filled) if np.ma.isMaskedArray(X) else filled
 
 
@@ -43,7 +43,7 @@ def keeping_lazy(transform: Any) -> Callable[..., Any]:
 
         found = transform.__wrapped__(model, X, *arguments, **options)
         wanted = transform_output(model) or sklearn.get_config()["transform_output"]
-        is_due = wanted == "pandas" and not columns_of(found)
+        is_due = wanted == "pandas" and not is_dask_frame(found)
         return as_frame(found, model.get_feature_names_out(), X) if is_due else found
 
     return method

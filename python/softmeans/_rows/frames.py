@@ -24,6 +24,10 @@ def is_pandas(X: Any) -> bool:
     return is_instance(X, "pandas", "DataFrame")
 
 
+def is_dask_frame(X: Any) -> bool:
+    return is_instance(X, "dask.dataframe", "DataFrame")
+
+
 def _is_arrow(X: Any) -> bool:
     return is_instance(X, "pyarrow", "Table") or is_instance(X, "pyarrow", "RecordBatch")
 
@@ -44,7 +48,7 @@ def _wrapped(X: Any) -> Any:
 
 def columns_of(X: Any) -> list[Any] | None:
     """The labels of a frame's columns, in memory or in Dask; ``None`` for any other table."""
-    if is_instance(X, "dask.dataframe", "DataFrame"):
+    if is_dask_frame(X):
         return list(X.columns)
     if not is_frame(X):
         return None

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils.validation import validate_data
 
-from .frames import columns_of, is_instance, is_pandas
+from .frames import columns_of, is_dask_frame, is_pandas
 
 
 def feature_names_of(X: Any) -> NDArray[Any] | None:
@@ -27,7 +27,7 @@ def feature_names_of(X: Any) -> NDArray[Any] | None:
 
 def check_features(model: Any, X: Any, values: Any) -> None:
     """Fails unless ``X``, whose values those are, has the features that the model was fitted to."""
-    if is_instance(X, "dask.dataframe", "DataFrame"):
+    if is_dask_frame(X):
         X = X._meta
     fitted, given = model.result_.feature_names, feature_names_of(X)
     is_unique = given is not None and len(set(given)) == len(given)

@@ -13,16 +13,12 @@ from dask.delayed import delayed
 from dask.highlevelgraph import HighLevelGraph
 
 from ..arrays import as_weights, check_shape, is_lazy, readable_dtype
-from ..frames import from_frame, is_instance
+from ..frames import from_frame, is_dask_frame, is_instance
 from . import tasks
 
 
 def new_name(purpose: str) -> str:
     return f"softmeans-{purpose}-{uuid.uuid4().hex}"
-
-
-def is_dask_frame(X: Any) -> bool:
-    return is_instance(X, "dask.dataframe", "DataFrame")
 
 
 def as_array(X: Any, name: str) -> Any:

@@ -54,7 +54,6 @@ pub(super) fn estimate<T: Real>(
         data,
         sample: &sample,
         basis: basis.view(),
-
         m,
         centers,
         coefficients: Array1::zeros(0),

@@ -37,24 +37,34 @@ fn available() -> Option<f64> {
 fn left_in_groups(root: &Path, groups: &str) -> f64 {
     let mut least = f64::INFINITY;
     for line in groups.lines() {
-        let (mount, [limit, usage, prefix], own) = match line.splitn(3, ':').collect::<Vec<_>>()[..]
-        {
-            [_, "", own] => ("", ["memory.max", "memory.current", ""], own),
-            [_, controllers, own] if controllers.split(',').any(|name| name == "memory") => {
-                ("memory", ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"], own)
-            }
-            _ => continue,
-        };
+        let (mount, [limit, usage], droppable, own) =
+            match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+                [_, "", own] => (
+                    "",
+                    ["memory.max", "memory.current"],
+                    &["active_file", "inactive_file", "slab_reclaimable"][..],
+                    own,
+                ),
+                [_, controllers, own] if controllers.split(',').any(|name| name == "memory") => (
+                    "memory",
+                    ["memory.limit_in_bytes", "memory.usage_in_bytes"],
+                    &["total_active_file", "total_inactive_file"][..],
+                    own,
+                ),
+                _ => continue,
+            };
         for group in Path::new(own.trim_start_matches('/')).ancestors() {
             let read = |name: &str| {
                 read_to_string(root.join(mount).join(group).join(name)).unwrap_or_default()
             };
-            let Ok(limit) = read(limit).trim().parse::<f64>() else { continue };
-            // The use includes cached files, which the kernel drops before it kills anything.
+            // In the first version, this entry tells of groups above that a container cannot see.
             let statistics = read("memory.stat");
-            let cached = ["active_file", "inactive_file"]
-                .map(|key| entry(&statistics, &format!("{prefix}{key}")).unwrap_or(0.0));
-            let used = read(usage).trim().parse().unwrap_or(0.0) - cached[0] - cached[1];
+            let inherited = entry(&statistics, "hierarchical_memory_limit");
+            let limits = read(limit).trim().parse().into_iter().chain(inherited);
+            let Some(limit) = limits.reduce(f64::min) else { continue };
+            // The use includes caches, which the kernel drops before it kills anything.
+            let cached: f64 = droppable.iter().filter_map(|key| entry(&statistics, key)).sum();
+            let used = read(usage).trim().parse().unwrap_or(0.0) - cached;
             least = least.min(limit - used.max(0.0));
         }
     }
@@ -82,13 +92,16 @@ mod tests {
             ("slurm/memory.max", "9000\n"),
             ("slurm/job/memory.max", "1000\n"),
             ("slurm/job/memory.current", "700\n"),
-            ("slurm/job/memory.stat", "anon 400\ninactive_file 200\nactive_file 100\n"),
+            ("slurm/job/memory.stat", "inactive_file 200\nactive_file 100\nslab_reclaimable 50\n"),
             ("slurm/job/step/memory.max", "max\n"),
             ("other/memory.max", "5\n"),
             ("memory/memory.limit_in_bytes", "8000\n"),
             ("memory/job/memory.limit_in_bytes", "500\n"),
             ("memory/job/memory.usage_in_bytes", "300\n"),
             ("memory/job/memory.stat", "inactive_file 1\ntotal_inactive_file 50\n"),
+            ("memory/box/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("memory/box/memory.usage_in_bytes", "100\n"),
+            ("memory/box/memory.stat", "hierarchical_memory_limit 400\n"),
         ] {
             fs::create_dir_all(root.join(file).parent().unwrap()).unwrap();
             fs::write(root.join(file), text).unwrap();
@@ -97,10 +110,11 @@ mod tests {
             "0::/slurm/job/step\n",
             "5:cpu:/other\n4:memory:/job\n0::/\n",
             "4:memory:/hidden/by/a/container",
+            "4:memory:/box",
             "0::/",
         ];
         let left = groups.map(|groups| left_in_groups(&root, groups));
         fs::remove_dir_all(root).unwrap();
-        assert_eq!(left, [600.0, 250.0, 8000.0, f64::INFINITY]);
+        assert_eq!(left, [650.0, 250.0, 8000.0, 300.0, f64::INFINITY]);
     }
 }

@@ -228,6 +228,7 @@ def test_memory_is_within_twice_the_result():
 def test_merged_centres_name_an_m_that_parts_them():
     image = np.random.default_rng(0).normal(LABELS[..., None] == np.arange(30) % 3, 2)
     options = {"channel_axis": -1, "smoothing": 0, "random_state": 0}
-    with pytest.warns(sm.ClusteringWarning, match=r"merged.*try m=1\.1000"):
+    with pytest.warns(sm.ClusteringWarning, match=r"merged.*try m=1\.\d+$") as caught:
         segment(image, 3, m=1.4, **options)
-    assert len(np.unique(segment(image, 3, m=1.1, **options).labels)) == 3
+    named = float(str(caught[0].message).rpartition("=")[2])
+    assert len(np.unique(segment(image, 3, m=named, **options).labels)) == 3

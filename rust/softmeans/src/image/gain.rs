@@ -7,16 +7,18 @@ use super::pixels::Region;
 use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
-use crate::kernels::Real;
 use crate::kernels::eigen::eigen;
+use crate::kernels::{Emit, Real};
 use crate::models::estimator::sealed::Sealed;
 use crate::random::Random;
+use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;
 use crate::rows::sums::{Means, inverse};
-use crate::sweep::metric::Metric;
-use crate::sweep::partition::Partition;
+use crate::rows::tiling::Tiling;
+use crate::sweep::assigner::Assigner;
+use crate::sweep::pass::Swept;
 use crate::sweep::rule::Rule;
-use crate::{Estimator, FuzzyCMeans, Monitor, Output, Predictor, Result, Samples};
+use crate::{Estimator, FuzzyCMeans, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 const DEGREE: usize = 3;
@@ -49,7 +51,8 @@ pub(super) fn estimate<T: Real>(
     let data = Dataset { source: &source, geometry: &geometry, monitor };
     let plain = method.fit_source(&source, monitor)?;
     let (m, centers) = (plain.details.m.unwrap_or(2.0), plain.centers());
-    let (gains, pulls) = (Array1::ones(chosen.len()), Array2::zeros((0, 0)));
+    let (gains, pulls) =
+        (Array1::ones(chosen.len()), Array2::zeros((chosen.len(), centers.nrows())));
     let first = State {
         data,
         sample: &sample,
@@ -59,6 +62,7 @@ pub(super) fn estimate<T: Real>(
         coefficients: Array1::zeros(0),
         gains,
         pulls,
+        sums: Means::default(),
     };
     let fit = |degrees: &[usize]| -> Result<(Trace, Array1<f64>)> {
         let (mut state, mut trace) = (first.clone(), Trace::default());
@@ -163,45 +167,48 @@ struct State<'a> {
     centers: Array2<f64>,
     coefficients: Array1<f64>,
     gains: Array1<f64>,
-    /// u^m, c x n.
+    /// g^2 u^m, n x c.
     pulls: Array2<f64>,
+    sums: Means,
 }
 
 impl State<'_> {
     /// For each pixel, the sums over the clusters of u^m x.v and of u^m |v|^2.
     fn projections(&self) -> (Array1<f64>, Array1<f64>) {
-        let products = self.centers.dot(&self.sample.t()) * &self.pulls;
-        let squares = self.centers.pow2().sum_axis(Axis(1)).insert_axis(Axis(1));
-        (products.sum_axis(Axis(0)), (&self.pulls * squares).sum_axis(Axis(0)))
+        let pulls = &self.pulls / self.gains.pow2().insert_axis(Axis(1));
+        let products = (pulls.dot(&self.centers) * self.sample).sum_axis(Axis(1));
+        (products, pulls.dot(&self.centers.pow2().sum_axis(Axis(1))))
     }
 }
 
 impl Iteration for State<'_> {
+    /// The usual sweep, except that it keeps the pulls.
     fn evaluate(&mut self) -> Result<f64> {
-        let (frame, m) = (self.data.frame(), self.m);
+        let (frame, rule, (c, d)) =
+            (self.data.frame(), Rule::Fuzzy { m: self.m }, self.centers.dim());
         let corrected = self.sample / &self.gains.view().insert_axis(Axis(1));
-        let (rows, weights) = (Samples::new(corrected.view()), self.gains.pow2());
-        let partition =
-            Partition::new(frame.enter(self.centers.view()), Metric::Euclidean, Rule::Fuzzy { m });
-        let objective =
-            self.data.over(&rows.with_weights(&weights)).sweep::<Means>(&partition)?.objective;
-        let found = Predictor::unscored(frame, partition).assign_fitted(
-            rows,
-            Output::Memberships,
-            self.data.monitor,
+        let (weights, points) = (self.gains.pow2(), frame.enter(self.centers.view()));
+        let rows = Samples::new(corrected.view()).with_weights(&weights);
+        let tiling = Tiling::<f64>::new(rows, frame, c, self.data.monitor)?;
+        let centers = Centers::euclidean(&points);
+        let mut swept = tiling.fold(
+            self.pulls.view_mut(),
+            || Assigner::new(&rule, c, tiling.width),
+            || Swept::<Means>::zeros(c, d),
+            |tile, assigned, mut pulls, swept| {
+                assigned.measure(tile, &centers);
+                swept.objective += assigned.apply(&tile.weights, Emit::Pulls);
+                tile.add_means(&centers, assigned.pulls(), &mut swept.sums);
+                pulls.indexed_iter_mut().for_each(|((i, j), out)| *out = assigned.shares.row(j)[i]);
+            },
         )?;
-        self.pulls = found.matrix.into_array::<f64>().t().as_standard_layout().into_owned();
-        self.pulls.mapv_inplace(|u| if m == 2.0 { u * u } else { u.powf(m) });
-        Ok(objective)
+        swept.sums.settle(&points);
+        self.sums = swept.sums;
+        Ok(swept.objective)
     }
 
     fn update(&mut self) -> Result<f64> {
-        let pulled = &self.pulls * &self.gains;
-        let (sums, mass) = (pulled.dot(self.sample), pulled.dot(&self.gains));
-        for (j, &mass) in mass.iter().enumerate().filter(|each| inverse(*each.1) > 0.0) {
-            self.centers.row_mut(j).assign(&(&sums.row(j) / mass));
-        }
-
+        self.centers += &(self.sums.steps() / self.data.frame().scale);
         let (products, squares) = self.projections();
         let (sizes, axes) = eigen((&self.basis * &squares).dot(&self.basis.t()).view())?;
         // A slight ridge keeps the gain near 1 wherever the image says nothing about it.

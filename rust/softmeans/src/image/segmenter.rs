@@ -75,7 +75,8 @@ impl Segmenter {
     pub fn segment(&self, image: Image, monitor: &dyn Monitor) -> Result<Segmentation> {
         let Self { n_clusters: c, m, max_iter, tol, seed, .. } = *self;
         let ((n, channels), single) = (image.pixels.dim(), image.pixels.is_single());
-        let method = FuzzyCMeans::new(c).m(m).max_iter(max_iter).tol(tol).seed(seed);
+        let mut method = FuzzyCMeans::new(c).m(m).max_iter(max_iter).tol(tol).seed(seed);
+        method.shared().remedy = "lower n_clusters, or try an m that is nearer to 1";
         method.parts().1.check(usize::MAX)?;
         method.check()?;
         non_negative("smoothing", self.smoothing)?;
@@ -115,15 +116,6 @@ fn segment<T: Real + Element>(
     let rows = Samples::new(values.view());
     let rows = weights.as_ref().map_or(rows, |weights| rows.with_weights(weights));
     let mut model = method.fit_source(&rows, monitor)?;
-    for warning in &mut model.warnings {
-        // A table's remedies include some that an image does not have.
-        if let Warning::MergedCenters { remedy, .. } | Warning::FlatMemberships { remedy, .. } =
-            warning
-        {
-            let lower = model.details.m.map_or(2.0, |m| (1.0 + (m - 1.0) / 4.0).min(2.0));
-            *remedy = format!("try m={lower:.4}, or lower n_clusters");
-        }
-    }
     if tol > 0.0 && model.converged && gain.as_ref().is_some_and(|&(_, converged)| !converged) {
         model.warnings.push(Warning::NotConverged { max_iter });
     }

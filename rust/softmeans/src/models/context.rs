@@ -67,6 +67,8 @@ pub struct Shared {
     pub(crate) tol: f64,
     pub(crate) seed: u64,
     pub(crate) reading: Reading,
+    /// What the caller can do about merged centres, if no better m is known.
+    pub(crate) remedy: &'static str,
 }
 
 impl Shared {
@@ -79,6 +81,7 @@ impl Shared {
             tol: 1e-4,
             seed: 0,
             reading: Reading::default(),
+            remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
         }
     }
 

@@ -242,5 +242,5 @@ fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
             return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));
         }
     }
-    Ok("lower n_clusters, try another init, or make the memberships less fuzzy".into())
+    Ok(context.shared.remedy.into())
 }

@@ -130,7 +130,7 @@ impl GathGeva {
     fn start<S: Ellipsoids>(
         &self,
         context: &Context,
-        unit_weight: f64,
+        (unit_weight, standard): (f64, &Array2<f64>),
         random: &mut Random,
     ) -> Result<Partition> {
         let (subset, first) = (&context.subset, Partition::nearest(context.start(random)?));
@@ -153,7 +153,7 @@ impl GathGeva {
         for k in 0..if is_automatic { RIVALS } else { 0 } {
             let seeds = seeding::plus_plus(subset, c, random)?;
             let rival = mixture(if k % 2 == 0 {
-                standardized(subset, seeds)?
+                standardized(subset, seeds, standard)?
             } else {
                 Partition::nearest(seeds)
             })?;
@@ -166,19 +166,21 @@ impl GathGeva {
         Ok(best.partition)
     }
 
-    fn attempt<S: Ellipsoids>(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
-        let unit_weight = context.subset.unit_weight();
-        let start = self.start::<S>(context, unit_weight, random)?;
-        self.fit_from::<S>((context.data, unit_weight), start, (self.m, self.m), context.limits())
+    fn fit<S: Ellipsoids>(&self, context: &Context) -> Result<Outcome> {
+        let (unit_weight, data) = (context.subset.unit_weight(), context.subset.data());
+        let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
+        let standard = data.geometry.expand(&scatter.mapv(inverse));
+        context.best_of(|random| {
+            let start = self.start::<S>(context, (unit_weight, &standard), random)?;
+            let (rows, limits) = ((context.data, unit_weight), context.limits());
+            self.fit_from::<S>(rows, start, (self.m, self.m), limits)
+        })
     }
 }
 
-/// k-means from the `seeds`, with every column in units of its own deviation.
-fn standardized(subset: &Subset, seeds: Array2<f64>) -> Result<Partition> {
-    let data = subset.data();
-    let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
-    let weights =
-        data.geometry.expand(&scatter.mapv(inverse)).select(Axis(0), &vec![0; seeds.nrows()]);
+/// k-means from the `seeds`, under the `standard` weights that give every column the same variance.
+fn standardized(subset: &Subset, seeds: Array2<f64>, standard: &Array2<f64>) -> Result<Partition> {
+    let (data, weights) = (subset.data(), standard.select(Axis(0), &vec![0; seeds.nrows()]));
     let mut run = Alternation::<Means>::new(
         data,
         Partition::new(seeds, Metric::Weighted(weights), Rule::Hard),
@@ -202,10 +204,10 @@ impl Method for GathGeva {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let outcome = context.best_of(|random| match self.covariance_type {
-            CovarianceType::Full => self.attempt::<Covariances>(context, random),
-            CovarianceType::Diagonal => self.attempt::<Variances>(context, random),
-        })?;
+        let outcome = match self.covariance_type {
+            CovarianceType::Full => self.fit::<Covariances>(context),
+            CovarianceType::Diagonal => self.fit::<Variances>(context),
+        }?;
         let remedy = if self.m > 2.0 { "lower m to 2 or less" } else { "lower n_clusters" };
         Ok(Outcome { remedy: Some(remedy.into()), ..outcome })
     }

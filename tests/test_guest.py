@@ -99,6 +99,20 @@ def test_threadpoolctl_sees_and_limits_us():
     assert run_python(code).split() == ["[1]", "1", "True", "3"]
 
 
+@linux_only
+def test_a_limit_that_equals_the_default_holds_and_ends():
+    code = """
+        from threadpoolctl import threadpool_limits
+        from softmeans._threads import thread_count
+        with threadpool_limits(1):
+            with threadpool_limits(2):
+                print(thread_count(3))
+            print(thread_count(3))
+        print(thread_count(3))
+    """
+    assert run_python(code, OMP_NUM_THREADS="1").split() == ["2", "1", "3"]
+
+
 def test_joblib_limits_its_workers():
     with joblib.parallel_config(backend="loky", inner_max_num_threads=1):
         assert joblib.Parallel(2)(joblib.delayed(thread_count)(None) for _ in range(2)) == [1, 1]

@@ -41,6 +41,10 @@ def _count_cores(process: int, loky_limit: str | None) -> int:
     return int(joblib.cpu_count())
 
 
+class _Unlimited(int):
+    """The count that we report when no limit is set. A limit ends by handing it back."""
+
+
 class _Controller(threadpoolctl.LibController):
     """Lets ``threadpoolctl.threadpool_limits`` see and limit the core."""
 
@@ -55,11 +59,10 @@ class _Controller(threadpoolctl.LibController):
             self.dynlib.is_softmeans = True
 
     def get_num_threads(self) -> int:
-        return _Controller.limit or _default()
+        return _Controller.limit or _Unlimited(_default())
 
     def set_num_threads(self, num_threads: int) -> None:
-        # A limit ends by setting what was there before it.
-        _Controller.limit = None if num_threads == _default() else max(1, num_threads)
+        _Controller.limit = None if isinstance(num_threads, _Unlimited) else max(1, num_threads)
 
     def get_version(self) -> str:
         return _core.VERSION

@@ -13,6 +13,8 @@ import numpy as np
 
 from .zones import zone_from_text, zone_to_text
 
+_FREQUENCIES = {"A": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+
 
 def index_to_parts(index: Any) -> dict[str, Any] | None:
     """Labels that are neither numbers, text nor times are kept as their text."""
@@ -93,6 +95,11 @@ def _typed(labels: list[Any], dtype: str) -> Any:
         return pd.Index(
             pd.arrays.ArrowExtensionArray(_arrow(labels, dtype.removesuffix("[pyarrow]")))
         )
+    if parts := re.fullmatch(r"period\[(\d*)([A-Za-z]+)(.*)\]", dtype):
+        # pandas 2.2 renamed some frequencies, and pandas 3 knows only the new names.
+        is_new = pd.Period("2000", "D").asfreq("h").freqstr == "h"
+        names = _FREQUENCIES if is_new else {new: old for old, new in _FREQUENCIES.items()}
+        dtype = f"period[{parts[1]}{names.get(parts[2], parts[2])}{parts[3]}]"
     # Before pandas 3, "str" would turn a missing label into text.
     native = dtype != "str" or pd.Index(["text"]).dtype != object
     return pd.Index(labels, dtype=dtype if native else object)

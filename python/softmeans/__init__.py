@@ -2,7 +2,6 @@
 
 from . import datasets, image, metrics, selection
 from ._core import VERSION, instruction_set
-from ._estimators.base import ClusteringWarning
 from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GathGeva, GustafsonKessel
 from ._estimators.loading import load
 from ._estimators.possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
@@ -16,6 +15,7 @@ from ._estimators.subspace import (
     SparseSubspaceKMeans,
 )
 from ._results.result import ClusteringResult
+from ._warning import ClusteringWarning
 
 __version__ = VERSION
 del VERSION

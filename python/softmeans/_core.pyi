@@ -9,7 +9,7 @@ _Flags: TypeAlias = NDArray[np.bool_] | None
 _Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], _Flags, _Flags]
 _Progress: TypeAlias = Callable[[str, int, int], None] | None
 
-#: What ``_rows.arrays.Rows`` holds.
+#: What ``_rows.table.Rows`` holds.
 Rows: TypeAlias = tuple[NDArray[Any], NDArray[np.float64] | None, int, Any, Any]
 
 VERSION: str
@@ -63,6 +63,7 @@ def gap_curve(
     progress: _Progress,
 ) -> tuple[list[float], list[float], list[float], list[float]]: ...
 def check_rows(rows: Rows) -> None: ...
+def normalize_rows(values: NDArray[np.float64], starts: NDArray[np.uintp], d: int) -> None: ...
 def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
 def merge_reports(earlier: bytes, later: bytes) -> bytes: ...
 def membership_index(

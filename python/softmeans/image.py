@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._estimators.base import ClusteringWarning
-from ._rows.arrays import Rows, readable, refuse_other_containers
-from ._runtime import RandomState, is_integer, progress_bar, seed_of
+from ._rows.pixels import read_image, read_mask
+from ._rows.table import Rows
+from ._runtime import RandomState, progress_bar, seed_of
 from ._threads import thread_count
+from ._warning import ClusteringWarning
 
 __all__ = ["Segmentation", "segment"]
 
@@ -72,7 +73,7 @@ def segment(
         A pixel that is NaN or masked, in any channel, is outside.
     n_clusters : int
     mask : array in the image's shape without its channels, optional
-        True, or not 0, for the pixels to segment.
+        True, or not 0, for the pixels to segment. If both are xarrays, it goes by their names.
     channel_axis : int, optional
         The axis that holds the channels, such as -1 for an RGB picture.
     smoothing : float from 0 up or "auto", default="auto"
@@ -94,11 +95,11 @@ def segment(
     >>> segment(picture, 2).labels[0].tolist()
     [1, 1, 1, 0, 0]
     """
-    values = _channels_last(image, channel_axis)
-    shape, channels = values.shape[:-1], values.shape[-1]
-    hidden = np.ma.getmaskarray(values).any(axis=-1) if np.ma.is_masked(values) else None
-    inside = _inside(mask, shape, hidden)
-    pixels = readable(np.ma.getdata(values), "image").reshape(-1, channels)
+    table = read_image(image, channel_axis)
+    shape, flat = table.shape[:-1], (-1, table.shape[-1])
+    inside = None if mask is None else read_mask(mask, table).ravel()
+    hidden = None if table.mask is None else table.mask.reshape(flat)
+    pixels = Rows(table.values.reshape(flat), mask=hidden)
     parameters = {
         "n_clusters": n_clusters,
         "smoothing": smoothing,
@@ -110,7 +111,7 @@ def segment(
     }
     with progress_bar("segment", verbose) as progress:
         labels, memberships, centers, gains, used, doubts = _core.segment(
-            parameters, Rows(pixels), shape, inside, thread_count(n_threads), progress
+            parameters, pixels, shape, inside, thread_count(n_threads), progress
         )
     for message in doubts:
         warnings.warn(f"segment: {message}", ClusteringWarning, stacklevel=2)
@@ -121,46 +122,3 @@ def segment(
         None if gains is None else gains.reshape(shape),
         used,
     )
-
-
-def _channels_last(image: Any, channel_axis: int | None) -> NDArray[Any]:
-    refuse_other_containers(image, "image", "matplotlib.pyplot.imread or nibabel.load")
-    values = image if np.ma.isMaskedArray(image) else np.asarray(image)
-    shape = values.shape
-    if channel_axis is None:
-        if values.ndim in (2, 3) and shape[-1] in (3, 4):
-            raise ValueError(
-                f"image has shape {shape}, whose last axis looks like colours. If it is, pass "
-                "channel_axis=-1; if it is an axis in space, pass image[..., None] with "
-                "channel_axis=-1"
-            )
-        values = values[..., None]
-    elif not is_integer(channel_axis):
-        raise TypeError(f"channel_axis must be an integer or None, got {channel_axis!r}")
-    elif not -values.ndim <= channel_axis < values.ndim:
-        raise ValueError(f"channel_axis must be an axis of the shape {shape}, got {channel_axis}")
-    else:
-        values = np.moveaxis(values, channel_axis, -1)
-    if values.ndim not in (3, 4) or not values.size:
-        raise ValueError(
-            f"image must have 2 or 3 axes in space, none of them empty, but has shape {shape} with "
-            f"channel_axis={channel_axis}. Pass channel_axis if, and only if, one more axis holds "
-            "channels; for a table of pixels, use FuzzyCMeans"
-        )
-    return np.asanyarray(values)
-
-
-def _inside(mask: Any, shape: tuple[int, ...], hidden: Any) -> NDArray[np.bool_] | None:
-    """The pixels that the mask has and that are not hidden, as one row; ``None`` for all."""
-    if mask is None:
-        return None if hidden is None else ~hidden.ravel()
-    given = np.asarray(np.ma.filled(mask, 0))
-    if given.shape != shape:
-        raise ValueError(
-            f"mask must have shape {shape}, that of the image without its channels, got shape "
-            f"{given.shape}; pass one True or False for each pixel"
-        )
-    inside: NDArray[np.bool_] = np.abs(readable(given, "mask")) > 0
-    if not inside.any():
-        raise ValueError("mask is empty; pass one that is True for the pixels to segment, or None")
-    return (inside if hidden is None else inside & ~hidden).ravel()

@@ -6,13 +6,15 @@
 
 from __future__ import annotations
 
+from typing import Any, Literal
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._rows.arrays import as_doubles, as_matrix, as_rows, as_table, rows_of
+from ._rows.inputs import read_doubles, read_labels, read_matrix, read_numbers, rows_of, taken
 from ._rows.names import naming_columns
 from ._runtime import RandomState, is_integer, seed_of
 from ._threads import thread_count
@@ -32,21 +34,23 @@ __all__ = [
 def clustering_accuracy(labels_true: ArrayLike, labels_pred: ArrayLike) -> float:
     """The share of rows that are right under the best one-to-one matching of clusters to classes.
 
-    Higher is better. The labels may be of any kind, and their numbers may differ.
+    Higher is better. The labels may be of any kind, and their numbers may differ. A row
+    whose label is masked or null is left out.
 
     Examples
     --------
     >>> clustering_accuracy(["a", "a", "b", "b"], [1, 1, 1, 0])
     0.75
     """
-    true, found = np.asarray(labels_true), np.asarray(labels_pred)
-    if true.ndim != 1 or true.shape != found.shape or not len(true):
+    true = read_labels(labels_true, "labels_true")
+    found = read_labels(labels_pred, "labels_pred", true.row_labels, "labels_true")
+    if true.shape != found.shape or not (known := ~np.logical_or(true.gaps, found.gaps)).any():
         raise ValueError(
             "labels_true and labels_pred must be 1-D, equally long and not empty, got shapes "
             f"{true.shape} and {found.shape}"
         )
-    table = contingency_matrix(true, found)
-    return float(table[linear_sum_assignment(table, maximize=True)].sum() / len(true))
+    table = contingency_matrix(true.values[known], found.values[known])
+    return float(table[linear_sum_assignment(table, maximize=True)].sum() / known.sum())
 
 
 def partition_coefficient(memberships: ArrayLike) -> float:
@@ -54,7 +58,7 @@ def partition_coefficient(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1. It favours few clusters, and is always 1 for hard ones.
     """
-    return _core.membership_index("coefficient", as_doubles(memberships, "memberships"))
+    return _core.membership_index("coefficient", read_doubles(memberships, "memberships"))
 
 
 def modified_partition_coefficient(memberships: ArrayLike) -> float:
@@ -62,7 +66,7 @@ def modified_partition_coefficient(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1.
     """
-    return _core.membership_index("modified", as_doubles(memberships, "memberships"))
+    return _core.membership_index("modified", read_doubles(memberships, "memberships"))
 
 
 def partition_entropy(memberships: ArrayLike) -> float:
@@ -70,7 +74,7 @@ def partition_entropy(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1. It favours few clusters, and is always 0 for hard ones.
     """
-    return _core.membership_index("entropy", as_doubles(memberships, "memberships"))
+    return _core.membership_index("entropy", read_doubles(memberships, "memberships"))
 
 
 def xie_beni(X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0) -> float:
@@ -78,8 +82,7 @@ def xie_beni(X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: flo
 
     Lower is better; it is infinite if two centres coincide. For memberships that sum to 1.
     """
-    u, v = as_doubles(memberships, "memberships"), as_doubles(centers, "centers")
-    return _core.compactness_index("xie_beni", as_rows(X), u, v, m, thread_count(None))
+    return _compactness("xie_beni", X, memberships, centers, m)
 
 
 def fukuyama_sugeno(
@@ -89,8 +92,17 @@ def fukuyama_sugeno(
 
     Lower is better. For memberships that sum to 1.
     """
-    u, v = as_doubles(memberships, "memberships"), as_doubles(centers, "centers")
-    return _core.compactness_index("fukuyama_sugeno", as_rows(X), u, v, m, thread_count(None))
+    return _compactness("fukuyama_sugeno", X, memberships, centers, m)
+
+
+def _compactness(
+    index: Literal["xie_beni", "fukuyama_sugeno"], X: Any, memberships: Any, centers: Any, m: float
+) -> float:
+    table = read_numbers(X)
+    u = read_doubles(memberships, "memberships", rows=table.row_labels)
+    v = read_doubles(centers, "centers", columns=table.columns)
+    with naming_columns(table.columns):
+        return _core.compactness_index(index, rows_of(table), u, v, m, thread_count(None))
 
 
 def fuzzy_silhouette(
@@ -117,17 +129,18 @@ def fuzzy_silhouette(
         Uses this many random rows, if there are more.
     random_state : int, NumPy generator or None, default=None
     """
-    values, u = as_matrix(X), as_table(memberships, "memberships")
+    table = read_numbers(X)
+    u = read_matrix(memberships, "memberships", rows=table.row_labels)
     if sample_size is not None:
         if not is_integer(sample_size) or sample_size < 2:
             raise ValueError(f"sample_size must be an integer of at least 2, got {sample_size!r}")
-        if sample_size < values.shape[0] == len(u):
+        if sample_size < table.shape[0] == len(u):
             rng = np.random.default_rng(seed_of(random_state))
             rows = np.sort(rng.choice(len(u), sample_size, replace=False))
-            values, u = rows_of(values, rows), u[rows]
-    return _core.fuzzy_silhouette(
-        as_rows(values), as_doubles(u, "memberships"), alpha, thread_count(None)
-    )
+            table, u = taken(table, rows), u[rows]
+    with naming_columns(table.columns):
+        u = u.astype(np.float64, copy=False)
+        return _core.fuzzy_silhouette(rows_of(table), u, alpha, thread_count(None))
 
 
 def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
@@ -142,7 +155,7 @@ def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
     ----------
     X : array-like of shape (n_samples, n_features)
     labels : array-like of shape (n_samples,)
-        Of any kind, with at least two that differ.
+        Of any kind, with at least two that differ. Masked and null ones count as -1.
 
     Examples
     --------
@@ -150,11 +163,10 @@ def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
     >>> valley_depth(X, halves) < 1, valley_depth(X + 100 * halves[:, None], halves) > 2
     (True, True)
     """
-    rows, given = as_rows(X), np.asarray(labels)
-    if given.ndim != 1:
-        raise ValueError(f"labels must be 1-D, got shape {given.shape}")
-    codes = np.unique(given, return_inverse=True)[1].astype(np.uint32)
-    if given.dtype.kind in "if":
-        codes[given == -1] = np.iinfo(np.uint32).max
-    with naming_columns(X):
-        return _core.valley_depth(rows, codes, thread_count(None))
+    table = read_numbers(X)
+    given = read_labels(labels, "labels", table.row_labels)
+    known = ~given.gaps & (given.values != -1 if given.values.dtype.kind in "if" else True)
+    codes = np.full(len(known), np.iinfo(np.uint32).max, np.uint32)
+    codes[known] = np.unique(given.values[known], return_inverse=True)[1]
+    with naming_columns(table.columns):
+        return _core.valley_depth(rows_of(table), codes, thread_count(None))

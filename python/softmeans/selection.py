@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from . import _core, metrics
-from ._estimators.base import Clusterer, ClusteringWarning
+from ._estimators.base import Clusterer
 from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
-from ._rows.arrays import as_matrix, as_rows
 from ._rows.directions import unit_rows
+from ._rows.inputs import read_numbers, read_weights, rows_of
 from ._rows.names import naming_columns
+from ._rows.table import Table
 from ._runtime import is_integer, progress_bar, seed_of
 from ._threads import thread_count
+from ._warning import ClusteringWarning
 
 __all__ = [
     "ClusterCountSelection",
@@ -137,7 +139,8 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    values, seed = as_matrix(X), seed_of(estimator.random_state)
+    data, seed = read_numbers(X, estimator._needs_whole_rows()), seed_of(estimator.random_state)
+    seen = unit_rows(data) if getattr(estimator, "metric", None) == "cosine" else data
 
     rows = []
     # For each index that may choose, the best rank so far and its fit.
@@ -148,8 +151,9 @@ def select_n_clusters(
             model = clone(estimator).set_params(n_clusters=c)
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", ClusteringWarning)
-                model.fit(X)
-            rows.append(_judge(model, X, values, sample_size, seed))
+                # A subclass's own fit expects the user's container.
+                model.fit(data if type(model).fit is Clusterer.fit else X)
+            rows.append(_judge(model, data, seen, sample_size, seed))
             for name in rivals:
                 rank = _rank(model, name, rows[-1][name])
                 if rank and (name not in leaders or rank > leaders[name][0]):
@@ -205,13 +209,17 @@ def _rank(model: Clusterer, index: str, score: float) -> tuple[bool, float] | No
 _UNSOUND = frozenset({"merged_centers", "empty_clusters", "few_distinct_rows"})
 
 
-def _judge(model: Any, X: Any, values: Any, sample_size: int | None, seed: int) -> dict[str, float]:
-    u = model.predict_memberships(X) if model.memberships_ is None else model.memberships_
+def _judge(
+    model: Any, X: Table, values: Any, sample_size: int | None, seed: int
+) -> dict[str, float]:
+    u = (
+        Clusterer.predict_memberships(model, X)
+        if model.memberships_ is None
+        else model.memberships_
+    )
     row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
     if len(np.unique(model.labels_[u.any(axis=1)])) < 2:
         return row
-    if getattr(model, "metric", None) == "cosine":
-        values = unit_rows(values)
     row["valley_depth"] = metrics.valley_depth(values, model.labels_)
     row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
         values, u, sample_size=sample_size, random_state=seed
@@ -265,11 +273,12 @@ def select_sparsity(
     rules = ["auto", "first-peak", "argmax"]
     if rule not in rules:
         raise ValueError(f"rule must be one of {rules}, got {rule!r}")
-    parameters = {**estimator._core_parameters(), "n_permutations": n_permutations}
-    rows, threads = as_rows(X, sample_weight), thread_count(estimator.n_threads)
+    table, threads = read_numbers(X), thread_count(estimator.n_threads)
+    parameters = {**estimator._core_parameters(table.columns), "n_permutations": n_permutations}
+    rows = rows_of(table, read_weights(sample_weight, table))
     given = None if candidates is None else list(candidates)
     per_cluster = isinstance(estimator, SparseSubspaceKMeans)
-    with naming_columns(X), progress_bar("select_sparsity", verbose) as progress:
+    with naming_columns(table.columns), progress_bar("select_sparsity", verbose) as progress:
         bounds, gaps, deviations, chosen = _core.gap_curve(
             per_cluster, parameters, rows, given, threads, progress
         )

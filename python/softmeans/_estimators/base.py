@@ -5,6 +5,8 @@ from __future__ import annotations
 import copy
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
@@ -16,20 +18,20 @@ from sklearn.base import (
     ClusterMixin,
     TransformerMixin,
 )
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
 from .._results.reorder import as_order, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
-from .._rows.arrays import Rows, as_doubles, as_table
-from .._rows.choose import table_of
-from .._rows.containers import keeping_lazy, like, transform_output
-from .._rows.frames import columns_of, is_pandas
+from .._rows.choose import source_of
+from .._rows.inputs import dense_numbers, read_doubles, read_table
 from .._rows.names import check_features, feature_names_of, naming_columns
-from .._rows.tables import Output, Table
+from .._rows.outputs import keeping_lazy, transform_output, wants_pandas
+from .._rows.sources import Output, Source
+from .._rows.table import Rows
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
+from .._warning import ClusteringWarning
 from .docstrings import completed
 
 #: The library's own estimators, by the core's name for their method.
@@ -46,10 +48,6 @@ _SHARED_FIELDS = (
     "n_iter",
     "converged",
 )
-
-
-class ClusteringWarning(ConvergenceWarning):
-    """A fit finished, but its result is in doubt. The message names the cause and the remedy."""
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -113,20 +111,21 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         sample_weight : array-like of shape (n_samples,), optional
             A weight of 2 counts a row twice.
         """
-        parameters, stored = self._core_parameters(), self.store_memberships
+        stored = self.store_memberships
         output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
-        table = table_of(X, sample_weight, self.n_threads, self._needs_whole_rows())
-        names = feature_names_of(X)
-        with naming_columns(X), progress_bar(self._method, self.verbose) as progress:
-            fields, assignment = table.fit(self._method, parameters, output, progress)
+        table = read_table(X, lazy=True, dense=self._needs_whole_rows())
+        parameters, names = self._core_parameters(table.columns), feature_names_of(table)
+        source = source_of(table, sample_weight, self.n_threads)
+        with naming_columns(table.columns), progress_bar(self._method, self.verbose) as progress:
+            fields, assignment = source.fit(self._method, parameters, output, progress)
         predictor = fields.pop("predictor")
         fields.update(
             method=self._method,
             cosine=parameters.get("metric") == "cosine",
             feature_names=names,
-            index=X.index if is_pandas(X) else None,
+            index=table.index,
         )
-        result = result_of(fields, assignment, stored, columns_of(X))
+        result = result_of(fields, assignment, stored, table.columns)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
             warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
@@ -135,7 +134,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> NDArray[np.int32]:
         """Fits, and returns ``labels_``."""
-        return self.fit(X, sample_weight=sample_weight).labels_
+        labels = self.fit(X, sample_weight=sample_weight).labels_
+        # Where lazy rows have no order, predicting says so now and not when they are computed.
+        return self.predict(X) if hasattr(labels, "in_any_order") else labels
 
     def predict(self, X: Any) -> NDArray[np.int32]:
         """The best cluster of each row."""
@@ -147,7 +148,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def transform(self, X: Any) -> NDArray[Any]:
         """The distance, not squared, from each row to each centre in the model's own metric."""
-        return self._assign(X, "distances")
+        with self._predicting(X) as (source, predictor):
+            columns = list(self.get_feature_names_out()) if wants_pandas(self) else None
+            found: NDArray[Any] = source.distances(predictor, columns)
+        return found
 
     def outlier_scores(self, X: Any) -> NDArray[Any]:
         """How unusually far each row lies from its best centre, for a row of that cluster.
@@ -163,10 +167,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         A gap gets the centres' values, weighted by the row's memberships to the power m. A row with
         nothing observed gets a middle value of each column.
         """
-        with naming_columns(X):
-            table = self._checked(X, dense=True)
-            filled = table.assign(self._predictor.reading({"missing": "ignore"}), "imputed")[1]
-        return like(X, table.values, filled)
+        with self._predicting(X, dense=True) as (source, predictor):
+            return source.impute(predictor.reading({"missing": "ignore"}))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.
@@ -176,8 +178,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         It compares fits that differ only in their start. It always favours more clusters and a
         larger ``m``, so a search over those needs another scorer.
         """
-        with naming_columns(X):
-            return -self._checked(X, sample_weight).loss(self._predictor.reading(vars(self)))
+        with self._predicting(X, sample_weight) as (source, predictor):
+            return -source.loss(predictor)
 
     def reorder(self: _Self, order: ArrayLike) -> _Self:
         """A copy of the fitted model, in which cluster k is the old cluster ``order[k]``.
@@ -208,8 +210,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """
         self._check_centers()
         parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
-        if not isinstance(self.init, str | list | np.ndarray):
-            parameters["init"] = as_doubles(self.init, "init")
+        if not isinstance(self.init, str) and type(self.init) is not np.ndarray:
+            centers = read_doubles(self.init, "init", columns=self.result_.feature_names)
+            parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
         write(SavedModel(parameters, self.result_, self._predictor, transform_output(self)), path)
 
     def __sklearn_tags__(self) -> Any:
@@ -227,10 +230,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Whether every membership is 0 or 1."""
         return False
 
-    def _core_parameters(self) -> dict[str, Any]:
+    def _core_parameters(self, columns: list[Any] | None) -> dict[str, Any]:
         parameters = {**vars(self), "seed": seed_of(self.random_state)}
         if not isinstance(self.init, str):
-            parameters["init"] = as_doubles(self.init, "init")
+            parameters["init"] = read_doubles(self.init, "init", columns=columns)
         return parameters
 
     def _adopt(self, result: ClusteringResult, predictor: _core.Predictor) -> None:
@@ -246,26 +249,28 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def _check_centers(self) -> None:
         """Fails unless the model is fitted, and its centres are still those that it predicts by."""
         check_is_fitted(self)
-        own = self._predictor.centers.astype(self.result_.cluster_centers.dtype, copy=False)
-        if not np.array_equal(self.cluster_centers_, own):
+        if not np.array_equal(self.cluster_centers_, self._predictor.centers):
             raise ValueError(
                 "cluster_centers_ has been changed, but the model cannot follow that. To number "
                 "the clusters anew, use model.reorder(order); for other centres, use "
                 "FuzzyCMeans.from_centers(centers), or fit with init=centers"
             )
 
-    def _checked(self, X: Any, sample_weight: Any = None, dense: bool = False) -> Table:
-        """New rows for the fitted model, with the same features."""
+    @contextmanager
+    def _predicting(
+        self, X: Any, sample_weight: Any = None, dense: bool = False
+    ) -> Iterator[tuple[Source, _core.Predictor]]:
+        """New rows that have the features of the fit, and the predictor for them."""
         self._check_centers()
-        table = table_of(X, sample_weight, self.n_threads, dense or self._needs_whole_rows())
-        check_features(self, X, table.values)
-        return table
+        table = read_table(X, lazy=True, dense=dense or self._needs_whole_rows())
+        check_features(table, type(self).__name__, self.result_.feature_names, self.n_features_in_)
+        source = source_of(table, sample_weight, self.n_threads)
+        with naming_columns(table.columns):
+            yield source, self._predictor.reading(vars(self))
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
-        with naming_columns(X):
-            labels, matrix, *_ = self._checked(X).assign(
-                self._predictor.reading(vars(self)), output
-            )
+        with self._predicting(X) as (source, predictor):
+            labels, matrix, *_ = source.assign(predictor, output)
         found: NDArray[Any] = labels if output == "labels" else matrix
         return found
 
@@ -305,11 +310,12 @@ class CenterClusterer(ProbabilisticClusterer):
         >>> FuzzyCMeans.from_centers([[0.0], [3.0]], m=2).predict_memberships([[1.0]]).round(2)
         array([[0.8, 0.2]])
         """
-        values = as_table(centers, "centers")
+        table = dense_numbers(read_table(centers, "centers"), "centers")
+        values = table.filled()
         model = cls(**{"n_clusters": len(values), **parameters})
-        fields = _core.from_centers(cls._method, model._core_parameters(), Rows(values))
+        fields = _core.from_centers(cls._method, model._core_parameters(None), Rows(values))
         predictor = fields.pop("predictor")
-        cosine, names = vars(model)["metric"] == "cosine", feature_names_of(centers)
+        cosine, names = vars(model)["metric"] == "cosine", feature_names_of(table)
         fields.update(method=cls._method, cosine=cosine, feature_names=names)
         nothing = predictor.assign(Rows(values[:0]), "memberships", 1)
         model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)

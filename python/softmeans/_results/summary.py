@@ -22,19 +22,25 @@ def summarize(result: ResultFields, terms: bool) -> str:
     ]
     if result.m is not None:
         lines[1] += f", m = {result.m:.3g}"
+    labels, noise, outliers = map(_countable, (result.labels, result.noise, result.outliers))
     # On lazy arrays these counts are one pass over the blocks, and only c + 1 numbers come back.
-    empty, *sizes = np.asarray(np.bincount(result.labels + 1, minlength=c + 1))
+    empty, *sizes = np.asarray(np.bincount(labels + 1, minlength=c + 1))
     if empty:
         lines.append(f"{_rows_are(empty)} empty, with the label -1")
-    if result.noise is not None:
-        lines.append(f"{_rows_are(result.noise.sum())} noise, with an outlier score above 3")
+    if noise is not None:
+        lines.append(f"{_rows_are(noise.sum())} noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
-    if result.outliers is not None:
-        lines.append(f"{int(result.outliers.sum()):,} rows are outliers, with no membership at all")
+    if outliers is not None:
+        lines.append(f"{int(outliers.sum()):,} rows are outliers, with no membership at all")
     lines += ["", *_table(_columns(result, np.array(sizes), terms))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)
+
+
+def _countable(array: Any) -> Any:
+    """Counting does not need the rows of a lazy array to have an order."""
+    return getattr(array, "in_any_order", array)
 
 
 def _rows_are(count: Any) -> str:
@@ -50,11 +56,11 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
         "share": [f"{size / max(sizes.sum(), 1):.1%}" for size in sizes],
     }
     if result.memberships is not None:
-        u: Any = result.memberships
+        labels, u = _countable(result.labels), _countable(result.memberships)
         # Dask's own max fails on a block without rows.
         lazy = hasattr(u, "map_blocks")
         peaks = u.map_blocks(np.max, axis=1, drop_axis=1, dtype=u.dtype) if lazy else u.max(axis=1)
-        sums = np.asarray(np.bincount(result.labels + 1, weights=peaks, minlength=c + 1))[1:]
+        sums = np.asarray(np.bincount(labels + 1, weights=peaks, minlength=c + 1))[1:]
         columns["mean membership"] = [
             f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)
         ]

@@ -1,1 +1,1 @@
-"""Where rows come from: arrays, data frames, memory maps and Dask."""
+"""From the user's containers to rows for the core, and back."""

@@ -1,21 +1,18 @@
-"""Which kind of table an input is."""
+"""Which kind of source a table's rows need."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from .arrays import is_lazy
-from .frames import sparse_if_large
-from .memmap import ConvertedTable, needs_converting
-from .tables import LocalTable, Table
+from .memmap import ConvertedSource, needs_converting
+from .sources import LocalSource, Source
+from .table import Table
 
 
-def table_of(X: Any, sample_weight: Any, n_threads: int | None, dense: bool) -> Table:
-    """Unless the rows must be ``dense``, a large frame of sparse columns stays sparse."""
-    if is_lazy(X):
-        from .lazy.table import DaskTable
+def source_of(table: Table, sample_weight: Any, n_threads: int | None) -> Source:
+    if table.partitions:
+        from .lazy.source import DaskSource
 
-        return DaskTable(X, sample_weight, n_threads)
-    if needs_converting(X):
-        return ConvertedTable(X, sample_weight, n_threads)
-    return LocalTable(X if dense else sparse_if_large(X), sample_weight, n_threads)
+        return DaskSource(table, sample_weight, n_threads)
+    kind = ConvertedSource if needs_converting(table.values) else LocalSource
+    return kind(table, sample_weight, n_threads)

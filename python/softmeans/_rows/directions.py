@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-import scipy.sparse
 
-from .arrays import as_doubles
+from .. import _core
+from .table import Table
 
 
-def unit_rows(X: Any) -> Any:
-    """A copy with rows of unit length, as if their gaps were like the rest. Zeros stay zeros."""
-    if scipy.sparse.issparse(X):
-        X = X.astype(np.float64)
-        X.sum_duplicates()
-        values, counts = X.data, np.diff(X.indptr)
+def unit_rows(table: Table) -> Table:
+    """A copy of a table of numbers, with its rows scaled as the core scales them."""
+    n, d = table.shape
+    if table.is_sparse:
+        rows = table.values.astype(np.float64)
+        rows.sum_duplicates()
+        _core.normalize_rows(rows.data, rows.indptr.astype(np.uintp), d)
     else:
-        X = as_doubles(X, "X").copy(order="C")
-        values, counts = X.reshape(-1), np.full(len(X), X.shape[1])
-    counts, d, gaps = counts[counts > 0], X.shape[1], np.isnan(values)
-    starts = np.cumsum(counts) - counts
-    # Unlike a sum of squares, hypot neither overflows nor vanishes.
-    lengths = np.hypot.reduceat(np.where(gaps, 0, np.abs(values)), starts)
-    lengths *= np.sqrt(d / np.maximum(d - np.add.reduceat(gaps, starts, dtype=np.intp), 1))
-    values /= np.repeat(np.where(lengths > 0, lengths, 1), counts)
-    return X
+        rows = table.filled().astype(np.float64, order="C")
+        _core.normalize_rows(rows.reshape(-1), d * np.arange(n + 1, dtype=np.uintp), d)
+    return Table(rows, columns=table.columns)

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._threads import thread_count
-from .arrays import Rows, as_table, as_weights, readable_dtype
-from .tables import Assignment, Output, Progress
+from .inputs import read_weights, rows_of, taken
+from .numbers import readable_dtype
+from .sources import Assignment, Output, Progress, Source
+from .table import Rows, Table
 
 _BLOCK_VALUES = 2**21
 
@@ -25,24 +27,23 @@ def needs_converting(X: Any) -> bool:
     return not (X.flags.aligned and X.dtype == readable_dtype(X.dtype))
 
 
-class ConvertedTable:
+class ConvertedSource(Source):
     """A large memory map that the core cannot read in place, converted a block at a time.
 
     That is one of half or long floats, of the other byte order, at a misaligned offset, or of
     booleans whose bytes are not all 0 or 1.
     """
 
-    def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:
-        self.threads = thread_count(n_threads)
-        self.values: Any = X
-        self.shape: tuple[int, int] = X.shape
-        self.weights = as_weights(sample_weight, len(X))
+    def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
+        self.table, self.threads = table, thread_count(n_threads)
+        self.shape: tuple[int, int] = table.values.shape
+        self.weights = read_weights(sample_weight, table)
 
     def blocks(self) -> Iterator[Rows]:
         step = max(1, _BLOCK_VALUES // self.shape[1])
         for start in range(0, self.shape[0], step):
             weights = None if self.weights is None else self.weights[start : start + step]
-            yield Rows(as_table(self.values[start : start + step]), weights, start)
+            yield rows_of(taken(self.table, slice(start, start + step)), weights, start)
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
@@ -72,4 +73,4 @@ class ConvertedTable:
 
     def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         weights = np.ones(len(indices)) if self.weights is None else self.weights[indices]
-        return np.asarray(self.values[indices], np.float64), weights
+        return np.asarray(taken(self.table, indices).filled(), np.float64), weights

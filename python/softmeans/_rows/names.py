@@ -2,42 +2,58 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils.validation import validate_data
 
-from .frames import columns_of, is_dask_frame, is_pandas
+from .table import Table
 
 
-def feature_names_of(X: Any) -> NDArray[Any] | None:
-    """A frame's column names if all are text, which is scikit-learn's rule."""
-    columns = columns_of(X) or []
+def feature_names_of(table: Table) -> NDArray[Any] | None:
+    """The column names if all are text, which is scikit-learn's rule."""
+    columns = table.columns or []
     others = {type(label).__name__ for label in columns if not isinstance(label, str)}
     if others and any(isinstance(label, str) for label in columns):
         raise TypeError(
             f"the column names of X are partly text and partly {sorted(others)}; make them all "
             "text, as with X.columns = X.columns.astype(str)"
         )
-    return np.array(columns, dtype=object) if columns and not others else None
+    return np.array(list(map(str.__str__, columns)), object) if columns and not others else None
 
 
-def check_features(model: Any, X: Any, values: Any) -> None:
-    """Fails unless ``X``, whose values those are, has the features that the model was fitted to."""
-    if is_dask_frame(X):
-        X = X._meta
-    fitted, given = model.result_.feature_names, feature_names_of(X)
-    is_unique = given is not None and len(set(given)) == len(given)
-    if fitted is None or given is None or (is_pandas(X) and is_unique):
-        validate_data(model, X if is_unique else values, reset=False, skip_check_array=True)
-    elif list(given) != list(fitted):
-        # Which other frames scikit-learn recognises depends on its release.
-        raise ValueError(
-            f"The feature names should match those of the fit, {list(fitted)}, got {list(given)}"
+def check_features(table: Table, method: str, fitted: NDArray[Any] | None, count: int) -> None:
+    """Fails unless the table has the features of a fit.
+
+    Programs filter and test for scikit-learn's words, so these messages keep to them.
+    """
+    given = feature_names_of(table)
+    if given is None and fitted is not None:
+        doubt = f"X does not have valid feature names, but {method} was fitted with feature names"
+        warnings.warn(doubt, stacklevel=6)
+    elif given is not None and fitted is None:
+        doubt = f"X has feature names, but {method} was fitted without feature names"
+        warnings.warn(doubt, stacklevel=6)
+    elif given is not None and fitted is not None and list(given) != list(fitted):
+        differences = _listed("unseen at fit time", set(given) - set(fitted)) + _listed(
+            "seen at fit time, yet now missing", set(fitted) - set(given)
         )
+        raise ValueError(
+            "The feature names should match those that were passed during fit.\n"
+            + (differences or "Feature names must be in the same order as they were in fit.\n")
+        )
+    if table.shape[1] != count:
+        raise ValueError(
+            f"X has {table.shape[1]} features, but {method} is expecting {count} features as input."
+        )
+
+
+def _listed(title: str, names: set[str]) -> str:
+    shown = [*sorted(names)[:5], "..."][: len(names)]
+    return f"Feature names {title}:\n" + "".join(f"- {name}\n" for name in shown) if names else ""
 
 
 def with_column_name(columns: list[Any] | None, column: int, template: str) -> str:
@@ -46,11 +62,11 @@ def with_column_name(columns: list[Any] | None, column: int, template: str) -> s
 
 
 @contextmanager
-def naming_columns(X: Any) -> Iterator[None]:
-    """Adds a frame's name for the column to the core's error about a value in it."""
+def naming_columns(columns: list[Any] | None, where: str = "") -> Iterator[None]:
+    """Adds the name of the column to the core's error about a value in it."""
     try:
         yield
     except ValueError as error:
-        if hasattr(error, "about_column") and (columns := columns_of(X)):
-            raise ValueError(with_column_name(columns, *error.about_column)) from None
+        if hasattr(error, "about_column") and columns:
+            raise ValueError(where + with_column_name(columns, *error.about_column)) from None
         raise

@@ -1,4 +1,4 @@
-"""Giving a matrix back in the kind of container that the user passed, or asked for."""
+"""scikit-learn's ``set_output``, which must not gather a lazy result."""
 
 from __future__ import annotations
 
@@ -6,24 +6,9 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-import numpy as np
 import sklearn
 
-from .arrays import is_lazy
-from .frames import is_dask_frame, is_frame, is_instance, with_gaps_filled
-
-
-def like(X: Any, values: Any, filled: Any) -> Any:
-    """The ``filled`` rows as the kind of table that ``X``, which has those ``values``, is."""
-    if is_frame(X):
-        return with_gaps_filled(X, values, filled)
-    if is_instance(X, "xarray", "DataArray"):
-        return X.copy(data=filled)
-    if is_dask_frame(X):
-        from .lazy.collections import as_frame
-
-        return as_frame(filled, list(X.columns), X)
-    return np.ma.array(filled) if np.ma.isMaskedArray(X) else filled
+from .reading import is_lazy
 
 
 def transform_output(model: Any) -> str | None:
@@ -32,18 +17,16 @@ def transform_output(model: Any) -> str | None:
     return chosen
 
 
+def wants_pandas(model: Any) -> bool:
+    return (transform_output(model) or sklearn.get_config()["transform_output"]) == "pandas"
+
+
 def keeping_lazy(transform: Any) -> Callable[..., Any]:
-    """Keeps scikit-learn's wrapper for ``set_output`` from gathering a method's lazy result."""
+    """Lets a Dask collection pass by scikit-learn's wrapper around the method."""
 
     @wraps(transform)
     def method(model: Any, X: Any, *arguments: Any, **options: Any) -> Any:
-        if not is_lazy(X):
-            return transform(model, X, *arguments, **options)
-        from .lazy.collections import as_frame
-
-        found = transform.__wrapped__(model, X, *arguments, **options)
-        wanted = transform_output(model) or sklearn.get_config()["transform_output"]
-        is_due = wanted == "pandas" and not is_dask_frame(found)
-        return as_frame(found, model.get_feature_names_out(), X) if is_due else found
+        chosen = transform.__wrapped__ if is_lazy(X) else transform
+        return chosen(model, X, *arguments, **options)
 
     return method

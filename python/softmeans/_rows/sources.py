@@ -7,7 +7,8 @@ from typing import Any, Literal, Protocol, TypeAlias
 
 from .. import _core
 from .._threads import thread_count
-from .arrays import as_matrix, as_rows
+from .inputs import read_weights, rows_of
+from .table import Table
 
 Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
 #: Labels, the matrix that was asked for, and the flags of the outliers and of the noise, or None.
@@ -15,8 +16,8 @@ Assignment: TypeAlias = tuple[Any, ...]
 Progress: TypeAlias = Callable[[str, int, int], None] | None
 
 
-class Table(Protocol):
-    values: Any
+class Source(Protocol):
+    table: Table
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
@@ -26,14 +27,21 @@ class Table(Protocol):
 
     def loss(self, predictor: _core.Predictor) -> float: ...
 
+    def impute(self, predictor: _core.Predictor) -> Any:
+        """The user's container, with its gaps filled."""
+        return self.table.restore(self.assign(predictor, "imputed")[1])
 
-class LocalTable:
+    def distances(self, predictor: _core.Predictor, columns: list[str] | None) -> Any:
+        """``columns`` are given if a pandas frame is wanted. In memory, scikit-learn makes it."""
+        return self.assign(predictor, "distances")[1]
+
+
+class LocalSource(Source):
     """Rows that this process can address, in memory or in a memory map."""
 
-    def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:
-        self.threads = thread_count(n_threads)
-        self.values: Any = as_matrix(X)
-        self.rows = as_rows(self.values, sample_weight)
+    def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
+        self.table, self.threads = table, thread_count(n_threads)
+        self.rows = rows_of(table, read_weights(sample_weight, table))
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress

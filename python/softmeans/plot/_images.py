@@ -10,6 +10,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
+from .._rows.inputs import dense_numbers
+from .._rows.reading import read
 from .._runtime import is_integer
 from ..image import Segmentation
 from ._shared import palette_for
@@ -81,7 +83,7 @@ def segmentation(
 
 
 def _channels_last(image: Any, shape: tuple[int, ...], channel_axis: int | None) -> Any:
-    values = np.asanyarray(image)
+    values = dense_numbers(read(image, "image"), "image").filled()
     if values.shape == shape:
         return values[..., None]
     for axis in range(values.ndim)[::-1] if channel_axis is None else [channel_axis]:
@@ -95,7 +97,7 @@ def _channels_last(image: Any, shape: tuple[int, ...], channel_axis: int | None)
 
 def _picture(values: Any, outside: NDArray[np.bool_]) -> NDArray[Any]:
     """Grey or RGB values from 0 to 1, stretched to what is inside."""
-    values = np.ma.filled(values.astype(np.float64), np.nan)
+    values = values.astype(np.float64)
     picture = values[..., :3] if values.shape[-1] in (3, 4) else values.mean(axis=-1)
     low, high = (0, 1) if outside.all() else np.quantile(picture[~outside], [0.002, 0.998])
     shown: NDArray[Any] = np.nan_to_num(np.clip((picture - low) / (high - low or 1), 0, 1), nan=1)

@@ -12,8 +12,10 @@ from matplotlib.patches import Ellipse
 from numpy.typing import NDArray
 
 from .._results.result import ClusteringResult
-from .._rows.arrays import as_doubles, as_matrix, rows_of
 from .._rows.directions import unit_rows
+from .._rows.inputs import read_numbers, taken
+from .._rows.matching import matched
+from .._rows.table import Table
 from ._shared import Fitted, axes_for, name_features, palette_for, result_of
 
 
@@ -141,29 +143,24 @@ def profiles(
     return ax
 
 
-def _fitted_rows(result: ClusteringResult, X: Any) -> Any:
-    values, shape = as_matrix(X), (len(result.labels), result.cluster_centers.shape[1])
+def _fitted_rows(result: ClusteringResult, X: Any) -> Table:
+    values, shape = read_numbers(X), (len(result.labels), result.cluster_centers.shape[1])
     if values.shape != shape or not isinstance(result.labels, np.ndarray):
         raise ValueError(
             f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
             f"shape {values.shape}"
         )
-    return values
+    values = matched(values, result.index, "X", "the fitted rows")
+    return matched(values, result.feature_names, "X", "the fitted rows", axis=1)
 
 
-def _taken(result: ClusteringResult, values: Any, rows: NDArray[Any]) -> Any:
+def _taken(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:
     """Some rows in float64, as the model saw them."""
-    shown = rows_of(values, rows)
-    if result.cosine and len(rows):
-        return unit_rows(shown)
-    return (
-        shown.astype(np.float64)
-        if scipy.sparse.issparse(shown) or not len(rows)
-        else as_doubles(shown, "X")
-    )
+    shown = unit_rows(taken(values, rows)) if result.cosine else taken(values, rows)
+    return (shown.values if shown.is_sparse else shown.filled()).astype(np.float64)
 
 
-def _completed(result: ClusteringResult, values: Any, rows: NDArray[Any]) -> Any:
+def _completed(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:
     """The same, with each gap at its centre's value."""
     shown, labels = _taken(result, values, rows), result.labels[rows]
     if not scipy.sparse.issparse(shown):

@@ -2,7 +2,7 @@
 
 use crate::errors::{invalid, raise};
 use ndarray::Array1;
-use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use softmeans::{Assignment, Matrix, Output, Samples, SparseIndex};
@@ -93,6 +93,21 @@ impl Rows<'_> {
 #[pyfunction]
 pub fn check_rows(rows: Rows) -> PyResult<()> {
     rows.samples().map(drop)
+}
+
+/// Scales rows in place as the cosine does. Row i has the values from `starts[i]` up to `starts[i + 1]`.
+#[pyfunction]
+pub fn normalize_rows(
+    mut values: PyReadwriteArray1<f64>,
+    starts: PyReadonlyArray1<usize>,
+    d: usize,
+) -> PyResult<()> {
+    let values = values.as_slice_mut()?;
+    for ends in starts.as_slice()?.windows(2) {
+        let row = values.get_mut(ends[0]..ends[1]).ok_or_else(|| invalid("no such row"))?;
+        softmeans::normalize_row(row, d);
+    }
+    Ok(())
 }
 
 pub fn output(name: &str) -> Output {

@@ -65,7 +65,7 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("converged", model.converged)?;
     let parts = |warning: &Warning| (warning.kind(), warning.to_string(), warning.naming("{}"));
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(parts)))?;
-    fields.set_item("predictor", Predictor(model.predictor))?;
+    fields.set_item("predictor", Predictor::from(model.predictor))?;
 
     macro_rules! set {
         (numbers: $($number:ident),*; arrays: $($array:ident),*) => {

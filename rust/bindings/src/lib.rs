@@ -25,7 +25,7 @@ fn instruction_set() -> String {
 mod _core {
     #[pymodule_export]
     use super::{
-        arrays::check_rows,
+        arrays::{check_rows, normalize_rows},
         blocks::{merge_reports, run_task},
         compat::cmeans,
         fit::{fit, fit_blocks, from_centers, gap_curve},

@@ -7,18 +7,25 @@ use crate::guest;
 use crate::parameters::Parameters;
 use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
 use std::borrow::Cow;
 
 #[pyclass(frozen, module = "softmeans._core")]
-pub struct Predictor(pub softmeans::Predictor);
+pub struct Predictor(softmeans::Predictor, PyOnceLock<Py<PyArray2<f64>>>);
+
+impl From<softmeans::Predictor> for Predictor {
+    fn from(predictor: softmeans::Predictor) -> Self {
+        Self(predictor, PyOnceLock::new())
+    }
+}
 
 #[pymethods]
 impl Predictor {
     /// Reads what `to_json` wrote.
     #[new]
     fn new(json: &str) -> PyResult<Self> {
-        serde_json::from_str(json).map(Self).map_err(invalid)
+        serde_json::from_str::<softmeans::Predictor>(json).map(Self::from).map_err(invalid)
     }
 
     fn to_json(&self) -> PyResult<String> {
@@ -33,17 +40,18 @@ impl Predictor {
     fn reading(this: Bound<Self>, parameters: &Bound<PyAny>) -> PyResult<Py<Self>> {
         match this.get().0.with_missing(Parameters(parameters).missing()?) {
             Cow::Borrowed(_) => Ok(this.clone().unbind()),
-            Cow::Owned(changed) => Py::new(this.py(), Self(changed)),
+            Cow::Owned(changed) => Py::new(this.py(), Self::from(changed)),
         }
     }
 
+    /// Made once, as every prediction compares them with those that the user sees.
     #[getter]
     fn centers<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
-        self.0.centers().into_pyarray(py)
+        self.1.get_or_init(py, || self.0.centers().into_pyarray(py).unbind()).bind(py).clone()
     }
 
     fn reorder(&self, order: Vec<usize>) -> PyResult<Self> {
-        self.0.reorder(&order).map(Self).map_err(invalid)
+        self.0.reorder(&order).map(Self::from).map_err(invalid)
     }
 
     fn assign<'py>(

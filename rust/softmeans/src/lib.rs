@@ -48,6 +48,8 @@ pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
 pub use rows::pattern::SparseIndex;
+#[doc(hidden)]
+pub use rows::reading::normalize_row;
 pub use rows::reading::{Dissimilarity, Missing};
 pub use rows::samples::{Element, Float, Samples};
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import dask.base
@@ -10,7 +11,7 @@ from dask.core import flatten
 from numpy.typing import NDArray
 
 from . import tasks
-from .collections import new_name
+from .chunks import new_name
 
 #: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
 _FAN_IN = 8
@@ -19,7 +20,7 @@ _FAN_IN = 8
 class Blocks:
     def __init__(self, values: Any, weights: Any, get: Any, order: tasks.Order) -> None:
         self.shape: tuple[int, int] = values.shape
-        self.get, self.order = get, order
+        self.values, self.get, self.order = values, get, order
         self.starts = np.cumsum([0, *values.chunks[0]])
         arrays = [array for array in (values, weights) if array is not None]
         # Once for all passes: what `compute` would cull or fuse.
@@ -30,8 +31,8 @@ class Blocks:
             held = {key for key in flatten(array.__dask_keys__()) if key not in self.graph}
             self.graph.update((key, array.dask[key]) for key in held)
         self.blocks = [
-            ((values.name, k, 0), None if weights is None else (weights.name, k), int(start))
-            for k, start in enumerate(self.starts[:-1])
+            [(array.name, k, 0)[: array.ndim + 1] for array in arrays]
+            for k in range(values.numblocks[0])
         ]
 
     def run(self, task: bytes) -> bytes:
@@ -41,12 +42,13 @@ class Blocks:
         keys: list[Any] = []
         for k, block in enumerate(self.blocks):
             keys.append((name + "-block", k))
-            layer[keys[-1]] = (tasks.run, name, self.order, *block)
+            run = partial(tasks.run, first_row=int(self.starts[k]), order=self.order)
+            layer[keys[-1]] = (run, name, *block)
         while len(keys) > 1:
             groups = [keys[k : k + _FAN_IN] for k in range(0, len(keys), _FAN_IN)]
             keys = [(name + "-sum", len(layer) + k) for k in range(len(groups))]
             layer.update(
-                (key, (tasks.merge, self.order, group))
+                (key, (partial(tasks.merge, order=self.order), group))
                 for key, group in zip(keys, groups, strict=True)
             )
         report: bytes = self._compute(layer, keys)[0]
@@ -57,7 +59,10 @@ class Blocks:
         name, wanted = new_name("sample"), np.asarray(indices, dtype=np.int64)
         groups = np.split(wanted, np.searchsorted(wanted, self.starts[1:-1]))
         layer = {
-            (name, k): (tasks.pick, group, *self.blocks[k])
+            (name, k): (
+                partial(tasks.pick, first_row=int(self.starts[k]), indices=group),
+                *self.blocks[k],
+            )
             for k, group in enumerate(groups)
             if len(group)
         }

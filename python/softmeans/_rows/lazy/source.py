@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import dask.array as da
@@ -14,56 +15,75 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ..._threads import thread_count
-from ..arrays import check_shape, is_lazy, readable_dtype
-from ..frames import columns_of
-from ..tables import Assignment, Output, Progress
+from ..sources import Assignment, Output, Progress, Source
+from ..table import Table
 from . import tasks
 from .blocks import Blocks
-from .collections import as_array, matching_weights, new_name, whole_rows, with_known_chunks
-from .scheduler import check_workers, client_of, scheduler_of
+from .chunks import new_name, whole_rows, with_known_chunks
+from .partitions import Unordered, refuse_positions
+from .scheduler import check_workers, scheduler_of
+from .weights import weighted_rows
 
 
-class DaskTable:
-    def __init__(self, X: Any, sample_weight: Any, n_threads: int | None) -> None:
-        self.values: Any = as_array(X, "X")
-        check_shape(self.values.shape, "X", "Dask array")
-        readable_dtype(self.values.dtype)
-        self.columns, self.sample_weight = columns_of(X), sample_weight
+class DaskSource(Source):
+    def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
+        self.table, self.sample_weight = table, sample_weight
         self.driver_threads = thread_count(n_threads)
         # Dask already runs a task on each of a worker's cores.
         self.order = tasks.Order(_core.VERSION, 1 if n_threads is None else n_threads)
-        check_workers(self.values)
-        if np.isnan(self.values.shape[1]):
-            self.values = with_known_chunks(self.values, None)
+        check_workers(table.values)
 
     @contextmanager
-    def _blocks(self) -> Iterator[Blocks]:
-        with scheduler_of(self.values) as get:
-            self.values, weights = (
-                whole_rows(with_known_chunks(self.values, get)),
-                self.sample_weight,
-            )
-            if weights is not None:
-                weights = matching_weights(weights, self.values, get)
-                if client_of(get) and not is_lazy(self.sample_weight):
-                    # Or every pass would send them to the workers again.
-                    weights = weights.persist()
-            yield Blocks(self.values, weights, get, self.order)
+    def _blocks(self) -> Iterator[tuple[Blocks, bool]]:
+        with scheduler_of(self.table.values) as get:
+            values, weights, is_ordered = weighted_rows(self.table, self.sample_weight, get)
+            yield Blocks(values, weights, get, self.order), is_ordered
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
     ) -> tuple[dict[str, Any], Assignment]:
-        with self._blocks() as blocks:
+        with self._blocks() as (blocks, is_ordered):
             fields = _core.fit_blocks(method, parameters, blocks, self.driver_threads, progress)
-        return fields, self.assign(fields["predictor"], output)
+        found = self._arrays(blocks.values, fields["predictor"], output)
+        if not is_ordered:
+            found = tuple(None if array is None else Unordered.of(array) for array in found)
+        return fields, found
 
     def loss(self, predictor: _core.Predictor) -> float:
-        with self._blocks() as blocks:
+        with self._blocks() as (blocks, _):
             return predictor.loss_of_blocks(blocks)
 
     def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
         """Lazy arrays. The lengths of a frame's partitions are not even looked up."""
-        values = self.values if self.columns else whole_rows(with_known_chunks(self.values, None))
+        values = self.table.values
+        if not self.table.partitions.is_ordered:
+            refuse_positions()
+        if self.table.partitions.is_array:
+            values = whole_rows(with_known_chunks(values, None))
+        return self._arrays(values, predictor, output)
+
+    def impute(self, predictor: _core.Predictor) -> Any:
+        if self.table.columns is None:
+            return super().impute(predictor)
+        return self._frame(predictor, "imputed", self.table.columns)
+
+    def distances(self, predictor: _core.Predictor, columns: list[str] | None) -> Any:
+        if columns is None:
+            return super().distances(predictor, None)
+        if self.table.columns is not None:
+            return self._frame(predictor, "distances", columns)
+        import dask.dataframe as dd
+
+        return dd.from_dask_array(super().distances(predictor, None), columns=columns)
+
+    def _frame(self, predictor: _core.Predictor, output: Output, columns: list[Any]) -> Any:
+        """A step on the user's frame, so that it keeps the divisions and shares any shuffle."""
+        assigner = tasks.Assigner(predictor, self.table.columns, self.order)
+        framer = tasks.Framer(assigner, self.table.values.dtype, output, columns)
+        frame = self.table.partitions.collection
+        return frame.map_partitions(framer, meta=framer(frame._meta))
+
+    def _arrays(self, values: Any, predictor: _core.Predictor, output: Output) -> Assignment:
         nothing = tasks.rows(np.empty((0, values.shape[1]), values.dtype), None, 0)
         examples, starts = (
             predictor.assign(nothing, output, 1),
@@ -76,17 +96,11 @@ class DaskTable:
         # Labels alone must not cost a matrix that is then dropped.
         passes = {kind: new_name(kind) for kind in {"labels", output}}
         model = new_name("model")
-        layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.columns, self.order)}
+        layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.table.columns, self.order)}
         for kind, name in passes.items():
             for k, first_row in places:
-                layer[name, k] = (
-                    tasks.Assigner.assign,
-                    model,
-                    kind,
-                    (values.name, k, 0),
-                    k,
-                    first_row,
-                )
+                task = partial(tasks.Assigner.assign, output=kind, number=k, first_row=first_row)
+                layer[name, k] = (task, model, (values.name, k, 0))
         graph = HighLevelGraph.from_collections(model, layer, [values])
 
         def part(position: int, example: NDArray[Any] | None) -> Any:
@@ -95,7 +109,7 @@ class DaskTable:
             name, source = new_name("part"), passes[output if position == 1 else "labels"]
             rest = (0,) * (example.ndim - 1)
             items: dict[Any, Any] = {
-                (name, k, *rest): (operator.getitem, (source, k), position) for k, _ in places
+                (name, k, *rest): (operator.itemgetter(position), (source, k)) for k, _ in places
             }
             whole = HighLevelGraph(
                 {**graph.layers, name: items}, {**graph.dependencies, name: {model}}

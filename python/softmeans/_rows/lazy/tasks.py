@@ -1,4 +1,8 @@
-"""What runs on the workers."""
+"""What runs on the workers.
+
+Dask takes any argument of a task for a key if the graph has one like it. So tasks get only keys as
+arguments, and all else through ``partial``.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +11,16 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import NDArray
 
 from ... import _core
 from ..._threads import thread_count
-from ..arrays import Rows, as_rows, readable, readable_dtype
-from ..frames import from_frame
-from ..names import with_column_name
-from ..tables import Assignment, Output
+from ..inputs import rows_of, taken, weights_of
+from ..names import naming_columns
+from ..reading import read
+from ..sources import Assignment, Output
+from ..table import Rows, Table
+from .reader import partition_values
 
 
 @dataclass(frozen=True)
@@ -39,40 +44,29 @@ def check_releases(ours: str, workers: dict[str, str]) -> None:
         )
 
 
-def partition_values(partition: Any, dtype: np.dtype[Any]) -> NDArray[Any]:
-    """A partition's values. Its columns may be wider than the frame's example, to hold a NaN."""
-    values = readable(from_frame(partition))
-    return values.astype(dtype, copy=False) if dtype.kind == "f" else values
-
-
-def partition_like(values: NDArray[Any], partition: Any, columns: list[Any]) -> Any:
-    return type(partition)(values, index=partition.index, columns=columns)
-
-
 def rows(block: Any, weights: Any, first_row: int) -> Rows:
-    if scipy.sparse.issparse(block):
+    table = read(block, "a block of X")
+    if table.is_sparse:
         raise TypeError("X has sparse blocks, which are not supported; pass one SciPy matrix")
-    if not block.shape[0]:
-        return Rows(np.empty(block.shape, readable_dtype(block.dtype)), None, first_row)
-    return as_rows(block, weights, first_row)
+    own = None if weights is None else weights_of(read(weights, "sample_weight"), table, first_row)
+    return rows_of(table, own, first_row)
 
 
-def run(task: bytes, order: Order, *block: Any) -> bytes:
+def run(task: bytes, block: Any, weights: Any = None, *, first_row: int, order: Order) -> bytes:
     order.check()
-    return _core.run_task(task, rows(*block), thread_count(order.threads))
+    return _core.run_task(task, rows(block, weights, first_row), thread_count(order.threads))
 
 
-def merge(order: Order, reports: list[bytes]) -> bytes:
+def merge(reports: list[bytes], *, order: Order) -> bytes:
     order.check()
     return reduce(_core.merge_reports, reports)
 
 
-def pick(indices: NDArray[np.int64], *block: Any) -> tuple[NDArray[Any], NDArray[Any]]:
-    given = rows(*block)
-    local = indices - given.first_row
-    values = given.values[local].astype(np.float64)
-    if given.mask is not None:
-        values[given.mask[local]] = np.nan
+def pick(
+    block: Any, weights: Any = None, *, first_row: int, indices: NDArray[np.int64]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    given, local = rows(block, weights, first_row), indices - first_row
+    values = taken(Table(given.values, given.mask), local).filled().astype(np.float64)
     return values, np.ones(len(local)) if given.weights is None else given.weights[local]
 
 
@@ -82,13 +76,24 @@ class Assigner:
     columns: list[Any] | None
     order: Order
 
-    def assign(self, output: Output, block: Any, number: int, first_row: int | None) -> Assignment:
+    def assign(self, block: Any, output: Output, number: int, first_row: int | None) -> Assignment:
         self.order.check()
-        given = rows(block, None, first_row or 0)
-        try:
-            return self.predictor.assign(given, output, thread_count(self.order.threads))
-        except ValueError as error:
-            if not (self.columns and hasattr(error, "about_column")):
-                raise
-            where = f"in partition {number}: " if first_row is None else ""
-            raise ValueError(where + with_column_name(self.columns, *error.about_column)) from None
+        given, threads = rows(block, None, first_row or 0), thread_count(self.order.threads)
+        with naming_columns(self.columns, f"in partition {number}: " if first_row is None else ""):
+            return self.predictor.assign(given, output, threads)
+
+
+@dataclass(frozen=True)
+class Framer:
+    """Makes a partition's matrix into a frame on the index that came with those very rows."""
+
+    assigner: Assigner
+    dtype: np.dtype[Any]
+    output: Output
+    columns: list[Any]
+
+    def __call__(self, partition: Any, partition_info: Any = None) -> Any:
+        values = partition_values(partition, self.assigner.columns or [], "X", self.dtype)
+        number = partition_info["number"] if partition_info else 0
+        matrix = self.assigner.assign(values, self.output, number, None)[1]
+        return type(partition)(matrix, index=partition.index, columns=self.columns)

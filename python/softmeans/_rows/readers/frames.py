@@ -1,156 +1,175 @@
-"""Data frames of any library that narwhals knows, and other tables of mixed types."""
+"""Data frames and series: of pandas, and of any other library that narwhals knows."""
 
 from __future__ import annotations
 
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
+
+from ..numbers import column_of, from_objects, is_single, not_numeric
+from ..table import Table, is_instance
 
 #: A frame of sparse columns with more entries than this is not made dense.
 _LARGE = 2**20
 
 
-def is_instance(value: object, module: str, name: str) -> bool:
-    """``isinstance`` for a class of an optional library, without importing that library."""
-    cls = getattr(sys.modules.get(module), name, None)
-    return cls is not None and isinstance(value, cls)
+def read_pandas(X: Any, name: str) -> Table:
+    labels, dtypes = list(X.columns), set(X.dtypes)
+    if dtypes and all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+        # In one step, which matters for many columns. With one dtype it is usually a view.
+        common = np.float32 if all(map(is_single, dtypes)) else np.float64
+        values = np.asarray(X.to_numpy(common if len(dtypes) > 1 else None))
+    else:
+        columns = (_from_pandas(each, column_of(label, name)) for label, each in X.items())
+        values = _side_by_side(columns, X.shape)
+
+    def restore(filled: NDArray[Any]) -> Any:
+        out = X.copy()
+        for p in _with_gaps(values):
+            out.isetitem(p, filled[:, p])
+        return out
+
+    return Table(values, columns=labels, index=X.index, restore=restore)
 
 
-def is_pandas(X: Any) -> bool:
-    return is_instance(X, "pandas", "DataFrame")
+def is_large_and_sparse(X: Any) -> bool:
+    """Whether it is a large pandas frame, all of whose columns leave out their zeros."""
+    return (
+        is_instance(X, "pandas", "DataFrame")
+        and X.size > _LARGE
+        and all(
+            is_instance(dtype, "pandas", "SparseDtype")
+            and dtype.kind in "biuf"
+            and dtype.fill_value is not sys.modules["pandas"].NA
+            and dtype.fill_value == 0
+            for dtype in X.dtypes
+        )
+    )
 
 
-def is_dask_frame(X: Any) -> bool:
-    return is_instance(X, "dask.dataframe", "DataFrame")
-
-
-def _is_arrow(X: Any) -> bool:
-    return is_instance(X, "pyarrow", "Table") or is_instance(X, "pyarrow", "RecordBatch")
+def read_sparse_pandas(X: Any, name: str) -> Table:
+    arrays = [each.array for _, each in X.items()]
+    dtype = np.float32 if all(is_single(each.sp_values.dtype) for each in arrays) else np.float64
+    rows = [each.sp_index.to_int_index().indices for each in arrays]
+    values = np.concatenate([each.sp_values for each in arrays], dtype=dtype)
+    parts = values, np.concatenate(rows), np.cumsum([0, *map(len, rows)])
+    matrix = scipy.sparse.csc_matrix(parts, shape=X.shape).tocsr()
+    return Table(matrix, columns=list(X.columns), index=X.index)
 
 
 def is_frame(X: Any) -> bool:
-    """Whether it is a data frame in memory."""
-    return nw.dependencies.is_into_dataframe(X) or _is_arrow(X)
+    return nw.dependencies.is_into_dataframe(X) or is_instance(X, "pyarrow", "RecordBatch")
 
 
-def _wrapped(X: Any) -> Any:
-    """The frame in narwhals. Its columns get numbers for names where their own may repeat."""
-    if is_pandas(X):
-        X = X.set_axis(range(X.shape[1]), axis=1)
-    elif _is_arrow(X):
-        X = sys.modules["pyarrow"].table(X.columns, names=list(map(str, range(X.num_columns))))
-    return nw.from_native(X, eager_only=True)
+def read_frame(X: Any, name: str) -> Table:
+    is_arrow = is_instance(X, "pyarrow", "Table", "RecordBatch")
+    if is_arrow:
+        # Arrow's names may repeat, and those of narwhals may not.
+        labels, stored = X.column_names, (X.schema.pandas_metadata or {}).get("index_columns", [])
+        native = sys.modules["pyarrow"].table(X.columns, names=list(map(str, range(len(labels)))))
+        whole = nw.from_native(native, eager_only=True)
+    else:
+        whole = nw.from_native(X, eager_only=True)
+        labels, stored = whole.columns, []
+    # A frame that came from pandas may hold its row index as a column, which is no feature.
+    places = [
+        p
+        for p, label in enumerate(labels)
+        if label not in stored and not re.fullmatch(r"__index_level_\d+__", str(label))
+    ]
+    frame, columns = (
+        whole if len(places) == len(labels) else whole[:, places],
+        [labels[p] for p in places],
+    )
+    if set(frame.schema.values()) in ({nw.Float32()}, {nw.Float64()}):
+        values = np.asarray(frame.to_numpy())
+    else:
+        pairs = zip(frame.iter_columns(), columns, strict=True)
+        each = (_from_series(series, column_of(label, name)) for series, label in pairs)
+        values = _side_by_side(each, frame.shape)
+
+    def restore(filled: NDArray[Any]) -> Any:
+        names, backend = frame.columns, frame.implementation
+        out = whole.with_columns(
+            nw.new_series(names[p], filled[:, p], backend=backend) for p in _with_gaps(values)
+        ).to_native()
+        if not is_arrow:
+            return out
+        arrays = [column.combine_chunks() for column in out.columns]
+        return type(X).from_arrays(arrays, names=labels, metadata=X.schema.metadata)
+
+    return Table(values, columns=columns, restore=restore)
 
 
-def columns_of(X: Any) -> list[Any] | None:
-    """The labels of a frame's columns, in memory or in Dask; ``None`` for any other table."""
-    if is_dask_frame(X):
-        return list(X.columns)
-    if not is_frame(X):
-        return None
-    # In pyarrow, `columns` are the values.
-    return list(X.column_names if _is_arrow(X) else X.columns)
+def is_series(X: Any) -> bool:
+    return (
+        is_instance(X, "pandas", "Series", "Index", "Categorical")
+        or is_instance(X, "pandas.api.extensions", "ExtensionArray")
+        or is_instance(X, "pyarrow", "Array")
+        or nw.dependencies.is_into_series(X)
+    )
 
 
-def from_frame(X: Any, name: str = "X") -> NDArray[Any]:
-    """The values, with NaN for the nulls. They are float32 if every column is."""
-    dtypes = set(X.dtypes) if is_pandas(X) else set()
-    if dtypes and all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
-        # In one step, which matters for many columns. With one dtype it is usually a view.
-        common = np.float32 if all(map(_is_single, dtypes)) else np.float64
-        return np.asarray(X.to_numpy(common if len(dtypes) > 1 else None))
-    frame, labels = _wrapped(X), columns_of(X) or []
-    if not dtypes and set(frame.schema.values()) in ({nw.Float32()}, {nw.Float64()}):
-        return np.asarray(frame.to_numpy())
-    values = np.empty(frame.shape, np.float32, order="F")
-    for p, (label, series) in enumerate(zip(labels, frame.iter_columns(), strict=True)):
-        column = _from_series(series, label, name)
-        if values.dtype == np.float32 and not _is_single(column.dtype):
-            values, done = np.empty(frame.shape, order="F"), values[:, :p]
+def read_series(X: Any, name: str) -> Table:
+    """Its values may be of any kind, as labels are."""
+    if hasattr(X, "isna"):
+        nulls = np.zeros(len(X), bool) if is_instance(X, "pandas", "MultiIndex") else X.isna()
+        index = X.index if is_instance(X, "pandas", "Series") else None
+    else:
+        nulls, index = X.is_null(), None
+    values, mask = np.asarray(X), np.asarray(nulls)
+    # In a float, a null has become a NaN.
+    is_hidden = values.ndim == 1 and values.dtype.kind != "f" and mask.any()
+    return Table(values, mask if is_hidden else None, index=index)
+
+
+def _with_gaps(values: NDArray[Any]) -> list[int]:
+    return [int(p) for p in np.flatnonzero(np.isnan(values).any(axis=0))]
+
+
+def _side_by_side(columns: Iterable[NDArray[Any]], shape: tuple[int, int]) -> NDArray[Any]:
+    """One matrix, which is float32 if every column is."""
+    values: NDArray[Any] = np.empty(shape, np.float32, order="F")
+    for p, column in enumerate(columns):
+        if values.dtype == np.float32 and not is_single(column.dtype):
+            values, done = np.empty(shape, order="F"), values[:, :p]
             values[:, :p] = done
         values[:, p] = column
     return values
 
 
-def _is_single(dtype: np.dtype[Any]) -> bool:
-    return dtype.kind == "f" and dtype.itemsize <= 4
+def _from_pandas(series: Any, where: str) -> NDArray[Any]:
+    # Narwhals would guess the type of objects from the first few.
+    if series.dtype == object or is_instance(series.dtype, "pandas", "SparseDtype"):
+        return _checked(np.asarray(series), where)
+    return _from_series(nw.from_native(series, series_only=True), where)
 
 
-def _from_series(series: Any, label: Any, name: str) -> NDArray[Any]:
-    dtype, native = series.dtype, series.to_native()
-    if dtype in (nw.Decimal, nw.Int128, nw.UInt128):
-        series = series.cast(nw.Float64)
-    elif not (dtype.is_numeric() or dtype in (nw.Boolean, nw.Object, nw.Unknown)):
-        raise _not_numeric(name, label, f"its dtype is {dtype}")
-    # What narwhals does not know, such as a sparse column, may still be numbers to NumPy.
-    column = np.asarray(native) if dtype == nw.Unknown else series.to_numpy()
+def _from_series(series: Any, where: str) -> NDArray[Any]:
+    """A column's numbers, with NaN for the nulls."""
+    dtype = series.dtype
+    if dtype.is_numeric() or dtype in (nw.Boolean, nw.Object):
+        is_exotic = dtype in (nw.Decimal, nw.Int128, nw.UInt128)
+        column = _checked((series.cast(nw.Float64) if is_exotic else series).to_numpy(), where)
+        # To hold a NaN, polars makes float32 of small integers.
+        return column.astype(np.float64, copy=False) if dtype.is_integer() else column
+    if series.null_count() == len(series) and (len(series) or dtype == nw.Unknown):
+        return np.full(len(series), np.nan)
+    if dtype == nw.Unknown:
+        # What narwhals does not know may still be numbers to NumPy.
+        return _checked(np.asarray(series.to_native()), where)
+    raise not_numeric(where, f"its dtype is {dtype}")
+
+
+def _checked(column: NDArray[Any], where: str) -> NDArray[Any]:
     if column.dtype == object:
-        return from_objects(column[:, None], [label], name)[:, 0]
+        return from_objects(column, where)
     if column.dtype.kind not in "biuf":
-        raise _not_numeric(name, label, f"its dtype is {column.dtype}")
+        raise not_numeric(where, f"its dtype is {column.dtype}")
     return column
-
-
-def sparse_if_large(X: Any) -> Any:
-    """A large pandas frame of columns that leave out zeros, as a sparse matrix; else ``X``."""
-    if not is_pandas(X) or X.size <= _LARGE:
-        return X
-    dtypes = set(X.dtypes)
-    is_sparse = all(
-        is_instance(dtype, "pandas", "SparseDtype")
-        and dtype.kind in "biuf"
-        and dtype.fill_value == 0
-        for dtype in dtypes
-    )
-    if not is_sparse:
-        return X
-    common = sys.modules["pandas"].SparseDtype(np.float64, 0)
-    return (X if len(dtypes) == 1 else X.astype(common)).sparse.to_coo()
-
-
-def with_gaps_filled(X: Any, values: Any, filled: NDArray[Any]) -> Any:
-    """A copy of a frame with those ``values``; its columns with gaps come from ``filled``."""
-    changed = np.flatnonzero(np.isnan(values).any(axis=0)).tolist()
-    if is_pandas(X):
-        out = X.copy()
-        for p in changed:
-            out.isetitem(p, filled[:, p])
-        return out
-    frame = _wrapped(X)
-    names, backend = frame.columns, frame.implementation
-    out = frame.with_columns(
-        nw.new_series(names[p], filled[:, p], backend=backend) for p in changed
-    )
-    native = out.to_native()
-    if not _is_arrow(X):
-        return native
-    return type(X).from_arrays(
-        [column.combine_chunks() for column in native.columns], names=X.column_names
-    )
-
-
-def _not_numeric(name: str, column: object, what: str) -> ValueError:
-    return ValueError(
-        f"column {column!r} of {name} is not numeric: {what}. Drop it, or encode it as numbers"
-    )
-
-
-def from_objects(values: NDArray[Any], columns: Sequence[Any], name: str) -> NDArray[np.float64]:
-    is_text = np.frompyfunc(lambda item: isinstance(item, str | bytes), 1, 1)
-    text = np.argwhere(is_text(values).astype(bool).T)
-    if len(text):
-        p, i = text[0]
-        raise _not_numeric(name, columns[p], f"row {i} holds the text {values[i, p]!r}")
-    if pandas := sys.modules.get("pandas"):
-        values = np.where(pandas.isna(values), np.nan, values)
-    converted = np.empty(values.shape)
-    for p, column in enumerate(columns):
-        try:
-            converted[:, p] = values[:, p]
-        except (TypeError, ValueError, OverflowError) as error:
-            raise TypeError(f"column {column!r} of {name} is not numeric: {error}") from error
-    return converted

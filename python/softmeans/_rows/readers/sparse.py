@@ -2,16 +2,57 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-#: The column indices and the row pointers, and the number of columns.
-Pattern: TypeAlias = tuple[tuple[NDArray[Any], NDArray[Any]], int]
+from ... import _core
+from ..numbers import readable
+from ..table import Rows, Table
+
+#: How many rows are searched for repeated entries at a time.
+_STEP = 2**14
 
 
-def as_compressed_rows(X: Any) -> Any:
+def read_sparse(X: Any, name: str) -> Table:
+    if X.ndim != 2:
+        return Table(X)
+    X = _compressed(X)
+    if X.dtype == bool and _has_repeats(X):
+        # The core would add them up, but to SciPy, true and true are true.
+        X = X.copy()
+        X.sum_duplicates()
+    return Table(X)
+
+
+def sparse_rows(X: Any) -> Rows:
+    if X.indptr.shape != (X.shape[0] + 1,) or X.indices.ndim != 1 or X.data.ndim != 1:
+        raise ValueError(
+            f"the sparse matrix is malformed: its {X.shape[0]} rows have pointers of shape "
+            f"{X.indptr.shape}, indices of shape {X.indices.shape} and values of {X.data.shape}"
+        )
+    if not {X.indices.dtype.kind, X.indptr.dtype.kind} <= {"i", "u"}:
+        raise ValueError("the sparse matrix is malformed: its indices are not integers")
+    dtype = np.int32 if X.indices.dtype == X.indptr.dtype == np.int32 else np.int64
+    indices, starts = (np.require(part, dtype, ["C", "A"]) for part in (X.indices, X.indptr))
+    values = np.ascontiguousarray(readable(X.data))[:, None]
+    return Rows(values, pattern=((indices, starts), X.shape[1]))
+
+
+def checked(X: Any) -> Any:
+    """SciPy trusts indices, so the core checks them before SciPy works on the rows."""
+    _core.check_rows(sparse_rows(X))
+    return X
+
+
+def _has_repeats(X: Any) -> bool:
+    if checked(X).has_canonical_format:
+        return False
+    parts = (X[first : first + _STEP].copy() for first in range(0, X.shape[0], _STEP))
+    return any(part.nnz != part.tocoo().tocsr().nnz for part in parts)
+
+
+def _compressed(X: Any) -> Any:
     """``X`` itself if it is CSR. The core checks that, but SciPy must be asked to check others."""
     if X.format == "csr":
         return X
@@ -25,16 +66,3 @@ def as_compressed_rows(X: Any) -> Any:
     except ValueError as error:
         raise ValueError(f"the sparse matrix is malformed: {error}") from error
     return X.tocsr()
-
-
-def pattern_of(X: Any) -> Pattern:
-    if X.indptr.shape != (X.shape[0] + 1,) or X.indices.ndim != 1 or X.data.ndim != 1:
-        raise ValueError(
-            f"the sparse matrix is malformed: its {X.shape[0]} rows have pointers of shape "
-            f"{X.indptr.shape}, indices of shape {X.indices.shape} and values of {X.data.shape}"
-        )
-    if not {X.indices.dtype.kind, X.indptr.dtype.kind} <= {"i", "u"}:
-        raise ValueError("the sparse matrix is malformed: its indices are not integers")
-    dtype = np.int32 if X.indices.dtype == X.indptr.dtype == np.int32 else np.int64
-    indices, starts = (np.require(part, dtype, ["C", "A"]) for part in (X.indices, X.indptr))
-    return (indices, starts), X.shape[1]

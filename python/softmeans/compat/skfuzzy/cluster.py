@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
-from ..._rows.arrays import Rows, as_doubles, as_table
+from ..._rows.inputs import read_doubles, read_matrix
+from ..._rows.table import Rows
 from ..._runtime import is_integer
 from ..._threads import thread_count
 
@@ -73,7 +74,7 @@ def cmeans_predict(
     seed: int | None = None,
 ) -> tuple[_Array, _Array, _Array, _Array, int, float]:
     """Memberships for fixed centres. The arguments and results are as for ``cmeans``, less cntr."""
-    centers = as_doubles(cntr_trained, "cntr_trained")
+    centers = read_doubles(cntr_trained, "cntr_trained")
     parameters = {"m": m, "error": error, "maxiter": maxiter, "metric": metric}
     return _run(test_data, len(centers), centers, init, seed, parameters)[1:]
 
@@ -81,7 +82,7 @@ def cmeans_predict(
 def _run(
     data: Any, c: int, centers: _Array | None, init: Any, seed: Any, parameters: dict[str, Any]
 ) -> tuple[_Array, _Array, _Array, _Array, _Array, int, float]:
-    samples = as_table(data, "data").T
+    samples = read_matrix(data, "data").T
     if not is_integer(c) or c < 1:
         raise ValueError(f"c must be a positive integer, got {c!r}")
     if isinstance(limit := parameters["maxiter"], float) and limit > 0:
@@ -93,7 +94,7 @@ def _run(
         first = np.random.RandomState(seed).random_sample((c, len(samples)))
         first /= first.sum(axis=0)
     else:
-        first = as_table(init, "init")
+        first = read_matrix(init, "init")
         if first.shape != (c, len(samples)):
             raise ValueError(f"init must have shape {(c, len(samples))}, got shape {first.shape}")
     u = np.fmax(first, np.finfo(np.float64).eps, dtype=np.float64, order="C")

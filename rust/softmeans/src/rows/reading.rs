@@ -87,7 +87,12 @@ pub(crate) fn length<T: Real>(values: &[T], d: usize) -> f64 {
         .sqrt()
 }
 
-/// Scales such a row to unit length, and tells whether it had any. One with a value that the
+/// Scales the values of a row of `d` features as the cosine does.
+pub fn normalize_row(values: &mut [f64], d: usize) {
+    normalize(values, d);
+}
+
+/// Scales a row to unit [`length`], and tells whether it had any. One with a value that the
 /// survey must refuse is left as it is.
 pub(crate) fn normalize<T: Real>(values: &mut [T], d: usize) -> bool {
     let length = length(values, d);

@@ -1,0 +1,55 @@
+"""The rows of a Dask collection together with their weights, chunk for chunk."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from ..inputs import check_shape, weights_of
+from ..numbers import readable_dtype
+from ..reading import read
+from ..table import Table
+from .chunks import new_name, whole_rows, with_known_chunks
+from .partitions import disorder, in_fixed_order
+from .scheduler import client_of
+
+
+def weighted_rows(table: Table, sample_weight: Any, get: Any) -> tuple[Any, Any, bool]:
+    """Two arrays whose known chunks are the same in every pass, and whether in the user's order."""
+    weights = None if sample_weight is None else read(sample_weight, "sample_weight", lazy=True)
+    each = [table.partitions, weights and weights.partitions]
+    is_ordered = all(partitions.is_ordered for partitions in each if partitions)
+    if weights and weights.shape and not is_ordered:
+        return *_joined(table, weights, get), False
+    values = _sized(table.values, get, is_ordered)
+    if weights is None:
+        return values, None, is_ordered
+    if weights.partitions:
+        lazy = with_known_chunks(weights.values, get)
+        if lazy.shape != values.shape[:1]:
+            raise ValueError(
+                f"sample_weight must have shape {values.shape[:1]}, got shape {lazy.shape}"
+            )
+        return values, lazy.rechunk(values.chunks[:1]), is_ordered
+    local = weights_of(weights, Table(values, axes=table.axes))
+    spread = da.from_array(local, chunks=values.chunks[:1], name=new_name("weights"))
+    # Or every pass would send them to the workers again.
+    return values, spread.persist() if client_of(get) else spread, is_ordered
+
+
+def _sized(values: Any, get: Any, is_ordered: bool) -> Any:
+    values = whole_rows(with_known_chunks(values, get))
+    check_shape(values.shape, "X")
+    return values if is_ordered else values.map_blocks(in_fixed_order, meta=values._meta)
+
+
+def _joined(table: Table, weights: Table, get: Any) -> tuple[Any, Any]:
+    """Where positions mean nothing, the weights travel with the rows, as one more column."""
+    frame, series = table.partitions, weights.partitions
+    if frame.is_array or not series or series.is_array or len(weights.shape) != 1:
+        raise disorder("only a Dask series can be sample_weight, and only for a Dask frame")
+    both = frame.collection.assign(softmeans_sample_weight=series.collection.astype(np.float64))
+    joined = _sized(read(both, "X", lazy=True).values, get, is_ordered=False)
+    return joined[:, :-1].astype(readable_dtype(table.values.dtype)), joined[:, -1]

@@ -1,0 +1,74 @@
+"""The record that a reader makes of a container, and the rows that the core takes."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """``isinstance`` for classes of an optional library, without importing that library."""
+    classes = (getattr(sys.modules.get(module), name, None) for name in names)
+    return any(cls is not None and isinstance(value, cls) for cls in classes)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """All that is known of a container, once it has been read."""
+
+    #: An array of any shape and type, a SciPy matrix of compressed rows, or a Dask array.
+    values: Any
+    #: True at the gaps, where the values do not show them as NaN.
+    mask: NDArray[np.bool_] | None = None
+    #: The labels of the columns.
+    columns: list[Any] | None = None
+    #: The labels of the rows, as a pandas index.
+    index: Any = None
+    #: If the axes have names: each one's labels, as a pandas index or ``None``.
+    axes: dict[Any, Any] = field(default_factory=dict)
+    #: The axis that is known to hold a picture's colours.
+    channel_axis: int | None = None
+    #: Makes a container of the same kind from the values with their gaps filled.
+    restore: Callable[[Any], Any] = lambda filled: filled
+    #: For a Dask collection, its ``lazy.partitions.Partitions``.
+    partitions: Any = None
+
+    @property
+    def shape(self) -> tuple[Any, ...]:
+        return tuple(self.values.shape)
+
+    @property
+    def is_sparse(self) -> bool:
+        return bool(scipy.sparse.issparse(self.values))
+
+    @property
+    def row_labels(self) -> Any:
+        return next(iter(self.axes.values()), self.index)
+
+    @property
+    def gaps(self) -> NDArray[np.bool_]:
+        """The mask, even if nothing is masked."""
+        return np.broadcast_to(False, self.shape) if self.mask is None else self.mask
+
+    def filled(self) -> NDArray[Any]:
+        """Dense numbers, with NaN at the gaps."""
+        values: NDArray[Any] = self.values
+        return values if self.mask is None else np.where(self.mask, np.nan, values)
+
+
+class Rows(NamedTuple):
+    """A table in memory, as the core takes it."""
+
+    #: n x d; or for a sparse table, its stored values as one column.
+    values: NDArray[Any]
+    weights: NDArray[np.float64] | None = None
+    first_row: int = 0
+    mask: NDArray[np.bool_] | None = None
+    #: The column indices and the row pointers, and the number of columns.
+    pattern: tuple[tuple[NDArray[Any], NDArray[Any]], int] | None = None

@@ -24,7 +24,7 @@ CARGO_TEST := cargo test --workspace --release --locked --quiet \
 # From nothing each time, or a warning would show only once.
 SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
 
-.PHONY: demo test test-rust test-source test-python docs bench reproduce pictures wheel format install
+.PHONY: demo test test-rust test-source test-python test-arm docs bench reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
@@ -48,6 +48,10 @@ test-source:
 
 test-python:
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# Slow, and for Debian alone, so it is no part of `test`.
+test-arm: $(VENV)/.ready
+	tests/arm.sh
 
 docs: install $(VENV)/.docs
 	$(SPHINX)

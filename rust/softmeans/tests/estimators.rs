@@ -50,6 +50,54 @@ fn every_method_finds_the_clumps_with_the_same_bits_on_any_pool() {
     }
 }
 
+/// The first run writes every method's results to the file `SOFTMEANS_FITS`, and later runs compare.
+#[test]
+#[ignore = "`make test-arm` runs it on two kinds of processor"]
+fn another_processor_finds_the_same_to_rounding() {
+    // Narrow and wide rows take different kernels, and so do rows with gaps. The clumps overlap.
+    let narrow = clumps(600) - Array2::from_shape_fn((600, 3), |(i, _)| 27.0 * (i % 3) as f64);
+    let noise = clumps(33_000).slice(s![..;3, ..]).flatten().into_owned();
+    let wide = Array2::from_shape_fn((660, 50), |(i, p)| noise[50 * i + p] + (i % 3) as f64);
+    let mask = Array2::from_shape_fn(narrow.dim(), |(i, p)| (i + 2 * p) % 11 == 0);
+    let singles = [&narrow, &wide].map(|x| x.mapv(|x| x as f32));
+    let mut found = Vec::new();
+    let mut record = |name: String, tolerance: f64, method: &dyn Estimator, rows: Samples| {
+        let (model, rows) = method.fit_samples(rows, Output::Memberships, &()).unwrap();
+        let values = model.centers().into_iter().chain(rows.matrix.into_array::<f64>());
+        found.extend(values.map(|value| (name.clone(), tolerance, value)));
+    };
+    for (index, method) in all(3).iter().enumerate() {
+        for (x, single) in [&narrow, &wide].into_iter().zip(&singles) {
+            let name = format!("method {index}, {} features", x.ncols());
+            record(format!("{name}, f64"), 1e-9, method.as_ref(), Samples::new(x.view()));
+            record(format!("{name}, f32"), 2e-3, method.as_ref(), Samples::new(single.view()));
+        }
+    }
+    let gapped = Samples::new(narrow.view()).masked(mask.view()).unwrap();
+    record("gaps".into(), 1e-9, &FuzzyCMeans::new(3).missing(Missing::Ignore), gapped);
+
+    let path = std::env::var("SOFTMEANS_FITS").expect("SOFTMEANS_FITS names the file");
+    let Ok(text) = std::fs::read_to_string(&path) else {
+        let lines = found.iter().map(|each| format!("{}\n", each.2));
+        return std::fs::write(
+            path,
+            String::from_iter([instruction_set() + "\n"].into_iter().chain(lines)),
+        )
+        .unwrap();
+    };
+    let (other, values) = text.split_once('\n').unwrap();
+    assert_ne!(other, instruction_set());
+    assert_eq!(values.lines().count(), found.len());
+    let mut apart = std::collections::BTreeMap::new();
+    for ((name, tolerance, value), line) in found.into_iter().zip(values.lines()) {
+        let error = (value - line.parse::<f64>().unwrap()).abs();
+        if error > tolerance || error.is_nan() {
+            apart.entry(name).and_modify(|most: &mut f64| *most = most.max(error)).or_insert(error);
+        }
+    }
+    assert!(apart.is_empty(), "{apart:#?}");
+}
+
 #[test]
 fn errors_are_typed() {
     let mut x = clumps(50);

@@ -147,7 +147,7 @@ def test_the_adaptive_penalty_does_not_mind_a_linear_map():
 @pytest.mark.parametrize("kind", ["full", "diag"])
 def test_merged_centres_name_the_automatic_m_which_parts_them(kind):
     X, y, _ = blobs(1200, 30, 6, gap=6)
-    model = GustafsonKessel(6, covariance_type=kind, random_state=0)
+    model = GustafsonKessel(6, m=2, covariance_type=kind, random_state=0)
     with pytest.warns(ClusteringWarning, match='try m="auto"'):
         assert model.fit(X).m_ == 2
     assert model.set_params(m="auto").fit(X).m_ < 1.5

@@ -183,4 +183,5 @@ def test_rare_distinct_rows_are_found_outside_the_sample():
 def test_one_far_outlier_does_not_cost_float32_its_precision():
     X, y, _ = blobs()
     X = np.vstack([X, np.full(4, 1e11)]).astype(np.float32)
-    assert adjusted_rand_score(y, FuzzyCMeans(4, random_state=0).fit_predict(X)[:-1]) == 1
+    with pytest.warns(ClusteringWarning, match=r"stray rows \[300\]"):
+        assert adjusted_rand_score(y, FuzzyCMeans(4, random_state=0).fit_predict(X)[:-1]) == 1

@@ -98,3 +98,21 @@ def test_the_columns_units_do_not_matter(kind):
     plain = model.fit(X).objective_
     assert adjusted_rand_score(y, model.fit_predict(X * units)) == 1
     assert model.objective_ == pytest.approx(plain + len(X) * np.log(units).sum(), abs=0.01)
+
+
+@both_kinds
+@pytest.mark.parametrize("wide", [100, [1e4, 1]])
+def test_a_wide_cluster_does_not_inflate_a_tight_one(kind, wide):
+    X, y = gaussians(0, (200, [0, 0], 1), (200, [8e4, 800], wide))
+    model = GathGeva(2, covariance_type=kind, random_state=0).fit(X)
+    found = model.covariances_[model.labels_[0]]
+    assert (np.diag(found) if kind == "full" else found) == pytest.approx(
+        X[y == 0].var(0), rel=0.05
+    )
+
+
+@pytest.mark.parametrize(("seed", "tight", "d"), [(0, 2, 2), (1, 2, 6), (2, 3, 2), (3, 4, 3)])
+def test_the_start_finds_tight_neighbours_beside_a_wide_cluster(seed, tight, d):
+    parts = [(150, 10 * k * np.eye(d)[0], 1) for k in range(tight)]
+    X, y = gaussians(seed, *parts, (300, [150] * d, 25))
+    assert adjusted_rand_score(y, GathGeva(tight + 1, random_state=seed).fit_predict(X)) > 0.99

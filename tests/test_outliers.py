@@ -49,3 +49,24 @@ def test_a_model_saved_without_scores_says_so():
     assert "saved without outlier scores" in model.result_.summary()
     with pytest.raises(ValueError, match=r"no outlier scores.*0\.1; fit it again"):
         model.outlier_scores(pd.DataFrame(model.cluster_centers_, columns=list("abcd")))
+
+
+@pytest.mark.parametrize("name", ["fcm", "pfscm", "gg-diag"])
+@pytest.mark.parametrize("kind", ["even", "loud columns", "correlated"])
+def test_gaps_do_not_make_a_row_noise(name, kind):
+    rng, (X, y, centers) = np.random.default_rng(0), blobs(6000, 60, gap=150)
+    noise = X - centers[y]
+    if kind == "loud columns":
+        noise *= np.linspace(3, 0.5, 60)
+    elif kind == "correlated":
+        noise += 0.2 * rng.normal(size=(6000, 10)) @ rng.normal(size=(10, 60))
+    X = centers[y] + noise
+    X[:2000, 12:] = np.nan
+    X[2000:4000][rng.random((2000, 60)) < 0.7] = np.nan
+    X[0, :12] += 12
+    model = make(name, missing="ignore").fit(X)
+    assert model.result_.noise[0]
+    assert model.result_.noise.reshape(3, -1).mean(axis=1).max() < 0.008
+    assert model.outlier_scores(X).reshape(3, -1)[:, 1:].std(axis=1) == pytest.approx(
+        [1] * 3, abs=0.15
+    )

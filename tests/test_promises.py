@@ -52,6 +52,23 @@ def test_attributes_agree_with_methods_and_with_the_result(name):
         result.labels = None
 
 
+@doubts_allowed
+def test_transform_is_the_distance_that_the_attributes_define(name):
+    X = blobs()[0] * [1, 2, 3, 4] * 1000
+    model = make(name).fit(X)
+    steps, result = X[:, None] - model.cluster_centers_, model.result_
+    if (F := result.covariances) is not None:
+        F = F if F.ndim == 3 else F[:, None] * np.eye(4)
+        volumes = 1 if name.startswith("gg") else np.linalg.det(F)[:, None, None] ** (1 / 4)
+        squares = np.einsum("ijp,jpq,ijq->ij", steps, volumes * np.linalg.inv(F), steps)
+    else:
+        weights = np.ones((3, 4)) if result.feature_weights is None else result.feature_weights
+        weights = weights ** (1 if name in {"skm", "sskm", "ewkm"} else 2)
+        weights += getattr(model, "ridge", 0) * weights.mean(axis=1, keepdims=True)
+        squares = (steps**2 * weights).sum(axis=2)
+    assert_close(model.transform(X), np.sqrt(squares), 1e-7)
+
+
 def test_memberships_need_not_be_stored(name):
     X = blobs()[0]
     lean = make(name, store_memberships=False).fit(X)

@@ -12,6 +12,8 @@ RECORDS = sorted((ROOT / "tests" / "fixtures").glob("interface-*.json"))
 # Defaults that gave wrong results, and have changed since. Their old values still work.
 CORRECTED = [
     "softmeans.APCM changed the default of width_rule",
+    "softmeans.GustafsonKessel changed the default of m",
+    "softmeans.REFCMFS changed the default of m",
     "softmeans.SAPCM changed the default of width_rule",
     "softmeans.SequentialPCM changed the default of min_share",
     "softmeans.selection.select_n_clusters changed the default of index",

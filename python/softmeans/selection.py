@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -46,6 +47,8 @@ _GENERAL = ("valley_depth", "fuzzy_silhouette")
 _CRISPNESS = ("partition_coefficient", "modified_partition_coefficient", "partition_entropy")
 #: The valley depth from which clusters are separate groups.
 _APART = 2
+#: Once some stray rows are out of the way, the next may take their clusters.
+_MOST_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,7 +115,8 @@ def select_n_clusters(
     warning. Choosing the largest candidate warns too, since a larger one might be better still.
 
     A fit whose centres merged, or that left a cluster empty, does not have the clusters that it was
-    asked for, and is chosen only if all are so.
+    asked for, and is chosen only if all are so. Stray rows that would take a cluster for themselves
+    are given the weight 0 in all fits. If they would do so in the chosen one, it warns.
 
     Parameters
     ----------
@@ -142,18 +146,23 @@ def select_n_clusters(
     data, seed = read_numbers(X, estimator._needs_whole_rows()), seed_of(estimator.random_state)
     seen = unit_rows(data) if getattr(estimator, "metric", None) == "cosine" else data
 
+    def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
+        model: Clusterer = clone(estimator).set_params(n_clusters=c)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ClusteringWarning)
+            # A subclass's own fit expects the user's container.
+            given = data if type(model).fit is Clusterer.fit else X
+            return model.fit(given) if weights is None else model.fit(given, sample_weight=weights)
+
     rows = []
     # For each index that may choose, the best rank so far and its fit.
     leaders: dict[str, tuple[tuple[bool, float], Clusterer]] = {}
     rivals = _GENERAL if index == "valley_depth" else (index,)
     with progress_bar("select_n_clusters", verbose) as progress:
+        largest, weights = _without_strays(partial(fit, counts[-1]))
         for step, c in enumerate(counts, start=1):
-            model = clone(estimator).set_params(n_clusters=c)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ClusteringWarning)
-                # A subclass's own fit expects the user's container.
-                model.fit(data if type(model).fit is Clusterer.fit else X)
-            rows.append(_judge(model, data, seen, sample_size, seed))
+            model = largest if c == counts[-1] else fit(c, weights)
+            rows.append(_judge(model, data, (seen, weights), sample_size, seed))
             for name in rivals:
                 rank = _rank(model, name, rows[-1][name])
                 if rank and (name not in leaders or rank > leaders[name][0]):
@@ -164,7 +173,16 @@ def select_n_clusters(
         raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
     chooser = index if index in leaders else "fuzzy_silhouette"
     best = leaders[chooser][1]
-    doubts = [f"the chosen fit: {message}" for message in best.result_.warnings]
+    doubts = []
+    if weights is not None and _strays(plain := fit(best.get_params()["n_clusters"], None)).any():
+        doubts.append(
+            f"the stray rows {np.flatnonzero(weights == 0)[:20].tolist()} would take clusters for "
+            "themselves (tiny_clusters), so they had the weight 0 in every fit; correct or drop "
+            "them, or use a robust method such as REFCMFS"
+        )
+    elif weights is not None:
+        best = plain
+    doubts += [f"the chosen fit: {message}" for message in best.result_.warnings]
     if chooser != index:
         doubts.append(
             "the data show no separate groups: no candidate has valleys between all of its "
@@ -182,6 +200,25 @@ def select_n_clusters(
         key: np.array([row[key] for row in rows]) for key in rows[0]
     }
     return ClusterCountSelection(best.result_.n_clusters, best, chooser, table)
+
+
+def _strays(model: Clusterer) -> NDArray[np.bool_]:
+    """The rows of the clusters that hold nothing but noise."""
+    labels, noise = model.labels_, model.result_.noise
+    if noise is None or "tiny_clusters" not in model.result_.warning_kinds:
+        return np.zeros(len(labels), bool)
+    return noise & ~np.isin(labels, labels[~noise])
+
+
+def _without_strays(fit: Callable[[Any], Clusterer]) -> tuple[Clusterer, NDArray[Any] | None]:
+    """A fit in which no stray rows have a cluster, and the weights that it took, if any."""
+    model, weights = fit(None), None
+    for _ in range(_MOST_ROUNDS):
+        if not (strays := _strays(model)).any():
+            break
+        weights = ~strays if weights is None else weights & ~strays
+        model = fit(weights)
+    return model, weights
 
 
 def _check_index(index: str, estimator: Clusterer) -> None:
@@ -210,22 +247,25 @@ _UNSOUND = frozenset({"merged_centers", "empty_clusters", "few_distinct_rows"})
 
 
 def _judge(
-    model: Any, X: Table, values: Any, sample_size: int | None, seed: int
+    model: Any, X: Table, seen: tuple[Any, Any], sample_size: int | None, seed: int
 ) -> dict[str, float]:
     u = (
         Clusterer.predict_memberships(model, X)
         if model.memberships_ is None
         else model.memberships_
     )
+    (values, weights), labels = seen, model.labels_
+    if weights is not None:
+        u, labels = u * weights[:, None], np.where(weights, labels, -1)
     row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
-    if len(np.unique(model.labels_[u.any(axis=1)])) < 2:
+    if len(np.unique(labels[u.any(axis=1)])) < 2:
         return row
-    row["valley_depth"] = metrics.valley_depth(values, model.labels_)
+    row["valley_depth"] = metrics.valley_depth(values, labels)
     row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
         values, u, sample_size=sample_size, random_state=seed
     )
     if hasattr(model, "predict_proba"):
-        m = model.result_.m or getattr(model, "m", 2.0)
+        m = model.result_.m or 2.0
         row["xie_beni"] = metrics.xie_beni(values, u, model.cluster_centers_, m=m)
         row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, model.cluster_centers_, m=m)
         row["partition_coefficient"] = metrics.partition_coefficient(u)

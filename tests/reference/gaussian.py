@@ -18,7 +18,7 @@ def log_densities(X, V, F):
 
 
 def gath_geva(X, V, m, n_iter, diagonal, prior_rows=1.0):
-    """The centres, memberships, objectives, covariances and priors."""
+    """The centres, memberships, objectives, covariances and priors, if no values repeat."""
     share, history = (~np.isnan(X)).mean(axis=1, keepdims=True), []
     U = np.eye(len(V))[sums_over_features(X, V).argmin(axis=1)]
     for _ in range(n_iter):
@@ -27,12 +27,13 @@ def gath_geva(X, V, m, n_iter, diagonal, prior_rows=1.0):
         priors = mass / mass.sum()
         F = np.array([means((X - v) ** 2, w[:, None])[0] for v, w in zip(V, pulls.T, strict=True)])
         pooled = priors @ F
+        doubt = np.maximum((1 + mass[:, None] / 2) ** -4, 1e-10)
+        imaginary = np.minimum(pooled, 4 * F + doubt * pooled)
         if not diagonal:
             F = [np.atleast_2d(np.cov(X.T, aweights=w, bias=True)) for w in pulls.T]
-            pooled = np.diag(pooled)
-        F = np.array(
-            [(n * f + prior_rows * pooled) / (n + prior_rows) for n, f in zip(mass, F, strict=True)]
-        )
+            imaginary = [np.diag(each) for each in imaginary]
+        parts = zip(mass, F, imaginary, strict=True)
+        F = np.array([(n * f + prior_rows * g) / (n + prior_rows) for n, f, g in parts])
         scores = (np.log(priors) + log_densities(X, V, F)) / (m - 1)
         U = softmax(scores, axis=1)
         history.append(-(m - 1) * share[:, 0] @ logsumexp(scores, axis=1))

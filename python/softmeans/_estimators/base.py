@@ -295,7 +295,8 @@ class CenterClusterer(ProbabilisticClusterer):
         """A model that predicts by exactly these centres, without a fit.
 
         It has seen no rows: ``labels_`` is empty, there are no outlier scores, and ``m="auto"``
-        is 2. With many features, pass the ``m_`` of the fit that the centres came from.
+        is 2, or for REFCMFS 1.1. With many features, pass the ``m_`` of the fit that the centres
+        came from.
 
         Parameters
         ----------

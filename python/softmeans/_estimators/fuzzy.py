@@ -22,8 +22,8 @@ class FuzzyCMeans(CenterClusterer):
     ----------
     n_clusters : int, default=8
     m : float above 1 or "auto", default="auto"
-        The fuzzifier: near 1 the clusters are hard. "auto" takes 2, or less where the data have so
-        many dimensions that 2 would merge the centres.
+        The fuzzifier: near 1 the clusters are hard. "auto" takes 2, or less where that would merge
+        centres or draw them far from those of k-means, as with many features or clusters.
     accelerate : bool, default=True
         Whether to take longer steps, by a quasi-Newton method. The objective still never rises.
     metric : {"euclidean", "cosine"}, default="euclidean"
@@ -67,8 +67,8 @@ class GustafsonKessel(ProbabilisticClusterer):
     Parameters
     ----------
     n_clusters : int, default=8
-    m : float above 1 or "auto", default=2.0
-        The fuzzifier. "auto" takes that of FuzzyCMeans, and lowers it while clusters merge.
+    m : float above 1 or "auto", default="auto"
+        The fuzzifier. "auto" takes 2, and lowers it while clusters merge.
     covariance_type : {"full", "diag"}, default="full"
         "diag" keeps the ellipsoids along the axes.
     shrinkage : float from 0 to 1, default=0.0
@@ -94,7 +94,7 @@ class GustafsonKessel(ProbabilisticClusterer):
 
     n_clusters: int = 8
     _: KW_ONLY
-    m: float | Literal["auto"] = 2.0
+    m: float | Literal["auto"] = "auto"
     covariance_type: Literal["full", "diag"] = "full"
     shrinkage: float = 0.0
     max_iter: int = 1000
@@ -128,10 +128,10 @@ class GathGeva(ProbabilisticClusterer):
         "diag" keeps the ellipsoids along the axes.
     prior_rows : positive float, default=1.0
         Each covariance is estimated as if its cluster had this many more rows, with the variances
-        of all clusters pooled and no correlation, so that none collapses. Raise it to about the
-        number of features where clusters have few rows.
+        of all clusters pooled and no correlation, so that none collapses; a much tighter cluster
+        gets tighter rows. Raise it to about the number of features where clusters have few rows.
     init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
-        "auto" fits five Gaussian mixtures to a sample, and starts from the likeliest. The other
+        "auto" fits six Gaussian mixtures to a sample, and starts from the likeliest. The other
         words fit one. Given centres start with the rows that are nearest to each.
     tol : float, default=1e-4
         The fit ends when the objective changes by at most this much for each row.

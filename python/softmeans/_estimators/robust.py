@@ -18,8 +18,8 @@ class REFCMFS(CenterClusterer):
     Parameters
     ----------
     n_clusters : int, default=8
-    m : float above 1, default=1.1
-        The fuzzifier.
+    m : float above 1 or "auto", default="auto"
+        The fuzzifier. "auto" takes 1.1, or less where that would merge the centres.
     n_nonzero : int, default=3
         The most clusters that a row belongs to.
     loss : {"l21", "squared"}, default="l21"
@@ -31,6 +31,8 @@ class REFCMFS(CenterClusterer):
 
     Attributes
     ----------
+    m_ : float
+        The fuzzifier that was used.
     {shared attributes}
 
     Examples
@@ -43,10 +45,13 @@ class REFCMFS(CenterClusterer):
 
     n_clusters: int = 8
     _: KW_ONLY
-    m: float = 1.1
+    m: float | Literal["auto"] = "auto"
     n_nonzero: int = 3
     loss: Literal["l21", "squared"] = "l21"
     metric: Literal["euclidean", "cosine"] = "euclidean"
+
+    m_: float = field(init=False)
+    _own_fields = ("m",)
 
     def _is_hard(self) -> bool:
         return self.n_nonzero == 1

@@ -14,7 +14,7 @@ from .fields import SHAPES
 from .result import ClusteringResult
 
 #: The warnings whose texts have the numbers of clusters in them.
-_NAMING_CLUSTERS = ("empty_clusters", "singular_covariances", "capturing_column")
+_NAMING_CLUSTERS = ("empty_clusters", "tiny_clusters", "singular_covariances", "capturing_column")
 
 
 def as_order(order: ArrayLike, c: int) -> list[int]:

@@ -23,7 +23,7 @@ from .files import replacing
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
 
-FORMAT = 3
+FORMAT = 4
 
 _Model = TypeVar("_Model")
 
@@ -123,6 +123,9 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
         ]
         if fields["radius"] is not None:
             fields["radii"] = np.full(len(fields["cluster_centers"]), fields["radius"])
+    if fields["method"] == "REFCMFS" and fields["m"] is None:
+        # Before format 4, it had no automatic m to report.
+        fields["m"] = json.loads(header["predictor"])["partition"]["rule"]["Nearest"]["m"]
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
     fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])

@@ -31,8 +31,9 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .metric(p.choice("metric", METRICS)?),
         ),
         "REFCMFS" => p.finish(
-            Refcmfs::new(c()?)
-                .m(p.real("m")?)
+            p.automatic("m")?
+                .into_iter()
+                .fold(Refcmfs::new(c()?), Refcmfs::m)
                 .n_nonzero(p.count("n_nonzero")?)
                 .metric(p.choice("metric", METRICS)?)
                 .loss(p.choice("loss", &[("l21", Loss::L21), ("squared", Loss::Squared)])?),
@@ -93,12 +94,11 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
             p.finish(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
         }
         "GustafsonKessel" => p.finish(
-            match p.automatic("m")? {
-                Some(m) => GustafsonKessel::new(c()?).m(m),
-                None => GustafsonKessel::new(c()?).automatic_m(),
-            }
-            .covariance_type(p.choice("covariance_type", COVARIANCES)?)
-            .shrinkage(p.real("shrinkage")?),
+            p.automatic("m")?
+                .into_iter()
+                .fold(GustafsonKessel::new(c()?), GustafsonKessel::m)
+                .covariance_type(p.choice("covariance_type", COVARIANCES)?)
+                .shrinkage(p.real("shrinkage")?),
         ),
         "GathGeva" => p.finish(
             GathGeva::new(c()?)

@@ -44,6 +44,18 @@ pub enum Warning {
         /// Their indices.
         clusters: Vec<usize>,
     },
+    /// Some clusters hold only a few rows, far from all others. Those rows score as outliers.
+    #[non_exhaustive]
+    TinyClusters {
+        /// Their indices.
+        clusters: Vec<usize>,
+        /// Their rows.
+        rows: Vec<usize>,
+        /// How many clusters there are in all.
+        n_clusters: usize,
+    },
+    /// A gain was estimated for an image in which 0 cannot be black.
+    NegativeValues,
     /// Some clusters are flat in a direction, so a floor on the eigenvalues set their shape.
     SingularCovariances {
         /// Their indices.
@@ -83,6 +95,8 @@ impl Warning {
             Self::MergedCenters { .. } => "merged_centers",
             Self::FlatMemberships { .. } => "flat_memberships",
             Self::EmptyClusters { .. } => "empty_clusters",
+            Self::TinyClusters { .. } => "tiny_clusters",
+            Self::NegativeValues => "negative_values",
             Self::SingularCovariances { .. } => "singular_covariances",
             Self::OneCluster { .. } => "one_cluster",
             Self::MostlyUnclaimed { .. } => "mostly_unclaimed",
@@ -95,6 +109,7 @@ impl Warning {
     pub(crate) fn clusters_mut(&mut self) -> Option<&mut Vec<usize>> {
         match self {
             Self::EmptyClusters { clusters }
+            | Self::TinyClusters { clusters, .. }
             | Self::SingularCovariances { clusters }
             | Self::CapturingColumn { clusters, .. } => Some(clusters),
             _ => None,
@@ -152,6 +167,19 @@ impl fmt::Display for Warning {
                 "the covariances of clusters {clusters:?} are singular, and a floor on their \
                  eigenvalues shaped the result; drop collinear columns, pass float64, or use \
                  GustafsonKessel with shrinkage"
+            ),
+            Self::TinyClusters { clusters, rows, n_clusters } => write!(
+                f,
+                "clusters {clusters:?} hold only the stray rows {:?}{}, so the other rows have too \
+                 few; correct or drop those rows, or give them clusters of their own with \
+                 n_clusters={}, or use a robust method such as REFCMFS",
+                &rows[..rows.len().min(20)],
+                if rows.len() > 20 { " and more" } else { "" },
+                n_clusters + clusters.len()
+            ),
+            Self::NegativeValues => f.write_str(
+                "bias_field needs values in which 0 is black, but a cluster lies below 0; subtract \
+                 the value of black from the image, or leave bias_field off",
             ),
             Self::NoSparseClusters => f.write_str(
                 "the data give no evidence for any bound s: they cluster no better than with each \

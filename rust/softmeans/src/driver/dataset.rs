@@ -69,6 +69,8 @@ impl<'a> Dataset<'a> {
 
     /// Moves each centre to its weighted mean, as [`Self::advance`] does.
     pub fn recenter(&self, partition: &mut Partition, means: &Means) -> f64 {
-        self.advance(partition, means.steps().view())
+        let mut steps = means.steps();
+        self.geometry.pinned.iter().for_each(|&p| steps.column_mut(p).fill(0.0));
+        self.advance(partition, steps.view())
     }
 }

@@ -1,7 +1,9 @@
 //! Looking a finished fit over for the ways in which clustering fails quietly.
 
 use super::dataset::Dataset;
+use super::subset::Subset;
 use crate::sweep::partition::Partition;
+use crate::sweep::roll::Roll;
 use crate::sweep::statistics::Census;
 use crate::{Result, Warning};
 
@@ -10,40 +12,52 @@ const MERGED: f64 = 0.03;
 /// Memberships count as flat when a row's largest averages less than this many even shares.
 const FLAT: f64 = 1.1;
 
-/// The warnings that a partition deserves. `remedy` is asked only if memberships are to blame.
-pub(crate) fn diagnose(
-    data: Dataset,
-    partition: &Partition,
-    remedy: impl FnOnce() -> Result<String>,
-) -> Result<Vec<Warning>> {
-    let c = partition.len();
-    if c == 1 {
-        return Ok(Vec::new());
-    }
-    let census = data.sweep::<Census>(partition)?.sums;
-    let distinct = count_places(partition, &census);
+/// The warning that a partition deserves if its clusters are not distinct, still without a remedy.
+pub(crate) fn blurred(data: Dataset, partition: &Partition) -> Result<Option<Warning>> {
+    Ok(blurred_by(partition, &data.sweep::<Census>(partition)?.sums))
+}
+
+pub(crate) fn blurred_by(partition: &Partition, census: &Census) -> Option<Warning> {
+    let (c, distinct, remedy) = (partition.len(), count_places(partition, census), String::new());
     let mean_peak = census.peaks / census.members.sum();
-    let clusters: Vec<usize> = (0..c).filter(|&j| census.members[j] <= 0.0).collect();
-    Ok(if distinct < c {
-        vec![Warning::MergedCenters { distinct, n_clusters: c, remedy: remedy()? }]
-    } else if partition.rule.is_probabilistic() && mean_peak * (c as f64) < FLAT {
-        vec![Warning::FlatMemberships { mean_peak, remedy: remedy()? }]
-    } else if !clusters.is_empty() {
-        vec![Warning::EmptyClusters { clusters }]
-    } else {
-        Vec::new()
-    })
+    if distinct < c {
+        return Some(Warning::MergedCenters { distinct, n_clusters: c, remedy });
+    }
+    (c > 1 && partition.rule.is_probabilistic() && mean_peak * (c as f64) < FLAT)
+        .then_some(Warning::FlatMemberships { mean_peak, remedy })
+}
+
+/// The warning that a partition deserves, if any. `advice` is asked only if memberships are to blame.
+pub(crate) fn diagnose(
+    subset: &Subset,
+    partition: &Partition,
+    advice: impl FnOnce() -> Result<String>,
+) -> Result<Option<Warning>> {
+    let census = subset.data().sweep::<Census>(partition)?.sums;
+    let mut found = blurred_by(partition, &census);
+    if let Some(Warning::MergedCenters { remedy, .. } | Warning::FlatMemberships { remedy, .. }) =
+        &mut found
+    {
+        *remedy = advice()?;
+    } else if partition.len() > 1 && census.members.iter().any(|&weight| weight <= 0.0) {
+        // Its rows may all be outside the subset.
+        let Roll(rows) = subset.whole.sweep(partition)?.sums;
+        let clusters = Vec::from_iter((0..rows.len()).filter(|&j| rows[j].is_empty()));
+        found = (!clusters.is_empty()).then_some(Warning::EmptyClusters { clusters });
+    }
+    Ok(found)
 }
 
 /// The number of clusters that are not a copy of an earlier one.
 fn count_places(partition: &Partition, census: &Census) -> usize {
-    let same = |j: usize, k: usize| {
-        let gap = &partition.centers.row(j) - &partition.centers.row(k);
+    let radii = Vec::from_iter((0..partition.len()).map(|j| census.squared_radius(j)));
+    let mut gap = partition.centers.row(0).to_owned();
+    let mut same = |j: usize, k: usize| {
+        gap.assign(&partition.centers.row(j));
+        gap -= &partition.centers.row(k);
         // A cluster's twin may have taken all of its rows.
-        let radius = match (census.squared_radius(j), census.squared_radius(k)) {
-            (own, other) if census.members[j] * census.members[k] > 0.0 => own.min(other),
-            (own, other) => own.max(other),
-        };
+        let has_both = census.members[j] * census.members[k] > 0.0;
+        let radius = if has_both { radii[j].min(radii[k]) } else { radii[j].max(radii[k]) };
         partition.metric.squared_length(j, gap.view()) <= MERGED * MERGED * radius
             && partition.metric.is_shared(j, k)
     };

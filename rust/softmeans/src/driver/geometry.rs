@@ -23,6 +23,8 @@ pub(crate) struct Geometry {
     pub varying: Vec<usize>,
     /// The first row that is neither complete nor empty.
     pub first_partial: Option<usize>,
+    /// A column that counts in the distances, but along which no centre moves.
+    pub pinned: Option<usize>,
 }
 
 impl Geometry {
@@ -79,7 +81,15 @@ impl Geometry {
         if varying.is_empty() {
             varying = (0..d).collect();
         }
-        Ok(Self { frame, spread, low, high, varying, first_partial: survey.first_partial })
+        Ok(Self {
+            frame,
+            spread,
+            low,
+            high,
+            varying,
+            first_partial: survey.first_partial,
+            pinned: None,
+        })
     }
 
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.

@@ -11,4 +11,5 @@ pub(crate) mod iterate;
 pub(crate) mod outliers;
 pub(crate) mod store;
 pub(crate) mod subset;
+pub(crate) mod ties;
 pub(crate) mod valleys;

@@ -3,6 +3,7 @@
 use super::lloyd::lloyd;
 use crate::Result;
 use crate::driver::subset::Subset;
+use crate::driver::ties::Ties;
 use crate::driver::valleys::{APART, Valley, neighbours, valleys_among};
 use crate::order::weighted_median;
 use crate::sweep::partition::Partition;
@@ -52,24 +53,25 @@ impl Groups {
         mut centers: Array2<f64>,
         parting: Parting,
     ) -> Result<Self> {
+        let ties = Ties::of(untrimmed);
         loop {
             centers = lloyd(subset, centers, 15)?.0;
             let mut labels = subset.labels(Partition::nearest(centers.clone()))?;
             let c = subset.close_ranks(&mut labels).len();
 
-            let (pairs, margin): (_, fn(&Valley) -> f64) = match parting {
+            let (pairs, margin): (_, fn(&Valley, usize) -> f64) = match parting {
                 Parting::Neighbours => {
-                    (neighbours(subset, untrimmed, &labels, c)?, |v| v.evidence() - APART)
+                    (neighbours(subset, untrimmed, &labels, c)?, |v, c| v.evidence(c) - APART)
                 }
                 Parting::Strict => {
-                    ((0..c).flat_map(|b| (0..b).map(move |a| (a, b))).collect(), |v| {
+                    ((0..c).flat_map(|b| (0..b).map(move |a| (a, b))).collect(), |v, _| {
                         v.depth() - DEEP
                     })
                 }
             };
-            let each = valleys_among(subset, untrimmed, &labels, c, pairs)?
+            let each = valleys_among(subset, (untrimmed, &ties), &labels, c, pairs)?
                 .into_iter()
-                .map(|v| (margin(&v), v.pair));
+                .map(|v| (margin(&v, c), v.pair));
             let mut shallow: Vec<_> = each.filter(|valley| valley.0 < -1e-6).collect();
             if shallow.is_empty() {
                 return Self::around(subset, centers);

@@ -2,6 +2,7 @@
 
 pub(crate) mod groups;
 pub(crate) mod lloyd;
+pub(crate) mod pieces;
 pub(crate) mod seeding;
 mod sketch;
 pub(crate) mod strategy;

@@ -26,11 +26,14 @@ use ndarray::{Array1, Array2, ArrayViewMut2, Axis, s};
 /// The fewest dimensions that are kept.
 const LEAST: usize = 32;
 
+/// Names the rule that some centres are to settle under on these rows, and may move them towards that.
+pub(crate) type Settle<'s> = dyn FnMut(&Subset, &mut Array2<f64>) -> Result<Rule> + 's;
+
 /// The centres that `find` gives, which it looks for in a sketch if that is much smaller. With a
-/// `rule`, they then settle under that in the sketch too.
+/// way to `settle`, they then do so in the sketch too.
 pub(super) fn through_sketch(
     subset: &Subset,
-    (c, rule): (usize, Option<&Rule>),
+    (c, settle): (usize, Option<&mut Settle>),
     random: &mut Random,
     find: impl FnOnce(&Subset, &mut Random) -> Result<Array2<f64>>,
 ) -> Result<Array2<f64>> {
@@ -63,7 +66,7 @@ pub(super) fn through_sketch(
     let lengths = subset.distances(&Array2::zeros((1, d)))?;
     let is_faithful =
         2.0 * sketch.pow2().sum_axis(Axis(1)).dot(&weights) > lengths.column(0).dot(&weights);
-    let Some(rule) = rule.filter(|_| is_faithful && !data.frame().reading.is_cosine()) else {
+    let Some(settle) = settle.filter(|_| is_faithful && !data.frame().reading.is_cosine()) else {
         let centers = subset.means(&small.labels(Partition::nearest(found))?, c)?.0;
         return Ok(if is_faithful {
             lloyd(subset, centers, 2)?
@@ -82,16 +85,14 @@ pub(super) fn through_sketch(
     centers.slice_mut(s![.., ..k]).assign(&geometry.frame.leave(found.view()));
     let whole = Owned::dense(sketch, single);
     let rows = whole.samples(&weights);
-    let geometry = Geometry::of(&rows, Reading::default(), data.monitor)?;
+    let geometry =
+        Geometry { pinned: Some(k), ..Geometry::of(&rows, Reading::default(), data.monitor)? };
     let data = Dataset { source: &rows, geometry: &geometry, monitor: data.monitor };
-    let partition =
-        Partition::new(data.frame().enter(centers.view()), Metric::Euclidean, rule.clone());
+    let mut centers = data.frame().enter(centers.view());
+    let rule = settle(&Subset::new(rows, data), &mut centers)?;
+    let partition = Partition::new(centers, Metric::Euclidean, rule);
     let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
-    run.run(Limits { max_iter: 200, tol: 1e-4, stage: None }, &mut |partition, swept| {
-        let mut steps = swept.sums.steps();
-        steps.column_mut(k).fill(0.0);
-        Ok(data.advance(partition, steps.view()).into())
-    })?;
+    run.run_means(Limits { max_iter: 200, tol: 1e-4, stage: None })?;
     Ok(data.frame().leave(run.partition.centers.view()).slice(s![.., ..k]).dot(&axes))
 }
 

@@ -1,11 +1,10 @@
 //! The ways to start that a user can name.
 
-use super::sketch::through_sketch;
+use super::sketch::{Settle, through_sketch};
 use super::{seeding, swaps};
 use crate::driver::subset::Subset;
 use crate::random::Random;
 use crate::rows::frame::Frame;
-use crate::sweep::rule::Rule;
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayView2};
 
@@ -29,16 +28,35 @@ pub enum Init {
 }
 
 impl Init {
-    /// `c` centres, in the frame's units. The automatic ones may be brought nearer to where they
-    /// will end under the `rule`, where that is cheap.
+    /// `c` centres, in the frame's units.
     pub(crate) fn centers(
         &self,
         subset: &Subset,
-        (c, rule): (usize, Option<&Rule>),
+        c: usize,
+        random: &mut Random,
+    ) -> Result<Array2<f64>> {
+        self.choose(subset, (c, None), random)
+    }
+
+    /// The same, but the automatic ones are brought nearer to where they will end, if that is cheap.
+    pub(crate) fn settled(
+        &self,
+        subset: &Subset,
+        c: usize,
+        random: &mut Random,
+        settle: &mut Settle,
+    ) -> Result<Array2<f64>> {
+        self.choose(subset, (c, Some(settle)), random)
+    }
+
+    fn choose(
+        &self,
+        subset: &Subset,
+        (c, settle): (usize, Option<&mut Settle>),
         random: &mut Random,
     ) -> Result<Array2<f64>> {
         match self {
-            Self::Auto => through_sketch(subset, (c, rule), random, |rows, random| {
+            Self::Auto => through_sketch(subset, (c, settle), random, |rows, random| {
                 swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
             }),
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),

@@ -2,6 +2,7 @@
 
 use super::fit::Details;
 use crate::driver::dataset::Dataset;
+use crate::driver::diagnose::blurred;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Limits, Trace};
 use crate::driver::store::SubsetStore;
@@ -22,6 +23,9 @@ const MOST_CLUSTERS: usize = 1 << 24;
 
 /// The most points that mark out where the subset lies, in the search for rows far from it.
 const LANDMARKS: usize = 32;
+
+/// How often a fit whose clusters merged is made again with harder memberships.
+const MOST_REFITS: usize = 8;
 
 /// A clustering method.
 pub(crate) trait Method {
@@ -193,12 +197,37 @@ impl<'a> Context<'a> {
 
     /// The first centres.
     pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.subset, (self.shared.n_clusters, None), random)
+        self.shared.init.centers(&self.subset, self.shared.n_clusters, random)
     }
 
-    /// The first centres for a Euclidean fit under this rule.
-    pub fn start_for(&self, rule: &Rule, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.subset, (self.shared.n_clusters, Some(rule)), random)
+    /// The first centres for fuzzy c-means with this m.
+    pub fn start_for(&self, m: f64, random: &mut Random) -> Result<Array2<f64>> {
+        let Shared { init, n_clusters, .. } = self.shared;
+        init.settled(&self.subset, *n_clusters, random, &mut |_, _| Ok(Rule::Fuzzy { m }))
+    }
+
+    /// The random stream of the first start.
+    pub fn first_random(&self) -> Random {
+        Random::new(self.shared.seed, 0)
+    }
+
+    /// Fits with a parameter that makes memberships soft, and again with a `harder` one while the
+    /// clusters merge.
+    pub fn until_distinct(
+        &self,
+        mut softness: f64,
+        mut harder: impl FnMut(f64) -> Result<f64>,
+        mut fit: impl FnMut(f64) -> Result<Outcome>,
+    ) -> Result<Outcome> {
+        let mut outcome = fit(softness)?;
+        for _ in 0..if self.too_few_distinct.is_none() { MOST_REFITS } else { 0 } {
+            if blurred(self.untrimmed.data(), &outcome.partition)?.is_none() {
+                break;
+            }
+            softness = harder(softness)?;
+            outcome = fit(softness)?;
+        }
+        Ok(outcome)
     }
 
     /// Runs `attempt` once for each restart, each with its own random stream, and keeps the best.
@@ -208,7 +237,7 @@ impl<'a> Context<'a> {
     ) -> Result<Outcome> {
         let n_init =
             if matches!(self.shared.init, Init::Centers(_)) { 1 } else { self.shared.n_init };
-        let mut best = attempt(&mut Random::new(self.shared.seed, 0))?;
+        let mut best = attempt(&mut self.first_random())?;
         for restart in 1..n_init {
             let next = attempt(&mut Random::new(self.shared.seed, restart as u64))?;
             // Restarts that reach one minimum differ by the tolerance. Keep the first of them.

@@ -207,6 +207,8 @@ fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Re
 fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
     let Outcome { partition, trace, details, mut warnings, remedy, memberships } = outcome;
     let (frame, shared) = (context.data.frame(), context.shared);
+    let foreground = context.foreground.weights().sum();
+    let (predictor, strays) = scored_predictor(&context.subset, foreground, &partition)?;
     match context.too_few_distinct {
         Some(distinct) => {
             warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
@@ -214,7 +216,8 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
         None => {
             warnings.extend(capturing_columns(&context.subset, &partition)?);
             let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
-            warnings.extend(diagnose(context.data, &partition, remedy)?)
+            warnings.extend(diagnose(&context.subset, &partition, remedy)?);
+            warnings.extend(strays);
         }
     }
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
@@ -228,7 +231,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
         converged: trace.converged,
         warnings,
         details,
-        predictor: scored_predictor(&context.subset, partition)?,
+        predictor,
     };
     Ok((model, memberships))
 }
@@ -236,7 +239,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
 /// What to do about centres that merged or memberships that went flat.
 fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
     if let Some(m) = m {
-        let better = fuzzifier::automatic(&context.foreground)?;
+        let better = fuzzifier::tuned(context, &mut context.first_random())?.0;
         if better < m {
             let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
             return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));

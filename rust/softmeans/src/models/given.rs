@@ -5,7 +5,6 @@ use super::fit::{Details, Model};
 use crate::driver::geometry::Geometry;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
-use crate::sweep::rule::Rule;
 use crate::{Error, Predictor, Result, Samples};
 
 pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> Result<Model> {
@@ -33,7 +32,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     for (shift, column) in frame.shift.iter_mut().zip(points.columns()) {
         *shift *= f64::from(column.iter().all(|&v| (v - *shift) + *shift == v));
     }
-    let m = if let Rule::Fuzzy { m } = rule { Some(m) } else { None };
+    let m = Some(rule.exponent());
     let partition = Partition::new(frame.enter(points.view()), Metric::Euclidean, rule);
     Ok(Model {
         objective: 0.0,

@@ -26,6 +26,8 @@ pub(super) struct Loader<'a, T> {
 pub(crate) struct Tile<T> {
     /// The rows that it holds.
     pub range: Range<usize>,
+    /// The first one's place in the whole table, of which they may be a block.
+    pub first_row: usize,
     /// 1 x B: the sample weights, times o / d.
     pub weights: Plane<T>,
     /// The places of the rows that say nothing. They have no weight.
@@ -51,7 +53,7 @@ impl<T: Real> Tile<T> {
         };
         let (weights, scales) = (Plane::new(1, width), Plane::new(1, width));
         let scaled_pulls = (gaps == Gaps::Anywhere).then(|| Plane::new(0, width));
-        Self { range: 0..0, weights, empty: Vec::new(), kind, scales, scaled_pulls }
+        Self { range: 0..0, first_row: 0, weights, empty: Vec::new(), kind, scales, scaled_pulls }
     }
 
     pub(super) fn load(&mut self, from: &Loader<T>, range: Range<usize>) {
@@ -85,7 +87,7 @@ impl<T: Real> Tile<T> {
                     (*weight * T::of(scale.get() / d), T::of(d / scale.get().max(1.0)));
             }
         }
-        self.range = range;
+        (self.first_row, self.range) = (samples.first_row + range.start, range);
     }
 
     /// The rows as d x B, for the methods that take only dense ones.

@@ -90,8 +90,7 @@ impl Search {
                 tile.distances(&points, distances);
                 select::smallest(distances, 1, least);
                 let each = least.row(0).iter().zip(tile.weights.row(0));
-                for (row, (distance, weight)) in (samples.first_row + tile.range.start..).zip(each)
-                {
+                for (row, (distance, weight)) in (tile.first_row..).zip(each) {
                     let (distance, weight) = (distance.get(), weight.get());
                     if distance > self.fence && weight > 0.0 {
                         let size = if self.by_distance { weight * distance } else { weight };

@@ -7,6 +7,7 @@ pub(crate) mod metric;
 pub(crate) mod partition;
 pub(crate) mod pass;
 pub(crate) mod predictor;
+pub(crate) mod roll;
 pub(crate) mod rule;
 pub(crate) mod scatter;
 pub(crate) mod source;

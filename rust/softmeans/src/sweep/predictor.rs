@@ -5,12 +5,13 @@ use super::assignment::{Assignment, Matrix, NO_LABEL, Output, reserve_output};
 use super::metric::Metric;
 use super::partition::Partition;
 use super::pass::Sweep;
-use super::scatter::{NOISE, Usual};
+use super::scatter::{NOISE, Portion, Usual};
 use super::source::{self, Source};
 use super::statistics::Census;
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::frame::Frame;
-use crate::rows::reading::{Missing, length};
+use crate::rows::reading::{Gaps, Missing, length};
+use crate::rows::samples::Row;
 use crate::rows::survey::Survey;
 use crate::rows::tiling::Tiling;
 use crate::{Element, Error, Float, Monitor, Result, Samples};
@@ -29,6 +30,8 @@ pub struct Predictor {
     partition: Partition,
     /// For each cluster, what outlier scores are measured against. Release 0.1 stored none.
     usual: Option<Vec<Usual>>,
+    /// Where rows may have gaps, each feature's share in each cluster's squared distances.
+    parts: Option<Array2<f64>>,
 }
 
 #[derive(Deserialize)]
@@ -37,22 +40,27 @@ struct Unchecked {
     partition: Partition,
     #[serde(default)]
     usual: Option<Vec<Usual>>,
+    #[serde(default)]
+    parts: Option<Array2<f64>>,
 }
 
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
-    fn try_from(Unchecked { frame, partition, usual }: Unchecked) -> Result<Self, Self::Error> {
+    fn try_from(
+        Unchecked { frame, partition, usual, parts }: Unchecked,
+    ) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
         let valid = d > 0
             && scales.iter().all(|s| s.is_normal() && *s > 0.0)
             && partition.is_valid(d)
+            && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
             && usual.as_ref().is_none_or(|all| {
                 all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
             });
         valid
-            .then_some(Self { frame, partition, usual })
+            .then_some(Self { frame, partition, usual, parts })
             .ok_or("the parts of the model do not fit together")
     }
 }
@@ -62,17 +70,17 @@ impl Predictor {
     pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
         partition.centers = (frame.leave(partition.centers.view()) - &frame.shift) * frame.scale;
         let usual = Some(vec![Usual::PLAIN; partition.len()]);
-        Self { frame: frame.clone(), partition, usual }
+        Self { frame: frame.clone(), partition, usual, parts: None }
     }
 
     /// One without outlier scores.
     pub(crate) fn unscored(frame: &Frame, partition: Partition) -> Self {
-        Self { frame: frame.clone(), partition, usual: None }
+        Self { frame: frame.clone(), partition, usual: None, parts: None }
     }
 
     /// Sets what outlier scores are measured against. Until then, a score is the row's t.
-    pub(crate) fn scored_by(self, usual: Vec<Usual>) -> Self {
-        Self { usual: Some(usual), ..self }
+    pub(crate) fn scored_by(self, usual: Vec<Usual>, parts: Option<Array2<f64>>) -> Self {
+        Self { usual: Some(usual), parts, ..self }
     }
 
     /// The centres, c x d.
@@ -92,7 +100,9 @@ impl Predictor {
             return Err(Error::parameter("order", format!("{order:?}"), expected));
         }
         let usual = self.usual.as_ref().map(|usual| order.iter().map(|&j| usual[j]).collect());
-        Ok(Self { frame: self.frame.clone(), partition: self.partition.reordered(order), usual })
+        let parts = self.parts.as_ref().map(|parts| parts.select(Axis(0), order));
+        let partition = self.partition.reordered(order);
+        Ok(Self { frame: self.frame.clone(), partition, usual, parts })
     }
 
     /// The best cluster of each row.
@@ -157,7 +167,10 @@ impl Predictor {
     pub fn with_missing(&self, missing: Missing) -> Cow<'_, Self> {
         let mut changed = Cow::Borrowed(self);
         if missing != self.frame.reading.missing {
-            changed.to_mut().frame.reading.missing = missing;
+            let Self { frame, partition, parts, .. } = changed.to_mut();
+            let even = 1.0 / frame.shift.len() as f64;
+            frame.reading.missing = missing;
+            parts.get_or_insert_with(|| Array2::from_elem(partition.centers.dim(), even));
         }
         changed
     }
@@ -294,9 +307,13 @@ impl Predictor {
         let centers = self.partition.prepare::<T>();
         let usual = self.usual.as_deref().unwrap_or_default();
         let fences = Vec::from_iter(usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain));
+        let parts = self.parts.as_ref().filter(|_| self.frame.reading.gaps == Gaps::Anywhere);
+        let parts = parts.map(|parts| (parts, Portion::wholes(parts)));
         let flags =
             (outliers.as_mut().map(|all| all.view_mut()), noise.as_mut().map(|all| all.view_mut()));
         let out = ((labels.view_mut(), matrix.view_mut()), flags);
+        // Under a rule whose loss has no units, distances have none either.
+        let unit = if rule.power() == 0 { 1.0 } else { self.frame.scale };
         let scratch = || Assigner::new(rule, c, tiling.width);
         tiling.fold(
             out,
@@ -318,14 +335,26 @@ impl Predictor {
                     *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
                 }
                 let own = |i: usize| assigned.distances.row(labels[i] as usize)[i].get();
+                let mut read = Row::default();
+                let mut score = |i: usize| {
+                    let j = labels[i] as usize;
+                    let portion = parts.as_ref().map_or(Portion::WHOLE, |(parts, wholes)| {
+                        rows.read_row(tile.range.start + i, &mut read);
+                        Portion::of(&read, parts.row(j), wholes[j])
+                    });
+                    usual[j].score(usual[j].completed((centers.gain * own(i)).cbrt(), portion))
+                };
                 for (i, noise) in noise.iter_mut().flatten().enumerate() {
-                    *noise = own(i) > fences[labels[i] as usize];
+                    // A complete row needs no root.
+                    *noise = match parts {
+                        None => own(i) > fences[labels[i] as usize],
+                        Some(_) => score(i) > NOISE,
+                    };
                 }
                 match output {
                     Output::OutlierScores => {
-                        for (i, score) in matrix.iter_mut().enumerate() {
-                            let t = (centers.gain * own(i)).cbrt();
-                            *score = T::of(usual[labels[i] as usize].score(t).min(1.0 / T::TINY));
+                        for (i, out) in matrix.iter_mut().enumerate() {
+                            *out = T::of(score(i).min(1.0 / T::TINY));
                         }
                     }
                     Output::Labels => {}
@@ -341,7 +370,7 @@ impl Predictor {
                         );
                         write_transposed(
                             &assigned.shares,
-                            centers.gain.sqrt() / self.frame.scale,
+                            centers.gain.sqrt() / unit,
                             matrix.view_mut(),
                         );
                     }

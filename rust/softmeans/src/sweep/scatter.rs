@@ -4,6 +4,8 @@
 //! and M. M. Hilferty, PNAS 17(12), 1931). A row's score is its t in deviations above the median.
 
 use crate::order::{mean_deviation, weighted_median, weighted_quantile};
+use crate::rows::samples::Row;
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 use serde::{Deserialize, Serialize};
 
 /// A row that scores above this is noise.
@@ -11,6 +13,37 @@ pub(crate) const NOISE: f64 = 3.0;
 
 /// Fewer rows say too little about where a cluster ends.
 const FEW: f64 = 25.0;
+
+/// What the gaps of one row do to its t.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Portion {
+    /// Times this, t is on the scale of a complete row's, though the row has louder or quieter features.
+    factor: f64,
+    /// What they add to its relative variance, if the features are independent.
+    extra: f64,
+}
+
+impl Portion {
+    pub const WHOLE: Self = Self { factor: 1.0, extra: 0.0 };
+
+    /// Each cluster's sum of squared parts, which is one over its degrees of freedom.
+    pub fn wholes(parts: &Array2<f64>) -> Array1<f64> {
+        parts.map_axis(Axis(1), |parts| parts.dot(&parts))
+    }
+
+    /// `parts` are the features' shares in the squared distances of the row's cluster.
+    pub fn of(row: &Row<f64>, parts: ArrayView1<f64>, whole: f64) -> Self {
+        let (d, gaps) = (parts.len() as f64, row.entries().filter(|entry| entry.1.is_nan()));
+        let [seen, sum, squares] = gaps.fold([d, 1.0, whole], |[seen, sum, squares], (p, _)| {
+            [seen - 1.0, sum - parts[p], squares - parts[p] * parts[p]]
+        });
+        if seen == d || seen == 0.0 || sum < 1e-12 {
+            return Self::WHOLE;
+        }
+        let extra = ((squares / (sum * sum)).clamp(1.0 / seen, 1.0) - whole) / 4.5;
+        Self { factor: (seen / d / sum).cbrt(), extra }
+    }
+}
 
 /// The middle and the spread of t over one cluster's rows.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -61,6 +94,21 @@ impl Usual {
     /// The variance along one line of a Gaussian with such distances, in any number of dimensions.
     pub fn line_variance(&self) -> f64 {
         4.5 * self.median * self.deviation.powi(2)
+    }
+
+    /// The t at which a complete row would be as unusual as one with gaps is at `t`.
+    ///
+    /// With k degrees of freedom and v = 2 / 9k, t has a mean in proportion to 1 - v, and the deviation
+    /// sqrt(v). Gaps raise v, but the less so the more the features say the same.
+    pub fn completed(&self, t: f64, portion: Portion) -> f64 {
+        if portion == Portion::WHOLE || self.median <= 0.0 {
+            return t;
+        }
+        let ratio = self.median / self.deviation;
+        let v = (2.0 / (ratio + (ratio * ratio + 4.0).sqrt())).powi(2);
+        let unit = self.deviation / v.sqrt();
+        let wider = (v + portion.extra * (1.0 - 4.5 * v).max(0.0)).max(v / 4.0);
+        self.at((portion.factor * t / unit - (1.0 - wider)) / wider.sqrt())
     }
 
     /// The t that has the given score.

@@ -2,6 +2,7 @@
 
 use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
+use super::roll::Roll;
 use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
 use crate::rows::distinct::Distinct;
 use crate::rows::parts::Merge;
@@ -123,4 +124,4 @@ macro_rules! gathered {
     };
 }
 
-gathered!(Means, Variances, Covariances, MemberMeans, Radii, Census, Directions);
+gathered!(Means, Variances, Covariances, MemberMeans, Radii, Census, Directions, Roll);

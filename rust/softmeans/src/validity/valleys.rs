@@ -45,5 +45,5 @@ pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monit
     if c < 2 {
         return Err(Error::Input("a valley needs at least 2 clusters that have rows".into()));
     }
-    Ok(valleys(&all, &labels, c)?.iter().map(Valley::depth).fold(f64::INFINITY, f64::min))
+    Ok(valleys(&all, &labels, c)?.iter().map(Valley::confirmed_depth).fold(f64::INFINITY, f64::min))
 }

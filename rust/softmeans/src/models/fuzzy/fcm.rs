@@ -8,7 +8,6 @@ use crate::driver::dataset::Dataset;
 use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
-use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -54,8 +53,8 @@ impl FuzzyCMeans {
     }
 
     setters! {
-        /// The fuzzifier, above 1. The default, `None`, takes 2, or less where the data have so
-        /// many dimensions that 2 would merge the centres.
+        /// The fuzzifier, above 1. The default, `None`, takes 2, or less where that would merge
+        /// centres or draw them far from those of k-means, as with many features or clusters.
         m: impl Into<Option<f64>>,
         /// Whether to extrapolate the centres by a quasi-Newton method. The default is to.
         accelerate: bool,
@@ -72,11 +71,8 @@ impl Method for FuzzyCMeans {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.foreground)?;
-        context.best_of(|random| {
-            let mut run =
-                alternation(context.data, context.start_for(&Rule::Fuzzy { m }, random)?, m)
-                    .accelerate(self.accelerate);
+        fuzzifier::fit(context, self.m, |m, centers| {
+            let mut run = alternation(context.data, centers, m).accelerate(self.accelerate);
             let trace = run.run_means(context.limits())?;
             Ok(Outcome::new(run.partition, trace, Details { m: Some(m), ..Details::default() }))
         })
@@ -96,8 +92,7 @@ pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Resu
 }
 
 /// The start of a method that refines fuzzy c-means. Centres that the user gave are left as given.
-pub(crate) fn warm_start(context: &Context, m: f64, random: &mut Random) -> Result<Array2<f64>> {
-    let centers = context.start(random)?;
+pub(crate) fn warm_start(context: &Context, centers: Array2<f64>, m: f64) -> Result<Array2<f64>> {
     if matches!(context.shared.init, Init::Centers(_)) {
         return Ok(centers);
     }

@@ -4,30 +4,118 @@
 //! length. Once m > 1 / (1 - 2L), all centres sitting on the mean is a stable solution (J. Yu,
 //! Q. Cheng and H. Huang, "Analysis of the weighting exponent in the FCM", IEEE Trans. SMC-B 34(1),
 //! 2004). In many dimensions L is small, and that bound is far below the customary 2.
+//!
+//! The same can happen within each part of the data, and the more so the more clusters there are. So the
+//! bound only gives the top of a ladder, which is climbed down until a trial keeps the clusters of k-means.
 
-use crate::Result;
+use crate::driver::alternation::Alternation;
+use crate::driver::diagnose::blurred_by;
+use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
+use crate::init::lloyd::lloyd;
 use crate::kernels::eigen::eigen;
+use crate::models::context::{Context, Outcome};
 use crate::random::Random;
 use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::sweep::statistics::{Census, Directions};
+use crate::{Init, Result};
 use ndarray::{Array1, Array2, array, s};
 
 /// From this eigenvalue on, the rule gives 2.
 const SAFE: f64 = 0.4;
 const MOST_STEPS: usize = 24;
+const MOST_RUNGS: usize = 12;
+/// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
+const SLACK: f64 = 1.04;
 
-/// `m` if it is given, or else the automatic choice.
-pub(crate) fn resolve(m: Option<f64>, subset: &Subset) -> Result<f64> {
-    m.map_or_else(|| automatic(subset), Ok)
+/// Fits by `attempt`, which is handed m and the first centres. Unless m is `given`, it is [`tuned`], and
+/// then lowered for as long as the method's own clusters merge.
+pub(crate) fn fit(
+    context: &Context,
+    given: Option<f64>,
+    mut attempt: impl FnMut(f64, Array2<f64>) -> Result<Outcome>,
+) -> Result<Outcome> {
+    let (m, mut ready) = match given {
+        Some(m) => (m, None),
+        None => tuned(context, &mut context.first_random()).map(|(m, start)| (m, Some(start)))?,
+    };
+    let mut fit = |m: f64| {
+        context.best_of(|random| {
+            attempt(m, ready.take().map_or_else(|| context.start_for(m, random), Ok)?)
+        })
+    };
+    if given.is_some() { fit(m) } else { context.until_distinct(m, |m| Ok(lower(m)), fit) }
+}
+
+/// The next rung: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
+pub(crate) fn lower(m: f64) -> f64 {
+    let exponent = (1.0 / (m - 1.0) + 1e-9).floor();
+    1.0 + 1.0 / if exponent < 4.0 { exponent + 1.0 } else { (1.5 * exponent).round() }
+}
+
+/// The automatic m of fuzzy c-means, and the first centres for it.
+pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<(f64, Array2<f64>)> {
+    let (top, Context { subset, shared, .. }) = (upper(&context.foreground)?, context);
+    if shared.n_clusters == 1 || context.too_few_distinct.is_some() {
+        return Ok((top, context.start(random)?));
+    }
+    let mut found = None;
+    let mut start =
+        shared.init.settled(subset, shared.n_clusters, random, &mut |sketch, centers| {
+            Ok(Rule::Fuzzy { m: *found.insert(climb_down(sketch, top, centers)?) })
+        })?;
+    let m = match (found, &shared.init) {
+        (Some(m), _) => m,
+        (None, Init::Auto) => climb_down(subset, top, &mut start)?,
+        (None, _) => climb_down(subset, top, &mut lloyd(subset, start.clone(), 20)?.0)?,
+    };
+    Ok((m, start))
+}
+
+/// The first m from the `top` down under which the `centers` of k-means stay distinct, and within the
+/// [`SLACK`]. They are left where its trial ended.
+fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
+    let data = subset.data();
+    let census = |centers: &Array2<f64>| {
+        let nearest = Partition::nearest(centers.clone());
+        let swept = data.sweep::<Census>(&nearest)?;
+        Ok::<_, crate::Error>((swept.objective, blurred_by(&nearest, &swept.sums).is_none()))
+    };
+    let (inertia, is_distinct) = census(centers)?;
+    let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
+    let holds = |centers: &Array2<f64>| {
+        census(centers).map(|found| found.0 <= SLACK * inertia + rounding && found.1 >= is_distinct)
+    };
+    let mut m = top;
+    for _ in 0..MOST_RUNGS {
+        let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
+        let (mut run, mut steps) =
+            (Alternation::<Means>::new(data, partition).accelerate(true), 0_usize);
+        let mut has_failed = false;
+        run.run(Limits::ROUGH, &mut |partition, swept| {
+            let moved = data.recenter(partition, &swept.sums);
+            // Most rungs fail at once, so look early, and then ever less often.
+            steps += 1;
+            has_failed = steps.is_power_of_two() && !holds(&partition.centers)?;
+            Ok(if has_failed { 0.0 } else { moved }.into())
+        })?;
+        if !has_failed && holds(&run.partition.centers)? {
+            *centers = run.partition.centers;
+            break;
+        }
+        m = lower(m);
+    }
+    Ok(m)
 }
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.
 ///
 /// Where that changes m - 1 by at most a sixth, 1 / (m - 1) is rounded to a whole number, for which
 /// a sweep needs no logarithms.
-pub(crate) fn automatic(subset: &Subset) -> Result<f64> {
+pub(crate) fn upper(subset: &Subset) -> Result<f64> {
     let largest = largest_eigenvalue(subset)?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
     let exponent = if largest > 0.0 && largest < SAFE { 4.0 / (bound - 1.0) } else { 1.0 };

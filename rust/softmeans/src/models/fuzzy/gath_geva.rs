@@ -9,8 +9,9 @@ use crate::driver::capture::capturing_columns;
 use crate::driver::dataset::Dataset;
 use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
+use crate::driver::ties::Ties;
 use crate::error::above;
-use crate::init::seeding;
+use crate::init::{pieces, seeding};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
 use crate::rows::sums::{Covariances, Means, Variances, inverse};
@@ -21,10 +22,23 @@ use crate::{Details, Init, Result};
 use ndarray::{Array2, Axis};
 use std::f64::consts::TAU;
 
-/// The starts that the automatic one is compared with. Every other one ignores the columns' units.
+/// The starts by k-means++ that the automatic one is compared with. Every other one ignores the columns'
+/// units. One more start follows them, for clusters of unequal spread.
 const RIVALS: usize = 4;
+/// An imaginary row has at most this many times its cluster's own variance.
+const WIDER: f64 = 4.0;
 /// For the fits that lead up to a start.
 const TRIAL: Limits = Limits { max_iter: 100, tol: 1e-3, stage: None };
+
+/// What is found once for all the fits.
+struct Scales {
+    /// The weight of one row.
+    unit_weight: f64,
+    /// For each varying column, whether so many rows share a value that a cluster could be flat there.
+    may_be_flat: Vec<bool>,
+    /// The weights that give every column the same variance, 1 x d.
+    standard: Array2<f64>,
+}
 
 /// Gath-Geva: memberships go as (a N(x; v, F))^(1 / (m - 1)), for each cluster's prior a, centre v
 /// and covariance F, which are all weighted by u^m. Unlike those of
@@ -67,14 +81,15 @@ impl GathGeva {
         /// The default is [`CovarianceType::Full`].
         covariance_type: CovarianceType,
         /// Each covariance is estimated as if its cluster had this many more rows, with the variances
-        /// of all clusters pooled and no correlation, so that none collapses. Above 0; the default is 1.
+        /// of all clusters pooled and no correlation, so that none collapses. A much tighter cluster gets
+        /// tighter rows. Above 0; the default is 1.
         prior_rows: f64,
     }
 
     /// Iterates on `data` from the clusters of `start`, with the given m and power of the pulls.
     fn fit_from<S: Ellipsoids>(
         &self,
-        (data, unit_weight): (Dataset, f64),
+        (data, &Scales { unit_weight, ref may_be_flat, .. }): (Dataset, &Scales),
         start: Partition,
         (m, power): (f64, f64),
         limits: Limits,
@@ -91,12 +106,19 @@ impl GathGeva {
             let change = (objective - previous).abs() / *total.get_or_insert(mass.sum());
             let priors = (mass * inverse(mass.sum())).mapv_into(|share| share.max(1e-30));
             let priors = &priors / priors.sum();
-            let mut pooled = priors.dot(&spreads.diagonals());
+            let own = spreads.diagonals();
+            let mut pooled = priors.dot(&own);
             pooled.zip_mut_with(&least, |variance, &least| *variance = variance.max(least));
 
             let (units, shares) =
                 (pooled.sqrt(), mass.mapv(|mass| 1.0 - mass * inverse(mass + imagined)));
-            let spreads = spreads.shrunk(&shares, |_, p| pooled[p], &units);
+            // The fewer rows a cluster has, the less its own tightness is believed.
+            let doubt = mass.mapv(|mass| (1.0 + mass / unit_weight / 2.0).powi(-4).max(1e-10));
+            let imaginary = |j: usize, p: usize| match may_be_flat[p] {
+                true => pooled[p],
+                false => pooled[p].min(WIDER * own[[j, p]] + doubt[j] * pooled[p]),
+            };
+            let spreads = spreads.shrunk(&shares, imaginary, &units);
             let shapes = spreads.shapes(data)?;
             // The densities are per unit of the user's, so that the objective is too.
             let common =
@@ -130,15 +152,15 @@ impl GathGeva {
     fn start<S: Ellipsoids>(
         &self,
         context: &Context,
-        (unit_weight, standard): (f64, &Array2<f64>),
+        scales: &Scales,
         random: &mut Random,
     ) -> Result<Partition> {
         let (subset, first) = (&context.subset, Partition::nearest(context.start(random)?));
         if matches!(self.shared.init, Init::Centers(_)) {
             return Ok(first);
         }
-        let mixture =
-            |start| self.fit_from::<S>((subset.data(), unit_weight), start, (2.0, 1.0), TRIAL);
+        let mixture = |start| self.fit_from::<S>((subset.data(), scales), start, (2.0, 1.0), TRIAL);
+        let unit_weight = scales.unit_weight;
         let (c, d) = (first.len(), context.data.geometry.varying.len() as f64);
         let mut best = mixture(first)?;
         // Fitting noise gains about a half for each parameter, and a rival must gain well beyond that.
@@ -150,12 +172,13 @@ impl GathGeva {
         let mut margin =
             unit_weight * c as f64 * each / 2.0 + 10.0 * TRIAL.tol * subset.weights().sum::<f64>();
         let is_automatic = matches!(self.shared.init, Init::Auto) && c > 1;
-        for k in 0..if is_automatic { RIVALS } else { 0 } {
-            let seeds = seeding::plus_plus(subset, c, random)?;
-            let rival = mixture(if k % 2 == 0 {
-                standardized(subset, seeds, standard)?
-            } else {
-                Partition::nearest(seeds)
+        for k in 0..if is_automatic { RIVALS + 1 } else { 0 } {
+            let rival = mixture(match k {
+                RIVALS => pieces::rejoined(subset, &best.partition.centers, unit_weight, random)?,
+                0 | 2 => {
+                    standardized(subset, seeding::plus_plus(subset, c, random)?, &scales.standard)?
+                }
+                _ => Partition::nearest(seeding::plus_plus(subset, c, random)?),
             })?;
             if rival.trace.objective() < best.trace.objective() - margin
                 && capturing_columns(subset, &rival.partition)?.is_empty()
@@ -170,9 +193,12 @@ impl GathGeva {
         let (unit_weight, data) = (context.subset.unit_weight(), context.subset.data());
         let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
         let standard = data.geometry.expand(&scatter.mapv(inverse));
+        let (commonest, c) = (Ties::of(&context.subset).commonest, self.shared.n_clusters as f64);
+        let may_be_flat = data.geometry.varying.iter().map(|&p| commonest[p] > 0.5 / c).collect();
+        let scales = Scales { unit_weight, may_be_flat, standard };
         context.best_of(|random| {
-            let start = self.start::<S>(context, (unit_weight, &standard), random)?;
-            let (rows, limits) = ((context.data, unit_weight), context.limits());
+            let start = self.start::<S>(context, &scales, random)?;
+            let (rows, limits) = ((context.data, &scales), context.limits());
             self.fit_from::<S>(rows, start, (self.m, self.m), limits)
         })
     }

@@ -6,7 +6,6 @@ use super::shape::{self, Shape};
 use super::spreads::{CovarianceType, Ellipsoids};
 use super::{fcm, fuzzifier};
 use crate::driver::alternation::{Alternation, Step};
-use crate::driver::diagnose::diagnose;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
@@ -15,8 +14,6 @@ use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::{Array1, Array2, Axis};
-
-const MOST_HALVINGS: usize = 4;
 
 /// Gustafson-Kessel: minimises the sum of u^m (x - v)^T S (x - v), where each cluster's S has
 /// determinant 1. It finds ellipsoids of about equal volume.
@@ -48,17 +45,17 @@ impl GustafsonKessel {
     pub fn new(n_clusters: usize) -> Self {
         // At 1e-4, fits stop on the long plateaus where two ellipsoids are still parting.
         let shared = Shared { tol: 1e-5, max_iter: 1000, ..Shared::new(n_clusters) };
-        Self { shared, m: Some(2.0), covariance_type: CovarianceType::Full, shrinkage: 0.0 }
+        Self { shared, m: None, covariance_type: CovarianceType::Full, shrinkage: 0.0 }
     }
 
-    /// The fuzzifier, above 1. The default is 2.
+    /// The fuzzifier, above 1. The default is [`Self::automatic_m`].
     #[must_use]
     pub fn m(self, m: f64) -> Self {
         Self { m: Some(m), ..self }
     }
 
-    /// Takes the fuzzifier that [`FuzzyCMeans`](crate::FuzzyCMeans) would, and while clusters merge,
-    /// halves its distance from 1 and fits again.
+    /// Takes 2. If clusters merge, it fits again with the fuzzifier of [`FuzzyCMeans`](crate::FuzzyCMeans),
+    /// and then with ever lower ones.
     #[must_use]
     pub fn automatic_m(self) -> Self {
         Self { m: None, ..self }
@@ -84,8 +81,11 @@ impl GustafsonKessel {
         let sphere = |_| Shape::new(Array1::ones(d), full.then(|| Array2::eye(d)), false);
         let mut shapes: Vec<Shape> = (0..c).map(sphere).collect();
         let metric = shape::metric(geometry, &shapes, &Array1::ones(d));
-        let partition =
-            Partition::new(fcm::warm_start(context, m, random)?, metric, Rule::Fuzzy { m });
+        let partition = Partition::new(
+            fcm::warm_start(context, context.start(random)?, m)?,
+            metric,
+            Rule::Fuzzy { m },
+        );
 
         // Shapes are found in units of each column's range, so that the floor ignores the units.
         let units = shape::ranges(geometry);
@@ -136,16 +136,11 @@ impl Method for GustafsonKessel {
             );
             return Ok(Outcome { remedy: Some(remedy), ..fit(m)? });
         }
-        let mut m = fuzzifier::automatic(&context.foreground)?;
-        let mut outcome = fit(m)?;
         // Ellipsoids even out the directions, so they can merge at an m that spheres do not.
-        for _ in 0..if context.too_few_distinct.is_none() { MOST_HALVINGS } else { 0 } {
-            if diagnose(context.data, &outcome.partition, || Ok(String::new()))?.is_empty() {
-                break;
-            }
-            m = 1.0 + (m - 1.0) / 2.0;
-            outcome = fit(m)?;
-        }
-        Ok(outcome)
+        let harder = |m: f64| match m {
+            2.0 => Ok(fuzzifier::tuned(context, &mut context.first_random())?.0.min(1.5)),
+            _ => Ok(fuzzifier::lower(m)),
+        };
+        context.until_distinct(2.0, harder, fit)
     }
 }

@@ -3,7 +3,7 @@
 //! S. D. Xenaki, K. D. Koutroumbas and A. A. Rontogiannis, "Sparse adaptive possibilistic
 //! clustering". The scale-free widths follow the same authors' later work.
 
-use super::clusters::{self, NO_VALLEYS};
+use super::clusters::{self, Homes, NO_VALLEYS};
 use super::widths::{fuzzy_radii, least_radius};
 use crate::driver::alternation::{Alternation, Step};
 use crate::driver::dataset::Dataset;
@@ -164,7 +164,7 @@ impl Sapcm {
         }
         let init =
             if matches!(self.shared.init, Init::Auto) { &Init::MaxMin } else { &self.shared.init };
-        let centers = init.centers(&context.subset, (self.shared.n_clusters, None), random)?;
+        let centers = init.centers(&context.subset, self.shared.n_clusters, random)?;
         let to_nearest = |j: usize| {
             let gaps = (&centers - &centers.row(j)).map_axis(Axis(1), |gap| gap.dot(&gap));
             let others = gaps.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &gap)| gap);
@@ -207,23 +207,18 @@ impl Sapcm {
         let mut shells =
             Array1::from_iter(reaches.iter().map(|reach| (reach.mean - reach.deviation).max(0.0)));
         let rule = self.rule(data, widths.clone(), shells.to_vec());
+        let mut homes = Homes::new(&centers);
         let mut run =
             Alternation::<Means>::new(data, Partition::new(centers, Metric::Euclidean, rule));
         let trace = run.run(context.limits(), &mut |partition, swept| {
-            let (moved, mut kept) =
-                (data.recenter(partition, &swept.sums), self.survivors(&swept.sums.mass)?);
-            // Of two centres that have climbed the same peak, the lighter goes.
-            let (rivals, rank) = (kept.clone(), |j: usize| (swept.sums.mass[j], j));
-            let along = |j: usize| widths[j] / (1.0 + shells[j] / widths[j]);
-            kept.retain(|&j| {
-                let gap =
-                    |k: usize| (&partition.centers.row(j) - &partition.centers.row(k)).pow2().sum();
-                !rivals.iter().any(|&k| rank(k) > rank(j) && gap(k) < 0.25 * along(j).min(along(k)))
-            });
+            let steps = homes.confine(&partition.centers, swept.sums.steps());
+            let (moved, kept) =
+                (data.advance(partition, steps.view()), self.survivors(&swept.sums.mass)?);
             if kept.len() == partition.len() {
                 return Ok(moved.into());
             }
             (widths, shells) = (widths.select(Axis(0), &kept), shells.select(Axis(0), &kept));
+            homes = Homes::new(&homes.centers.select(Axis(0), &kept));
             partition.centers = partition.centers.select(Axis(0), &kept);
             partition.rule = self.rule(data, widths.clone(), shells.to_vec());
             Ok(f64::INFINITY.into())

@@ -54,6 +54,36 @@ pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f6
     Ok((groups.centers, reaches))
 }
 
+/// Where the clusters were found. A centre climbs towards the densest rows around it, and beside a
+/// higher hill it would cross the very valley that made it a cluster.
+pub(super) struct Homes {
+    pub centers: Array2<f64>,
+    /// How far each may go: a quarter of the way to the nearest other.
+    leashes: Vec<f64>,
+}
+
+impl Homes {
+    pub fn new(centers: &Array2<f64>) -> Self {
+        let leash = |j: usize| {
+            let gaps = (centers - &centers.row(j)).pow2().sum_axis(Axis(1));
+            let others = gaps.indexed_iter().filter(|&(k, _)| k != j);
+            others.fold(f64::INFINITY, |least, (_, &gap)| least.min(gap)).sqrt() / 4.0
+        };
+        Self { leashes: (0..centers.nrows()).map(leash).collect(), centers: centers.clone() }
+    }
+
+    /// The `steps` from `centers`, cut short where they would lead too far.
+    pub fn confine(&self, centers: &Array2<f64>, mut steps: Array2<f64>) -> Array2<f64> {
+        let away = centers + &steps - &self.centers;
+        for ((mut step, away), leash) in
+            steps.rows_mut().into_iter().zip(away.rows()).zip(&self.leashes)
+        {
+            step.scaled_add((leash / away.dot(&away).sqrt()).min(1.0) - 1.0, &away);
+        }
+        steps
+    }
+}
+
 /// The doubts about a fit that has found its own number of clusters. `claimed` is the weight of the
 /// rows that belong to one, and the remedies are for one cluster and for too few such rows.
 pub(super) fn doubts(

@@ -82,8 +82,7 @@ impl SequentialPcm {
                 Init::Centers(given) => given.nrows().max(1),
                 _ => pieces.min(most),
             };
-            let found =
-                clusters::find(context, self.shared.init.centers(subset, (count, None), random)?)?;
+            let found = clusters::find(context, self.shared.init.centers(subset, count, random)?)?;
             if 2 * found.1.len() <= count || count != pieces {
                 break found;
             }
@@ -170,7 +169,7 @@ impl SequentialPcm {
         let candidates = match &self.shared.init {
             _ if left.weights().all(|weight| weight == 0.0) => return Ok(None),
             Init::Auto => left.points(&random.weighted(left.weights(), count)),
-            init => init.centers(&left, (count, None), random)?,
+            init => init.centers(&left, count, random)?,
         };
         let crowds =
             Array1::from_iter(left.weights()).dot(&left.distances(&candidates)?.map(within));

@@ -14,8 +14,8 @@ pub(super) fn fuzzy_radii(
     random: &mut Random,
     by: Weighting,
 ) -> Result<(Array2<f64>, Radii)> {
-    let m = fuzzifier::automatic(&context.foreground)?;
-    let fitted = fcm::on_subset(context, context.start(random)?, m)?;
+    let (m, start) = fuzzifier::tuned(context, random)?;
+    let fitted = fcm::on_subset(context, start, m)?;
     let about = About { points: fitted.centers.clone(), by };
     let radii = context.subset.data().sweep_with::<Radii>(&fitted, about)?.sums;
     Ok((fitted.centers, radii))

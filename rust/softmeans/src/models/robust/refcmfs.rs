@@ -5,11 +5,15 @@
 use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::fuzzy::fuzzifier;
 use crate::random::Random;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::{Details, Dissimilarity, Result};
+
+/// The paper's fuzzifier, which suits all but the widest data.
+const USUAL_M: f64 = 1.1;
 
 /// What [`Refcmfs`] charges for a distance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +40,7 @@ pub enum Loss {
 #[derive(Clone, Debug)]
 pub struct Refcmfs {
     shared: Shared,
-    m: f64,
+    m: Option<f64>,
     n_nonzero: usize,
     loss: Loss,
 }
@@ -46,7 +50,7 @@ estimator!(Refcmfs);
 impl Refcmfs {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        Self { shared: Shared::new(n_clusters), m: 1.1, n_nonzero: 3, loss: Loss::L21 }
+        Self { shared: Shared::new(n_clusters), m: None, n_nonzero: 3, loss: Loss::L21 }
     }
 
     /// How rows are compared with centres. The default is [`Dissimilarity::Euclidean`].
@@ -56,18 +60,22 @@ impl Refcmfs {
         self
     }
 
+    /// The fuzzifier, above 1. By default it is 1.1, or less where that would merge the centres.
+    #[must_use]
+    pub fn m(self, m: f64) -> Self {
+        Self { m: Some(m), ..self }
+    }
+
     setters! {
-        /// The fuzzifier, above 1. The default is 1.1.
-        m: f64,
         /// The most clusters that a row belongs to. The default is 3.
         n_nonzero: usize,
         /// The default is [`Loss::L21`].
         loss: Loss,
     }
 
-    fn rule(&self) -> Rule {
+    fn rule(&self, m: f64) -> Rule {
         let k = self.n_nonzero.min(self.shared.n_clusters);
-        Rule::Nearest { m: self.m, k, squared: self.loss == Loss::Squared }
+        Rule::Nearest { m, k, squared: self.loss == Loss::Squared }
     }
 }
 
@@ -82,17 +90,27 @@ impl Method for Refcmfs {
     }
 
     fn rule_without_data(&self) -> Option<Rule> {
-        Some(self.rule())
+        Some(self.rule(self.m.unwrap_or(USUAL_M)))
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let attempt = |context: &Context, random: &mut Random| {
-            let partition = Partition::new(context.start(random)?, Metric::Euclidean, self.rule());
-            fit_medians(context, partition, Details::default())
+        let fit = |m: f64| {
+            let attempt = |context: &Context, random: &mut Random| {
+                let partition =
+                    Partition::new(context.start(random)?, Metric::Euclidean, self.rule(m));
+                fit_medians(context, partition, Details { m: Some(m), ..Details::default() })
+            };
+            match self.loss {
+                Loss::L21 => context.best_of_robust(attempt),
+                Loss::Squared => context.best_of(|random| attempt(context, random)),
+            }
         };
-        match self.loss {
-            Loss::L21 => context.best_of_robust(attempt),
-            Loss::Squared => context.best_of(|random| attempt(context, random)),
-        }
+        // Distances that are not squared need half of m - 1 for the same memberships.
+        let share = if self.loss == Loss::L21 { 0.5 } else { 1.0 };
+        let harder = |m: f64| {
+            Ok(fuzzifier::lower(m)
+                .min(1.0 + share * (fuzzifier::upper(&context.foreground)? - 1.0)))
+        };
+        self.m.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)
     }
 }

@@ -31,7 +31,8 @@ impl Rsfkm {
 
     setters! {
         /// A row is shared between two centres if its distances to them differ by less than
-        /// 2 gamma. The default, `None`, takes a quarter of the median such difference at the start.
+        /// 2 gamma. The default, `None`, takes a quarter of the median such difference at the start,
+        /// and halves that while centres merge.
         gamma: impl Into<Option<f64>>,
         /// The distance beyond which a row no longer pulls a centre. The default is none.
         cap: impl Into<Option<f64>>,
@@ -53,18 +54,29 @@ impl Method for Rsfkm {
         let cap = self.cap.map(|cap| frame.enter_length(cap));
         // Restarts share the first one's gamma, or their objectives could not be compared.
         let mut chosen = self.gamma.map(|gamma| frame.enter_length(gamma));
-        context.best_of_robust(|context, random| {
-            let centers = context.start(random)?;
-            let gamma = match chosen {
-                Some(gamma) => gamma,
-                None => *chosen.insert(automatic_gamma(&context.foreground, &centers, cap)?),
-            };
-            let partition =
-                Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });
-            let details =
-                Details { gamma: self.gamma.or(Some(gamma / frame.scale)), ..Details::default() };
-            fit_medians(context, partition, details)
-        })
+        let mut fit = |share: f64| {
+            context.best_of_robust(|context, random| {
+                let centers = context.start(random)?;
+                let gamma = share
+                    * match chosen {
+                        Some(gamma) => gamma,
+                        None => {
+                            *chosen.insert(automatic_gamma(&context.foreground, &centers, cap)?)
+                        }
+                    };
+                let partition =
+                    Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });
+                let details = Details {
+                    gamma: self.gamma.or(Some(gamma / frame.scale)),
+                    ..Details::default()
+                };
+                fit_medians(context, partition, details)
+            })
+        };
+        match self.gamma {
+            Some(_) => fit(1.0),
+            None => context.until_distinct(1.0, |share| Ok(share / 2.0), fit),
+        }
     }
 }
 

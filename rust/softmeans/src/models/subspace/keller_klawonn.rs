@@ -47,9 +47,8 @@ impl Method for KellerKlawonn {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.foreground)?;
-        context.best_of(|random| {
-            let centers = fcm::warm_start(context, m, random)?;
+        fuzzifier::fit(context, self.m, |m, centers| {
+            let centers = fcm::warm_start(context, centers, m)?;
             let mut weights = Weights::new(context.data, centers.nrows(), self.v, self.ridge);
             let reweigh = &mut |w: &mut _, scatter: &_| closed_form(w, scatter, self.v, self.ridge);
             let (partition, trace) =

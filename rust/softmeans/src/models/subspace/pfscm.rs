@@ -11,7 +11,6 @@ use crate::error::{above, non_negative, require};
 use crate::kernels::prox;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
-use crate::random::Random;
 use crate::sweep::rule::Rule;
 use crate::{Details, Error, Result};
 use ndarray::{Array1, Array2, ArrayViewMut1, Zip};
@@ -65,10 +64,10 @@ impl Pfscm {
         cut: impl Into<Option<f64>>,
     }
 
-    fn attempt(&self, context: &Context, m: f64, random: &mut Random) -> Result<Outcome> {
+    fn attempt(&self, context: &Context, m: f64, centers: Array2<f64>) -> Result<Outcome> {
         let (frame, rule, limits) = (context.data.frame(), Rule::Fuzzy { m }, context.limits());
         let gamma = frame.enter_sum(self.gamma);
-        let centers = fcm::warm_start(context, m, random)?;
+        let centers = fcm::warm_start(context, centers, m)?;
         let mut weights = Weights::new(context.data, centers.nrows(), 2.0, self.ridge);
 
         let mut dense = |w: &mut Array2<f64>, scatter: &Scatter| {
@@ -130,8 +129,7 @@ impl Method for Pfscm {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let m = fuzzifier::resolve(self.m, &context.foreground)?;
-        context.best_of(|random| self.attempt(context, m, random))
+        fuzzifier::fit(context, self.m, |m, centers| self.attempt(context, m, centers))
     }
 }
 

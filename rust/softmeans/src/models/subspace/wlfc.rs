@@ -92,10 +92,10 @@ impl Method for Wlfc {
             .sum();
 
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
-        let start_m = fuzzifier::automatic(&context.foreground)?;
         context.best_of(|random| {
             let weights = Weights::new(data, c, 2.0, self.ridge);
-            let centers = fcm::warm_start(context, start_m, random)?;
+            let (m, centers) = fuzzifier::tuned(context, random)?;
+            let centers = fcm::warm_start(context, centers, m)?;
             let mut state = Smoothing {
                 table,
                 graph: &graph,

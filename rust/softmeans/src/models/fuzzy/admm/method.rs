@@ -84,7 +84,11 @@ impl FuzzyCMeansAdmm {
         if self.penalty == Penalty::Adaptive {
             run = Run::new(
                 data,
-                State::new(table, fcm::warm_start(context, 2.0, random)?, ellipsoids)?,
+                State::new(
+                    table,
+                    fcm::warm_start(context, context.start(random)?, 2.0)?,
+                    ellipsoids,
+                )?,
                 None,
             );
         } else {

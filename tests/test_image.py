@@ -33,7 +33,8 @@ IMAGE, LABELS = phantom((60, 70), 20)
 @pytest.mark.parametrize("share", [1, 0.6])
 def test_equals_the_reference(shape, channels, m, smoothing, share):
     rng = np.random.default_rng(1)
-    image = phantom(shape, 0, size=2)[0][..., None] + rng.normal(0, 30, (*shape, channels))
+    # No two neighbours differ by more than this noise can explain.
+    image = phantom(shape, 0, size=2)[0][..., None] / 5 + rng.uniform(-40, 40, (*shape, channels))
     mask = rng.random(shape) < share
     found = segment(
         image, 3, mask=mask, channel_axis=-1, smoothing=smoothing, m=m, tol=1e-11, random_state=0
@@ -232,3 +233,61 @@ def test_merged_centres_name_an_m_that_parts_them():
         segment(image, 3, m=1.4, **options)
     named = float(str(caught[0].message).rpartition("=")[2])
     assert len(np.unique(segment(image, 3, m=named, **options).labels)) == 3
+
+
+@pytest.mark.parametrize("shape", [(120, 130), (30, 34, 32)])
+@pytest.mark.parametrize("smoothing", ["auto", 2])
+def test_air_padding_and_an_implant_cost_one_cluster_each(shape, smoothing):
+    image, y = phantom(shape, 25)
+    image[:8], image[8:14], image[20:26, 10:30] = -9000, image[8:14] % 25 - 3000, 20_000
+    y[:8], y[8:14], y[20:26, 10:30] = -2, -1, 3
+    found = segment(image, 6, smoothing=smoothing, random_state=0)
+    assert right(found, y + 2) > 0.93
+    assert found.centers[2:5, 0] == pytest.approx([100, 200, 300], abs=20)
+
+
+def test_a_neighbour_across_an_edge_counts_as_the_pixel_itself():
+    upper = np.repeat([True, False], 10)[:, None] & np.ones(30, bool)
+    image = np.random.default_rng(0).uniform(0, 80, upper.shape) + 9000 * upper
+    found = segment(image, 2, smoothing=3, m=2, tol=1e-11)
+    blends = np.empty(upper.shape)
+    for side in (upper, ~upper):
+        # The far side is flat at 0, so the pixel's own value must make up for its share.
+        near, far = (
+            reference.with_neighbours(part[..., None], upper | ~upper, 3)[:, 0].reshape(side.shape)
+            for part in (image * side, 1.0 * ~side)
+        )
+        blends[side] = ((near + far * image) / 4)[side]
+    expected = reference.memberships((blends.reshape(-1, 1) - found.centers.T) ** 2, 2)
+    assert_close(np.log(found.memberships.reshape(-1, 2)), np.log(expected), 1e-7)
+
+
+@pytest.mark.parametrize("noise", [0, 20])
+@pytest.mark.parametrize("channels", [1, 3])
+def test_hot_pixels_cost_no_cluster(noise, channels):
+    image, y = phantom((90, 100), noise)
+    image = np.repeat(image[..., None], channels, axis=-1)
+    image[::13, ::17, 0], image[41, 50:52] = 65535, -5000
+    assert right(segment(image, 3, channel_axis=-1, random_state=0), y) > 0.95
+
+
+def test_a_gain_on_values_below_zero_warns():
+    with pytest.warns(sm.ClusteringWarning, match="0 is black.*subtract the value of black"):
+        segment(IMAGE - 190, 3, bias_field=True, random_state=0)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_a_second_image_is_labelled_by_the_first_ones_centres(dtype):
+    first = segment(IMAGE.astype(dtype), 3, random_state=0)
+    again = segment(IMAGE.astype(dtype), centers=first.centers)
+    assert again.m == first.m
+    assert_close(again.memberships, first.memberships, 1e-5)
+
+    image, y = phantom((50, 40), 20, seed=1)
+    lacking = segment(image.astype(dtype), 3, mask=y > 0, centers=first.centers[::-1])
+    assert_array_equal(lacking.centers, first.centers[::-1], strict=True)
+    assert (lacking.labels == 2 - y)[y > 0].mean() > 0.95
+    lit = image * np.linspace(0.8, 1.35, 40)
+    assert right(segment(lit, centers=first.centers, bias_field=True), y) > 0.93
+    with pytest.raises(ValueError, match=r"centers must be of shape \(4, 1\), got shape \(3, 1\)"):
+        segment(image, 4, centers=first.centers)

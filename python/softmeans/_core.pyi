@@ -52,7 +52,7 @@ def segment(
     threads: int,
     progress: _Progress,
 ) -> tuple[
-    NDArray[np.int32], NDArray[Any], NDArray[Any], NDArray[Any] | None, float, list[str]
+    NDArray[np.int32], NDArray[Any], NDArray[Any], NDArray[Any] | None, float, float, list[str]
 ]: ...
 def gap_curve(
     per_cluster: bool,

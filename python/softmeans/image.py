@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._rows.inputs import read_doubles
 from ._rows.pixels import read_image, read_mask
 from ._rows.table import Rows
 from ._runtime import RandomState, progress_bar, seed_of
@@ -35,6 +36,8 @@ class Segmentation:
         The gain: 1 on average inside, and 1 outside. Divide the image by it to even out the light.
     smoothing : float
         The smoothing that was used.
+    m : float
+        The fuzzifier that was used.
     """
 
     labels: NDArray[np.int32]
@@ -42,6 +45,7 @@ class Segmentation:
     centers: NDArray[Any]
     bias_field: NDArray[np.float64] | None
     smoothing: float
+    m: float = 2.0
 
     def __repr__(self) -> str:
         shape = " x ".join(map(str, self.labels.shape))
@@ -52,8 +56,9 @@ class Segmentation:
 
 def segment(
     image: ArrayLike,
-    n_clusters: int,
+    n_clusters: int | None = None,
     *,
+    centers: ArrayLike | None = None,
     mask: ArrayLike | None = None,
     channel_axis: int | None = None,
     smoothing: float | Literal["auto"] = "auto",
@@ -72,13 +77,18 @@ def segment(
     image : 2-D or 3-D array of numbers, with one more axis if it has channels
         A pixel that is NaN or masked, in any channel, is outside.
     n_clusters : int
+        It may be left out if ``centers`` are given.
+    centers : array of shape (n_clusters, n_channels), optional
+        Those of an earlier result. The image is labelled by them, in their order, and they do not
+        move. A gain then also takes up any change of the overall brightness.
     mask : array in the image's shape without its channels, optional
         True, or not 0, for the pixels to segment. If both are xarrays, it goes by their names.
     channel_axis : int, optional
         The axis that holds the channels, such as -1 for an RGB picture.
     smoothing : float from 0 up or "auto", default="auto"
         How much a pixel's 8 or 26 neighbours count together, if the pixel itself counts 1. "auto"
-        follows the noise that it finds in the image. 0 gives the result of FuzzyCMeans.
+        follows the noise that it finds in the image. Nothing is blended across an edge that
+        noise cannot explain, and hot pixels are replaced. 0 gives the result of FuzzyCMeans.
     bias_field : bool, default=False
         Whether to estimate a smooth gain that the image has been multiplied by, as by uneven
         lighting or a scanner's coil. The value 0 must mean black.
@@ -100,8 +110,10 @@ def segment(
     inside = None if mask is None else read_mask(mask, table).ravel()
     hidden = None if table.mask is None else table.mask.reshape(flat)
     pixels = Rows(table.values.reshape(flat), mask=hidden)
+    given = None if centers is None else read_doubles(centers, "centers")
     parameters = {
-        "n_clusters": n_clusters,
+        "n_clusters": len(given) if n_clusters is None and given is not None else n_clusters,
+        "centers": given,
         "smoothing": smoothing,
         "bias_field": bias_field,
         "m": m,
@@ -110,7 +122,7 @@ def segment(
         "seed": seed_of(random_state),
     }
     with progress_bar("segment", verbose) as progress:
-        labels, memberships, centers, gains, used, doubts = _core.segment(
+        labels, memberships, found, gains, used, fuzzifier, doubts = _core.segment(
             parameters, pixels, shape, inside, thread_count(n_threads), progress
         )
     for message in doubts:
@@ -118,7 +130,8 @@ def segment(
     return Segmentation(
         labels.reshape(shape),
         memberships.reshape(*shape, -1),
-        centers.astype(memberships.dtype),
+        found.astype(memberships.dtype),
         None if gains is None else gains.reshape(shape),
         used,
+        fuzzifier,
     )

@@ -3,11 +3,11 @@
 use crate::arrays::{self, Rows};
 use crate::guest;
 use crate::parameters::Parameters;
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::image::{Image, Segmenter};
 
-/// Returns the labels, memberships, centres, bias field, smoothing and warnings, with a row for each pixel.
+/// Returns the labels, memberships, centres, bias field, smoothing, m and warnings, with a row for each pixel.
 #[pyfunction]
 pub fn segment<'py>(
     parameters: &Bound<'py, PyAny>,
@@ -18,8 +18,10 @@ pub fn segment<'py>(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, p) = (parameters.py(), Parameters(parameters));
+    let centers: Option<PyReadonlyArray2<f64>> = parameters.get_item("centers")?.extract()?;
     let segmenter = Segmenter::new(p.count("n_clusters")?)
         .smoothing(p.automatic("smoothing")?)
+        .centers(centers.map(|centers| centers.as_array().to_owned()))
         .bias_field(p.flag("bias_field")?)
         .m(p.automatic("m")?)
         .max_iter(p.count("max_iter")?)
@@ -37,6 +39,7 @@ pub fn segment<'py>(
         found.centers.into_pyarray(py),
         found.bias_field.map(|gains| gains.into_pyarray(py)),
         found.smoothing,
+        found.m,
         Vec::from_iter(found.warnings.iter().map(ToString::to_string)),
     );
     Ok(parts.into_pyobject(py)?.into_any())

@@ -18,7 +18,7 @@ use crate::rows::tiling::Tiling;
 use crate::sweep::assigner::Assigner;
 use crate::sweep::pass::Swept;
 use crate::sweep::rule::Rule;
-use crate::{Estimator, FuzzyCMeans, Monitor, Result, Samples};
+use crate::{Estimator, FuzzyCMeans, Model, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 const DEGREE: usize = 3;
@@ -26,11 +26,12 @@ const SAMPLE: usize = 12_000;
 /// No gain is further from 1 than this factor. A polynomial is free where the image is black.
 const REACH: f64 = 10.0;
 
-/// The gain at each pixel inside, with a mean of 1, and whether its fit converged.
+/// The gain at each pixel inside, and whether its fit converged. Its mean is 1, unless the centres are
+/// `given`, with their m.
 pub(super) fn estimate<T: Real>(
     region: &Region,
     rows: ArrayView2<T>,
-    method: &FuzzyCMeans,
+    (method, given): (&FuzzyCMeans, Option<&Model>),
     monitor: &dyn Monitor,
 ) -> Result<(Array1<f64>, bool)> {
     let (terms, shared) = (Terms::over(region), method.parts().1);
@@ -49,8 +50,10 @@ pub(super) fn estimate<T: Real>(
     let source = Samples::new(sample.view());
     let geometry = Geometry::of(&source, Reading::default(), monitor)?;
     let data = Dataset { source: &source, geometry: &geometry, monitor };
-    let plain = method.fit_source(&source, monitor)?;
-    let (m, centers) = (plain.details.m.unwrap_or(2.0), plain.centers());
+    let plain =
+        given.map_or_else(|| method.fit_source(&source, monitor), |model| Ok(model.clone()))?;
+    let m = plain.details.m.unwrap_or(2.0);
+    let centers = plain.centers() * if given.is_some() { region.scale } else { 1.0 };
     let (gains, pulls) =
         (Array1::ones(chosen.len()), Array2::zeros((chosen.len(), centers.nrows())));
     let first = State {
@@ -59,6 +62,7 @@ pub(super) fn estimate<T: Real>(
         basis: basis.view(),
         m,
         centers,
+        moves_centers: given.is_none(),
         coefficients: Array1::zeros(0),
         gains,
         pulls,
@@ -82,7 +86,7 @@ pub(super) fn estimate<T: Real>(
     let (trace, coefficients) =
         if direct.0.objective() < 0.999 * gradual.0.objective() { direct } else { gradual };
     let mut gains = terms.evaluate(region, &coefficients);
-    gains /= gains.mean().unwrap_or(1.0);
+    gains /= gains.mean().filter(|_| given.is_none()).unwrap_or(1.0);
     Ok((gains, trace.converged))
 }
 
@@ -165,6 +169,7 @@ struct State<'a> {
     basis: ArrayView2<'a, f64>,
     m: f64,
     centers: Array2<f64>,
+    moves_centers: bool,
     coefficients: Array1<f64>,
     gains: Array1<f64>,
     /// g^2 u^m, n x c.
@@ -208,7 +213,9 @@ impl Iteration for State<'_> {
     }
 
     fn update(&mut self) -> Result<f64> {
-        self.centers += &(self.sums.steps() / self.data.frame().scale);
+        if self.moves_centers {
+            self.centers += &(self.sums.steps() / self.data.frame().scale);
+        }
         let (products, squares) = self.projections();
         let (sizes, axes) = eigen((&self.basis * &squares).dot(&self.basis.t()).view())?;
         // A slight ridge keeps the gain near 1 wherever the image says nothing about it.

@@ -1,16 +1,18 @@
 //! The steps of a segmentation.
 
+use super::neighbours::Blend;
 use super::pixels::{Image, Region};
 use super::{gain, neighbours, noise};
 use crate::error::non_negative;
 use crate::kernels::Real;
-use crate::models::context::{Method, Shared};
+use crate::models::context::{Context, Method, Shared};
 use crate::models::estimator::sealed::Sealed;
+use crate::models::fuzzy::fuzzifier;
 use crate::{
-    Element, Error, Estimator, FuzzyCMeans, Matrix, Monitor, NO_LABEL, Output, Result, Samples,
-    Warning, memory,
+    Element, Error, Estimator, FuzzyCMeans, Init, Matrix, Model, Monitor, NO_LABEL, Output, Result,
+    Samples, Warning, memory,
 };
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, Axis, s};
 
 /// Fuzzy c-means for the pixels of an image. The [module](super) has an example.
 #[derive(Clone, Debug)]
@@ -22,6 +24,7 @@ pub struct Segmenter {
     max_iter: usize,
     tol: f64,
     seed: u64,
+    centers: Option<Array2<f64>>,
 }
 
 /// What a [`Segmenter`] found. Pixels are in the image's order, and clusters in rising order of
@@ -39,6 +42,8 @@ pub struct Segmentation {
     pub bias_field: Option<Array1<f64>>,
     /// The smoothing that was used.
     pub smoothing: f64,
+    /// The fuzzifier that was used.
+    pub m: f64,
     /// Reasons to doubt the result. Read them.
     pub warnings: Vec<Warning>,
 }
@@ -47,13 +52,22 @@ impl Segmenter {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
         let Shared { max_iter, tol, seed, .. } = Shared::new(n_clusters);
-        Self { n_clusters, smoothing: None, bias_field: false, m: None, max_iter, tol, seed }
+        Self {
+            n_clusters,
+            smoothing: None,
+            bias_field: false,
+            m: None,
+            max_iter,
+            tol,
+            seed,
+            centers: None,
+        }
     }
 
     setters! {
         /// Each pixel is blended with the mean of its 8 or 26 neighbours that are inside, which counts
-        /// this many times as much as itself. The default, `None`, follows the image's noise. With 0 the result
-        /// is that of [`FuzzyCMeans`].
+        /// this many times as much as itself. The default, `None`, follows the image's noise. Nothing is blended across
+        /// an edge that noise cannot explain, and hot pixels are replaced. With 0 the result is that of [`FuzzyCMeans`].
         smoothing: impl Into<Option<f64>>,
         /// Whether the image is taken to be multiplied by a smooth gain. The default is not.
         bias_field: bool,
@@ -65,6 +79,9 @@ impl Segmenter {
         tol: f64,
         /// As [`Estimator::seed`].
         seed: u64,
+        /// Labels the image by these centres, such as those of an earlier one, in their order. They do
+        /// not move, so a gain also takes up any change of the overall brightness.
+        centers: impl Into<Option<Array2<f64>>>,
     }
 
     /// Segments an image, with the same bits for any number of threads.
@@ -85,29 +102,60 @@ impl Segmenter {
         memory::reserve(n as f64 * each, "the segmentation", "pass float32, or a smaller image")?;
 
         let region = Region::of(image, monitor)?;
-        if c > region.len() {
+        if c > region.len() && self.centers.is_none() {
             return Err(Error::parameter(
                 "n_clusters",
                 c,
                 format!("at most the {} pixels inside", region.len()),
             ));
         }
-        let smoothing =
-            self.smoothing.map_or_else(|| noise::automatic_smoothing(&region, monitor), Ok)?;
-        in_precision!(single, segment(&region, &method, (smoothing, self.bias_field), monitor))
+        if let Some(given) = self.centers.as_ref().filter(|given| given.dim() != (c, channels)) {
+            let (found, expected) = (given.dim(), format!("of shape ({c}, {channels})"));
+            return Err(Error::parameter("centers", format!("shape {found:?}"), expected));
+        }
+        in_precision!(single, segment(self, &region, &method, monitor))
+    }
+
+    /// The model with the given centres, for these pixels.
+    fn given(&self, centers: &Array2<f64>, rows: Samples, monitor: &dyn Monitor) -> Result<Model> {
+        let (method, count) =
+            (FuzzyCMeans::new(self.n_clusters), rows.dim().0.min(self.n_clusters));
+        let init = Init::Centers(centers.slice(s![..count, ..]).to_owned());
+        let tuned =
+            |context: &Context| Ok(fuzzifier::tuned(context, &mut context.first_random())?.0);
+        let m = match self.m {
+            Some(m) => m,
+            None => Shared { init, ..Shared::new(count) }
+                .with_context(&rows, monitor, &method, tuned)?,
+        };
+        match rows.is_single() {
+            true => method.m(m).with_centers(Samples::new(centers.mapv(|x| x as f32).view())),
+            false => method.m(m).with_centers(Samples::new(centers.view())),
+        }
     }
 }
 
 fn segment<T: Real + Element>(
+    asked: &Segmenter,
     region: &Region,
     method: &FuzzyCMeans,
-    (smoothing, bias_field): (f64, bool),
     monitor: &dyn Monitor,
 ) -> Result<Segmentation> {
-    let Shared { n_clusters: c, max_iter, tol, .. } = *method.parts().1;
-    let mut values = neighbours::rows::<T>(region, smoothing / (1.0 + smoothing), monitor)?;
-    let gain =
-        bias_field.then(|| gain::estimate(region, values.view(), method, monitor)).transpose()?;
+    let Segmenter { n_clusters: c, max_iter, tol, .. } = *asked;
+    let mends = asked.smoothing != Some(0.0);
+    let noise = if mends { noise::measure(region, monitor)? } else { Default::default() };
+    let smoothing = asked.smoothing.unwrap_or(noise.smoothing);
+    // A smoothing that is asked for where no noise shows is meant for the edges.
+    let reach = if noise.reach > 0.0 || smoothing == 0.0 { noise.reach } else { f64::INFINITY };
+    let blend = Blend { share: smoothing / (1.0 + smoothing), reach, mends };
+    let mut values = neighbours::rows::<T>(region, blend, monitor)?;
+    let given = asked
+        .centers
+        .as_ref()
+        .map(|centers| asked.given(centers, Samples::new(values.view()), monitor));
+    let given = given.transpose()?;
+    let estimate = || gain::estimate(region, values.view(), (method, given.as_ref()), monitor);
+    let gain = asked.bias_field.then(estimate).transpose()?;
     if let Some((gains, _)) = &gain {
         values
             .zip_mut_with(&gains.view().insert_axis(Axis(1)), |x, gain| *x = T::of(x.get() / gain));
@@ -115,15 +163,33 @@ fn segment<T: Real + Element>(
     let weights = gain.as_ref().map(|(gains, _)| gains.pow2());
     let rows = Samples::new(values.view());
     let rows = weights.as_ref().map_or(rows, |weights| rows.with_weights(weights));
-    let mut model = method.fit_source(&rows, monitor)?;
+    let mut model = given.map_or_else(|| method.fit_source(&rows, monitor), Ok)?;
+    for warning in &mut model.warnings {
+        if let Warning::TinyClusters { rows, .. } = warning {
+            // They count the pixels inside, and the caller counts them all.
+            let inside = (0..region.inside.len()).filter(|&pixel| region.inside[pixel]);
+            *rows = inside
+                .enumerate()
+                .filter(|each| rows.contains(&each.0))
+                .map(|each| each.1)
+                .collect();
+        }
+    }
+    let centers = model.centers();
+    let largest = centers.fold(0.0_f64, |most, x| most.max(x.abs()));
+    if asked.bias_field && centers.iter().any(|&x| x < -0.05 * largest) {
+        model.warnings.push(Warning::NegativeValues);
+    }
     if tol > 0.0 && model.converged && gain.as_ref().is_some_and(|&(_, converged)| !converged) {
         model.warnings.push(Warning::NotConverged { max_iter });
     }
 
-    let (brightness, mut order) = (model.centers().sum_axis(Axis(1)), Vec::from_iter(0..c));
-    order.sort_by(|&a, &b| brightness[a].total_cmp(&brightness[b]));
+    let (brightness, mut order) = (centers.sum_axis(Axis(1)), Vec::from_iter(0..c));
+    if asked.centers.is_none() {
+        order.sort_by(|&a, &b| brightness[a].total_cmp(&brightness[b]));
+    }
     let model = model.reorder(&order)?;
-    let found = model.assign_fitted(rows, Output::Memberships, monitor)?;
+    let found = model.assign(rows, Output::Memberships, monitor)?;
     drop((values, weights));
     let memberships = match found.matrix {
         Matrix::F32(matrix) => Matrix::F32(spread_rows(region, matrix)),
@@ -136,6 +202,7 @@ fn segment<T: Real + Element>(
         bias_field: gain
             .map(|(gains, _)| region.spread(gains.into_raw_vec_and_offset().0, 1, 1.0).into()),
         smoothing,
+        m: model.details.m.unwrap_or(2.0),
         warnings: model.warnings,
     })
 }

@@ -1,10 +1,11 @@
 from ..common import run_parts
 from ..public import arguments
-from . import admm, defaults, ellipsoids, images, kinds, pfscm, refcmfs, sapcm, sskm, unseen
+from . import admm, defaults, doubts, ellipsoids, images, kinds, pfscm, refcmfs, sapcm, sskm, unseen
 
 public, given = arguments()
 parts = {
     "defaults": lambda: defaults.run(public),
+    "warnings": lambda: doubts.run(public),
     "unseen": lambda: unseen.run(public),
     "ellipsoids": lambda: ellipsoids.run(public),
     "images": lambda: images.run(public),

@@ -66,7 +66,7 @@ def segment(
     random_state: RandomState = None,
     m: float | Literal["auto"] = "auto",
     max_iter: int = 300,
-    tol: float = 1e-4,
+    tol: float | Literal["auto"] = "auto",
     n_threads: int | None = None,
     verbose: bool = False,
 ) -> Segmentation:

@@ -57,7 +57,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     init: str | ArrayLike = "auto"
     n_init: int = 1
     max_iter: int = 300
-    tol: float = 1e-4
+    tol: float | Literal["auto"] = "auto"
     random_state: RandomState = None
     n_threads: int | None = None
     verbose: bool = False

@@ -9,9 +9,10 @@ n_init : int, default=1
     How many starts to try; the lowest objective is kept.
 max_iter : int, default=300
     The most iterations from one start.
-tol : float, default=1e-4
+tol : float or "auto", default="auto"
     The fit ends when no centre moves by more than this share of the data's spread.
-    With 0 it runs exactly ``max_iter`` iterations.
+    With 0 it runs exactly ``max_iter`` iterations. "auto" is 1e-4, and on large data also ends
+    once the centres move by less than another sample of the data would move them.
 random_state : int, NumPy generator or None, default=None
     The same integer gives the same bits, for any number of threads.
 n_threads : int or None, default=None

@@ -75,8 +75,9 @@ class GustafsonKessel(ProbabilisticClusterer):
         The share of each covariance that is replaced by a sphere of the same trace. It steadies
         clusters that have few rows for their features.
     max_iter : int, default=1000
-    tol : float, default=1e-5
-        Applies to the relative change of the covariances too.
+    tol : float or "auto", default="auto"
+        Applies to the relative change of the covariances too. "auto" is 1e-5, or an earlier end on
+        large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing
         As for FuzzyCMeans.
 
@@ -98,7 +99,6 @@ class GustafsonKessel(ProbabilisticClusterer):
     covariance_type: Literal["full", "diag"] = "full"
     shrinkage: float = 0.0
     max_iter: int = 1000
-    tol: float = 1e-5
 
     covariances_: NDArray[np.float64] = field(init=False)
     m_: float = field(init=False)
@@ -133,8 +133,9 @@ class GathGeva(ProbabilisticClusterer):
     init : {"auto", "k-means++", "random", "max-min"} or array of centres, default="auto"
         "auto" fits six Gaussian mixtures to a sample, and starts from the likeliest. The other
         words fit one. Given centres start with the rows that are nearest to each.
-    tol : float, default=1e-4
-        The fit ends when the objective changes by at most this much for each row.
+    tol : float or "auto", default="auto"
+        The fit ends when the objective changes by at most this much for each row. "auto" is 1e-4,
+        or an earlier end on large data.
     n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing
         As for FuzzyCMeans.
 
@@ -185,7 +186,8 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         once, next to its Euclidean start. It returns ADMM's own memberships, which until
         convergence differ from those that ``predict_memberships`` gives.
     max_iter : int, default=1000
-    tol : float, default=1e-3
+    tol : float or "auto", default="auto"
+        "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing
         As for FuzzyCMeans.
 
@@ -205,7 +207,6 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     metric: Literal["mahalanobis", "euclidean"] = "mahalanobis"
     penalty: float | Literal["auto", "paper"] = "auto"
     max_iter: int = 1000
-    tol: float = 1e-3
 
     covariances_: NDArray[np.float64] = field(init=False)
     penalty_: float = field(init=False)

@@ -25,8 +25,8 @@ pub fn segment<'py>(
         .bias_field(p.flag("bias_field")?)
         .m(p.automatic("m")?)
         .max_iter(p.count("max_iter")?)
-        .tol(p.real("tol")?)
         .seed(parameters.get_item("seed")?.extract()?);
+    let segmenter = p.automatic("tol")?.into_iter().fold(segmenter, Segmenter::tol);
     let (pixels, mask) =
         (pixels.samples()?, mask.as_ref().map(|mask| mask.as_slice()).transpose()?);
     let found = guest::run(py, threads, progress, |host| {

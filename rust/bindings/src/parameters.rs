@@ -91,7 +91,8 @@ impl Parameters<'_, '_> {
                 let centers = value.extract::<PyReadonlyArray2<f64>>().ok();
                 word(value, &starts).or_else(|| Some(Init::Centers(centers?.as_array().to_owned())))
             })?;
-        let method = method.init(init).n_init(self.count("n_init")?).tol(self.real("tol")?);
+        let method = method.init(init).n_init(self.count("n_init")?);
+        let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
         let seed = self.0.get_item("seed")?.extract()?;
         Ok(method.max_iter(self.count("max_iter")?).seed(seed).missing(self.missing()?))
     }

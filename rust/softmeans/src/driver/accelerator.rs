@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 
 const MEMORY: usize = 8;
 /// Fewer steps are remembered where they would come to more values than this.
-const MOST_VALUES: usize = 640 << 10;
+const MOST_VALUES: usize = 160 << 10;
 
 /// A move of the centres, the change of the gradient over it, and their dot product.
 struct Secant {

@@ -1,13 +1,19 @@
 //! The iteration that most methods are: a sweep gathers sums, and an update reads them.
 
 use super::dataset::Dataset;
-use super::iterate::{Iteration, Limits, Trace, iterate};
+use super::iterate::{Iteration, Limits, Trace, coarse_to_fine, iterate};
 use crate::Result;
 use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
+use crate::sweep::source::Source;
+use crate::sweep::statistics::Census;
 use crate::sweep::task::Gathered;
 use ndarray::{Array1, Array2};
+
+/// The fewest rows of a sample that give a cluster its shape.
+const FEW: f64 = 10.0;
 
 /// What a model's update reports.
 pub(crate) struct Step {
@@ -41,8 +47,24 @@ impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
         Self { data, partition, mass: None, swept: Swept::default() }
     }
 
+    /// The rows to settle on first. A cluster with only a few of them would learn a wrong shape there.
+    fn sample(&self) -> Result<Option<&'a dyn Source>> {
+        let has_shapes = !matches!(self.partition.metric, Metric::Euclidean);
+        let Some(sample) = self.data.sample.filter(|_| has_shapes) else {
+            return Ok(self.data.sample);
+        };
+        let members = self.data.over(sample).sweep::<Census>(&self.partition)?.sums.members;
+        let one_row = members.sum() / sample.dim().0 as f64;
+        Ok(members.iter().all(|&weight| weight >= FEW * one_row).then_some(sample))
+    }
+
     pub fn run(&mut self, limits: Limits, update: &mut Update<S>) -> Result<Trace> {
-        iterate(self.data, &mut Running { state: self, update, penalty: 0.0 }, limits)
+        let data = Dataset { sample: self.sample()?, ..self.data };
+        let mut running = Running { data, state: self, update, penalty: 0.0 };
+        coarse_to_fine(running.data, (limits, running.state.partition.len()), |data, limits| {
+            running.data = data;
+            iterate(data, &mut running, limits)
+        })
     }
 }
 
@@ -60,6 +82,7 @@ impl Alternation<'_, Means> {
 }
 
 struct Running<'r, 'a, 'u, S> {
+    data: Dataset<'a>,
     state: &'r mut Alternation<'a, S>,
     update: &'r mut Update<'u, S>,
     penalty: f64,
@@ -68,7 +91,7 @@ struct Running<'r, 'a, 'u, S> {
 impl<S: Gathered<Settings = ()>> Iteration for Running<'_, '_, '_, S> {
     fn evaluate(&mut self) -> Result<f64> {
         let state = &mut *self.state;
-        state.swept = state.data.sweep(&state.partition)?;
+        state.swept = self.data.sweep(&state.partition)?;
         Ok(state.swept.objective + self.penalty)
     }
 
@@ -76,6 +99,10 @@ impl<S: Gathered<Settings = ()>> Iteration for Running<'_, '_, '_, S> {
         let step = (self.update)(&mut self.state.partition, &self.state.swept)?;
         self.penalty = step.penalty;
         Ok(step.change)
+    }
+
+    fn centers(&self) -> Option<&Array2<f64>> {
+        Some(&self.state.partition.centers)
     }
 
     fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {

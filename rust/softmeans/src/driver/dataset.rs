@@ -7,7 +7,7 @@ use crate::sweep::partition::Partition;
 use crate::sweep::pass::{Sweep, Swept};
 use crate::sweep::source::{self, Source};
 use crate::sweep::task::Gathered;
-use crate::{Monitor, Result};
+use crate::{Monitor, Result, Samples};
 use ndarray::{Array2, ArrayView2};
 
 /// The rows to fit, wherever they are, with their geometry and whoever watches the fit.
@@ -16,9 +16,26 @@ pub(crate) struct Dataset<'a> {
     pub source: &'a dyn Source,
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
+    /// Some of the rows, weighted to stand for all, if a fit should settle on those first.
+    pub sample: Option<&'a dyn Source>,
 }
 
+/// From this much work on, a sweep takes long enough to be worth saving.
+const COSTLY: f64 = 2e7;
+
 impl<'a> Dataset<'a> {
+    pub fn new(source: &'a dyn Source, geometry: &'a Geometry, monitor: &'a dyn Monitor) -> Self {
+        Self { source, geometry, monitor, sample: None }
+    }
+
+    /// About how many operations a sweep with `c` clusters takes, as a multiple of what is costly.
+    pub fn cost(&self, c: usize) -> f64 {
+        let ((n, d), rows) = (self.source.dim(), self.source.in_memory());
+        // A sparse row's values are scattered, and centres are not worked on in vectors.
+        let row_size = rows.filter(Samples::is_sparse).map_or(d, |rows| 12 * rows.row_size());
+        (n as f64 * (row_size + 8) as f64 + 200.0 * d as f64) * c as f64 / COSTLY
+    }
+
     pub fn frame(&self) -> &'a Frame {
         &self.geometry.frame
     }
@@ -28,7 +45,7 @@ impl<'a> Dataset<'a> {
     where
         'a: 'b,
     {
-        Dataset { source, ..*self }
+        Dataset { source, sample: None, ..*self }
     }
 
     /// One pass over all the rows.

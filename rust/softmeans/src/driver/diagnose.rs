@@ -2,10 +2,12 @@
 
 use super::dataset::Dataset;
 use super::subset::Subset;
+use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::Roll;
 use crate::sweep::statistics::Census;
 use crate::{Result, Warning};
+use ndarray::{Array1, Array2};
 
 /// Two centres count as one when they are closer than this share of their clusters' radius.
 const MERGED: f64 = 0.03;
@@ -48,17 +50,37 @@ pub(crate) fn diagnose(
     Ok(found)
 }
 
+/// Each centre's squared distance to the nearest other.
+pub(crate) fn nearest_gaps(centers: &Array2<f64>) -> Array1<f64> {
+    let gaps = squared_gaps(centers);
+    let others = |j: usize| (0..gaps.nrows()).filter(move |&k| k != j);
+    Array1::from_shape_fn(gaps.nrows(), |j| {
+        others(j).map(|k| gaps[[j, k]]).fold(f64::INFINITY, f64::min)
+    })
+}
+
+/// The squared distances between all centres, to within rounding of their squared lengths.
+pub(crate) fn squared_gaps(centers: &Array2<f64>) -> Array2<f64> {
+    let products = centers.dot(&centers.t());
+    let gap = |(j, k): (usize, usize)| {
+        (products[[j, j]] + products[[k, k]] - 2.0 * products[[j, k]]).max(0.0)
+    };
+    Array2::from_shape_fn(products.dim(), gap)
+}
+
 /// The number of clusters that are not a copy of an earlier one.
 fn count_places(partition: &Partition, census: &Census) -> usize {
     let radii = Vec::from_iter((0..partition.len()).map(|j| census.squared_radius(j)));
-    let mut gap = partition.centers.row(0).to_owned();
-    let mut same = |j: usize, k: usize| {
-        gap.assign(&partition.centers.row(j));
-        gap -= &partition.centers.row(k);
+    // One product rules out nearly all pairs.
+    let gaps =
+        matches!(partition.metric, Metric::Euclidean).then(|| squared_gaps(&partition.centers));
+    let same = |j: usize, k: usize| {
         // A cluster's twin may have taken all of its rows.
         let has_both = census.members[j] * census.members[k] > 0.0;
         let radius = if has_both { radii[j].min(radii[k]) } else { radii[j].max(radii[k]) };
-        partition.metric.squared_length(j, gap.view()) <= MERGED * MERGED * radius
+        let gap = || &partition.centers.row(j) - &partition.centers.row(k);
+        gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= radius + 1e-12)
+            && partition.metric.squared_length(j, gap().view()) <= MERGED * MERGED * radius
             && partition.metric.is_shared(j, k)
     };
     (0..partition.len()).filter(|&j| !(0..j).any(|k| same(j, k))).count()

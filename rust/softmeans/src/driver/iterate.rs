@@ -2,6 +2,7 @@
 
 use super::accelerator::Accelerator;
 use super::dataset::Dataset;
+use super::grain::Grain;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
 
@@ -12,6 +13,11 @@ pub(crate) trait Iteration {
 
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
+
+    /// The centres, for a fit that may [end early](Limits::rows).
+    fn centers(&self) -> Option<&Array2<f64>> {
+        None
+    }
 
     /// The centres to extrapolate and the mass on each, if acceleration is wanted.
     fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {
@@ -26,11 +32,35 @@ pub(crate) struct Limits {
     pub tol: f64,
     /// The stage to report progress under, if any.
     pub stage: Option<&'static str>,
+    /// The number of rows, if the fit may also end at their [`Grain`].
+    pub rows: Option<usize>,
 }
 
 impl Limits {
     /// For a preliminary fit, which is neither reported nor worth finishing exactly.
-    pub const ROUGH: Self = Self { max_iter: 50, tol: 1e-3, stage: None };
+    pub const ROUGH: Self = Self::quiet(50, 1e-3);
+
+    pub const fn quiet(max_iter: usize, tol: f64) -> Self {
+        Self { max_iter, tol, stage: None, rows: None }
+    }
+
+    /// The same for a fit that only leads up to another: where sweeps are costly, it ends early.
+    pub fn leading_up(self, data: Dataset, c: usize) -> Self {
+        Self { rows: (data.cost(c) >= 0.5).then_some(data.source.dim().0), ..self }
+    }
+}
+
+/// Runs a fit on the data's sample, if they have one, and then on all rows. The trace is of the second.
+pub(crate) fn coarse_to_fine<'a>(
+    data: Dataset<'a>,
+    (limits, c): (Limits, usize),
+    mut run: impl FnMut(Dataset<'a>, Limits) -> Result<Trace>,
+) -> Result<Trace> {
+    if let Some(sample) = data.sample.map(|sample| data.over(sample)) {
+        let stage = limits.stage.and(Some("settling"));
+        run(sample, Limits { stage, ..limits.leading_up(sample, c) })?;
+    }
+    run(data, limits)
 }
 
 /// The record of a run.
@@ -55,6 +85,7 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
     let mut trace = Trace::default();
     let mut accelerator = Accelerator::new();
     let mut objective = state.evaluate()?;
+    let mut grain = limits.rows.map(|rows| Grain::new(data, rows));
     let mut retreat: Option<Array2<f64>> = None;
     for step in 1..=limits.max_iter {
         let mut plain = None;
@@ -62,7 +93,12 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
             *point = fallback;
         } else {
             let before = state.accelerated().map(|(point, _)| point.clone());
-            trace.converged = state.update()? <= limits.tol && limits.tol > 0.0;
+            let from = state.centers().filter(|_| grain.is_some()).cloned();
+            let change = state.update()?;
+            trace.converged = change <= limits.tol && limits.tol > 0.0;
+            if let (Some(grain), Some(from), Some(to)) = (&mut grain, &from, state.centers()) {
+                trace.converged = trace.converged || grain.covers(objective, [from, to], change)?;
+            }
             if let Some(((point, mass), before)) = state.accelerated().zip(before)
                 && !trace.converged
                 && step < limits.max_iter

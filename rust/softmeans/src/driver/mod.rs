@@ -7,6 +7,7 @@ pub(crate) mod capture;
 pub(crate) mod dataset;
 pub(crate) mod diagnose;
 pub(crate) mod geometry;
+mod grain;
 pub(crate) mod iterate;
 pub(crate) mod outliers;
 pub(crate) mod store;

@@ -63,7 +63,7 @@ impl<'a> SubsetStore<'a> {
         let row_size = sparse.map_or(data.geometry.varying.len(), |rows| 2 * rows.row_size());
         let values = if data.frame().single { 8 << 20 } else { 4 << 20 };
         let affordable = (values / row_size).max(20 * c).max(1000);
-        let size = (200 * c).max(8192).min(affordable);
+        let size = (n / 8).clamp(200 * c, 800 * c).max(8192).min(affordable);
         let rows =
             if n <= 2 * size { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
         let rate = rows.len() as f64 / n as f64;
@@ -103,6 +103,11 @@ impl<'a> SubsetStore<'a> {
 
     pub fn subset<'b>(&'b self, data: Dataset<'b>) -> Subset<'b> {
         Subset { rows: self.values.samples(&self.weights), whole: data, twins: &self.twins }
+    }
+
+    /// The weights with which the subset's sums are like those of all rows.
+    pub fn weights_for_all(&self) -> Array1<f64> {
+        self.weights.mapv(|weight| (weight / self.rate).min(f64::MAX))
     }
 
     /// The subset without its backgrounds.

@@ -237,22 +237,21 @@ fn answer<T: Real>(
         out,
         || [centers.len(), ranks, 1].map(|height| Plane::<T>::new(height, tiling.width)),
         || (),
-        |tile, [distances, smallest, labels], mut out, ()| {
-            tile.distances(&centers, distances);
-            match question {
-                Question::All => (0..out.ncols()).for_each(|j| copy(distances, j, &mut out, j)),
-                Question::Own(labels) => {
-                    let own = labels[tile.range.clone()].iter().enumerate();
-                    out.iter_mut()
-                        .zip(own)
-                        .for_each(|(out, (i, &j))| *out = distances.row(j)[i].get());
-                }
-                Question::Nearest(k) => {
-                    select::smallest(distances, k, smallest);
-                    select::argmin(distances, &tile.weights, labels);
-                    (0..k).for_each(|rank| copy(smallest, rank, &mut out, rank));
-                    copy(labels, 0, &mut out, k);
-                }
+        |tile, [distances, smallest, labels], mut out, ()| match question {
+            Question::All => {
+                tile.distances(&centers, distances);
+                (0..out.ncols()).for_each(|j| copy(distances, j, &mut out, j))
+            }
+            Question::Own(labels) => {
+                let out = out.column_mut(0).into_slice().expect("the columns are contiguous");
+                tile.own_distances((&centers, &labels[tile.range.clone()]), distances, out);
+            }
+            Question::Nearest(k) => {
+                tile.distances(&centers, distances);
+                select::smallest(distances, k, smallest);
+                select::argmin(distances, &tile.weights, labels);
+                (0..k).for_each(|rank| copy(smallest, rank, &mut out, rank));
+                copy(labels, 0, &mut out, k);
             }
         },
     )

@@ -49,7 +49,7 @@ pub(super) fn estimate<T: Real>(
 
     let source = Samples::new(sample.view());
     let geometry = Geometry::of(&source, Reading::default(), monitor)?;
-    let data = Dataset { source: &source, geometry: &geometry, monitor };
+    let data = Dataset::new(&source, &geometry, monitor);
     let plain =
         given.map_or_else(|| method.fit_source(&source, monitor), |model| Ok(model.clone()))?;
     let m = plain.details.m.unwrap_or(2.0);
@@ -75,8 +75,7 @@ pub(super) fn estimate<T: Real>(
                 terms.powers.partition_point(|powers| powers.iter().sum::<usize>() <= degree);
             state.basis = basis.slice(s![..count, ..]);
             let tol = if degree < DEGREE { 10.0 * shared.tol } else { shared.tol };
-            trace =
-                iterate(data, &mut state, Limits { max_iter: shared.max_iter, tol, stage: None })?;
+            trace = iterate(data, &mut state, Limits::quiet(shared.max_iter, tol))?;
         }
         Ok((trace, state.coefficients))
     };

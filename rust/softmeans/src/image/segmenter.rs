@@ -22,7 +22,7 @@ pub struct Segmenter {
     bias_field: bool,
     m: Option<f64>,
     max_iter: usize,
-    tol: f64,
+    tol: Option<f64>,
     seed: u64,
     centers: Option<Array2<f64>>,
 }
@@ -51,14 +51,14 @@ pub struct Segmentation {
 impl Segmenter {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        let Shared { max_iter, tol, seed, .. } = Shared::new(n_clusters);
+        let Shared { max_iter, seed, .. } = Shared::new(n_clusters);
         Self {
             n_clusters,
             smoothing: None,
             bias_field: false,
             m: None,
             max_iter,
-            tol,
+            tol: None,
             seed,
             centers: None,
         }
@@ -92,7 +92,9 @@ impl Segmenter {
     pub fn segment(&self, image: Image, monitor: &dyn Monitor) -> Result<Segmentation> {
         let Self { n_clusters: c, m, max_iter, tol, seed, .. } = *self;
         let ((n, channels), single) = (image.pixels.dim(), image.pixels.is_single());
-        let mut method = FuzzyCMeans::new(c).m(m).max_iter(max_iter).tol(tol).seed(seed);
+        let mut method = tol
+            .into_iter()
+            .fold(FuzzyCMeans::new(c).m(m).max_iter(max_iter).seed(seed), FuzzyCMeans::tol);
         method.shared().remedy = "lower n_clusters, or try an m that is nearer to 1";
         method.parts().1.check(usize::MAX)?;
         method.check()?;
@@ -180,7 +182,10 @@ fn segment<T: Real + Element>(
     if asked.bias_field && centers.iter().any(|&x| x < -0.05 * largest) {
         model.warnings.push(Warning::NegativeValues);
     }
-    if tol > 0.0 && model.converged && gain.as_ref().is_some_and(|&(_, converged)| !converged) {
+    if tol != Some(0.0)
+        && model.converged
+        && gain.as_ref().is_some_and(|&(_, converged)| !converged)
+    {
         model.warnings.push(Warning::NotConverged { max_iter });
     }
 

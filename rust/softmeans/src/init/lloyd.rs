@@ -17,7 +17,7 @@ use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use ndarray::{Array1, Array2};
 
-/// A step that lowers the error by less than this share is the last.
+/// A step that lowers the error by less than this share is the last; ten times that if steps are costly.
 const SETTLED: f64 = 3e-5;
 
 /// The centres after at most `max_iter` steps, and their error.
@@ -32,16 +32,17 @@ pub(crate) fn lloyd(
 }
 
 /// The same by Hartigan's rule where that matters. It gives up once the error is too far above
-/// `goal` for its rate of falling.
+/// `goal` for its rate of falling. It also returns the error and the steps that it took.
 pub(super) fn descend(
     subset: &Subset,
     centers: Array2<f64>,
     goal: f64,
-) -> Result<(Array2<f64>, f64)> {
+    max_iter: usize,
+) -> Result<(Array2<f64>, f64, usize)> {
     let sticks = 2 * centers.len() > subset.len() && centers.ncols() >= 16;
     let mut run = KMeans::new(subset, centers, goal, sticks);
-    let error = iterate(subset.data(), &mut run, Limits::ROUGH)?.objective();
-    Ok((run.partition.centers, error))
+    let trace = iterate(subset.data(), &mut run, Limits { max_iter, ..Limits::ROUGH })?;
+    Ok((run.partition.centers, trace.objective(), trace.history.len() + 1))
 }
 
 struct KMeans<'s> {
@@ -82,7 +83,9 @@ impl Iteration for KMeans<'_> {
             self.swept.objective,
         );
         let fall = std::mem::replace(&mut self.before, error) - error;
-        Ok(if fall <= SETTLED * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
+        let is_costly = self.subset.data().cost(self.partition.len()) >= 3.0;
+        let settled = SETTLED * if is_costly { 10.0 } else { 1.0 };
+        Ok(if fall <= settled * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
     }
 }
 

@@ -1,6 +1,8 @@
 //! The ways to start that a user can name.
 
 use super::sketch::{Settle, through_sketch};
+use super::span::through_span;
+use super::thin::through_thinned;
 use super::{seeding, swaps};
 use crate::driver::subset::Subset;
 use crate::random::Random;
@@ -38,7 +40,7 @@ impl Init {
         self.choose(subset, (c, None), random)
     }
 
-    /// The same, but the automatic ones are brought nearer to where they will end, if that is cheap.
+    /// The same, but the automatic ones are handed to `settle`, on the rows where they were found.
     pub(crate) fn settled(
         &self,
         subset: &Subset,
@@ -56,8 +58,12 @@ impl Init {
         random: &mut Random,
     ) -> Result<Array2<f64>> {
         match self {
-            Self::Auto => through_sketch(subset, (c, settle), random, |rows, random| {
-                swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
+            Self::Auto => through_thinned(subset, c, random, |subset, random| {
+                through_span(subset, |subset| {
+                    through_sketch(subset, (c, settle), random, |rows, random| {
+                        swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
+                    })
+                })
             }),
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
             Self::Random => seeding::random_rows(subset, c, random),

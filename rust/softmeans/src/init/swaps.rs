@@ -6,6 +6,7 @@
 
 use super::lloyd::descend;
 use crate::Result;
+use crate::driver::diagnose::squared_gaps;
 use crate::driver::subset::Subset;
 use crate::random::Random;
 use ndarray::{Array1, Array2, Axis, s};
@@ -17,6 +18,13 @@ const TRIALS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (3,
 const GAIN: f64 = 1e-3;
 /// The most rounds in which no swap was sure to pay.
 const MOST_GAMBLES: usize = 20;
+/// What the search may cost before it stops gambling and takes only a few steps after each swap.
+const BUDGET: f64 = 50.0;
+/// Those few steps, and how many more rounds there may be.
+const FEW_STEPS: usize = 4;
+const LAST_ROUNDS: usize = 12;
+/// A cluster hardly notices that one with less than this share of its mass has joined it.
+const SLIGHT: f64 = 0.1;
 
 /// The centre to drop, and the cluster to split.
 type Swap = (usize, usize);
@@ -25,7 +33,7 @@ type Swap = (usize, usize);
 struct Offers {
     /// What the error would rise by without its centre.
     losses: Vec<f64>,
-    /// The cluster that is cheapest to merge it with.
+    /// The cluster that is cheapest to merge it with, or itself if that would hardly notice.
     partners: Vec<usize>,
     /// What the error would fall by if it were two.
     gains: Vec<f64>,
@@ -39,10 +47,19 @@ pub(super) fn refine(
     random: &mut Random,
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
-    let (mut centers, mut error) = descend(subset, seeds, f64::INFINITY)?;
+    // In steps of k-means. The offers of a round cost about two.
+    let mut left = (BUDGET / subset.data().cost(c)) as usize;
+    let most = |left: usize| (left / 3).clamp(FEW_STEPS, 50);
+    let (mut centers, mut error, steps) = descend(subset, seeds, f64::INFINITY, 50)?;
+    let mut overdue = 0;
+    left = left.saturating_sub(steps);
     // One cluster's share of the error is the most that a swap can gain.
     let (wanted, mut gambles) = (1.0 - GAIN * (10.0 / c as f64).min(1.0), 0);
     'improved: for _ in 0..2 * (c - 1) {
+        (overdue, left) = (overdue + usize::from(left == 0), left.saturating_sub(2));
+        if overdue > LAST_ROUNDS {
+            break;
+        }
         let offers = Offers::of(subset, &centers, random)?;
         let (cheapest, best) = (ranked(&offers.losses, 1.0), ranked(&offers.gains, -1.0));
         let paying = offers.paying(&cheapest, &best);
@@ -54,7 +71,7 @@ pub(super) fn refine(
         for (swaps, risk) in
             batches.chain(TRIALS.into_iter().filter_map(single).map(|swaps| (swaps, 1)))
         {
-            if gambles + risk > MOST_GAMBLES {
+            if gambles + risk > MOST_GAMBLES || risk > left {
                 break;
             }
             let mut trial = centers.clone();
@@ -62,7 +79,8 @@ pub(super) fn refine(
                 trial.row_mut(drop).assign(&offers.halves.row(split));
                 trial.row_mut(split).assign(&offers.halves.row(c + split));
             }
-            let (trial, trial_error) = descend(subset, trial, wanted * error)?;
+            let (trial, trial_error, steps) = descend(subset, trial, wanted * error, most(left))?;
+            left = left.saturating_sub(steps);
             if trial_error < wanted * error {
                 (centers, error, gambles) = (trial, trial_error, gambles + risk);
                 continue 'improved;
@@ -92,18 +110,18 @@ impl Offers {
         let merging = |a: f64, b: f64, squared_gap: f64| {
             if a * b > 0.0 { a * b / (a + b) * squared_gap } else { 0.0 }
         };
-        let (norms, mut partners) =
-            (centers.map_axis(Axis(1), |v| v.dot(&v)), Vec::from_iter(0..c));
+        let (gaps, mut partners) = (squared_gaps(centers), Vec::from_iter(0..c));
         for j in 0..c {
             let mut least = f64::INFINITY;
             for k in (0..c).filter(|&k| k != j && mass[k] > 0.0) {
-                let gap = norms[j] + norms[k] - 2.0 * centers.row(j).dot(&centers.row(k));
-                let cost = merging(mass[j], mass[k], gap.max(0.0));
+                let cost = merging(mass[j], mass[k], gaps[[j, k]]);
                 if cost < least * (1.0 - 1e-6) {
                     (least, partners[j]) = (cost, k);
                 }
             }
             losses[j] = losses[j].min(least);
+            // In many dimensions, one wide cluster is the partner of all lone rows.
+            partners[j] = if mass[j] < SLIGHT * mass[partners[j]] { j } else { partners[j] };
         }
 
         // Two-means within every cluster at once, from a cut across the line to the drawn row. In

@@ -151,6 +151,15 @@ pub(crate) fn expanded<T: Real>(
     });
 }
 
+/// Each of the `rows` (B x d) to the centre that its label names.
+pub(crate) fn own<T: Real>(centers: &Plane<T>, rows: &Plane<T>, labels: &[usize], out: &mut [f64]) {
+    simd!(|s| {
+        for (i, (out, &j)) in out.iter_mut().zip(labels).enumerate() {
+            *out = squared_gap(s, (rows.read(s), i), (centers.read(s), j)).get();
+        }
+    });
+}
+
 /// The squared distance between a row of one plane and a row of another.
 #[inline(always)]
 fn squared_gap<T: Real, S: Isa>(

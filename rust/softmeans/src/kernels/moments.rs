@@ -1,11 +1,11 @@
 //! Moments of a tile's samples about the centres, weighted by the pulls (c x B).
 
-use super::Plane;
 use super::lanes::{add_row_sums, offsets, weighted};
 use super::math::ln;
 use super::product::add_gram;
 use super::real::{Real, lanes, splat};
-use super::select::{columns_where, list};
+use super::select::bits_above;
+use super::{PAD, Plane};
 use fearless_simd::prelude::*;
 
 /// Adds the sums of w (x - v) to `first` and of w (x - v)^2 to `second`, both c x d. If
@@ -68,9 +68,9 @@ pub(crate) fn add_covariances<T: Real>(
 }
 
 /// Adds the sums of w (x - v) to `first` (c x d), and with `SQUARES` those of w (x - v)^2 to
-/// `second`, visiting only the pairs whose pull is not zero. `rows` is the tile as B x d.
+/// `second`, visiting only the pairs whose pull is above its centre's floor. `rows` is the tile as B x d.
 pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
-    pulls: &Plane<T>,
+    (pulls, floor): (&Plane<T>, impl Fn(usize) -> f64),
     centers: &Plane<T>,
     rows: &Plane<T>,
     first: &mut [f64],
@@ -78,14 +78,22 @@ pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
 ) {
     assert_eq!(pulls.width(), rows.height());
     let (d, mut active) = (rows.width(), Vec::with_capacity(pulls.width()));
-    for j in 0..pulls.height() {
-        list(columns_where(pulls, j, 0.0, true), &mut active);
-        if active.is_empty() {
-            continue;
-        }
-        simd!(|s| {
-            let (pulls, centers, rows) = (pulls.row(j), centers.read(s), rows.read(s));
-            let (count, zero) = (lanes::<T, _>(s), splat::<T, _>(s, 0.0));
+    simd!(|s| {
+        let (all, centers, rows) = (pulls.read(s), centers.read(s), rows.read(s));
+        let (count, zero) = (lanes::<T, _>(s), splat::<T, _>(s, 0.0));
+        for j in 0..pulls.height() {
+            active.clear();
+            for first in (0..all.width).step_by(PAD) {
+                let mut bits = bits_above(s, all, (j, first), floor(j));
+                while bits != 0 {
+                    active.push(first + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
+                }
+            }
+            if active.is_empty() {
+                continue;
+            }
+            let pulls = pulls.row(j);
             // Four vectors of features at a time stay in registers while the samples go by.
             for p in (0..d).step_by(4 * count) {
                 let last = (d - 1) / count * count;
@@ -111,8 +119,21 @@ pub(crate) fn add_sparse<T: Real, const SQUARES: bool>(
                     }
                 }
             }
-        });
-    }
+        }
+    });
+}
+
+/// How many pairs [`add_sparse`] would visit.
+pub(crate) fn count_above<T: Real>(pulls: &Plane<T>, floor: impl Fn(usize) -> f64) -> usize {
+    simd!(|s| {
+        let (pulls, mut count) = (pulls.read(s), 0);
+        for j in 0..pulls.height {
+            for first in (0..pulls.width).step_by(PAD) {
+                count += bits_above(s, pulls, (j, first), floor(j)).count_ones() as usize;
+            }
+        }
+        count
+    })
 }
 
 /// Adds as many of `values` to `out` as it has room for.

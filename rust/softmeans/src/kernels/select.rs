@@ -1,5 +1,7 @@
 //! Choosing among the clusters, for each sample.
 
+use super::dispatch::Isa;
+use super::plane::Reader;
 use super::real::{Bounded, Real, lanes, splat};
 use super::{PAD, Plane, WIDEST};
 use fearless_simd::prelude::*;
@@ -100,18 +102,29 @@ pub(super) fn columns_where<T: Real>(
 ) -> Columns {
     let mut set = Columns::default();
     simd!(|s| {
-        let (plane, count, bound) = (plane.read(s), lanes::<T, _>(s), splat::<T, _>(s, bound));
+        let (plane, flip) = (plane.read(s), if above { 0 } else { (1 << PAD) - 1 });
         for first in (0..plane.width).step_by(PAD) {
-            let mut bits = if above { 0 } else { (1 << PAD) - 1 };
-            for i in (0..PAD).step_by(2 * count) {
-                let [a, b] = plane.get_two(j, first + i);
-                bits ^=
-                    (a.simd_gt(bound).to_bitmask() | b.simd_gt(bound).to_bitmask() << count) << i;
-            }
+            let bits = bits_above(s, plane, (j, first), bound) ^ flip;
             set[first / 64] |= bits << (first % 64);
         }
     });
     set
+}
+
+/// A bit for each of the [`PAD`] entries of row `j` from `first` on that is above `bound`.
+#[inline(always)]
+pub(super) fn bits_above<T: Real, S: Isa>(
+    s: S,
+    plane: Reader<T, S>,
+    (j, first): (usize, usize),
+    bound: f64,
+) -> u64 {
+    let (count, bound, mut bits) = (lanes::<T, S>(s), splat::<T, S>(s, bound), 0);
+    for i in (0..PAD).step_by(2 * count) {
+        let [a, b] = plane.get_two(j, first + i);
+        bits |= (a.simd_gt(bound).to_bitmask() | b.simd_gt(bound).to_bitmask() << count) << i;
+    }
+    bits
 }
 
 /// Replaces `out` by the columns in the set, rising.

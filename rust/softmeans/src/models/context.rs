@@ -8,6 +8,7 @@ use crate::driver::iterate::{Limits, Trace};
 use crate::driver::store::SubsetStore;
 use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
+use crate::init::thin::through_thinned;
 use crate::init::{seeding, trim};
 use crate::random::Random;
 use crate::rows::condensed::Condensed;
@@ -23,6 +24,10 @@ const MOST_CLUSTERS: usize = 1 << 24;
 
 /// The most points that mark out where the subset lies, in the search for rows far from it.
 const LANDMARKS: usize = 32;
+
+/// Data count as large above so many rows, backgrounds apart, or from this [cost](Dataset::cost) on.
+const MANY_ROWS: f64 = 16_384.0;
+const LARGE: f64 = 4.0;
 
 /// How often a fit whose clusters merged is made again with harder memberships.
 const MOST_REFITS: usize = 8;
@@ -69,6 +74,8 @@ pub struct Shared {
     pub(crate) n_init: usize,
     pub(crate) max_iter: usize,
     pub(crate) tol: f64,
+    /// Whether the tolerance is the caller's, and so holds for large data too.
+    pub(crate) is_exact: bool,
     pub(crate) seed: u64,
     pub(crate) reading: Reading,
     /// What the caller can do about merged centres, if no better m is known.
@@ -83,6 +90,7 @@ impl Shared {
             n_init: 1,
             max_iter: 300,
             tol: 1e-4,
+            is_exact: false,
             seed: 0,
             reading: Reading::default(),
             remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
@@ -123,11 +131,16 @@ impl Shared {
         if let Some(others) = method.whole_rows_alternative() {
             source::require_whole_rows(source, geometry.first_partial, others)?;
         }
-        let data = Dataset { source, geometry: &geometry, monitor };
+        let data = Dataset::new(source, &geometry, monitor);
         let mut store = SubsetStore::new(data, c)?;
         if !(method.is_robust() || store.is_whole() || matches!(self.init, Init::Centers(_))) {
-            let landmarks =
-                seeding::plus_plus(&store.subset(data), c.min(LANDMARKS), &mut Random::new(0, 4))?;
+            let count = c.min(LANDMARKS);
+            let landmarks = through_thinned(
+                &store.subset(data),
+                count,
+                &mut Random::new(0, 4),
+                |rows, random| seeding::plus_plus(rows, count, random),
+            )?;
             store = store.add_far_rows(data, landmarks, c)?;
         }
         // Finding the repeats costs about as much as ten sweeps with few clusters.
@@ -140,10 +153,21 @@ impl Shared {
             .map(|rows| Subset::new(rows, data));
         let has_empty = geometry.frame.reading.gaps != Gaps::None;
         let weights = all_rows.filter(|_| has_empty).map(|all| all.weights_without_empty_rows());
+        // Given centres may lie where the subset has no rows, and `tol=0` asks for the textbook's steps.
+        let settles =
+            !(store.is_whole() || matches!(self.init, Init::Centers(_)) || self.tol == 0.0);
+        let for_all = store.weights_for_all();
+        let sample = store.subset(data).reweighted(&for_all).rows;
+        let swept = condensed.as_ref().map_or(data, |rows| data.over(rows));
+        let [own, all] =
+            [store.foreground(data), store.subset(data)].map(|rows| rows.weights().sum::<f64>());
+        let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= LARGE;
         work(&Context {
+            early_end: (is_large && !self.is_exact).then_some(n),
+            sample: settles.then(|| store.subset(data).reweighted(&for_all)),
             all_rows: all_rows
                 .map(|all| weights.as_ref().map_or(all, |weights| all.reweighted(weights))),
-            data: condensed.as_ref().map_or(data, |rows| data.over(rows)),
+            data: Dataset { sample: settles.then_some(&sample), ..swept },
             subset: store.subset(data),
             foreground: store.foreground(data),
             untrimmed: store.subset(data),
@@ -180,6 +204,9 @@ pub(crate) struct Context<'a> {
     /// The subset with the rows that the robust start sets aside.
     pub untrimmed: Subset<'a>,
     all_rows: Option<Subset<'a>>,
+    /// The rows that a fit settles on first, if any.
+    pub sample: Option<Subset<'a>>,
+    early_end: Option<usize>,
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
@@ -192,7 +219,8 @@ impl<'a> Context<'a> {
     }
 
     pub fn limits(&self) -> Limits {
-        Limits { max_iter: self.shared.max_iter, tol: self.shared.tol, stage: Some("fitting") }
+        let Shared { max_iter, tol, .. } = *self.shared;
+        Limits { max_iter, tol, stage: Some("fitting"), rows: self.early_end }
     }
 
     /// The first centres.

@@ -59,13 +59,14 @@ pub trait Estimator: sealed::Sealed {
     }
 
     /// The fit ends when no centre moves by more than this share of the data's spread. With 0 it
-    /// runs exactly `max_iter` iterations. The default is 1e-4.
+    /// runs exactly `max_iter` iterations. The default is 1e-4, and on large data also ends the fit
+    /// once the centres move by less than another sample of the data would move them.
     #[must_use]
     fn tol(mut self, tol: f64) -> Self
     where
         Self: Sized,
     {
-        self.shared().tol = tol;
+        (self.shared().tol, self.shared().is_exact) = (tol, true);
         self
     }
 

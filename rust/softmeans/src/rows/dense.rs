@@ -53,6 +53,8 @@ pub(super) struct Dense<T> {
     converted: Vec<T>,
     /// c x d: the product of the pulls and the rows.
     product: Option<Plane<T>>,
+    /// c x d zeros.
+    origins: Option<Plane<T>>,
     /// Each d x B: the rows less a centre, and those mapped or weighted.
     offsets: Option<[Plane<T>; 2]>,
 }
@@ -65,6 +67,7 @@ impl<T: Real> Dense<T> {
             mask,
             converted: Vec::new(),
             product: None,
+            origins: None,
             offsets: None,
         }
     }
@@ -141,6 +144,15 @@ impl<T: Real> Dense<T> {
         }
     }
 
+    /// Writes each row's Euclidean distance to its own centre, if that is faster than all distances.
+    pub fn own_distances(&self, centers: &Centers<T>, labels: &[usize], out: &mut [f64]) -> bool {
+        let pays = self.values.is_wide() && self.mask.is_none();
+        if pays {
+            distance::own(&centers.points, &self.values.rows, labels, out);
+        }
+        pays
+    }
+
     /// The sums of c x d `values` over each row's own features, if rows have gaps.
     pub fn observed_sums(&self, values: &Plane<T>, out: &mut Plane<T>) {
         self.mask.iter().for_each(|mask| product::product(values, &mask.columns, out));
@@ -172,7 +184,7 @@ impl<T: Real> Dense<T> {
         let offsets = flat(&mut sums.offsets);
         if self.values.is_wide() && fill == Fill::Few && self.mask.is_none() {
             return moments::add_sparse::<T, false>(
-                pulls,
+                (pulls, |_| 0.0),
                 &centers.points,
                 &self.values.rows,
                 offsets,
@@ -180,6 +192,25 @@ impl<T: Real> Dense<T> {
             );
         }
         sums.about_origin = true;
+        // With m near 1, most pulls are lost in the rounding of the mass that their centre has so far.
+        let (mass, share) = (flat(&mut sums.mass), T::EPSILON / pulls.width() as f64);
+        let floor = |j: usize| mass[j] * share;
+        if self.values.is_wide()
+            && self.mask.is_none()
+            && fill == Fill::Fading
+            && 10 * moments::count_above(pulls, floor) < centers.len() * pulls.width()
+        {
+            let origins = self
+                .origins
+                .get_or_insert_with(|| Plane::new(centers.len(), self.values.rows.width()));
+            return moments::add_sparse::<T, false>(
+                (pulls, floor),
+                origins,
+                &self.values.rows,
+                offsets,
+                &mut [],
+            );
+        }
         self.values.add_product(pulls, &mut self.product, offsets);
         if let Some(mask) = &self.mask {
             mask.add_product(pulls, &mut self.product, flat(sums.observed()));
@@ -199,7 +230,7 @@ impl<T: Real> Dense<T> {
             );
             mask.add_product(pulls, &mut self.product, flat(sums.means.observed()));
         } else if self.values.is_wide() {
-            moments::add_sparse::<T, true>(pulls, points, rows, offsets, squares);
+            moments::add_sparse::<T, true>((pulls, |_| 0.0), points, rows, offsets, squares);
         } else {
             moments::add_variances::<T, false>(pulls, points, [columns, columns], offsets, squares);
         }

@@ -43,7 +43,10 @@ impl Owned {
                 (rows.len(), samples.dim().1),
                 samples.is_single(),
             ),
-            false => Self::dense(samples.select(rows).0, samples.is_single()),
+            false if samples.is_single() => {
+                Self { values: Values::Single(samples.take(rows)), pattern: None }
+            }
+            false => Self::dense(samples.take(rows), false),
         }
     }
 

@@ -7,6 +7,8 @@ use crate::kernels::{Plane, Real};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fill {
     Most,
+    /// Most, but nearly all may be too small to matter.
+    Fading,
     /// So few that it can pay to visit only those.
     Few,
 }

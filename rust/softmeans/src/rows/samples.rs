@@ -206,7 +206,7 @@ impl<'a> Samples<'a> {
         };
         let places = pattern.places(row..row + 1);
         values.resize(places.len(), T::default());
-        with_view!(&self.values, |view| convert(view.slice(s![places.clone(), ..]), values));
+        with_view!(&self.values, |view| convert(view, places.clone(), values));
         pattern.columns.append_to(places, columns);
         let is_unsorted =
             columns.windows(2).fold(false, |found, pair| found | (pair[0] >= pair[1]));
@@ -265,7 +265,7 @@ impl<'a> Samples<'a> {
             }
             return;
         }
-        with_view!(&self.values, |view| convert(view.slice(s![rows.clone(), ..]), out));
+        with_view!(&self.values, |view| convert(view, rows.clone(), out));
         if let Some(mask) = &self.mask {
             let hidden = out.iter_mut().zip(mask.slice(s![rows, ..])).filter(|entry| *entry.1);
             hidden.for_each(|(value, _)| *value = T::of(f64::NAN));
@@ -298,22 +298,31 @@ impl<'a> Samples<'a> {
 
     /// A dense copy of the given rows, and their weights.
     pub(crate) fn select(&self, rows: &[usize]) -> (Array2<f64>, Array1<f64>) {
+        (self.take(rows), rows.iter().map(|&row| self.weight(row)).collect())
+    }
+
+    pub(super) fn take<T: Real>(&self, rows: &[usize]) -> Array2<T> {
         let d = self.dim().1;
-        let mut values = Array2::zeros((rows.len(), d));
+        let mut values = Array2::default((rows.len(), d));
         let flat = values.as_slice_mut().expect("a new array is contiguous");
         for (k, &row) in rows.iter().enumerate() {
             self.copy_rows(row..row + 1, &mut flat[k * d..]);
         }
-        (values, rows.iter().map(|&row| self.weight(row)).collect())
+        values
     }
 }
 
-fn convert<E: Element, T: Real>(view: ArrayView2<E>, out: &mut [T]) {
-    let (n, d) = view.dim();
+fn convert<E: Element, T: Real>(all: &ArrayView2<E>, rows: Range<usize>, out: &mut [T]) {
+    let (n, d) = (rows.len(), all.ncols());
     let copy = |out: &mut T, value: &E| *out = T::of(value.widen());
-    if let Some(flat) = view.as_slice() {
-        out.iter_mut().zip(flat).for_each(|(out, value)| copy(out, value));
-    } else if n > 1 && view.strides()[0].abs() < view.strides()[1].abs() {
+    if let Some(flat) = all.as_slice() {
+        return out
+            .iter_mut()
+            .zip(&flat[rows.start * d..rows.end * d])
+            .for_each(|(out, value)| copy(out, value));
+    }
+    let view = all.slice(s![rows, ..]);
+    if n > 1 && view.strides()[0].abs() < view.strides()[1].abs() {
         for (p, column) in view.columns().into_iter().enumerate() {
             column.iter().enumerate().for_each(|(i, value)| copy(&mut out[i * d + p], value));
         }

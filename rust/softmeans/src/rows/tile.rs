@@ -109,6 +109,22 @@ impl<T: Real> Tile<T> {
         }
     }
 
+    /// Writes each row's Euclidean distance to the centre that its label names. `room` is c x B.
+    pub fn own_distances(
+        &mut self,
+        (centers, labels): (&Centers<T>, &[usize]),
+        room: &mut Plane<T>,
+        out: &mut [f64],
+    ) {
+        if !matches!(&self.kind, Kind::Dense(rows) if rows.own_distances(centers, labels, out)) {
+            self.distances(centers, room);
+            out.iter_mut()
+                .zip(labels)
+                .enumerate()
+                .for_each(|(i, (out, &j))| *out = room.row(j)[i].get());
+        }
+    }
+
     /// Writes what gaps add to the logarithm of each cluster's volume, c x B: that along a row's own
     /// features, scaled up as its distances are, less that along all. Without gaps it is 0.
     pub fn log_volumes(&self, centers: &Centers<T>, out: &mut Plane<T>) {

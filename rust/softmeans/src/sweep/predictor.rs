@@ -415,9 +415,14 @@ impl Predictor {
 fn write_transposed<T: Real>(plane: &Plane<T>, factor: f64, out: ArrayViewMut2<T>) {
     let c = plane.height();
     let out = out.into_slice().expect("whole rows of a new matrix are contiguous");
-    for j in 0..c {
-        for (row, value) in out.chunks_exact_mut(c).zip(plane.row(j)) {
-            row[j] = T::of(value.get() * factor);
+    // A few clusters at a time, so that each cache line of the result is written once.
+    for first in (0..c).step_by(16) {
+        let runs = Vec::from_iter((first..c.min(first + 16)).map(|j| plane.row(j)));
+        for (i, row) in out.chunks_exact_mut(c).enumerate() {
+            row[first..]
+                .iter_mut()
+                .zip(&runs)
+                .for_each(|(out, run)| *out = T::of(run[i].get() * factor));
         }
     }
 }

@@ -48,6 +48,7 @@ impl Rule {
         match self {
             Self::Hard | Self::Typicality { sparsity: Some(_), .. } => Fill::Few,
             Self::Nearest { k, .. } if 4 * k <= c => Fill::Few,
+            Self::Fuzzy { m } if *m < 1.06 && c >= 16 => Fill::Fading,
             _ => Fill::Most,
         }
     }

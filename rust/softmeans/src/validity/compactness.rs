@@ -70,7 +70,7 @@ impl Compactness {
         let count = check_simplex(u)?;
         let (x, c) = (matching(x, u)?, u.ncols());
         let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
-        let (data, frame) = (Dataset { source: &x, geometry: &geometry, monitor }, &geometry.frame);
+        let (data, frame) = (Dataset::new(&x, &geometry, monitor), &geometry.frame);
         let centers = enter("centers", frame, centers, c)?;
         let (tiling, prepared) =
             (Tiling::<f64>::new(x, frame, c, monitor)?, Centers::euclidean(&centers));

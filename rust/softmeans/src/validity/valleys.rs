@@ -36,7 +36,7 @@ pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monit
     }
     x.weights = None;
     let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
-    let all = Subset::new(x, Dataset { source: &x, geometry: &geometry, monitor });
+    let all = Subset::new(x, Dataset::new(&x, &geometry, monitor));
     let weights =
         all.weights_without_empty_rows() * labels.mapv(|label| f64::from(label != NO_LABEL));
     let all = all.reweighted(&weights);

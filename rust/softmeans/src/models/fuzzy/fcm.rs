@@ -86,8 +86,14 @@ fn alternation(data: Dataset, centers: Array2<f64>, m: f64) -> Alternation<Means
 
 /// A fit to the subset, from which other methods start. It is as exact as they are asked to be.
 pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
-    let mut run = alternation(context.subset.data(), centers, m).accelerate(true);
-    run.run_means(Limits { max_iter: 300, tol: context.shared.tol.max(1e-13), stage: None })?;
+    let (data, c) = (context.subset.data(), centers.nrows());
+    let mut run = alternation(data, centers, m).accelerate(true);
+    let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
+    run.run_means(if context.limits().rows.is_some() {
+        limits.leading_up(data, c)
+    } else {
+        limits
+    })?;
     Ok(run.partition)
 }
 

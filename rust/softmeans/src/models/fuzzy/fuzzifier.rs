@@ -8,8 +8,9 @@
 //! The same can happen within each part of the data, and the more so the more clusters there are. So the
 //! bound only gives the top of a ladder, which is climbed down until a trial keeps the clusters of k-means.
 
+use crate::Result;
 use crate::driver::alternation::Alternation;
-use crate::driver::diagnose::blurred_by;
+use crate::driver::diagnose::{blurred_by, nearest_gaps};
 use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
 use crate::init::lloyd::lloyd;
@@ -21,7 +22,6 @@ use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::sweep::statistics::{Census, Directions};
-use crate::{Init, Result};
 use ndarray::{Array1, Array2, array, s};
 
 /// From this eigenvalue on, the rule gives 2.
@@ -30,6 +30,8 @@ const MOST_STEPS: usize = 24;
 const MOST_RUNGS: usize = 12;
 /// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
 const SLACK: f64 = 1.04;
+/// Centres that come to this share of their distance under k-means are on their way to merging.
+const CLOSING: f64 = 0.4;
 
 /// Fits by `attempt`, which is handed m and the first centres. Unless m is `given`, it is [`tuned`], and
 /// then lowered for as long as the method's own clusters merge.
@@ -63,31 +65,32 @@ pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<(f64, Arra
         return Ok((top, context.start(random)?));
     }
     let mut found = None;
-    let mut start =
-        shared.init.settled(subset, shared.n_clusters, random, &mut |sketch, centers| {
-            Ok(Rule::Fuzzy { m: *found.insert(climb_down(sketch, top, centers)?) })
-        })?;
-    let m = match (found, &shared.init) {
-        (Some(m), _) => m,
-        (None, Init::Auto) => climb_down(subset, top, &mut start)?,
-        (None, _) => climb_down(subset, top, &mut lloyd(subset, start.clone(), 20)?.0)?,
+    let mut settle = |rows: &Subset, centers: &mut Array2<f64>| {
+        Ok(Rule::Fuzzy { m: *found.insert(climb_down(rows, top, centers)?) })
     };
-    Ok((m, start))
+    let start = shared.init.settled(subset, shared.n_clusters, random, &mut settle)?;
+    let from_k_means = || climb_down(subset, top, &mut lloyd(subset, start.clone(), 20)?.0);
+    Ok((found.map_or_else(from_k_means, Ok)?, start))
 }
 
 /// The first m from the `top` down under which the `centers` of k-means stay distinct, and within the
 /// [`SLACK`]. They are left where its trial ended.
 fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
     let data = subset.data();
-    let census = |centers: &Array2<f64>| {
-        let nearest = Partition::nearest(centers.clone());
-        let swept = data.sweep::<Census>(&nearest)?;
-        Ok::<_, crate::Error>((swept.objective, blurred_by(&nearest, &swept.sums).is_none()))
-    };
-    let (inertia, is_distinct) = census(centers)?;
+    let (limits, gaps) = (Limits::ROUGH.leading_up(data, centers.nrows()), nearest_gaps(centers));
+    let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
+    let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
     let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
-    let holds = |centers: &Array2<f64>| {
-        census(centers).map(|found| found.0 <= SLACK * inertia + rounding && found.1 >= is_distinct)
+    let holds = |centers: &Array2<f64>| -> Result<bool> {
+        // A trial that ends early must tell from their first approach that centres are going to merge.
+        let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
+        if limits.rows.is_some() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
+            return Ok(false);
+        }
+        let nearest = Partition::nearest(centers.clone());
+        let found = data.sweep::<Census>(&nearest)?;
+        Ok(found.objective <= SLACK * inertia.objective + rounding
+            && !(is_distinct && blurred_by(&nearest, &found.sums).is_some()))
     };
     let mut m = top;
     for _ in 0..MOST_RUNGS {
@@ -95,12 +98,19 @@ fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f6
         let (mut run, mut steps) =
             (Alternation::<Means>::new(data, partition).accelerate(true), 0_usize);
         let mut has_failed = false;
-        run.run(Limits::ROUGH, &mut |partition, swept| {
+        run.run(limits, &mut |partition, swept| {
             let moved = data.recenter(partition, &swept.sums);
             // Most rungs fail at once, so look early, and then ever less often.
             steps += 1;
-            has_failed = steps.is_power_of_two() && !holds(&partition.centers)?;
-            Ok(if has_failed { 0.0 } else { moved }.into())
+            has_failed = matches!(steps, 1 | 3 | 16) && !holds(&partition.centers)?;
+            Ok(if has_failed {
+                0.0
+            } else if steps < 8 && limits.rows.is_some() {
+                f64::INFINITY
+            } else {
+                moved
+            }
+            .into())
         })?;
         if !has_failed && holds(&run.partition.centers)? {
             *centers = run.partition.centers;

@@ -28,7 +28,7 @@ const RIVALS: usize = 4;
 /// An imaginary row has at most this many times its cluster's own variance.
 const WIDER: f64 = 4.0;
 /// For the fits that lead up to a start.
-const TRIAL: Limits = Limits { max_iter: 100, tol: 1e-3, stage: None };
+const TRIAL: Limits = Limits::quiet(100, 1e-3);
 
 /// What is found once for all the fits.
 struct Scales {

@@ -2,6 +2,7 @@
 
 use super::widths::least_radius;
 use crate::driver::dataset::Dataset;
+use crate::driver::diagnose::nearest_gaps;
 use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
 use crate::sweep::partition::Partition;
@@ -64,12 +65,7 @@ pub(super) struct Homes {
 
 impl Homes {
     pub fn new(centers: &Array2<f64>) -> Self {
-        let leash = |j: usize| {
-            let gaps = (centers - &centers.row(j)).pow2().sum_axis(Axis(1));
-            let others = gaps.indexed_iter().filter(|&(k, _)| k != j);
-            others.fold(f64::INFINITY, |least, (_, &gap)| least.min(gap)).sqrt() / 4.0
-        };
-        Self { leashes: (0..centers.nrows()).map(leash).collect(), centers: centers.clone() }
+        Self { leashes: (nearest_gaps(centers).sqrt() / 4.0).to_vec(), centers: centers.clone() }
     }
 
     /// The `steps` from `centers`, cut short where they would lead too far.

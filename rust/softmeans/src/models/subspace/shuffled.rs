@@ -122,7 +122,7 @@ impl Recipe<'_> {
             (Owned::shuffled(self.samples, &self.rows, &mut random), Array2::default((0, 0)))
         });
         let rows = values.samples(&self.weights);
-        let whole = Dataset { source: &rows, geometry: self.geometry, monitor: self.monitor };
+        let whole = Dataset::new(&rows, self.geometry, self.monitor);
         if start.is_empty() {
             let subset = Subset::new(rows, whole);
             *start = lloyd(&subset, plus_plus(&subset, self.n_clusters, &mut random)?, STEPS)?.0;

@@ -6,7 +6,7 @@
 
 use super::state::{Residuals, State};
 use crate::driver::dataset::Dataset;
-use crate::driver::iterate::{Iteration, Limits, iterate};
+use crate::driver::iterate::{Iteration, Limits, coarse_to_fine, iterate};
 use crate::driver::subset::Subset;
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
@@ -16,7 +16,7 @@ use crate::random::Random;
 use crate::rows::sums::{Means, Variances};
 use crate::sweep::partition::Partition;
 use crate::{Details, Error, Result, Warning, memory};
-use ndarray::{Array1, Array3};
+use ndarray::{Array1, Array2, Array3};
 
 /// The least adaptive penalty, as a multiple of S. Near 1, the iteration diverges.
 const STABLE: f64 = 4.0;
@@ -77,22 +77,35 @@ impl FuzzyCMeansAdmm {
         penalty: Penalty,
     }
 
-    fn attempt(&self, context: &Context, table: Subset, random: &mut Random) -> Result<Outcome> {
+    fn attempt<'a>(
+        &self,
+        context: &Context<'a>,
+        table: Subset<'a>,
+        random: &mut Random,
+    ) -> Result<Outcome> {
         let (data, ellipsoids) = (context.data, self.metric == Distance::Mahalanobis);
         let (c, d) = (self.shared.n_clusters, data.geometry.varying.len());
-        let mut run;
-        if self.penalty == Penalty::Adaptive {
-            run = Run::new(
-                data,
-                State::new(
-                    table,
-                    fcm::warm_start(context, context.start(random)?, 2.0)?,
-                    ellipsoids,
-                )?,
-                None,
-            );
+        let (mut ended, mut first) = (None::<Run>, 0.0);
+        let mut finish = |mut run: Run<'a>, limits: Limits| {
+            (first, run.ends_early) = (run.evaluate()?, limits.rows.is_some());
+            Ok((iterate(run.data, &mut run, limits)?, run))
+        };
+        let mut trace = if self.penalty == Penalty::Adaptive {
+            let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
+            let mut tables = context.sample.into_iter().chain([table]);
+            coarse_to_fine(data, (context.limits(), c), |data, limits| {
+                let table = tables.next().expect("each stage has its rows");
+                let (trace, run) = finish(
+                    Run::new(data, State::new(table, start.clone(), ellipsoids)?, None),
+                    limits,
+                )?;
+                let best = ended.insert(run).kept.as_ref().expect("it has been evaluated");
+                start = (best.partition.centers.clone(), best.shapes.clone());
+                Ok(trace)
+            })?
         } else {
-            run = Run::new(data, State::new(table, context.start(random)?, false)?, Some(2.5));
+            let state = State::new(table, (context.start(random)?, Vec::new()), false)?;
+            let mut run = Run::new(data, state, Some(2.5));
             iterate(data, &mut run, Limits::ROUGH)?;
             run.state.restart(ellipsoids)?;
             let r = if let Penalty::Fixed(r) = self.penalty {
@@ -100,10 +113,11 @@ impl FuzzyCMeansAdmm {
             } else {
                 4.0 * (c * d) as f64 * count(&table)
             };
-            run = Run::new(data, run.state, Some(r));
-        }
-        let first = run.evaluate()?;
-        let mut trace = iterate(data, &mut run, context.limits())?;
+            let (trace, run) = finish(Run::new(data, run.state, Some(r)), context.limits())?;
+            ended = Some(run);
+            trace
+        };
+        let run = ended.expect("there is at least one stage");
         // The published rule looks at relative change, which is small too once the shapes blow up.
         let diverged = trace.objective() > 10.0 * first + 1e-12 * data.geometry.spread.powi(2);
         trace.converged &= !diverged;
@@ -189,6 +203,8 @@ struct Run<'a> {
     state: State<'a>,
     r: f64,
     adaptive: bool,
+    /// Whether the driver watches the objective, so that the residuals are all there is to report.
+    ends_early: bool,
     residuals: Vec<Residuals>,
     /// The last iterate, or with an adaptive penalty the best.
     kept: Option<Iterate>,
@@ -203,6 +219,7 @@ impl<'a> Run<'a> {
             state,
             r: fixed.unwrap_or(0.0),
             adaptive: fixed.is_none(),
+            ends_early: false,
             residuals: Vec::new(),
             kept: None,
             latest: [f64::INFINITY; 2],
@@ -230,6 +247,10 @@ impl Iteration for Run<'_> {
         }
     }
 
+    fn centers(&self) -> Option<&Array2<f64>> {
+        self.adaptive.then_some(&self.state.centers)
+    }
+
     fn update(&mut self) -> Result<f64> {
         if self.adaptive {
             self.r *= match self.residuals.last() {
@@ -253,7 +274,7 @@ impl Iteration for Run<'_> {
         let noise = rounding * (now + rounding * self.data.geometry.spread.powi(2));
         let falling = 30.0 * (((before - now).abs() - noise).max(0.0) / (now + noise)).sqrt();
         Ok(if self.adaptive {
-            residuals.primal.max(residuals.dual).max(falling)
+            residuals.primal.max(residuals.dual).max(if self.ends_early { 0.0 } else { falling })
         } else {
             residuals.change
         })

@@ -84,9 +84,13 @@ pub(super) struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    /// Starts from the Euclidean memberships of `centers`, with the constraints met. If it has
+    /// Starts from the memberships that `centers` and any `shapes` give, with the constraints met. If it has
     /// `ellipsoids` from the start, it measures their constraints in their own metric.
-    pub fn new(table: Subset<'a>, mut centers: Array2<f64>, ellipsoids: bool) -> Result<Self> {
+    pub fn new(
+        table: Subset<'a>,
+        (mut centers, shapes): (Array2<f64>, Vec<Shape>),
+        ellipsoids: bool,
+    ) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
         centers = data.geometry.expand(&data.geometry.compact(&centers));
         let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?.at_most(64);
@@ -101,16 +105,8 @@ impl<'a> State<'a> {
         };
         let blocks = (0..table.len().div_ceil(width)).map(block).collect::<Result<_>>()?;
         let (sums, total_weight) = (Sums::zeros(0, 0, false), table.weights().sum());
-        let mut state = Self {
-            table,
-            tiling,
-            blocks,
-            sums,
-            total_weight,
-            gauged: ellipsoids,
-            centers,
-            shapes: Vec::new(),
-        };
+        let mut state =
+            Self { table, tiling, blocks, sums, total_weight, gauged: ellipsoids, centers, shapes };
 
         let partition = state.partition();
         let prepared = partition.prepare::<f64>();

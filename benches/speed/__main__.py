@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import fcm, image, kinds, large, methods, whole
+from . import crowded, fcm, image, kinds, large, methods, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -16,6 +16,8 @@ if __name__ == "__main__":
     print(f"softmeans {sm.__version__}, {sm.instruction_set()}, {THREADS} threads")
     parts = {
         "whole": lambda: whole.whole_fits(public),
+        "faiss": lambda: crowded.against_faiss(public),
+        "wide": lambda: crowded.few_rows(public),
         "sskm": lambda: whole.sparse_fits(public),
         "skfuzzy": lambda: whole.against_scikit_fuzzy(public),
         "sweeps": fcm.sweeps,

@@ -199,7 +199,8 @@ def test_rows_that_dask_has_moved_keep_their_weights_and_results(seed, move):
     X, centers = lazy[NAMES], expected.cluster_centers_
     model = fitted(X, lazy["weight"], init=centers, max_iter=2)
     assert_close(model.cluster_centers_, centers, 1e-7)
-    assert model.result_.summary().split("\n")[3:] == expected.result_.summary().split("\n")[3:]
+    found, wanted = (each.result_.summary(NAMES).split("\n")[3:] for each in (model, expected))
+    assert found == wanted
 
     distances = model.set_output(transform="pandas").transform(X)
     joined = lazy.assign(first=distances["fuzzycmeans0"], filled=model.impute(X)["b"]).compute()

@@ -58,7 +58,7 @@ def test_errors_name_a_frames_column():
     with pytest.raises(ValueError, match=r"partition 1: .* row 50, column 5 \('count'\)"):
         make("fcm").fit(FRAME).predict(lazy).compute()
     with pytest.raises(ValueError, match="column 'city' of X is not numeric"):
-        make("fcm").fit(lazy.assign(city="x"))
+        make("fcm").fit(FRAME.assign(city=1.0)).predict(lazy.assign(city="x")).compute()
     with pytest.raises(ValueError, match="0 sample"):
         make("fcm").fit(lazy[lazy.a > 99])
     model = make("fcm", missing="ignore").fit(lazy)

@@ -128,7 +128,6 @@ def test_nulls_are_gaps_in_every_library(column):
     "column",
     [
         pa.array(list("xyz")),
-        pa.array(list("123")).dictionary_encode(),
         pa.array([1, 2, 3], pa.timestamp("s")),
         pa.array([1, 2, 3], pa.duration("ms")),
         pa.array([1, 2, 3], pa.date32()),
@@ -208,7 +207,6 @@ def spoiled(value):
         (pl.DataFrame({"a": [1, 2, None], "b": [1, 2, 3]}), ValueError, r"row 2, column 0 \('a'\)"),
         ([[1, 2], [3, None], [5, 6]], ValueError, "NaN at row 1, column 1"),
         (pd.DataFrame({"a": [1, 2, 3], "city": list("xyz")}), ValueError, "column 'city'"),
-        (pd.DataFrame({"kind": pd.Categorical([1, 2, 3])}), ValueError, "column 'kind'"),
         (pd.DataFrame({"day": pd.date_range("2020", periods=3)}), ValueError, "column 'day'"),
         (pl.DataFrame({"a": [1, 2, 3], "city": list("xyz")}), ValueError, "column 'city'"),
         ([[1, "x"], [2, "y"], [3, "z"]], ValueError, "column 1 .* the text 'x'"),

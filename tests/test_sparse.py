@@ -15,8 +15,8 @@ import softmeans as sm
 from reference import partial as reference
 from shapes import documents, with_gaps
 from softmeans import metrics, plot
-from softmeans._rows.directions import unit_rows
-from softmeans._rows.inputs import read_numbers
+from softmeans._rows.inputs import read_table
+from softmeans._rows.measure import unit_rows
 from support import (
     BY_FEATURE,
     WHOLE_ROWS,
@@ -251,6 +251,6 @@ def test_the_summary_names_the_terms_that_exceed_the_mean():
 def test_the_indices_see_the_cosines_rows_at_any_magnitude(form):
     rows = with_gaps(X[:50].toarray(), 0.1)
     scaled = np.vstack([np.zeros(400), rows * np.logspace(-200, 200, 50)[:, None], np.zeros(400)])
-    found = sp.csr_array(unit_rows(read_numbers(form(scaled))).values).toarray()
+    found = sp.csr_array(unit_rows(read_table(form(scaled))).values).toarray()
     np.testing.assert_allclose(found[1:-1], reference.unit(rows))
     assert not found[[0, -1]].any()

@@ -183,7 +183,7 @@ def test_far_more_features_than_rows(name):
 
 def test_the_summary_names_the_leading_features():
     rng = np.random.default_rng(0)
-    frame = pd.DataFrame(rng.normal(size=(200, 3)) * [1, 0.05, 1], columns=["age", "dose", "mass"])
+    frame = pd.DataFrame(rng.normal(size=(200, 3)) * [1, 0.15, 1], columns=["age", "dose", "mass"])
     summary = sm.PFSCM(1).fit(frame).result_.summary()
     assert "dose (0." in summary
     assert "age" not in summary

@@ -1,7 +1,8 @@
 """Judging a clustering. For NMI, ARI and the Rand index, use ``sklearn.metrics``.
 
-``memberships`` is n_samples x n_clusters, as in ``memberships_``. Distances are Euclidean.
-``X`` may be sparse or have gaps. Rows without any membership, or with the label -1, are left out.
+``memberships`` is n_samples x n_clusters, as in ``memberships_``. ``X`` may be sparse or have gaps.
+Distances are Euclidean; with ``model=`` and a fitted model or its result, they are taken with that
+model's scaling, categories or cosine. Rows without a membership, or labelled -1, are left out.
 """
 
 from __future__ import annotations
@@ -14,8 +15,10 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._rows.inputs import read_doubles, read_labels, read_matrix, read_numbers, rows_of, taken
+from ._rows.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
+from ._rows.measure import as_features, as_measured
 from ._rows.names import naming_columns
+from ._rows.table import Table
 from ._runtime import RandomState, is_integer, seed_of
 from ._threads import thread_count
 
@@ -77,32 +80,48 @@ def partition_entropy(memberships: ArrayLike) -> float:
     return _core.membership_index("entropy", read_doubles(memberships, "memberships"))
 
 
-def xie_beni(X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0) -> float:
+def xie_beni(
+    X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0, model: Any = None
+) -> float:
     """The mean of ``sum(u**m * |x - v|**2)`` over the least squared distance between two centres.
 
     Lower is better; it is infinite if two centres coincide. For memberships that sum to 1.
     """
-    return _compactness("xie_beni", X, memberships, centers, m)
+    return _compactness("xie_beni", X, memberships, centers, m, model)
 
 
 def fukuyama_sugeno(
-    X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0
+    X: ArrayLike, memberships: ArrayLike, centers: ArrayLike, *, m: float = 2.0, model: Any = None
 ) -> float:
     """The sum of ``u**m * (|x - v|**2 - |v - mean(X)|**2)``.
 
     Lower is better. For memberships that sum to 1.
     """
-    return _compactness("fukuyama_sugeno", X, memberships, centers, m)
+    return _compactness("fukuyama_sugeno", X, memberships, centers, m, model)
 
 
 def _compactness(
-    index: Literal["xie_beni", "fukuyama_sugeno"], X: Any, memberships: Any, centers: Any, m: float
+    index: Literal["xie_beni", "fukuyama_sugeno"],
+    X: Any,
+    memberships: Any,
+    centers: Any,
+    m: float,
+    model: Any,
 ) -> float:
-    table = read_numbers(X)
+    table = _measured(X, model)
     u = read_doubles(memberships, "memberships", rows=table.row_labels)
     v = read_doubles(centers, "centers", columns=table.columns)
+    v = as_measured(_result(model), Table(v)).values
     with naming_columns(table.columns):
         return _core.compactness_index(index, rows_of(table), u, v, m, thread_count(None))
+
+
+def _result(model: Any) -> Any:
+    return model.result_ if hasattr(model, "fit") else model
+
+
+def _measured(X: Any, model: Any) -> Table:
+    return as_measured(_result(model), as_features(_result(model), read_table(X, dense=False)))
 
 
 def fuzzy_silhouette(
@@ -112,6 +131,7 @@ def fuzzy_silhouette(
     alpha: float = 1.0,
     sample_size: int | None = None,
     random_state: RandomState = None,
+    model: Any = None,
 ) -> float:
     """The mean silhouette, in which clearly assigned rows count more: -1 to 1, higher is better.
 
@@ -128,8 +148,10 @@ def fuzzy_silhouette(
     sample_size : int or None, default=None
         Uses this many random rows, if there are more.
     random_state : int, NumPy generator or None, default=None
+    model : fitted estimator or result, optional
+        Measures as it does: with its scaling, its categories or the cosine.
     """
-    table = read_numbers(X)
+    table = _measured(X, model)
     u = read_matrix(memberships, "memberships", rows=table.row_labels)
     if sample_size is not None:
         if not is_integer(sample_size) or sample_size < 2:
@@ -143,7 +165,7 @@ def fuzzy_silhouette(
         return _core.fuzzy_silhouette(rows_of(table), u, alpha, thread_count(None))
 
 
-def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
+def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float:
     """How clearly the density dips between the two neighbouring clusters that are least apart.
 
     Their rows are projected on the line between their means, and counted at both clusters and
@@ -156,6 +178,8 @@ def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
     X : array-like of shape (n_samples, n_features)
     labels : array-like of shape (n_samples,)
         Of any kind, with at least two that differ. Masked and null ones count as -1.
+    model : fitted estimator or result, optional
+        Measures as it does: with its scaling, its categories or the cosine.
 
     Examples
     --------
@@ -163,7 +187,7 @@ def valley_depth(X: ArrayLike, labels: ArrayLike) -> float:
     >>> valley_depth(X, halves) < 1, valley_depth(X + 100 * halves[:, None], halves) > 2
     (True, True)
     """
-    table = read_numbers(X)
+    table = _measured(X, model)
     given = read_labels(labels, "labels", table.row_labels)
     known = ~given.gaps & (given.values != -1 if given.values.dtype.kind in "if" else True)
     codes = np.full(len(known), np.iinfo(np.uint32).max, np.uint32)

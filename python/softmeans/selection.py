@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from . import _core, metrics
+from ._chance import Chance
 from ._estimators.base import Clusterer
 from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
-from ._rows.directions import unit_rows
-from ._rows.inputs import read_numbers, read_weights, rows_of
+from ._rows.inputs import read_table, read_weights, rows_of
+from ._rows.measure import as_features, as_measured
 from ._rows.names import naming_columns
 from ._rows.table import Table
 from ._runtime import is_integer, progress_bar, seed_of
@@ -118,6 +119,9 @@ def select_n_clusters(
     asked for, and is chosen only if all are so. Stray rows that would take a cluster for themselves
     are given the weight 0 in all fits. If they would do so in the chosen one, it warns.
 
+    Distances are the model's own, with its scaling. Valleys between the levels of categories count
+    only where the columns go together more than shuffled ones do.
+
     Parameters
     ----------
     estimator : softmeans estimator
@@ -143,8 +147,8 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    data, seed = read_numbers(X, estimator._needs_whole_rows()), seed_of(estimator.random_state)
-    seen = unit_rows(data) if getattr(estimator, "metric", None) == "cosine" else data
+    data = read_table(X, dense=estimator._needs_whole_rows())
+    seed = seed_of(estimator.random_state)
 
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
         model: Clusterer = clone(estimator).set_params(n_clusters=c)
@@ -160,9 +164,15 @@ def select_n_clusters(
     rivals = _GENERAL if index == "valley_depth" else (index,)
     with progress_bar("select_n_clusters", verbose) as progress:
         largest, weights = _without_strays(partial(fit, counts[-1]))
+        seen = as_measured(largest.result_, as_features(largest.result_, data))
+        chance = Chance(data, largest.result_, seed) if largest.result_.encoding else None
         for step, c in enumerate(counts, start=1):
             model = largest if c == counts[-1] else fit(c, weights)
             rows.append(_judge(model, data, (seen, weights), sample_size, seed))
+            if chance:
+                rows[-1]["valley_depth"] = chance.depth(
+                    rows[-1]["valley_depth"], model.labels_, partial(_labels_for, model)
+                )
             for name in rivals:
                 rank = _rank(model, name, rows[-1][name])
                 if rank and (name not in leaders or rank > leaders[name][0]):
@@ -186,7 +196,7 @@ def select_n_clusters(
     if chooser != index:
         doubts.append(
             "the data show no separate groups: no candidate has valleys between all of its "
-            "clusters, so the silhouette chose; scale the features alike, try other candidates, or "
+            "clusters, so the silhouette chose; try scale=True or other candidates, or "
             "take the clusters as a division of one group"
         )
     if len(counts) > 1 and best.result_.n_clusters == counts[-1]:
@@ -200,6 +210,14 @@ def select_n_clusters(
         key: np.array([row[key] for row in rows]) for key in rows[0]
     }
     return ClusterCountSelection(best.result_.n_clusters, best, chooser, table)
+
+
+def _labels_for(model: Clusterer, table: Table) -> NDArray[np.int32]:
+    """Those of a copy of the model that is fitted to other rows."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ClusteringWarning)
+        rival: Clusterer = clone(model)
+        return Clusterer.fit(rival, table).labels_
 
 
 def _strays(model: Clusterer) -> NDArray[np.bool_]:
@@ -265,9 +283,12 @@ def _judge(
         values, u, sample_size=sample_size, random_state=seed
     )
     if hasattr(model, "predict_proba"):
-        m = model.result_.m or 2.0
-        row["xie_beni"] = metrics.xie_beni(values, u, model.cluster_centers_, m=m)
-        row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, model.cluster_centers_, m=m)
+        m, v = (
+            model.result_.m or 2.0,
+            as_measured(model.result_, Table(model.cluster_centers_)).values,
+        )
+        row["xie_beni"] = metrics.xie_beni(values, u, v, m=m)
+        row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, v, m=m)
         row["partition_coefficient"] = metrics.partition_coefficient(u)
         row["modified_partition_coefficient"] = metrics.modified_partition_coefficient(u)
         row["partition_entropy"] = metrics.partition_entropy(u)
@@ -291,7 +312,7 @@ def select_sparsity(
     Parameters
     ----------
     estimator : SparseKMeans or SparseSubspaceKMeans
-        Gives ``n_clusters``, ``init``, ``random_state`` and ``n_threads``.
+        Gives ``n_clusters``, ``init``, ``scale``, ``random_state`` and ``n_threads``.
     X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
     candidates : iterable of float, optional
         By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.
@@ -313,8 +334,8 @@ def select_sparsity(
     rules = ["auto", "first-peak", "argmax"]
     if rule not in rules:
         raise ValueError(f"rule must be one of {rules}, got {rule!r}")
-    table, threads = read_numbers(X), thread_count(estimator.n_threads)
-    parameters = {**estimator._core_parameters(table.columns), "n_permutations": n_permutations}
+    table, parameters, *_ = estimator._prepared(read_table(X, dense=False))
+    parameters["n_permutations"], threads = n_permutations, thread_count(estimator.n_threads)
     rows = rows_of(table, read_weights(sample_weight, table))
     given = None if candidates is None else list(candidates)
     per_cluster = isinstance(estimator, SparseSubspaceKMeans)

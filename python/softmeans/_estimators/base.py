@@ -24,15 +24,18 @@ from .. import _core
 from .._results.reorder import as_order, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
+from .._rows.categories import Doubt, learn
 from .._rows.choose import source_of
-from .._rows.inputs import dense_numbers, read_doubles, read_table
+from .._rows.encoding import Encoding
+from .._rows.inputs import dense_numbers, read_table
 from .._rows.names import check_features, feature_names_of, naming_columns
 from .._rows.outputs import keeping_lazy, transform_output, wants_pandas
 from .._rows.sources import Output, Source
-from .._rows.table import Rows
+from .._rows.table import Rows, Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
 from .._warning import ClusteringWarning
 from .docstrings import completed
+from .preparing import encoded, first_centers, scaling
 
 #: The library's own estimators, by the core's name for their method.
 METHODS: dict[str, type[Clusterer]] = {}
@@ -63,6 +66,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     verbose: bool = False
     store_memberships: bool = True
     missing: Literal["error", "ignore"] = "error"
+    scale: bool | Literal["auto"] = "auto"
+    categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
 
     #: The core's name for the method. Users' subclasses inherit it.
     _method: ClassVar[str]
@@ -113,8 +118,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """
         stored = self.store_memberships
         output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
-        table = read_table(X, lazy=True, dense=self._needs_whole_rows())
-        parameters, names = self._core_parameters(table.columns), feature_names_of(table)
+        given = read_table(X, lazy=True, dense=self._needs_whole_rows())
+        table, parameters, encoding, doubts = self._prepared(given)
+        names = encoding.feature_names() if encoding else feature_names_of(given)
         source = source_of(table, sample_weight, self.n_threads)
         with naming_columns(table.columns), progress_bar(self._method, self.verbose) as progress:
             fields, assignment = source.fit(self._method, parameters, output, progress)
@@ -124,6 +130,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             cosine=parameters.get("metric") == "cosine",
             feature_names=names,
             index=table.index,
+            encoding=encoding,
+            warnings=[*((*doubt, None) for doubt in doubts), *fields["warnings"]],
         )
         result = result_of(fields, assignment, stored, table.columns)
         # Before anything is changed, since a filter may turn a warning into an error.
@@ -165,10 +173,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """A copy of ``X``, of the same kind, with its gaps filled from the row's clusters.
 
         A gap gets the centres' values, weighted by the row's memberships to the power m. A row with
-        nothing observed gets a middle value of each column.
+        nothing observed gets a middle value of each column. A category gets its likeliest level.
         """
-        with self._predicting(X, dense=True) as (source, predictor):
-            return source.impute(predictor.reading({"missing": "ignore"}))
+        with self._predicting(X, fills=True) as (source, predictor):
+            return source.impute(predictor)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.
@@ -211,8 +219,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         self._check_centers()
         parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
         if not isinstance(self.init, str) and type(self.init) is not np.ndarray:
-            centers = read_doubles(self.init, "init", columns=self.result_.feature_names)
+            centers = first_centers(self.init, self.result_.feature_names, self.result_.encoding)
             parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
+        if not isinstance(self.categorical_features, str | None):
+            parameters["categorical_features"] = list(parameters["categorical_features"])
         write(SavedModel(parameters, self.result_, self._predictor, transform_output(self)), path)
 
     def __sklearn_tags__(self) -> Any:
@@ -230,20 +240,43 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Whether every membership is 0 or 1."""
         return False
 
-    def _core_parameters(self, columns: list[Any] | None) -> dict[str, Any]:
-        parameters = {**vars(self), "seed": seed_of(self.random_state)}
+    def _takes_categories(self) -> bool:
+        """Whether a cluster gains nothing by being flat along an indicator."""
+        return vars(self).get("metric") != "cosine"
+
+    def _prepared(self, table: Table) -> tuple[Table, dict[str, Any], Encoding | None, list[Doubt]]:
+        """The rows and the parameters for a fit, the encoding, and the doubts about the columns."""
+        encoding, doubts = learn(table, self.categorical_features)
+        for p, levels in enumerate(encoding.levels if encoding else []):
+            if encoding and levels and encoding.is_nominal(p) and not self._takes_categories():
+                raise ValueError(
+                    f"column {encoding.name(p)!r} of X is a category, with levels such as "
+                    f"{levels[0]!r}, which this {self._method} cannot take. Drop it, or use "
+                    "FuzzyCMeans or REFCMFS without the cosine, or PFSCM"
+                )
+        parameters = self._core_parameters(table.columns, encoding)
+        return encoded(table, encoding, self.missing), parameters, encoding, doubts
+
+    def _core_parameters(self, columns: Any, encoding: Encoding | None = None) -> dict[str, Any]:
+        parameters = {
+            **vars(self),
+            **scaling(self.scale, encoding),
+            "seed": seed_of(self.random_state),
+        }
         if not isinstance(self.init, str):
-            parameters["init"] = read_doubles(self.init, "init", columns=columns)
+            parameters["init"] = first_centers(self.init, columns, encoding)
         return parameters
 
     def _adopt(self, result: ClusteringResult, predictor: _core.Predictor) -> None:
         """Makes a result this estimator's fit, in one step."""
         state = {f"{name}_": getattr(result, name) for name in _SHARED_FIELDS + self._own_fields}
         state["_n_features_out"], state["n_features_in_"] = result.cluster_centers.shape
-        if result.feature_names is None:
+        if result.encoding:
+            state["n_features_in_"] = len(result.encoding.levels)
+        if result._column_names is None:
             self.__dict__.pop("feature_names_in_", None)
         else:
-            state["feature_names_in_"] = result.feature_names
+            state["feature_names_in_"] = result._column_names
         self.__dict__.update(state, result_=result, _predictor=predictor)
 
     def _check_centers(self) -> None:
@@ -258,15 +291,18 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     @contextmanager
     def _predicting(
-        self, X: Any, sample_weight: Any = None, dense: bool = False
+        self, X: Any, sample_weight: Any = None, fills: bool = False
     ) -> Iterator[tuple[Source, _core.Predictor]]:
         """New rows that have the features of the fit, and the predictor for them."""
         self._check_centers()
-        table = read_table(X, lazy=True, dense=dense or self._needs_whole_rows())
-        check_features(table, type(self).__name__, self.result_.feature_names, self.n_features_in_)
+        table = read_table(X, lazy=True, dense=fills or self._needs_whole_rows())
+        check_features(table, type(self).__name__, self.result_._column_names, self.n_features_in_)
+        # The encoding refuses nulls itself, since a level that is new is a gap in any case.
+        encoding, missing = self.result_.encoding, "ignore" if fills else self.missing
+        table = encoded(table, encoding, missing)
         source = source_of(table, sample_weight, self.n_threads)
         with naming_columns(table.columns):
-            yield source, self._predictor.reading(vars(self))
+            yield source, self._predictor.reading({"missing": "ignore" if encoding else missing})
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with self._predicting(X) as (source, predictor):

@@ -24,7 +24,13 @@ store_memberships : bool, default=True
     Whether to build ``memberships_``.
 missing : {"error", "ignore"}, default="error"
     With "ignore", NaN, nulls and masked entries are gaps, and a row is judged by the features
-    that it has. A row with none gets the label -1 and memberships of 0."""
+    that it has. A row with none gets the label -1 and memberships of 0.
+scale : bool or "auto", default="auto"
+    Whether to divide each column of numbers by its standard deviation, so that all have the same
+    say. Results stay in the units of ``X``. "auto" scales only a table that has categories.
+categorical_features : "from_dtype" or list, default="from_dtype"
+    Text, categorical and enum columns are categories. A list of names or positions, or a mask,
+    adds columns of codes."""
 
 _ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)

@@ -78,7 +78,7 @@ class GustafsonKessel(ProbabilisticClusterer):
     tol : float or "auto", default="auto"
         Applies to the relative change of the covariances too. "auto" is 1e-5, or an earlier end on
         large data.
-    init, n_init, random_state, n_threads, verbose, store_memberships, missing
+    init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
 
     Attributes
@@ -106,6 +106,9 @@ class GustafsonKessel(ProbabilisticClusterer):
 
     def _needs_whole_rows(self) -> bool:
         return self.covariance_type == "full"
+
+    def _takes_categories(self) -> bool:
+        return False
 
 
 @dataclass(eq=False, repr=False)
@@ -136,7 +139,7 @@ class GathGeva(ProbabilisticClusterer):
     tol : float or "auto", default="auto"
         The fit ends when the objective changes by at most this much for each row. "auto" is 1e-4,
         or an earlier end on large data.
-    n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing
+    n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
 
     Attributes
@@ -166,6 +169,9 @@ class GathGeva(ProbabilisticClusterer):
     def _needs_whole_rows(self) -> bool:
         return self.covariance_type == "full"
 
+    def _takes_categories(self) -> bool:
+        return False
+
 
 @dataclass(eq=False, repr=False)
 class FuzzyCMeansADMM(ProbabilisticClusterer):
@@ -188,7 +194,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     max_iter : int, default=1000
     tol : float or "auto", default="auto"
         "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
-    init, n_init, random_state, n_threads, verbose, store_memberships, missing
+    init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
 
     Attributes
@@ -214,3 +220,6 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
 
     def _needs_whole_rows(self) -> bool:
         return True
+
+    def _takes_categories(self) -> bool:
+        return self.metric == "euclidean"

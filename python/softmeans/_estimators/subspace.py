@@ -58,6 +58,9 @@ class KellerKlawonn(_Weighted):
     m_: float = field(init=False)
     _own_fields = (*_WEIGHTS, "m")
 
+    def _takes_categories(self) -> bool:
+        return self.ridge != 0
+
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PFSCM(_Weighted):

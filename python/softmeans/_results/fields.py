@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._rows.encoding import Encoding
+
 #: The shape of each array of a result, in rows, clusters, features and iterations.
 SHAPES = {
     "cluster_centers": ["cd"],
@@ -23,6 +25,8 @@ SHAPES = {
     "shells": ["c"],
     "radii": ["c"],
     "priors": ["c"],
+    "exemplars": ["c"],
+    "scale_factors": ["d"],
     "feature_weights": ["cd"],
     "relevant_features": ["cd"],
     "covariances": ["cdd", "cd"],
@@ -60,11 +64,21 @@ class ResultFields:
     dual_residuals: NDArray[np.float64] | None = None
     outliers: NDArray[np.bool_] | None = None
     noise: NDArray[np.bool_] | None = None
+    exemplars: NDArray[np.int64] | None = None
+    scale_factors: NDArray[np.float64] | None = None
+    encoding: Encoding | None = None
 
     @property
     def n_clusters(self) -> int:
         """The number of clusters."""
         return len(self.cluster_centers)
+
+    @property
+    def _column_names(self) -> NDArray[Any] | None:
+        """The names of the user's columns, of which a category is one."""
+        if self.encoding is None:
+            return self.feature_names
+        return None if self.encoding.names is None else np.array(self.encoding.names, object)
 
     def feature_name(self, index: int) -> str:
         """A feature's column name, or ``x0``, ``x1`` and so on if the input had none."""

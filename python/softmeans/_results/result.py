@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._rows.names import with_column_name
 from .fields import ResultFields
 from .summary import summarize
+from .traits import center_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -29,31 +30,39 @@ class ClusteringResult(ResultFields):
     warning_kinds : tuple of str
         The kind of each, such as ``"merged_centers"``. Test these, as the texts may change.
     feature_names : ndarray of str or None
-        The input's column names.
+        The input's column names. A category has a feature for each level, called ``column=level``.
     index : pandas.Index or None
         The input's row index.
     cosine : bool
         Whether the centres are directions, of unit length.
     noise : ndarray of bool
         The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
+    exemplars : ndarray of shape (n_clusters,)
+        The position of each cluster's most typical row, or -1 if it has none. On large data it is
+        chosen among some thousands. ``None`` in a model that an earlier release saved.
+    scale_factors : ndarray of shape (n_features,) or None
+        What each feature is multiplied by before distances are taken, if any is.
     """
+
+    def centers_frame(self) -> Any:
+        """A pandas frame with a row for each cluster, in the input's own columns and units.
+
+        A category shows the cluster's most common level, and an ordered one its mean level.
+        """
+        frame = _pandas().DataFrame(center_columns(self)).rename_axis("cluster")
+        return frame if self._column_names is None else frame.set_axis(self._column_names, axis=1)
 
     def to_frame(self) -> Any:
         """A pandas frame with each row's label, top membership and memberships.
 
         It has the input's own index, and a column ``outlier`` for the methods that find them.
         """
-        try:
-            import pandas as pd
-        except ImportError as error:
-            raise ImportError("to_frame needs pandas: pip install pandas") from error
-
         memberships = self._stored_memberships()
         columns: dict[str, Any] = {"label": self.labels, "top_membership": memberships.max(axis=1)}
         if self.outliers is not None:
             columns["outlier"] = self.outliers
         columns.update((f"membership_{j}", u) for j, u in enumerate(memberships.T))
-        return pd.DataFrame(columns, index=self.index)
+        return _pandas().DataFrame(columns, index=self.index)
 
     def core(self, threshold: float = 0.5) -> list[NDArray[np.intp]]:
         """Each cluster's confident members, as rising row positions.
@@ -84,7 +93,7 @@ class ClusteringResult(ResultFields):
         )
 
     def summary(self, feature_names: ArrayLike | None = None) -> str:
-        """A table of the clusters with their centres or leading features, as text to print.
+        """A table of the clusters with what sets each apart, or their centres, as text to print.
 
         Parameters
         ----------
@@ -98,6 +107,14 @@ class ClusteringResult(ResultFields):
         if names.shape != (d,):
             raise ValueError(f"feature_names must have shape ({d},), got shape {names.shape}")
         return summarize(replace(self, feature_names=names), terms=True)
+
+
+def _pandas() -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("a frame of results needs pandas: pip install pandas") from error
+    return pandas
 
 
 def result_of(

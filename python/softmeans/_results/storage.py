@@ -12,12 +12,14 @@ import math
 import os
 import zipfile
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._rows.encoding import Encoding
 from .fields import SHAPES
 from .files import replacing
 from .index import index_from_parts, index_to_parts
@@ -54,6 +56,7 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
         # Lazy results are a recipe on the user's data. `predict` makes them anew.
         result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None, noise=None)
     result["index"] = index_to_parts(result["index"])
+    result["encoding"] = result["encoding"] and asdict(result["encoding"])
 
     arrays: dict[str, Any] = {}
     header = {
@@ -127,6 +130,7 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
         # Before format 4, it had no automatic m to report.
         fields["m"] = json.loads(header["predictor"])["partition"]["rule"]["Nearest"]["m"]
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
+    fields["encoding"] = fields.get("encoding") and Encoding(**fields["encoding"])
     fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
     (c, d), n = predictor.centers.shape, len(result.labels)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .fields import ResultFields
+from .traits import traits
 
 _SHOWN = 5
 _TERMS = 8
@@ -15,9 +16,10 @@ _TERMS = 8
 
 def summarize(result: ResultFields, terms: bool) -> str:
     n, (c, d) = len(result.labels), result.cluster_centers.shape
+    width = f"{len(result.encoding.levels):,} columns" if result.encoding else f"{d:,} features"
     outcome = "converged" if result.converged else "stopped without converging"
     lines = [
-        f"{result.method}: {c} clusters of {n:,} rows and {d:,} features",
+        f"{result.method}: {c} clusters of {n:,} rows and {width}",
         f"objective {result.objective:.6g}, {outcome} after {result.n_iter} iterations",
     ]
     if result.m is not None:
@@ -66,9 +68,9 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
         ]
     if result.relevant_features is not None:
         columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
+    centers = result.cluster_centers
+    excess = centers - np.average(centers, axis=0, weights=sizes if sizes.any() else None)
     if terms:
-        centers = result.cluster_centers
-        excess = centers - np.average(centers, axis=0, weights=sizes if sizes.any() else None)
         columns["leading terms"] = [
             ", ".join(
                 result.feature_name(p)
@@ -78,7 +80,12 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
             for row in excess
         ]
         return columns
+    named = (
+        {} if result.feature_names is None or c == 1 else {"stands out by": traits(result, excess)}
+    )
     if result.feature_weights is None or result.relevant_features is None:
+        if named:
+            return columns | named
         columns["centre"] = [
             _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))
             for center in result.cluster_centers
@@ -91,7 +98,7 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
         )
         for weights, relevant in zip(result.feature_weights, result.relevant_features, strict=True)
     ]
-    return columns
+    return columns | named
 
 
 def _listed(items: list[str], total: int) -> str:

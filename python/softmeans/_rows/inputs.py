@@ -24,12 +24,6 @@ def read_table(X: Any, name: str = "X", *, lazy: bool = False, dense: bool = Tru
     return table
 
 
-def read_numbers(X: Any, dense: bool = False) -> Table:
-    """The same in memory, as numbers, for work that goes over them several times."""
-    table = read_table(X, dense=dense)
-    return table if table.is_sparse else numeric(table, "X")
-
-
 def check_shape(shape: tuple[Any, ...], name: str) -> None:
     wrong = f"{name} must be 2-D, one sample a row, but has shape {shape}."
     if len(shape) == 1:

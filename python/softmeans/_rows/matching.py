@@ -40,7 +40,10 @@ def matched(table: Table, wanted: Any, name: str, other: str, axis: int = 0) -> 
         return table
     at: Any = (*[slice(None)] * axis, [places[label] for label in wanted])
     mask = None if table.mask is None else table.mask[at]
-    labels = {"columns": list(wanted)} if axis else {"index": wanted}
+    labels: dict[str, Any] = {"index": wanted}
+    if axis:
+        levels = {k: table.levels[p] for k, p in enumerate(at[-1]) if p in table.levels}
+        labels = {"columns": list(wanted), "levels": levels}
     if table.axes:
         labels = {"axes": {**table.axes, list(table.axes)[axis]: wanted}}
     return replace(table, values=table.values[at], mask=mask, **labels)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,9 +56,24 @@ def _listed(title: str, names: set[str]) -> str:
     return f"Feature names {title}:\n" + "".join(f"- {name}\n" for name in shown) if names else ""
 
 
-def with_column_name(columns: list[Any] | None, column: int, template: str) -> str:
-    """One of the core's messages, which has ``{}`` where it mentions the column."""
-    return template.format(f"{column} ({columns[column]!r})" if columns else column)
+class Origin(NamedTuple):
+    """The user's column that a feature comes from."""
+
+    place: int
+    label: Any
+
+
+def with_column_name(columns: list[Any] | None, places: list[int], template: str) -> str:
+    """One of the core's messages, which has ``{}`` where it mentions those columns."""
+
+    def named(p: int) -> str:
+        if not columns:
+            return str(p)
+        return "{} ({!r})".format(
+            *(columns[p] if isinstance(columns[p], Origin) else (p, columns[p]))
+        )
+
+    return template.format(", ".join(dict.fromkeys(map(named, places))))
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .table import Table
+from .text import refuse_misread
 
 
 def numeric(table: Table, name: str) -> Table:
     """A dense table as native floats or integers, without a copy if it is that already."""
+    for p, levels in table.levels.items():
+        where = column_of((table.columns or [])[p], name)
+        if levels.is_text:
+            refuse_misread(where, Counter(levels.values))
+        raise ValueError(
+            f"{where} is not numeric: it holds {levels.values[:3]}. Only a model that was "
+            "fitted to it as a category takes it, and an index needs that model"
+        )
     values = table.values
     if values.dtype.kind not in "OSUT":
         return replace(table, values=readable(values, name))

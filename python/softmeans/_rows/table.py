@@ -18,6 +18,16 @@ def is_instance(value: object, module: str, *names: str) -> bool:
     return any(cls is not None and isinstance(value, cls) for cls in classes)
 
 
+class Levels(NamedTuple):
+    """What the codes 0, 1, 2, ... in a column of categories stand for."""
+
+    values: list[Any]
+    #: Whether the container calls it a category, or it is text; and then, whether it is plain text.
+    is_category: bool = False
+    is_text: bool = False
+    is_ordered: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """All that is known of a container, once it has been read."""
@@ -28,14 +38,17 @@ class Table:
     mask: NDArray[np.bool_] | None = None
     #: The labels of the columns.
     columns: list[Any] | None = None
+    #: The columns whose values are codes, by position.
+    levels: dict[int, Levels] = field(default_factory=dict)
     #: The labels of the rows, as a pandas index.
     index: Any = None
     #: If the axes have names: each one's labels, as a pandas index or ``None``.
     axes: dict[Any, Any] = field(default_factory=dict)
     #: The axis that is known to hold a picture's colours.
     channel_axis: int | None = None
-    #: Makes a container of the same kind from the values with their gaps filled.
-    restore: Callable[[Any], Any] = lambda filled: filled
+    #: Makes a container of the same kind from the values with their gaps filled. A frame also takes
+    #: the levels to fill its categories with.
+    restore: Callable[..., Any] = lambda filled: filled
     #: For a Dask collection, its ``lazy.partitions.Partitions``.
     partitions: Any = None
 

@@ -12,11 +12,11 @@ from matplotlib.patches import Ellipse
 from numpy.typing import NDArray
 
 from .._results.result import ClusteringResult
-from .._rows.directions import unit_rows
-from .._rows.inputs import read_numbers, taken
+from .._rows.inputs import read_table, taken
 from .._rows.matching import matched
+from .._rows.measure import as_features, unit_rows
 from .._rows.table import Table
-from ._shared import Fitted, axes_for, name_features, palette_for, result_of
+from ._shared import Fitted, axes_for, label_of, name_features, palette_for, result_of
 
 
 def scatter(
@@ -30,8 +30,8 @@ def scatter(
     """The fitted rows ``X``, coloured by cluster and paler where the top membership is lower.
 
     Centres are numbered. Grey crosses are noise: rows with an outlier score above 3. With more than
-    two features, the rows are projected onto their first two principal components. A gap is drawn
-    at its centre's value, and empty rows are left out.
+    two features, the rows are projected onto their first two principal components, in the model's
+    scaling. A gap is drawn at its centre's value, and empty rows are left out.
 
     Parameters
     ----------
@@ -144,14 +144,16 @@ def profiles(
 
 
 def _fitted_rows(result: ClusteringResult, X: Any) -> Table:
-    values, shape = read_numbers(X), (len(result.labels), result.cluster_centers.shape[1])
+    d = len(result.encoding.levels) if result.encoding else result.cluster_centers.shape[1]
+    values, shape = read_table(X, dense=False), (len(result.labels), d)
     if values.shape != shape or not isinstance(result.labels, np.ndarray):
         raise ValueError(
             f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
             f"shape {values.shape}"
         )
     values = matched(values, result.index, "X", "the fitted rows")
-    return matched(values, result.feature_names, "X", "the fitted rows", axis=1)
+    values = matched(values, result._column_names, "X", "the fitted rows", axis=1)
+    return as_features(result, values)
 
 
 def _taken(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:
@@ -190,13 +192,15 @@ def _projection(result: ClusteringResult, rows: Any) -> tuple[Any, NDArray[Any],
     """The origin, the two axes as rows, and their titles."""
     n, d = rows.shape
     if d <= 2 or n < 2:
-        second = result.feature_name(1) if d > 1 else "top membership"
-        return np.zeros(d), np.eye(2, d), [result.feature_name(0), second]
-    origin = mean = np.asarray(rows.mean(axis=0)).ravel()
+        second = label_of(result, 1) if d > 1 else "top membership"
+        return np.zeros(d), np.eye(2, d), [label_of(result, 0), second]
+    origin = np.asarray(rows.mean(axis=0)).ravel()
+    factors = np.ones(d) if result.scale_factors is None else result.scale_factors
     if scipy.sparse.issparse(rows):
+        rows, mean = rows.multiply(factors).tocsr(), origin * factors
         total = rows.multiply(rows).sum() - n * mean @ mean
     else:
-        rows, mean = rows - origin, np.zeros(d)
+        rows, mean = (rows - origin) * factors, np.zeros(d)
         total = np.square(rows).sum()
     # Subspace iteration, which centres sparse rows without filling them in.
     axes = np.random.default_rng(0).normal(size=(d, min(d, 8)))
@@ -205,7 +209,7 @@ def _projection(result: ClusteringResult, rows: Any) -> tuple[Any, NDArray[Any],
     _, sizes, turn = np.linalg.svd(rows @ axes - mean @ axes, full_matrices=False)
     shares = sizes[:2] ** 2 / (total or 1)
     titles = [f"component {k + 1} ({share:.0%} of variance)" for k, share in enumerate(shares)]
-    return origin, turn[:2] @ axes.T, titles
+    return origin, turn[:2] @ axes.T * factors, titles
 
 
 def _ellipse(center: tuple[float, float], covariance: NDArray[Any], colour: Any) -> Ellipse:

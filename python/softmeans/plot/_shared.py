@@ -39,9 +39,14 @@ def palette_for(c: int) -> NDArray[Any]:
     return np.asarray(mpl.colormaps["turbo"](0.05 + 0.9 * (np.arange(c) * 0.618 % 1)))[:, :3]
 
 
+def label_of(result: ClusteringResult, feature: int) -> str:
+    """A feature's name, which matplotlib will not take for a formula."""
+    return result.feature_name(feature).replace("$", r"\$")
+
+
 def name_features(ax: Axes, result: ClusteringResult, features: NDArray[Any]) -> None:
     step = 1 if len(features) <= _MOST_NAMES else -(-len(features) // 20)
-    names = [result.feature_name(p) for p in features[::step]]
+    names = [label_of(result, p) for p in features[::step]]
     upright = sum(map(len, names)) < 50
     ax.set_xticks(range(0, len(features), step), names, rotation=0 if upright else 90, fontsize=8)
     ax.set_xlabel("feature")

@@ -9,7 +9,11 @@ pub fn raise(py: Python, error: Error) -> PyErr {
     if let Some((column, template)) = error.naming("{}") {
         // The Python layer knows the column's name, and fills it in.
         let error = PyValueError::new_err(message);
-        return error.value(py).setattr("about_column", (column, template)).err().unwrap_or(error);
+        return error
+            .value(py)
+            .setattr("about_column", (vec![column], template))
+            .err()
+            .unwrap_or(error);
     }
     match error {
         Error::Memory { .. } => PyMemoryError::new_err(message),

@@ -59,12 +59,15 @@ pub fn from_centers<'py>(
 fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("cluster_centers", model.centers().into_pyarray(py))?;
+    fields.set_item("scale_factors", model.scale_factors().map(|all| all.into_pyarray(py)))?;
     fields.set_item("objective", model.objective)?;
     fields.set_item("objective_history", model.objective_history.into_pyarray(py))?;
     fields.set_item("n_iter", model.n_iter)?;
     fields.set_item("converged", model.converged)?;
     let parts = |warning: &Warning| (warning.kind(), warning.to_string(), warning.naming("{}"));
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(parts)))?;
+    let exemplars = model.exemplars.iter().map(|row| row.map_or(-1, |i| i as i64));
+    fields.set_item("exemplars", Vec::from_iter(exemplars).into_pyarray(py))?;
     fields.set_item("predictor", Predictor::from(model.predictor))?;
 
     macro_rules! set {

@@ -93,6 +93,8 @@ impl Parameters<'_, '_> {
             })?;
         let method = method.init(init).n_init(self.count("n_init")?);
         let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
+        let fixed = self.0.get_item("fixed_factors")?.extract()?;
+        let method = method.scale(self.flag("scale")?).fixed_factors(fixed);
         let seed = self.0.get_item("seed")?.extract()?;
         Ok(method.max_iter(self.count("max_iter")?).seed(seed).missing(self.missing()?))
     }

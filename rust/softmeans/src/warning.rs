@@ -54,6 +54,14 @@ pub enum Warning {
         /// How many clusters there are in all.
         n_clusters: usize,
     },
+    /// Half of the columns vary so little, beside the others, that they have no say.
+    #[non_exhaustive]
+    UnequalScales {
+        /// The loudest.
+        columns: Vec<usize>,
+        /// Whether all values are whole and not negative.
+        are_counts: bool,
+    },
     /// A gain was estimated for an image in which 0 cannot be black.
     NegativeValues,
     /// Some clusters are flat in a direction, so a floor on the eigenvalues set their shape.
@@ -96,6 +104,7 @@ impl Warning {
             Self::FlatMemberships { .. } => "flat_memberships",
             Self::EmptyClusters { .. } => "empty_clusters",
             Self::TinyClusters { .. } => "tiny_clusters",
+            Self::UnequalScales { .. } => "unequal_scales",
             Self::NegativeValues => "negative_values",
             Self::SingularCovariances { .. } => "singular_covariances",
             Self::OneCluster { .. } => "one_cluster",
@@ -116,12 +125,15 @@ impl Warning {
         }
     }
 
-    /// The text, with `column` in place of the number of the column that it is about.
+    /// The text, with `column` in place of the numbers of the columns that it is about.
     #[doc(hidden)]
-    pub fn naming(&self, column: &str) -> Option<(usize, String)> {
+    pub fn naming(&self, column: &str) -> Option<(Vec<usize>, String)> {
         match self {
             Self::CapturingColumn { column: p, clusters } => {
-                Some((*p, capturing(column, clusters)))
+                Some((vec![*p], capturing(column, clusters)))
+            }
+            Self::UnequalScales { columns, are_counts } => {
+                Some((columns.clone(), unequal(column, *are_counts)))
             }
             _ => None,
         }
@@ -133,6 +145,15 @@ fn capturing(column: impl fmt::Display, clusters: &[usize]) -> String {
         "column {column} holds one value, such as 0, in most rows, and has captured clusters \
          {clusters:?}: they are simply the rows with that value; drop the column, or give the method \
          a larger ridge, shrinkage or prior_rows if it has one"
+    )
+}
+
+fn unequal(columns: &str, are_counts: bool) -> String {
+    let counts =
+        if are_counts { ", or if these are counts, take their logarithms first" } else { "" };
+    format!(
+        "half of the columns have no say, as they vary far less than column {columns}; pass scale=True \
+         to give each column the same{counts}"
     )
 }
 
@@ -177,6 +198,10 @@ impl fmt::Display for Warning {
                 if rows.len() > 20 { " and more" } else { "" },
                 n_clusters + clusters.len()
             ),
+            Self::UnequalScales { columns, are_counts } => {
+                let columns = Vec::from_iter(columns.iter().map(ToString::to_string));
+                f.write_str(&unequal(&columns.join(", "), *are_counts))
+            }
             Self::NegativeValues => f.write_str(
                 "bias_field needs values in which 0 is black, but a cluster lies below 0; subtract \
                  the value of black from the image, or leave bias_field off",

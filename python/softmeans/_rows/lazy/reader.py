@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dask
@@ -11,9 +12,10 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
-from ..numbers import readable, readable_dtype
+from ..encoding import Encoding
+from ..numbers import numeric, readable_dtype
 from ..readers.frames import read_pandas
-from ..table import Table, is_instance
+from ..table import Levels, Table, is_instance
 from .chunks import new_name, with_known_chunks
 from .partitions import Partitions
 
@@ -28,9 +30,9 @@ def read_lazy(X: Any, name: str) -> Table:
             "array.query-planning to False before dask.array is first imported"
         )
     if is_instance(X, "dask.dataframe", "DataFrame"):
-        return _read_frame(X, name)
+        return read_frame(X, Parser(list(X.columns), name))
     if is_instance(X, "dask.dataframe", "Series"):
-        return Table(_read_frame(X.to_frame(), name).values[:, 0], partitions=Partitions(X))
+        return Table(read_lazy(X.to_frame(), name).values[:, 0], partitions=Partitions(X))
     if not isinstance(X, da.Array):
         raise TypeError(
             f"{name} must be a Dask array or frame, or a DataArray, got a {type(X).__name__}"
@@ -40,45 +42,69 @@ def read_lazy(X: Any, name: str) -> Table:
     return Table(values, partitions=Partitions(X))
 
 
-def _read_frame(X: Any, name: str) -> Table:
-    # The empty example fails now for a column whose type is not numeric.
-    columns = list(X.columns)
-    dtype = partition_values(X._meta, columns, name).dtype
+def read_frame(X: Any, parser: Parser) -> Table:
+    # The empty example fails now for a column whose type is neither numbers nor categories.
+    example, encoding = parser.table(X._meta), parser.encoding
+    unsure = [p for p, dtype in enumerate(X.dtypes) if dtype.kind in "OU" or p in example.levels]
+    parser = replace(
+        parser, dtype=np.dtype(float) if encoding else readable_dtype(example.values.dtype)
+    )
     parts, own = X.to_delayed(), new_name("values")
-    convert = partial(partition_values, columns=columns, name=name, dtype=dtype)
-    layer: dict[Any, Any] = {(own, k, 0): (convert, part.key) for k, part in enumerate(parts)}
+    layer: dict[Any, Any] = {(own, k, 0): (parser, part.key) for k, part in enumerate(parts)}
     # All partitions come with the one graph.
     graph = HighLevelGraph.from_collections(own, layer, parts[:1])
-    values = da.Array(graph, own, ((np.nan,) * len(parts), (len(columns),)), dtype)
-    return Table(values, columns=columns, partitions=Partitions(X))
+    columns = encoding.origins() if encoding else parser.columns
+    values = da.Array(graph, own, ((np.nan,) * len(parts), (len(columns),)), parser.dtype)
+    # Only a pass can tell whether those columns hold categories, and which.
+    levels = {} if encoding else dict.fromkeys(unsure, Levels([]))
+    return Table(values, columns=columns, levels=levels, partitions=Partitions(X, parser))
 
 
-def partition_values(
-    partition: Any, columns: list[Any], name: str, dtype: np.dtype[Any] | None = None
-) -> NDArray[Any]:
-    """A partition's numbers. Dask does not hold it to the order or the types of the columns."""
-    if list(partition.columns) != columns:
-        if odd := set(partition.columns) ^ set(columns):
+@dataclass(frozen=True)
+class Parser:
+    """Reads a frame's partitions. Dask does not hold them to its columns' order or types."""
+
+    columns: list[Any]
+    name: str
+    encoding: Encoding | None = None
+    allows_gaps: bool = True
+    dtype: np.dtype[Any] | None = None
+
+    def in_order(self, partition: Any) -> Any:
+        if odd := set(partition.columns) ^ set(self.columns):
             raise ValueError(
-                f"only some partitions of {name} have the columns {sorted(odd, key=str)}; select "
-                "the columns that all of them have"
+                f"only some partitions of {self.name} have the columns {sorted(odd, key=str)}; "
+                "select the columns that all of them have"
             )
-        partition = partition[columns]
-    texts = [
-        p for p, own in enumerate(partition.dtypes) if is_instance(own, "pandas", "StringDtype")
-    ]
-    partition = partition.copy(deep=False) if texts else partition
-    for p in texts:
-        partition.isetitem(p, _parsed(partition.iloc[:, p]))
-    values = readable(read_pandas(partition, name).values)
-    # Integers may have become floats, to hold a NaN.
-    return values.astype(dtype, copy=False) if dtype is not None and dtype.kind == "f" else values
+        return partition if list(partition.columns) == self.columns else partition[self.columns]
+
+    def table(self, partition: Any, as_text: Collection[int] = ()) -> Table:
+        """Dask turns every column of objects into text, so text that spells numbers is numbers."""
+        table = read_pandas(self.in_order(partition), self.name)
+        levels, values = dict(table.levels), table.values
+        for p, own in table.levels.items():
+            is_level = p in as_text or (self.encoding and self.encoding.levels[p])
+            if own.is_text and not is_level and is_spelled(own.values):
+                numbers = np.array([*map(_number, levels.pop(p).values), np.nan])
+                values[:, p] = numbers[np.nan_to_num(values[:, p], nan=-1).astype(np.intp)]
+        return replace(table, levels=levels)
+
+    def __call__(self, partition: Any) -> NDArray[Any]:
+        table = self.table(partition)
+        table = self.encoding.encode(table, self.allows_gaps) if self.encoding else table
+        values: NDArray[Any] = numeric(table, self.name).values
+        # Integers may have become floats, to hold a NaN.
+        is_float = self.dtype is not None and self.dtype.kind == "f"
+        return values.astype(self.dtype, copy=False) if is_float else values
 
 
-def _parsed(column: Any) -> Any:
-    """Dask turns every column of objects into text, so text that spells numbers is numbers."""
+def _number(text: Any) -> float:
+    return float({"True": 1, "False": 0}.get(text, text))
+
+
+def is_spelled(texts: Iterable[Any]) -> bool:
     try:
-        spelled = column.replace({"True": "1", "False": "0"})
-        return spelled.to_numpy(object, na_value=np.nan).astype(np.float64)
-    except ValueError:
-        return column
+        list(map(_number, texts))
+    except (TypeError, ValueError):
+        return False
+    return True

@@ -46,6 +46,7 @@ class DaskSource(Source):
             fields = _core.fit_blocks(method, parameters, blocks, self.driver_threads, progress)
         found = self._arrays(blocks.values, fields["predictor"], output)
         if not is_ordered:
+            fields["exemplars"] = None
             found = tuple(None if array is None else Unordered.of(array) for array in found)
         return fields, found
 
@@ -63,14 +64,14 @@ class DaskSource(Source):
         return self._arrays(values, predictor, output)
 
     def impute(self, predictor: _core.Predictor) -> Any:
-        if self.table.columns is None:
+        if self.table.partitions.is_array:
             return super().impute(predictor)
-        return self._frame(predictor, "imputed", self.table.columns)
+        return self._frame(predictor, "imputed", self.table.partitions.parser.columns)
 
     def distances(self, predictor: _core.Predictor, columns: list[str] | None) -> Any:
         if columns is None:
             return super().distances(predictor, None)
-        if self.table.columns is not None:
+        if not self.table.partitions.is_array:
             return self._frame(predictor, "distances", columns)
         import dask.dataframe as dd
 
@@ -79,7 +80,7 @@ class DaskSource(Source):
     def _frame(self, predictor: _core.Predictor, output: Output, columns: list[Any]) -> Any:
         """A step on the user's frame, so that it keeps the divisions and shares any shuffle."""
         assigner = tasks.Assigner(predictor, self.table.columns, self.order)
-        framer = tasks.Framer(assigner, self.table.values.dtype, output, columns)
+        framer = tasks.Framer(assigner, self.table.partitions.parser, output, columns)
         frame = self.table.partitions.collection
         return frame.map_partitions(framer, meta=framer(frame._meta))
 

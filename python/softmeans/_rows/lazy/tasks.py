@@ -17,10 +17,11 @@ from ... import _core
 from ..._threads import thread_count
 from ..inputs import rows_of, taken, weights_of
 from ..names import naming_columns
+from ..readers.frames import with_words
 from ..reading import read
 from ..sources import Assignment, Output
 from ..table import Rows, Table
-from .reader import partition_values
+from .reader import Parser
 
 
 @dataclass(frozen=True)
@@ -88,12 +89,18 @@ class Framer:
     """Makes a partition's matrix into a frame on the index that came with those very rows."""
 
     assigner: Assigner
-    dtype: np.dtype[Any]
+    parser: Parser
     output: Output
     columns: list[Any]
 
     def __call__(self, partition: Any, partition_info: Any = None) -> Any:
-        values = partition_values(partition, self.assigner.columns or [], "X", self.dtype)
-        number = partition_info["number"] if partition_info else 0
-        matrix = self.assigner.assign(values, self.output, number, None)[1]
-        return type(partition)(matrix, index=partition.index, columns=self.columns)
+        number, encoding = partition_info["number"] if partition_info else 0, self.parser.encoding
+        matrix = self.assigner.assign(self.parser(partition), self.output, number, None)[1]
+        words: dict[int, Any] = {}
+        if encoding and self.output == "imputed":
+            partition = self.parser.in_order(partition)
+            matrix, words = encoding.decode(matrix, self.parser.table(partition).levels)
+        out = type(partition)(matrix, index=partition.index, columns=self.columns)
+        for p, each in words.items():
+            out.isetitem(p, with_words(partition.iloc[:, p], each))
+        return out

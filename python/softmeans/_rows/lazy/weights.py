@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import dask.array as da
 import numpy as np
 
+from ..encoding import Encoding
 from ..inputs import check_shape, weights_of
 from ..numbers import readable_dtype
 from ..reading import read
 from ..table import Table
 from .chunks import new_name, whole_rows, with_known_chunks
 from .partitions import disorder, in_fixed_order
+from .reader import read_frame
 from .scheduler import client_of
 
 
@@ -51,5 +54,11 @@ def _joined(table: Table, weights: Table, get: Any) -> tuple[Any, Any]:
     if frame.is_array or not series or series.is_array or len(weights.shape) != 1:
         raise disorder("only a Dask series can be sample_weight, and only for a Dask frame")
     both = frame.collection.assign(softmeans_sample_weight=series.collection.astype(np.float64))
-    joined = _sized(read(both, "X", lazy=True).values, get, is_ordered=False)
+    parser, encoding = replace(frame.parser, columns=list(both.columns)), frame.parser.encoding
+    if encoding:
+        names = encoding.names and [*encoding.names, "sample_weight"]
+        parser = replace(
+            parser, encoding=Encoding([*encoding.levels, None], encoding.ranked, names)
+        )
+    joined = _sized(read_frame(both, parser).values, get, is_ordered=False)
     return joined[:, :-1].astype(readable_dtype(table.values.dtype)), joined[:, -1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -12,30 +13,47 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from ..numbers import column_of, from_objects, is_single, not_numeric
-from ..table import Table, is_instance
+from ..numbers import column_of, from_objects, is_single, not_numeric, nulls_among
+from ..table import Levels, Table, is_instance
 
 #: A frame of sparse columns with more entries than this is not made dense.
 _LARGE = 2**20
 
+#: A column's numbers; or its codes, and what they stand for. Nulls are NaN.
+_Column = tuple[NDArray[Any], Levels | None]
+
 
 def read_pandas(X: Any, name: str) -> Table:
     labels, dtypes = list(X.columns), set(X.dtypes)
+    levels: dict[int, Levels] = {}
     if dtypes and all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
         # In one step, which matters for many columns. With one dtype it is usually a view.
         common = np.float32 if all(map(is_single, dtypes)) else np.float64
         values = np.asarray(X.to_numpy(common if len(dtypes) > 1 else None))
     else:
         columns = (_from_pandas(each, column_of(label, name)) for label, each in X.items())
-        values = _side_by_side(columns, X.shape)
+        values = _side_by_side(columns, X.shape, levels)
 
-    def restore(filled: NDArray[Any]) -> Any:
+    def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
         out = X.copy()
         for p in _with_gaps(values):
-            out.isetitem(p, filled[:, p])
+            out.isetitem(
+                p, with_words(X.iloc[:, p], words[p]) if words and p in words else filled[:, p]
+            )
         return out
 
-    return Table(values, columns=labels, index=X.index, restore=restore)
+    return Table(values, columns=labels, levels=levels, index=X.index, restore=restore)
+
+
+def with_words(series: Any, words: NDArray[Any]) -> Any:
+    """The values of a pandas column of text or categories, with its nulls taken from ``words``."""
+    nulls = series.isna().to_numpy()
+    items, pandas = np.where(nulls, words, series.to_numpy(object)), sys.modules["pandas"]
+    if not isinstance(series.dtype, pandas.CategoricalDtype):
+        return pandas.array(items, object if series.dtype.kind == "f" else series.dtype)
+    known = series.cat.categories
+    new = [word for word in dict.fromkeys(words[nulls]) if word not in known]
+    return pandas.Categorical(items, dtype=series.cat.add_categories(new).dtype)
 
 
 def is_large_and_sparse(X: Any) -> bool:
@@ -87,24 +105,30 @@ def read_frame(X: Any, name: str) -> Table:
         whole if len(places) == len(labels) else whole[:, places],
         [labels[p] for p in places],
     )
+    levels: dict[int, Levels] = {}
     if set(frame.schema.values()) in ({nw.Float32()}, {nw.Float64()}):
         values = np.asarray(frame.to_numpy())
     else:
         pairs = zip(frame.iter_columns(), columns, strict=True)
         each = (_from_series(series, column_of(label, name)) for series, label in pairs)
-        values = _side_by_side(each, frame.shape)
+        values = _side_by_side(each, frame.shape, levels)
 
-    def restore(filled: NDArray[Any]) -> Any:
-        names, backend = frame.columns, frame.implementation
-        out = whole.with_columns(
-            nw.new_series(names[p], filled[:, p], backend=backend) for p in _with_gaps(values)
-        ).to_native()
+    def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
+        def column(p: int) -> Any:
+            old, new = frame[:, p], partial(nw.new_series, backend=frame.implementation)
+            if not (words and p in words):
+                return new(old.name, filled[:, p])
+            pairs = zip(old.to_list(), words[p], strict=True)
+            found = new(old.name, [word if own is None else own for own, word in pairs])
+            return found.cast(old.dtype) if old.dtype in (nw.Categorical, nw.Enum) else found
+
+        out = whole.with_columns(map(column, _with_gaps(values))).to_native()
         if not is_arrow:
             return out
         arrays = [column.combine_chunks() for column in out.columns]
         return type(X).from_arrays(arrays, names=labels, metadata=X.schema.metadata)
 
-    return Table(values, columns=columns, restore=restore)
+    return Table(values, columns=columns, levels=levels, restore=restore)
 
 
 def is_series(X: Any) -> bool:
@@ -133,10 +157,13 @@ def _with_gaps(values: NDArray[Any]) -> list[int]:
     return [int(p) for p in np.flatnonzero(np.isnan(values).any(axis=0))]
 
 
-def _side_by_side(columns: Iterable[NDArray[Any]], shape: tuple[int, int]) -> NDArray[Any]:
-    """One matrix, which is float32 if every column is."""
+def _side_by_side(
+    columns: Iterable[_Column], shape: tuple[int, int], levels: dict[int, Levels]
+) -> NDArray[Any]:
+    """One matrix, which is float32 if every column is. Any levels go into ``levels``."""
     values: NDArray[Any] = np.empty(shape, np.float32, order="F")
-    for p, column in enumerate(columns):
+    for p, (column, own) in enumerate(columns):
+        levels.update({p: own} if own else {})
         if values.dtype == np.float32 and not is_single(column.dtype):
             values, done = np.empty(shape, order="F"), values[:, :p]
             values[:, :p] = done
@@ -144,27 +171,55 @@ def _side_by_side(columns: Iterable[NDArray[Any]], shape: tuple[int, int]) -> ND
     return values
 
 
-def _from_pandas(series: Any, where: str) -> NDArray[Any]:
+def _from_pandas(series: Any, where: str) -> _Column:
     # Narwhals would guess the type of objects from the first few.
     if series.dtype == object or is_instance(series.dtype, "pandas", "SparseDtype"):
-        return _checked(np.asarray(series), where)
+        items = np.asarray(series)
+        if series.dtype == object and any(issubclass(kind, str) for kind in set(map(type, items))):
+            return _coded(
+                items, nulls_among(items) | series.isna().to_numpy(), Levels([], True, True)
+            )
+        return _checked(items, where), None
+    if is_instance(series.dtype, "pandas", "StringDtype") and series.count():
+        codes, values = series.factorize()
+        return np.where(codes < 0, np.nan, codes), Levels(values.tolist(), True, True)
     return _from_series(nw.from_native(series, series_only=True), where)
 
 
-def _from_series(series: Any, where: str) -> NDArray[Any]:
-    """A column's numbers, with NaN for the nulls."""
+def _from_series(series: Any, where: str) -> _Column:
     dtype = series.dtype
     if dtype.is_numeric() or dtype in (nw.Boolean, nw.Object):
         is_exotic = dtype in (nw.Decimal, nw.Int128, nw.UInt128)
         column = _checked((series.cast(nw.Float64) if is_exotic else series).to_numpy(), where)
         # To hold a NaN, polars makes float32 of small integers.
-        return column.astype(np.float64, copy=False) if dtype.is_integer() else column
-    if series.null_count() == len(series) and (len(series) or dtype == nw.Unknown):
-        return np.full(len(series), np.nan)
+        return column.astype(np.float64, copy=False) if dtype.is_integer() else column, None
+    if dtype in (nw.Categorical, nw.Enum) or (
+        dtype == nw.String and series.null_count() < len(series)
+    ):
+        # Every enum of polars has an order, whether or not that means anything.
+        is_ordered = not series.implementation.is_polars() and nw.is_ordered_categorical(series)
+        order = series.cat.get_categories().to_list() if is_ordered else []
+        items = np.fromiter(series.to_list(), object, len(series))
+        kind = Levels(order, True, dtype == nw.String, is_ordered)
+        return _coded(items, series.is_null().to_numpy(), kind)
+    if series.null_count() == len(series) and (len(series) or dtype in (nw.Unknown, nw.String)):
+        return np.full(len(series), np.nan), None
     if dtype == nw.Unknown:
         # What narwhals does not know may still be numbers to NumPy.
-        return _checked(np.asarray(series.to_native()), where)
-    raise not_numeric(where, f"its dtype is {dtype}")
+        return _checked(np.asarray(series.to_native()), where), None
+    example = "".join(
+        f", with values such as {each}" for each in series.drop_nulls().head(1).to_list()
+    )
+    raise not_numeric(where, f"its dtype is {dtype}{example}")
+
+
+def _coded(items: NDArray[Any], nulls: NDArray[np.bool_], levels: Levels) -> _Column:
+    """Numbers the items: first the given levels, and then the others as they come."""
+    seen = items[~nulls]
+    places = {item: k for k, item in enumerate(dict.fromkeys([*levels.values, *seen]))}
+    codes = np.full(len(items), np.nan)
+    codes[~nulls] = np.fromiter(map(places.__getitem__, seen), np.float64, len(seen))
+    return codes, levels._replace(values=list(places))
 
 
 def _checked(column: NDArray[Any], where: str) -> NDArray[Any]:

@@ -1,5 +1,6 @@
 //! The size and place of the data, measured once before a fit.
 
+use super::scales::Scaling;
 use crate::order::quantile;
 use crate::random::Random;
 use crate::rows::distinct::Distinct;
@@ -30,6 +31,14 @@ pub(crate) struct Geometry {
 impl Geometry {
     /// Validates the data and measures them.
     pub fn of(source: &dyn Source, reading: Reading, monitor: &dyn Monitor) -> Result<Self> {
+        Self::scaled(source, (reading, &Scaling::default()), monitor)
+    }
+
+    pub fn scaled(
+        source: &dyn Source,
+        (reading, scaling): (Reading, &Scaling),
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let (n, d) = source.dim();
         if n == 0 || d == 0 {
             return Err(Error::Input(format!("X must have rows and columns, got {n} x {d}")));
@@ -70,10 +79,10 @@ impl Geometry {
             }
         };
         let middle = Array1::from_shape_fn(d, |p| if is_centred { median(p) } else { 0.0 });
-        let frame = survey.frame_around(middle)?;
+        let frame = survey.frame_around(middle, scaling.factors(source, &survey)?)?;
 
         let spread = spread(frame.enter(pilot.view()), is_centred);
-        let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.scale;
+        let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.factors();
         let (low, high) = (enter(survey.low), enter(survey.high));
         // A column whose squares would vanish beside the widest one's is as good as constant.
         let least = if frame.single { 1e-15 } else { 1e-60 };

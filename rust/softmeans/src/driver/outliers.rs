@@ -1,7 +1,8 @@
 //! Finding what outlier scores are measured against, on the subset.
 
 use super::subset::Subset;
-use crate::order::weighted_median;
+use crate::order::{first_largest, weighted_median};
+use crate::rows::samples::Row;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -29,13 +30,22 @@ struct Members {
     has_outliers: bool,
 }
 
-/// The predictor of a partition with its outlier scores, and the warning if stray rows have clusters to
-/// themselves. `foreground` is the weight of the subset without its backgrounds.
+/// What the distances of the subset's rows tell about a partition.
+pub(crate) struct Scored {
+    /// With its outlier scores.
+    pub predictor: Predictor,
+    /// The warning, if stray rows have clusters to themselves.
+    pub strays: Option<Warning>,
+    /// Each cluster's row that is nearest to its centre, among those with the fewest gaps.
+    pub exemplars: Vec<Option<usize>>,
+}
+
+/// `foreground` is the weight of the subset without its backgrounds.
 pub(crate) fn scored_predictor(
     subset: &Subset,
     foreground: f64,
     partition: &Partition,
-) -> Result<(Predictor, Option<Warning>)> {
+) -> Result<Scored> {
     let data = subset.whole;
     let predictor = Predictor::new(data.frame(), partition.clone());
     let found = predictor.assign_fitted(subset.rows, Output::OutlierScores, data.monitor)?;
@@ -64,8 +74,17 @@ pub(crate) fn scored_predictor(
             .for_each(drop);
         usual = members.usual(rounding);
     }
-    let warning = strays(subset, foreground, partition, &members, &mut usual)?;
-    Ok((predictor.scored_by(usual, parts), warning))
+    let strays = strays(subset, foreground, partition, &members, &mut usual)?;
+    let gaps = |row: &Row<f64>| row.values.iter().filter(|x| x.is_nan()).count();
+    let gaps =
+        Vec::from_iter(subset.rows.map_rows(gaps).take(if takes_gaps { usize::MAX } else { 0 }));
+    let exemplar = |rows: &Vec<usize>| {
+        let fewest = rows.iter().map(|&i| gaps.get(i)).min()?;
+        let rows = Vec::from_iter(rows.iter().filter(|&&i| gaps.get(i) == fewest));
+        Some(*rows[first_largest(rows.iter().map(|&&i| -members.roots[i].0))])
+    };
+    let exemplars = members.rows.iter().map(exemplar).collect();
+    Ok(Scored { predictor: predictor.scored_by(usual, parts), strays, exemplars })
 }
 
 impl Members {

@@ -105,6 +105,11 @@ impl<'a> SubsetStore<'a> {
         Subset { rows: self.values.samples(&self.weights), whole: data, twins: &self.twins }
     }
 
+    /// Where each row is in the data.
+    pub fn places(&self) -> Vec<usize> {
+        self.picks.iter().map(|pick| pick.0).collect()
+    }
+
     /// The weights with which the subset's sums are like those of all rows.
     pub fn weights_for_all(&self) -> Array1<f64> {
         self.weights.mapv(|weight| (weight / self.rate).min(f64::MAX))

@@ -3,6 +3,8 @@
 use super::subset::Subset;
 use crate::order::weighted_quantile;
 use crate::random::Random;
+use crate::rows::columns::{Column, columns};
+use crate::rows::samples::Row;
 use ndarray::Array1;
 use std::collections::HashSet;
 
@@ -29,23 +31,17 @@ impl Ties {
         let (geometry, counted) = (subset.whole.geometry, subset.counted_rows());
         let (d, size) = (geometry.low.len(), (VALUES / subset.rows.row_size()).clamp(128, 2048));
         let drawn = Random::new(0, 11).stratified(counted.len(), size);
-        let (mut columns, mut read, mut total) = (vec![Vec::new(); d], Default::default(), 0.0);
-        let mut seen = HashSet::new();
-        for row in drawn.iter().map(|&k| counted[k]) {
-            let weight = subset.rows.weight(row) * geometry.frame.weight_scale;
-            subset.rows.read_row::<f64>(row, &mut read);
-            read.entries().for_each(|(p, x)| columns[p].push((x, weight)));
-            seen.insert(read.fingerprint());
-            total += weight;
-        }
+        let drawn = Vec::from_iter(drawn.into_iter().map(|k| counted[k]));
+        let (mut read, factors) = (Row::default(), geometry.frame.factors());
+        let seen = HashSet::<u64>::from_iter(drawn.iter().map(|&row| {
+            subset.rows.read_row(row, &mut read);
+            read.fingerprint()
+        }));
+        let columns = columns(subset.rows, &drawn, geometry.frame.weight_scale);
 
         let mut ties = Self { steps: Array1::zeros(d), commonest: Array1::zeros(d), is_grid: true };
         let mut widest = 0.0_f64;
-        for (p, mut column) in columns.into_iter().enumerate() {
-            if column.len() < drawn.len() {
-                column.push((0.0, total - column.iter().map(|each| each.1).sum::<f64>()));
-            }
-            let gaps = column.extract_if(.., |each| each.0.is_nan()).count();
+        for (p, Column { values: mut column, gaps }) in columns.into_iter().enumerate() {
             column.sort_by(|a, b| a.0.total_cmp(&b.0));
             let runs = column.chunk_by(|a, b| a.0 == b.0);
             let values = Vec::from_iter(
@@ -57,7 +53,7 @@ impl Ties {
             }
             if 2 * values.len() + gaps <= drawn.len() && !geometry.frame.reading.is_cosine() {
                 let between = |pair: &[(f64, f64)]| {
-                    ((pair[1].0 - pair[0].0) * geometry.frame.scale, pair[0].1.min(pair[1].1))
+                    ((pair[1].0 - pair[0].0) * factors[p], pair[0].1.min(pair[1].1))
                 };
                 let mut steps = Vec::from_iter(values.windows(2).map(between));
                 ties.steps[p] = weighted_quantile(&mut steps, 0.45).unwrap_or(0.0);
@@ -69,9 +65,8 @@ impl Ties {
             if values.len() > 2 {
                 let total: f64 = values.iter().map(|value| value.1).sum();
                 let mean: f64 = values.iter().map(|(x, weight)| x * (weight / total)).sum();
-                let square = |(x, weight): &(f64, f64)| {
-                    ((x - mean) * geometry.frame.scale).powi(2) * (weight / total)
-                };
+                let square =
+                    |(x, weight): &(f64, f64)| ((x - mean) * factors[p]).powi(2) * (weight / total);
                 widest = widest.max(values.iter().map(square).sum::<f64>().sqrt());
             }
         }

@@ -166,6 +166,8 @@ fn segment<T: Real + Element>(
     let rows = Samples::new(values.view());
     let rows = weights.as_ref().map_or(rows, |weights| rows.with_weights(weights));
     let mut model = given.map_or_else(|| method.fit_source(&rows, monitor), Ok)?;
+    // Channels share their unit.
+    model.warnings.retain(|warning| !matches!(warning, Warning::UnequalScales { .. }));
     for warning in &mut model.warnings {
         if let Warning::TinyClusters { rows, .. } = warning {
             // They count the pixels inside, and the caller counts them all.

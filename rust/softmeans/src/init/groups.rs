@@ -141,8 +141,10 @@ impl Groups {
     pub fn clusters(&self, weights: &Array1<f64>, all: &Subset, rest: &Self) -> Result<Vec<usize>> {
         let survey = source::survey(&all.rows, all.whole.frame().reading, all.whole.monitor)?;
         let ranges = survey.high.iter().zip(&survey.low).map(|(high, low)| (high - low).max(0.0));
-        let scale = all.whole.frame().scale;
-        let even: f64 = ranges.map(|range| (range * scale).powi(2) / 12.0).sum();
+        let even: f64 = ranges
+            .zip(all.whole.frame().factors())
+            .map(|(range, scale)| (range * scale).powi(2) / 12.0)
+            .sum();
         let widths: Vec<f64> =
             self.usual(weights).iter().map(|usual| usual.median.powi(3)).collect();
         let rest = weighted_median(rest.roots.iter().map(|root| root.powi(3)).zip(all.weights()));

@@ -7,9 +7,9 @@ use fearless_simd::prelude::*;
 
 /// The map z = (x - shift) scale, with z held within plus or minus `limit`. NaN stays NaN.
 pub(crate) struct Affine<T> {
-    /// One row of d entries.
+    /// Each is one row of d entries.
     pub shift: Plane<T>,
-    pub scale: f64,
+    pub scale: Plane<T>,
     /// `None` lets every value through.
     pub limit: Option<f64>,
 }
@@ -41,20 +41,21 @@ fn load_as<T: Real, const CLAMP: bool, const ROWS: bool>(
 ) {
     let (d, width) = (columns.height(), columns.width());
     assert!(raw.len() >= width * d + PAD && width % PAD == 0 && affine.shift.width() == d);
+    assert_eq!(affine.scale.width(), d);
     assert!(!ROWS || (rows.height(), rows.width()) == (width, d));
     simd!(|s| {
         let (raw, d, count) = (raw, d, lanes::<T, _>(s));
         let (shift, mut columns, mut rows) =
             (affine.shift.read(s), columns.write(s), rows.write(s));
-        let (scale, limit) = (splat::<T, _>(s, affine.scale), splat::<T, _>(s, limit));
-        let (mut square, whole) = ([scale; PAD / 2], d / count * count);
+        let (scale, limit) = (affine.scale.read(s), splat::<T, _>(s, limit));
+        let (mut square, whole) = ([limit; PAD / 2], d / count * count);
         // Moves as many rows from i on as a vector has lanes, and `$features` of them from p on.
         macro_rules! block {
             ($i:expr, $p:expr, $features:expr) => {
                 // SAFETY: i + count <= width, p < d, p is a whole number of vectors, and count <= PAD.
                 // The assertions above then cover `raw` and every plane.
                 unsafe {
-                    let shift = shift.get_unchecked(0, $p);
+                    let (shift, scale) = (shift.get_unchecked(0, $p), scale.get_unchecked(0, $p));
                     for (k, line) in square[..count].iter_mut().enumerate() {
                         let start = ($i + k) * d + $p;
                         let z = (vector::<T, _>(s, raw.get_unchecked(start..start + count)) - shift) * scale;

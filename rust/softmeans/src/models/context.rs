@@ -5,6 +5,7 @@ use crate::driver::dataset::Dataset;
 use crate::driver::diagnose::blurred;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Limits, Trace};
+use crate::driver::scales::Scaling;
 use crate::driver::store::SubsetStore;
 use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
@@ -58,6 +59,11 @@ pub(crate) trait Method {
         false
     }
 
+    /// Whether it finds the same clusters in any units of each column.
+    fn ignores_units(&self) -> bool {
+        false
+    }
+
     /// The rule for centres that are given, if the method needs nothing more from data.
     fn rule_without_data(&self) -> Option<Rule> {
         None
@@ -78,6 +84,7 @@ pub struct Shared {
     pub(crate) is_exact: bool,
     pub(crate) seed: u64,
     pub(crate) reading: Reading,
+    pub(crate) scaling: Scaling,
     /// What the caller can do about merged centres, if no better m is known.
     pub(crate) remedy: &'static str,
 }
@@ -93,6 +100,7 @@ impl Shared {
             is_exact: false,
             seed: 0,
             reading: Reading::default(),
+            scaling: Scaling::default(),
             remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
         }
     }
@@ -105,6 +113,13 @@ impl Shared {
         }
         if c > MOST_CLUSTERS {
             return Err(Error::parameter("n_clusters", c, format!("at most {MOST_CLUSTERS}")));
+        }
+        if self.reading.is_cosine() && !self.scaling.is_none() {
+            return Err(Error::parameter(
+                "scale",
+                "true",
+                "off for the cosine, which compares the rows as they are",
+            ));
         }
         at_least_one("n_init", self.n_init)?;
         at_least_one("max_iter", self.max_iter)?;
@@ -127,7 +142,7 @@ impl Shared {
             "the model's state",
             "use fewer clusters or features",
         )?;
-        let geometry = Geometry::of(source, self.reading, monitor)?;
+        let geometry = Geometry::scaled(source, (self.reading, &self.scaling), monitor)?;
         if let Some(others) = method.whole_rows_alternative() {
             source::require_whole_rows(source, geometry.first_partial, others)?;
         }
@@ -173,6 +188,7 @@ impl Shared {
             untrimmed: store.subset(data),
             shared: self,
             too_few_distinct: store.too_few_distinct,
+            places: &store.places(),
         })
     }
 }
@@ -210,6 +226,8 @@ pub(crate) struct Context<'a> {
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.
     pub too_few_distinct: Option<usize>,
+    /// Where each of the subset's rows is in the data.
+    pub places: &'a [usize],
 }
 
 impl<'a> Context<'a> {

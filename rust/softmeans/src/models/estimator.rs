@@ -6,7 +6,8 @@ use super::fuzzy::fuzzifier;
 use super::given;
 use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
-use crate::driver::outliers::scored_predictor;
+use crate::driver::outliers::{Scored, scored_predictor};
+use crate::driver::units::unequal_scales;
 use crate::sweep::assignment::reserve_output;
 use crate::sweep::source::{self, Source};
 use crate::{Assignment, Error, Float, Init, Missing, Monitor, Output, Result, Samples, Warning};
@@ -87,6 +88,41 @@ pub trait Estimator: sealed::Sealed {
         Self: Sized,
     {
         self.shared().reading.missing = missing;
+        self
+    }
+
+    /// Whether to divide each column by its standard deviation, taken without stray values. The default
+    /// is not to. Nothing is copied, and the model keeps the scaling: rows, centres and covariances are in
+    /// the units of the data, and only distances, widths and the objective in the scaled ones.
+    ///
+    /// ```
+    /// use ndarray::Array2;
+    /// use softmeans::{Estimator, FuzzyCMeans};
+    ///
+    /// // Two groups in metres, beside noise in millimetres.
+    /// let value = |i: usize, p| if p == 0 { 1000.0 * (i as f64).sin() } else { (i % 2) as f64 };
+    /// let x = Array2::from_shape_fn((100, 3), |(i, p)| value(i, p));
+    /// let fit = FuzzyCMeans::new(2).scale(true).fit(x.view())?;
+    /// assert!((0..100).all(|i| fit.labels[i] == fit.labels[i % 2]));
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    #[must_use]
+    fn scale(mut self, scale: bool) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().scaling.is_on = scale;
+        self
+    }
+
+    /// Columns with a positive factor of their own, such as the indicators of a category.
+    #[doc(hidden)]
+    #[must_use]
+    fn fixed_factors(mut self, factors: Vec<(usize, f64)>) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().scaling.fixed = factors;
         self
     }
 
@@ -201,15 +237,17 @@ fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Re
         source::require_whole_rows(source, None, others)?;
     }
     method.reserve(n, d)?;
-    shared.with_context(source, monitor, method, |context| conclude(context, method.run(context)?))
+    shared.with_context(source, monitor, method, |context| conclude(context, method))
 }
 
-/// Looks an outcome over, and puts it into the user's units.
-fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, mut warnings, remedy, memberships } = outcome;
+/// Runs a method, looks its outcome over, and puts it into the user's units.
+fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
+    let Outcome { partition, trace, details, mut warnings, remedy, memberships } =
+        method.run(context)?;
     let (frame, shared) = (context.data.frame(), context.shared);
     let foreground = context.foreground.weights().sum();
-    let (predictor, strays) = scored_predictor(&context.subset, foreground, &partition)?;
+    let Scored { predictor, strays, exemplars } =
+        scored_predictor(&context.subset, foreground, &partition)?;
     match context.too_few_distinct {
         Some(distinct) => {
             warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
@@ -219,6 +257,9 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
             let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
             warnings.extend(diagnose(&context.subset, &partition, remedy)?);
             warnings.extend(strays);
+            if !(shared.scaling.is_on || shared.reading.is_cosine() || method.ignores_units()) {
+                warnings.extend(unequal_scales(&context.foreground, &partition)?);
+            }
         }
     }
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
@@ -232,6 +273,7 @@ fn conclude(context: &Context, outcome: Outcome) -> Result<Trained> {
         converged: trace.converged,
         warnings,
         details,
+        exemplars: exemplars.iter().map(|row| row.map(|i| context.places[i])).collect(),
         predictor,
     };
     Ok((model, memberships))

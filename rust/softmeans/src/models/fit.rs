@@ -18,6 +18,8 @@ pub struct Model {
     pub converged: bool,
     /// Reasons to doubt the result. Read them.
     pub warnings: Vec<Warning>,
+    /// Each cluster's most typical row, if it has any. On large data it is chosen among some thousands.
+    pub exemplars: Vec<Option<usize>>,
     /// What only some methods find.
     pub details: Details,
     /// The part that assigns rows.
@@ -85,6 +87,7 @@ impl Model {
     /// Unless `order` names each cluster once.
     pub fn reorder(&self, order: &[usize]) -> Result<Self> {
         let mut model = Self { predictor: self.predictor.reorder(order)?, ..self.clone() };
+        model.exemplars = order.iter().map(|&j| self.exemplars[j]).collect();
         macro_rules! select {
             ($($field:ident),*) => {
                 $(model.details.$field = model.details.$field.map(|each| each.select(Axis(0), order));)*

@@ -14,6 +14,13 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     }
     shared.check(c)?;
     method.check()?;
+    if !shared.scaling.is_none() {
+        return Err(Error::parameter(
+            "scale",
+            "true",
+            "off without rows to measure the columns by",
+        ));
+    }
     let others = "this method needs more than its centres; use FuzzyCMeans or REFCMFS";
     let rule = method.rule_without_data().ok_or_else(|| Error::Input(others.into()))?;
     let points = centers.select(&Vec::from_iter(0..c)).0;
@@ -40,6 +47,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
         n_iter: 0,
         converged: true,
         warnings: Vec::new(),
+        exemplars: vec![None; c],
         details: Details { m, ..Details::default() },
         predictor: Predictor::unscored(&frame, partition),
     })

@@ -6,10 +6,12 @@ use crate::kernels::{Plane, Real};
 use ndarray::{Array1, Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-/// The map z = (x - shift) scale that brings the data near the origin and to about unit size.
+/// The map z = (x - shift) stretch scale that brings the data near the origin and to about unit size.
 ///
 /// Both scales are powers of two, so they round nothing. The frame is why no result depends on the
 /// user's units, and why squares neither overflow nor cancel.
+///
+/// Lengths are reported in the units of x times the stretch, which gives each column the same say.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub shift: Array1<f64>,
@@ -19,6 +21,9 @@ pub(crate) struct Frame {
     pub single: bool,
     #[serde(default)]
     pub reading: Reading,
+    /// A factor for each column, if they are scaled.
+    #[serde(default)]
+    pub stretch: Option<Array1<f64>>,
 }
 
 impl Frame {
@@ -30,6 +35,7 @@ impl Frame {
             weight_scale: 1.0,
             single,
             reading: Reading::default(),
+            stretch: None,
         }
     }
 
@@ -38,10 +44,19 @@ impl Frame {
         if single { 1e9 } else { 1e60 }
     }
 
+    /// What each column is multiplied by.
+    pub fn factors(&self) -> Array1<f64> {
+        Array1::from_shape_fn(self.shift.len(), |p| self.factor(p))
+    }
+
+    pub fn factor(&self, p: usize) -> f64 {
+        self.stretch.as_ref().map_or(self.scale, |stretch| stretch[p] * self.scale)
+    }
+
     pub fn affine<T: Real>(&self) -> Affine<T> {
         Affine {
             shift: Plane::from_fn(1, self.shift.len(), |_, p| self.shift[p]),
-            scale: self.scale,
+            scale: Plane::from_fn(1, self.shift.len(), |_, p| self.factor(p)),
             // Only a row of weight zero can lie further out, and it must not turn sums into NaN.
             limit: Some(Self::reach(T::MANTISSA < 32)),
         }
@@ -49,7 +64,8 @@ impl Frame {
 
     /// Points in the user's units, in the frame's. A gap gets the middle of its column.
     pub fn enter(&self, points: ArrayView2<f64>) -> Array2<f64> {
-        let mut points = ((&points - &self.shift) * self.scale).as_standard_layout().into_owned();
+        let mut points =
+            ((&points - &self.shift) * self.factors()).as_standard_layout().into_owned();
         self.confine(&mut points);
         points.mapv_into(|z| if z.is_nan() { 0.0 } else { z })
     }
@@ -66,7 +82,7 @@ impl Frame {
 
     /// Points in the frame's units, in the user's units and precision.
     pub fn leave(&self, points: ArrayView2<f64>) -> Array2<f64> {
-        (&points / self.scale + &self.shift).mapv_into(|x| self.round(x))
+        (&points / &self.factors() + &self.shift).mapv_into(|x| self.round(x))
     }
 
     /// A length that the user gave, in the frame's units, kept where its square is safe.

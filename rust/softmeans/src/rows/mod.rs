@@ -15,6 +15,7 @@ macro_rules! in_precision {
 }
 
 pub(crate) mod centers;
+pub(crate) mod columns;
 pub(crate) mod condensed;
 mod dense;
 pub(crate) mod distinct;

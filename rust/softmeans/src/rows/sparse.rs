@@ -45,8 +45,10 @@ impl<T: Real> Sparse<T> {
             let has_direction = !reading.is_cosine() || normalize(&mut self.read.values, self.d);
             let (first, first_gap) = (self.entries.len(), self.gaps.len());
             let (values, columns) = (&self.read.values, self.read.columns.iter().copied());
-            let entries = columns
-                .zip(values.iter().map(|x| T::of((x.get() * affine.scale).clamp(-limit, limit))));
+            let scales = affine.scale.row(0);
+            let entries = columns.zip(values).map(|(p, x)| {
+                (p, T::of((x.get() * scales[p as usize].get()).clamp(-limit, limit)))
+            });
             // Without a branch for each value, this test and the usual case are vectorised.
             if values.iter().fold(false, |found, x| found | x.get().is_nan()) {
                 self.gaps.extend(entries.clone().filter(|(_, z)| z.get().is_nan()).map(|(p, _)| p));

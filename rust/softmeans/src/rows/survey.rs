@@ -106,10 +106,19 @@ impl Survey {
         }
     }
 
+    /// The least and the most that a column may span.
+    pub fn limits(&self) -> (f64, f64) {
+        if self.single { (1e-36, 1e37) } else { (1e-153, 1e153) }
+    }
+
+    /// A few units in the last place of a value.
+    pub fn epsilon(&self) -> f64 {
+        2.0 * if self.single { f32::EPSILON.into() } else { f64::EPSILON }
+    }
+
     /// The frame for these data, about a point in their midst.
-    pub fn frame_around(&self, middle: Array1<f64>) -> Result<Frame> {
-        let single = self.single;
-        let (least, most) = if single { (1e-36, 1e37) } else { (1e-153, 1e153) };
+    pub fn frame_around(&self, middle: Array1<f64>, stretch: Option<Array1<f64>>) -> Result<Frame> {
+        let (single, (least, most)) = (self.single, self.limits());
         let (column, range) = self.widest();
         if range > most || (range > 0.0 && range < least) {
             return Err(Error::Input(format!(
@@ -119,14 +128,17 @@ impl Survey {
         }
         let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
         // Rows that are not centred may lie further from the middle than their range.
-        let far = |(p, x): (usize, &f64)| (self.high[p] - x).max(x - self.low[p]);
-        let range = middle.iter().enumerate().map(far).fold(range, f64::max);
+        let far = |(p, x): (usize, &f64)| {
+            let (low, high) = (self.low[p].min(*x), self.high[p].max(*x));
+            (high - low) * stretch.as_ref().map_or(1.0, |stretch| stretch[p])
+        };
+        let range = middle.iter().enumerate().map(far).fold(0.0, f64::max);
         let size = [range, magnitude, 1.0]
             .into_iter()
             .find(|&size| size > 0.0)
             .filter(|_| !self.reading.is_cosine());
         let mut frame = Frame::identity(0, single);
-        frame.reading = self.reading;
+        (frame.reading, frame.stretch) = (self.reading, stretch);
         frame.shift = middle.mapv(|x| frame.round(x));
         frame.scale = reciprocal_power_of_two(size.unwrap_or(1.0).clamp(least, most));
         frame.weight_scale = reciprocal_power_of_two(self.heaviest);

@@ -53,6 +53,10 @@ impl TryFrom<Unchecked> for Predictor {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
         let valid = d > 0
+            && frame
+                .stretch
+                .as_ref()
+                .is_none_or(|all| all.len() == d && all.iter().all(|&s| s > 0.0))
             && scales.iter().all(|s| s.is_normal() && *s > 0.0)
             && partition.is_valid(d)
             && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
@@ -68,7 +72,8 @@ impl TryFrom<Unchecked> for Predictor {
 impl Predictor {
     /// Rounds the centres to what the user will see, so that labels belong to exactly those.
     pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
-        partition.centers = (frame.leave(partition.centers.view()) - &frame.shift) * frame.scale;
+        partition.centers =
+            (frame.leave(partition.centers.view()) - &frame.shift) * frame.factors();
         let usual = Some(vec![Usual::PLAIN; partition.len()]);
         Self { frame: frame.clone(), partition, usual, parts: None }
     }
@@ -86,6 +91,12 @@ impl Predictor {
     /// The centres, c x d.
     pub fn centers(&self) -> Array2<f64> {
         self.frame.leave(self.partition.centers.view())
+    }
+
+    /// What each column is multiplied by before distances are taken, if the fit
+    /// [scaled](crate::Estimator::scale) them.
+    pub fn scale_factors(&self) -> Option<Array1<f64>> {
+        self.frame.stretch.clone()
     }
 
     /// A copy in which cluster k is the old `order[k]`.
@@ -238,9 +249,8 @@ impl Predictor {
             source::require_whole_rows(rows, first_partial, "diagonal covariances or FuzzyCMeans")?;
         }
         let single = single && self.frame.single;
-        let limit = Frame::reach(single) / self.frame.scale;
         for (p, shift) in self.frame.shift.iter().enumerate() {
-            if (high[p] - shift).max(shift - low[p]) > limit {
+            if (high[p] - shift).max(shift - low[p]) > Frame::reach(single) / self.frame.factor(p) {
                 return Err(Error::Input(format!(
                     "column {p} of X reaches from {:e} to {:e}, too far from the fitted data for \
                      distances to be computed; are the units the same?",
@@ -251,7 +261,7 @@ impl Predictor {
         let mut adapted = self.clone();
         (adapted.frame.single, adapted.frame.reading) = (single, reading);
         if rows.in_memory().is_some_and(|rows| rows.is_sparse()) {
-            adapted.partition.centers += &(&self.frame.shift * self.frame.scale);
+            adapted.partition.centers += &(&self.frame.shift * self.frame.factors());
             adapted.frame.shift.fill(0.0);
         }
         Ok(adapted)
@@ -275,12 +285,9 @@ impl Predictor {
             _ => f64::from(label == Some(j)),
         };
         let pulls = Array1::from_shape_fn(centers.nrows(), pull);
-        let size = if self.frame.reading.is_cosine() {
-            length(row, row.len())
-        } else {
-            1.0 / self.frame.scale
-        };
+        let length = self.frame.reading.is_cosine().then(|| length(row, row.len()));
         for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.get().is_nan()) {
+            let size = length.unwrap_or(1.0 / self.frame.factor(p));
             *x = T::of(
                 self.frame.shift[p] + size * pulls.dot(&centers.column(p)) / pulls.sum().max(1.0),
             );

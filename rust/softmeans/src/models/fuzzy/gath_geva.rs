@@ -121,8 +121,7 @@ impl GathGeva {
             let spreads = spreads.shrunk(&shares, imaginary, &units);
             let shapes = spreads.shapes(data)?;
             // The densities are per unit of the user's, so that the objective is too.
-            let common =
-                (&units * TAU.sqrt()).ln().sum() - units.len() as f64 * data.frame().scale.ln();
+            let common = (shape::in_given_units(geometry, &units) * TAU.sqrt()).ln().sum();
             let offsets = shapes.iter().zip(&priors);
             let offsets = offsets
                 .map(|(shape, prior)| common + shape.variances.ln().sum() / 2.0 - prior.ln());
@@ -223,6 +222,10 @@ impl Method for GathGeva {
 
     fn reserve(&self, _: usize, d: usize) -> Result<()> {
         self.covariance_type.reserve(self.shared.n_clusters, d)
+    }
+
+    fn ignores_units(&self) -> bool {
+        true
     }
 
     fn whole_rows_alternative(&self) -> Option<&'static str> {

@@ -119,6 +119,10 @@ impl Method for GustafsonKessel {
         self.covariance_type.reserve(self.shared.n_clusters, d)
     }
 
+    fn ignores_units(&self) -> bool {
+        self.shrinkage == 0.0
+    }
+
     fn whole_rows_alternative(&self) -> Option<&'static str> {
         self.covariance_type.whole_rows_alternative()
     }

@@ -95,9 +95,14 @@ pub(super) fn details(geometry: &Geometry, shapes: &[Shape], units: &Array1<f64>
             ..Details::default()
         };
     }
-    let squares = (units / geometry.frame.scale).pow2();
+    let squares = in_given_units(geometry, units).pow2();
     let variances = along_axes(geometry, shapes, |shape| &shape.variances * &squares);
     Details { variances: Some(variances), ..Details::default() }
+}
+
+/// A length along each varying column, in the user's units.
+pub(super) fn in_given_units(geometry: &Geometry, lengths: &Array1<f64>) -> Array1<f64> {
+    lengths / geometry.frame.factors().select(Axis(0), &geometry.varying)
 }
 
 /// Stacks a row for each shape, with zeros for the constant columns.
@@ -118,7 +123,7 @@ pub(super) fn covariances(
     units: &Array1<f64>,
 ) -> Array3<f64> {
     let each = shapes.iter().map(|shape| {
-        let root = shape.scaled_axes(&shape.variances.sqrt()) * (units / geometry.frame.scale);
+        let root = shape.scaled_axes(&shape.variances.sqrt()) * in_given_units(geometry, units);
         root.t().dot(&root)
     });
     embed(geometry, each)

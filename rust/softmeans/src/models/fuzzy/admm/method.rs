@@ -161,6 +161,10 @@ impl Method for FuzzyCMeansAdmm {
         shape::reserve(c, d)
     }
 
+    fn ignores_units(&self) -> bool {
+        self.metric == Distance::Mahalanobis
+    }
+
     fn whole_rows_alternative(&self) -> Option<&'static str> {
         Some("FuzzyCMeans or GustafsonKessel with diagonal covariances")
     }

@@ -1,0 +1,71 @@
+"""A Dask collection's categories: one pass finds their levels, and blocks are encoded lazily."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import dask.base
+import numpy as np
+from dask.delayed import delayed
+
+from ..encoding import Encoding, Tally, tally
+from ..numbers import numeric
+from ..reading import read
+from ..table import Levels, Table
+from .chunks import whole_rows, with_known_chunks
+from .reader import Parser, is_spelled, read_frame
+
+
+def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Tally]:
+    """The columns that are categories. Text that spells numbers is not, unless declared."""
+    if table.partitions.is_array:
+        reader, parts = partial(read, name="X"), _blocks(table).to_delayed().ravel()
+    else:
+        reader = partial(Parser(table.columns or [], "X").table, as_text=places)
+        parts = table.partitions.collection.to_delayed()
+    count = delayed(partial(_count, reader=reader, places=places))
+    found: dict[int, Tally] = {}
+    for part in dask.base.compute(*map(count, parts)):
+        for p, (levels, counts) in part.items():
+            earlier, total = found.setdefault(p, (levels or Levels([]), Counter()))
+            total.update(counts)
+            found[p] = (levels if levels and not earlier.is_text and counts else earlier), total
+    return {
+        p: (levels, counts)
+        for p, (levels, counts) in found.items()
+        if p in declared or (levels.is_category and not (levels.is_text and is_spelled(counts)))
+    }
+
+
+def _count(part: Any, reader: Any, places: list[int]) -> dict[int, Tally]:
+    table = reader(part)
+    table = table if table.levels else numeric(table, "X")
+    return {p: tally(table, p) for p in places}
+
+
+def _blocks(table: Table) -> Any:
+    return whole_rows(with_known_chunks(table.values, None))
+
+
+def encoded(table: Table, encoding: Encoding, allows_gaps: bool) -> Table:
+    if not table.partitions.is_array:
+        parser = Parser(table.columns or [], "X", encoding, allows_gaps)
+        return read_frame(table.partitions.collection, parser)
+
+    def by_block(change: Any, array: Any, width: int) -> Any:
+        return array.map_blocks(
+            change, chunks=(array.chunks[0], (width,)), meta=np.empty((0, width))
+        )
+
+    def encode(block: Any) -> Any:
+        return encoding.encode(read(block, "X"), allows_gaps).values
+
+    def restore(filled: Any) -> Any:
+        decode = partial(encoding.decode, given={})
+        return table.restore(by_block(lambda block: decode(block)[0], filled, table.shape[1]))
+
+    values = by_block(encode, _blocks(table), encoding.spans[-1].stop)
+    return replace(table, values=values, columns=encoding.origins(), restore=restore)

@@ -28,6 +28,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("wide_table", "4 clusters of 200 rows and 60 features"),
         ("expression", "6 clusters of 900 rows"),
         ("documents", "leading terms"),
+        ("customers", "family plan, by web"),
         ("noisy_picture", "4 clusters of 180 x 220"),
         ("uneven_light", "3 clusters of 150 x 200"),
         ("noisy", "SAPCM: 3 clusters"),
@@ -38,7 +39,7 @@ def test_examples(name, printed, tmp_path, monkeypatch, capsys):
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     plt.close("all")
     assert printed in capsys.readouterr().out
-    assert (tmp_path / "picture.png").exists() == (name not in {"demo", "documents"})
+    assert (tmp_path / "picture.png").exists() == (name not in {"demo", "documents", "customers"})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,10 +1,12 @@
 """The public data sets, which the repository does not hold. See docs/papers.md."""
 
 import argparse
+import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy.sparse
 from numpy.typing import NDArray
 from sklearn import datasets
@@ -23,9 +25,14 @@ BATTERY = """
     sipu_unbalance uci_ecoli uci_ionosphere uci_yeast wut_mk3 wut_x1 wut_x3 wut_z2
 """
 
+TABLES = """
+    adult_10k credit_approval heart_cleveland hepatitis horse_colic mushroom penguins soybean
+    titanic zoo
+"""
+
 
 class Labelled(NamedTuple):
-    #: Dense, or for documents sparse.
+    #: Dense; for documents sparse, and for tables a frame.
     X: Any
     y: NDArray[Any]
     c: int
@@ -72,6 +79,20 @@ class PublicData:
         return {
             name: data._replace(X=TfidfTransformer().fit_transform(data.X)) for name, data in sets
         }
+
+    def tables(self, *names: str) -> dict[str, tuple[Labelled, list[str]]]:
+        """CSV files in the folder `tables`, as they are read, with their columns of categories."""
+        found = {}
+        for name in names:
+            if not (self.folder and (path := self.folder / "tables" / f"{name}.csv").exists()):
+                self.missing.add(f"tables/{name}")
+                continue
+            about = json.loads(path.with_name("columns.json").read_text())[name]
+            frame = pd.read_csv(path, keep_default_na=False, na_values=[""])
+            y, classes = frame[about["label"]].factorize()
+            X = frame[about["numeric"] + about["categorical"]]
+            found[name] = Labelled(X, y, len(classes)), about["categorical"]
+        return found
 
     def battery(self) -> dict[str, Labelled]:
         """The sets in the folder `battery`, those from UCI z-scored."""

@@ -1,6 +1,19 @@
 from ..common import run_parts
 from ..public import arguments
-from . import admm, defaults, doubts, ellipsoids, images, kinds, pfscm, refcmfs, sapcm, sskm, unseen
+from . import (
+    admm,
+    defaults,
+    doubts,
+    ellipsoids,
+    images,
+    kinds,
+    pfscm,
+    refcmfs,
+    sapcm,
+    sskm,
+    tables,
+    unseen,
+)
 
 public, given = arguments()
 parts = {
@@ -10,6 +23,7 @@ parts = {
     "ellipsoids": lambda: ellipsoids.run(public),
     "images": lambda: images.run(public),
     "gaps": lambda: kinds.gaps(public),
+    "tables": lambda: tables.run(public),
     "documents": lambda: kinds.documents(public),
     "refcmfs": lambda: refcmfs.run(public),
     "sapcm": sapcm.run,
@@ -19,6 +33,4 @@ parts = {
 }
 run_parts(parts, given.parts)
 if public.missing:
-    print(
-        f"\nSkipped, for want of NAME.npz in DATA: the rows of {', '.join(sorted(public.missing))}."
-    )
+    print(f"\nSkipped, for want of files in DATA: the rows of {', '.join(sorted(public.missing))}.")

@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import crowded, fcm, image, kinds, large, methods, whole
+from . import crowded, fcm, image, kinds, large, methods, tables, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -23,6 +23,7 @@ if __name__ == "__main__":
         "sweeps": fcm.sweeps,
         "gaps": kinds.gaps,
         "sparse": lambda: kinds.sparse(public),
+        "tables": lambda: tables.run(public),
         "scaling": fcm.scaling,
         "fits": fcm.whole_fits,
         "memory": fcm.memory,

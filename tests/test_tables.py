@@ -232,6 +232,18 @@ def test_a_misread_file_is_refused_with_the_cause(text, options, message, is_laz
         make("fcm").fit(dd.from_pandas(frame, 3) if is_lazy else frame)
 
 
+def test_a_separator_in_the_only_name_counts_if_the_rows_have_it_too():
+    assert make("fcm").fit(pd.DataFrame({"TP53|7157": Y + X[:, 0] / 100})).n_features_in_ == 1
+    text = pd.DataFrame(X).to_csv(index=False, sep=";", decimal=",")
+    with pytest.raises(ValueError, match="sep=';'"):
+        make("fcm").fit(pd.read_csv(io.StringIO(text)))
+
+
+def test_text_in_an_array_is_refused_even_if_declared():
+    with pytest.raises(ValueError, match="column 1 of X is not numeric"):
+        make("fcm", categorical_features=[1, 3]).fit(PEOPLE.to_numpy())
+
+
 def test_indices_and_selection_measure_as_the_model_does():
     model, standard = make("fcm", scale=True).fit(X * UNITS), X / X.std(axis=0)
     u, v = model.memberships_, model.cluster_centers_

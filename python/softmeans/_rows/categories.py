@@ -12,7 +12,7 @@ import numpy as np
 
 from .encoding import Encoding, key_of, tally
 from .names import feature_names_of
-from .numbers import column_of
+from .numbers import column_of, numeric
 from .table import Table
 from .text import refuse_misread
 
@@ -29,11 +29,7 @@ def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, lis
         table.columns or range(table.shape[1]),
         _declared(table, categorical_features),
     )
-    if len(labels) == 1 and (separator := re.search(r"[;\t|]", str(labels[0]))):
-        raise ValueError(
-            f"X has one column, called {labels[0]!r}, so its file was not split into columns; read "
-            f"it with sep={separator[0]!r}, and if its numbers have commas, decimal=','"
-        )
+    _refuse_unsplit(table)
     places, doubts = sorted(declared | set(table.levels)), _identifiers(table, declared)
     if not places:
         return None, doubts
@@ -44,6 +40,7 @@ def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, lis
 
         found = tallies(table, places, declared)
     else:
+        table = table if table.levels else numeric(table, "X")
         found = {p: tally(table, p) for p in places}
     levels: list[list[Any] | None] = [None] * len(labels)
     for p, (own, counts) in found.items():
@@ -59,6 +56,21 @@ def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, lis
         return None, doubts
     names, ranked = feature_names_of(table), [p for p in found if found[p][0].is_ordered]
     return Encoding(levels, ranked, None if names is None else list(names)), doubts
+
+
+def _refuse_unsplit(table: Table) -> None:
+    label, *others = table.columns or [""]
+    if others or not (separator := re.search(r"[;\t|]", str(label))):
+        return
+    # With decimal commas, all but the last piece of each line ends up in the index.
+    if table.levels or (
+        table.index is not None
+        and any(separator[0] in str(part) for part in np.ravel(list(table.index[:1])))
+    ):
+        raise ValueError(
+            f"X has one column, called {label!r}, so its file was not split into columns; read "
+            f"it with sep={separator[0]!r}, and if its numbers have commas, decimal=','"
+        )
 
 
 def _rank(level: Any) -> tuple[bool, Any]:

@@ -39,6 +39,7 @@ ESTIMATORS = {
     "admm": sm.FuzzyCMeansADMM(),
     "admm-paper": sm.FuzzyCMeansADMM(penalty="paper"),
     "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
+    "spectral": sm.SpectralCMeans(),
 }
 
 # These keep state for each row: the fitted rows' memberships are not what the model predicts.

@@ -25,7 +25,7 @@ def test_every_estimator_draws_all_of_its_rows_and_centres(name, ax):
     assert plot.scatter(model, X, ax=ax) is ax
     assert sum(len(points.get_offsets()) for points in ax.collections) == 300
     assert [text.get_text() for text in ax.texts] == ["0", "1", "2"]
-    assert len(ax.patches) == 3
+    assert len(ax.patches) == (0 if name == "spectral" else 3)
     assert_array_equal(
         plot.convergence(model.result_).lines[0].get_ydata(), model.objective_history_
     )

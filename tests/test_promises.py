@@ -38,7 +38,8 @@ def test_attributes_agree_with_methods_and_with_the_result(name):
     sums_to_one = np.allclose(model.memberships_.sum(axis=1), 1, atol=1e-12, rtol=0)
     assert hasattr(model, "predict_proba") == sums_to_one
     assert 0 <= model.memberships_.min() <= model.memberships_.max() <= 1
-    assert_close(np.diag(model.transform(model.cluster_centers_)) + 1, np.ones(3), 1e-12)
+    if name != "spectral":
+        assert_close(np.diag(model.transform(model.cluster_centers_)) + 1, np.ones(3), 1e-12)
     assert model.objective_ == model.objective_history_[-1]
     assert model.n_iter_ == len(model.objective_history_)
 
@@ -54,6 +55,8 @@ def test_attributes_agree_with_methods_and_with_the_result(name):
 
 @doubts_allowed
 def test_transform_is_the_distance_that_the_attributes_define(name):
+    if name == "spectral":
+        pytest.skip("its distances are between places, which its own reference states")
     X = blobs()[0] * [1, 2, 3, 4] * 1000
     model = make(name).fit(X)
     steps, result = X[:, None] - model.cluster_centers_, model.result_

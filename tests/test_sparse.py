@@ -41,7 +41,8 @@ INIT = np.array([X[j == TOPICS][:9].mean(axis=0) for j in range(3)])
 def assert_same_fit(found, expected, tol=1e-9):
     assert_close(found.cluster_centers_, expected.cluster_centers_, tol)
     assert_close(found.memberships_, expected.memberships_, tol)
-    assert_close(found.objective_history_, expected.objective_history_, tol)
+    # That of a graph in separate parts is 0 to rounding.
+    assert_close(found.objective_history_ + 1e-5, expected.objective_history_ + 1e-5, tol)
 
 
 @doubts_allowed
@@ -57,8 +58,8 @@ def test_sparse_equals_dense(name, gaps):
     found, expected = (
         make(name, **parameters).fit(each, sample_weight=weights) for each in (rows, dense)
     )
-    # These fit their start to convergence, or weigh a column that is constant in a cluster.
-    tol = 1e-6 if name in {"pcm", "sapcm-scale-free", "keller-klawonn"} else 1e-9
+    # These fit their start or their graph to convergence, or weigh a column constant in a cluster.
+    tol = 1e-6 if name in {"pcm", "sapcm-scale-free", "keller-klawonn", "spectral"} else 1e-9
     assert_same_fit(found, expected, tol)
     for model in (found, expected):
         assert_close(model.transform(rows), expected.transform(dense), tol)

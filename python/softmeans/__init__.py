@@ -6,6 +6,7 @@ from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GathGeva, Gustafson
 from ._estimators.loading import load
 from ._estimators.possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
 from ._estimators.robust import REFCMFS, RSFKM
+from ._estimators.spectral import SpectralCMeans
 from ._estimators.subspace import (
     PFSCM,
     WLFC,
@@ -39,6 +40,7 @@ __all__ = [
     "SequentialPCM",
     "SparseKMeans",
     "SparseSubspaceKMeans",
+    "SpectralCMeans",
     "datasets",
     "image",
     "instruction_set",

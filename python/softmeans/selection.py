@@ -16,6 +16,7 @@ from sklearn.base import clone
 from . import _core, metrics
 from ._chance import Chance
 from ._estimators.base import Clusterer
+from ._estimators.spectral import SpectralCMeans
 from ._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
 from ._rows.inputs import read_table, read_weights, rows_of
 from ._rows.measure import as_features, as_measured
@@ -141,6 +142,11 @@ def select_n_clusters(
     if not isinstance(estimator, Clusterer) or not hasattr(estimator, "n_clusters"):
         raise TypeError(
             f"estimator must be one of softmeans that takes n_clusters, got {estimator!r}"
+        )
+    if isinstance(estimator, SpectralCMeans):
+        raise TypeError(
+            "the indices measure along straight lines, so they cannot judge SpectralCMeans. Fit it "
+            "with n_clusters=2: if the shapes lie apart, it warns with their number"
         )
     _check_index(index, estimator)
     counts = list(candidates) if isinstance(candidates, Iterable) else []

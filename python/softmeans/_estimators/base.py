@@ -242,7 +242,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def _takes_categories(self) -> bool:
         """Whether a cluster gains nothing by being flat along an indicator."""
-        return vars(self).get("metric") != "cosine"
+        return vars(self).get("metric") not in ("cosine", "precomputed")
 
     def _prepared(self, table: Table) -> tuple[Table, dict[str, Any], Encoding | None, list[Doubt]]:
         """The rows and the parameters for a fit, the encoding, and the doubts about the columns."""

@@ -59,6 +59,7 @@ class ResultFields:
     s: float | None = None
     covariances: NDArray[np.float64] | None = None
     priors: NDArray[np.float64] | None = None
+    n_neighbors: int | None = None
     penalty: float | None = None
     primal_residuals: NDArray[np.float64] | None = None
     dual_residuals: NDArray[np.float64] | None = None
@@ -72,6 +73,11 @@ class ResultFields:
     def n_clusters(self) -> int:
         """The number of clusters."""
         return len(self.cluster_centers)
+
+    @property
+    def _is_graph(self) -> bool:
+        """Whether its clusters have any shape, so that their centres may lie outside them."""
+        return self.n_neighbors is not None
 
     @property
     def _column_names(self) -> NDArray[Any] | None:

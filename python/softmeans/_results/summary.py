@@ -68,6 +68,12 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
         ]
     if result.relevant_features is not None:
         columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
+    if result._is_graph and result.exemplars is not None:
+        names = range(len(result.labels)) if result.index is None else result.index
+        columns["typical row"] = [
+            " ".join(str(names[i] if i < len(names) else i).split()) if i >= 0 else "-"
+            for i in result.exemplars
+        ]
     centers = result.cluster_centers
     excess = centers - np.average(centers, axis=0, weights=sizes if sizes.any() else None)
     if terms:
@@ -84,7 +90,7 @@ def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str
         {} if result.feature_names is None or c == 1 else {"stands out by": traits(result, excess)}
     )
     if result.feature_weights is None or result.relevant_features is None:
-        if named:
+        if named or result._is_graph:
             return columns | named
         columns["centre"] = [
             _listed([f"{value:.4g}" for value in center[:_SHOWN]], len(center))

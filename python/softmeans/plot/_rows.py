@@ -29,9 +29,10 @@ def scatter(
 ) -> Axes:
     """The fitted rows ``X``, coloured by cluster and paler where the top membership is lower.
 
-    Centres are numbered. Grey crosses are noise: rows with an outlier score above 3. With more than
-    two features, the rows are projected onto their first two principal components, in the model's
-    scaling. A gap is drawn at its centre's value, and empty rows are left out.
+    Centres are numbered, or for SpectralCMeans the exemplars. Grey crosses are noise: rows with an
+    outlier score above 3. With more than two features, the rows are projected onto their first two
+    principal components, in the model's scaling. A gap is drawn at its centre's value, and empty
+    rows are left out.
 
     Parameters
     ----------
@@ -50,7 +51,8 @@ def scatter(
     outliers = np.zeros(len(rows), bool) if flags is None else flags[rows]
 
     origin, axes, titles = _projection(result, shown)
-    points, centers = shown @ axes.T - origin @ axes.T, (result.cluster_centers - origin) @ axes.T
+    points = shown @ axes.T - origin @ axes.T
+    centers = (_representatives(result, values) - origin) @ axes.T
     if values.shape[1] == 1:
         points[:, 1], centers[:, 1] = top, 1
     palette, size = palette_for(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
@@ -69,7 +71,7 @@ def scatter(
 
     for j, (x, y) in enumerate(centers):
         own = (labels == j) & (top > 0)
-        if ellipses and values.shape[1] > 1 and own.sum() > 2:
+        if ellipses and not result._is_graph and values.shape[1] > 1 and own.sum() > 2:
             if result.covariances is None:
                 covariance = np.cov(points[own].T, aweights=top[own], bias=True)
             else:
@@ -131,9 +133,10 @@ def profiles(
         lines.set(array=top, cmap="YlGnBu", clim=(0, 1))
         ax.figure.colorbar(lines, ax=ax, label="membership")
     ax.add_collection(lines)
+    leads, name = _representatives(result, values), "exemplar" if result._is_graph else "centre"
     for j in range(c) if cluster is None else [cluster]:
         colour = 0.7 * palette[j] if cluster is None else "crimson"
-        ax.plot(result.cluster_centers[j], color=colour, linewidth=2 * thin, label=f"centre {j}")
+        ax.plot(leads[j], color=colour, linewidth=2 * thin, label=f"{name} {j}")
     if cluster is not None or c <= 10:
         ax.legend(loc="upper right", fontsize=8, ncols=1 + (cluster is None and c > 5))
     name_features(ax, result, np.arange(d))
@@ -171,6 +174,15 @@ def _completed(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> A
     gaps = np.isnan(shown.data)
     shown.data[gaps] = result.cluster_centers[labels[shown.row[gaps]], shown.col[gaps]]
     return shown.tocsr()
+
+
+def _representatives(result: ClusteringResult, values: Table) -> NDArray[Any]:
+    """The centres, or the exemplars where a centre may lie outside its cluster."""
+    if not result._is_graph or result.exemplars is None:
+        return result.cluster_centers
+    rows = _completed(result, values, result.exemplars)
+    rows = rows.toarray() if scipy.sparse.issparse(rows) else rows
+    return np.where(result.exemplars[:, None] < 0, result.cluster_centers, rows)
 
 
 def _even_sample(rows: NDArray[Any], count: int) -> NDArray[Any]:

@@ -111,6 +111,22 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .metric(p.choice("metric", DISTANCES)?)
                 .penalty(p.word_or_number("penalty", PENALTIES, Penalty::Fixed)?),
         ),
+        "SpectralCMeans" => {
+            let metrics = [
+                ("euclidean", Some(METRICS[0].1)),
+                ("cosine", Some(METRICS[1].1)),
+                ("precomputed", None),
+            ];
+            let metric = p.choice("metric", &metrics)?;
+            p.finish(
+                SpectralCMeans::new(c()?)
+                    .m(p.automatic("m")?)
+                    .n_neighbors(p.automatic_count("n_neighbors")?)
+                    .n_landmarks(p.automatic_count("n_landmarks")?)
+                    .metric(metric.unwrap_or_default())
+                    .precomputed(metric.is_none()),
+            )
+        }
         _ => Err(invalid(format!("no method is called {name}"))),
     }
 }

@@ -76,7 +76,7 @@ fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
             $(fields.set_item(stringify!($array), model.details.$array.map(|a| a.into_pyarray(py)))?;)*
         };
     }
-    set!(numbers: m, gamma, radius, s, penalty;
+    set!(numbers: m, gamma, radius, s, penalty, n_neighbors;
          arrays: widths, shells, radii, feature_weights, relevant_features, covariances, priors, primal_residuals, dual_residuals);
     if let Some(variances) = model.details.variances {
         fields.set_item("covariances", variances.into_pyarray(py))?;

@@ -42,6 +42,13 @@ impl Parameters<'_, '_> {
         if self.0.get_item(name)?.is_none() { Ok(None) } else { self.count(name).map(Some) }
     }
 
+    pub fn automatic_count(&self, name: &str) -> PyResult<Option<usize>> {
+        self.get(name, "a positive integer or 'auto'", |value| {
+            word(value, &[("auto", None)])
+                .or_else(|| number(value).and(value.extract().ok()).map(Some))
+        })
+    }
+
     pub fn flag(&self, name: &str) -> PyResult<bool> {
         self.get(name, "True or False", |value| value.extract().ok())
     }

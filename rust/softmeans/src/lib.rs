@@ -40,6 +40,7 @@ pub use models::possibilistic::pcm::PossibilisticCMeans;
 pub use models::possibilistic::sequential::SequentialPcm;
 pub use models::robust::refcmfs::{Loss, Refcmfs};
 pub use models::robust::rsfkm::Rsfkm;
+pub use models::spectral::method::SpectralCMeans;
 pub use models::subspace::ewkm::EntropyWeightedKMeans;
 pub use models::subspace::gap::GapCurve;
 pub use models::subspace::keller_klawonn::KellerKlawonn;

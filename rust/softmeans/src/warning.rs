@@ -62,6 +62,16 @@ pub enum Warning {
         /// Whether all values are whole and not negative.
         are_counts: bool,
     },
+    /// The rows look like distances between themselves, but were taken as features.
+    DistanceMatrix,
+    /// No links join some parts of the data, and there are more of those than clusters.
+    #[non_exhaustive]
+    DisconnectedGraph {
+        /// How many parts there are.
+        parts: usize,
+        /// How many clusters were asked for.
+        n_clusters: usize,
+    },
     /// A gain was estimated for an image in which 0 cannot be black.
     NegativeValues,
     /// Some clusters are flat in a direction, so a floor on the eigenvalues set their shape.
@@ -105,6 +115,8 @@ impl Warning {
             Self::EmptyClusters { .. } => "empty_clusters",
             Self::TinyClusters { .. } => "tiny_clusters",
             Self::UnequalScales { .. } => "unequal_scales",
+            Self::DistanceMatrix => "distance_matrix",
+            Self::DisconnectedGraph { .. } => "disconnected_graph",
             Self::NegativeValues => "negative_values",
             Self::SingularCovariances { .. } => "singular_covariances",
             Self::OneCluster { .. } => "one_cluster",
@@ -202,6 +214,15 @@ impl fmt::Display for Warning {
                 let columns = Vec::from_iter(columns.iter().map(ToString::to_string));
                 f.write_str(&unequal(&columns.join(", "), *are_counts))
             }
+            Self::DistanceMatrix => f.write_str(
+                "X looks like a matrix of distances, being symmetric with 0 on its diagonal, but its \
+                 columns were taken as features; use SpectralCMeans with metric=\"precomputed\"",
+            ),
+            Self::DisconnectedGraph { parts, n_clusters } => write!(
+                f,
+                "the graph falls into {parts} parts, more than n_clusters={n_clusters}, so the parts \
+                 with the nearest means share a cluster; use n_clusters={parts}, or raise n_neighbors"
+            ),
             Self::NegativeValues => f.write_str(
                 "bias_field needs values in which 0 is black, but a cluster lies below 0; subtract \
                  the value of black from the image, or leave bias_field off",

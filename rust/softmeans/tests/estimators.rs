@@ -22,6 +22,7 @@ fn all(c: usize) -> Vec<Box<dyn Estimator + Sync>> {
         Box::new(SparseKMeans::new(c)),
         Box::new(SparseSubspaceKMeans::new(c)),
         Box::new(EntropyWeightedKMeans::new(c)),
+        Box::new(SpectralCMeans::new(c)),
     ]
 }
 

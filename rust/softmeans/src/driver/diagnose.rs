@@ -71,14 +71,14 @@ pub(crate) fn squared_gaps(centers: &Array2<f64>) -> Array2<f64> {
 /// The number of clusters that are not a copy of an earlier one.
 fn count_places(partition: &Partition, census: &Census) -> usize {
     let radii = Vec::from_iter((0..partition.len()).map(|j| census.squared_radius(j)));
+    let centers = partition.layout().map_or(&partition.centers, |layout| &layout.centers);
     // One product rules out nearly all pairs.
-    let gaps =
-        matches!(partition.metric, Metric::Euclidean).then(|| squared_gaps(&partition.centers));
+    let gaps = matches!(partition.metric, Metric::Euclidean).then(|| squared_gaps(centers));
     let same = |j: usize, k: usize| {
         // A cluster's twin may have taken all of its rows.
         let has_both = census.members[j] * census.members[k] > 0.0;
         let radius = if has_both { radii[j].min(radii[k]) } else { radii[j].max(radii[k]) };
-        let gap = || &partition.centers.row(j) - &partition.centers.row(k);
+        let gap = || &centers.row(j) - &centers.row(k);
         gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= radius + 1e-12)
             && partition.metric.squared_length(j, gap().view()) <= MERGED * MERGED * radius
             && partition.metric.is_shared(j, k)

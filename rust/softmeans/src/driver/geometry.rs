@@ -66,9 +66,10 @@ impl Geometry {
             pilot =
                 distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)?;
         }
-        // Centring would fill sparse rows in, and turn directions.
-        let is_centred =
-            !(reading.is_cosine() || source.in_memory().is_some_and(|rows| rows.is_sparse()));
+        // Centring would fill sparse rows in, turn directions, and spoil distances.
+        let is_centred = !(reading.is_cosine()
+            || reading.are_distances
+            || source.in_memory().is_some_and(|rows| rows.is_sparse()));
         let median = |p: usize| {
             let mut seen =
                 Vec::from_iter(pilot.column(p).into_iter().copied().filter(|x| !x.is_nan()));

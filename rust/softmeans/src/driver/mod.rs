@@ -6,6 +6,7 @@ pub(crate) mod alternation;
 pub(crate) mod capture;
 pub(crate) mod dataset;
 pub(crate) mod diagnose;
+pub(crate) mod distances;
 pub(crate) mod geometry;
 mod grain;
 pub(crate) mod iterate;

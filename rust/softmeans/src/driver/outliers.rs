@@ -28,6 +28,7 @@ struct Members {
     /// Each cluster's rows of positive weight.
     rows: Vec<Vec<usize>>,
     has_outliers: bool,
+    is_graph: bool,
 }
 
 /// What the distances of the subset's rows tell about a partition.
@@ -36,7 +37,7 @@ pub(crate) struct Scored {
     pub predictor: Predictor,
     /// The warning, if stray rows have clusters to themselves.
     pub strays: Option<Warning>,
-    /// Each cluster's row that is nearest to its centre, among those with the fewest gaps.
+    /// Each cluster's row that has the lowest outlier score, among those with the fewest gaps.
     pub exemplars: Vec<Option<usize>>,
 }
 
@@ -55,6 +56,7 @@ pub(crate) fn scored_predictor(
         counts: subset.counts(),
         rows: vec![Vec::new(); partition.len()],
         has_outliers: found.outliers.is_some(),
+        is_graph: partition.layout().is_some(),
     };
     subset.counted_rows().into_iter().for_each(|i| members.rows[members.labels[i]].push(i));
     // What rounding alone can put between a centre and a row that lies on it.
@@ -99,7 +101,8 @@ impl Members {
                 let all = Vec::from_iter(rows.iter().map(completed));
                 // A method with outliers puts all the noise into its widest cluster.
                 let amid_noise = self.has_outliers.then(|| Usual::amid_noise(all.iter().copied()));
-                amid_noise.flatten().or_else(|| Usual::of(all.iter().copied()))
+                let of = if self.is_graph { Usual::of_skewed } else { Usual::of };
+                amid_noise.flatten().or_else(|| of(all.iter().copied()))
             };
             // How far a row with gaps may stray depends on the answer itself.
             let has_gaps = rows.iter().any(|&i| self.roots[i].1 != Portion::WHOLE);

@@ -56,7 +56,8 @@ pub(crate) struct SubsetStore<'a> {
 }
 
 impl<'a> SubsetStore<'a> {
-    pub fn new(data: Dataset<'a>, c: usize) -> Result<Self> {
+    /// The subset for `c` clusters, and for a graph of so many `landmarks`.
+    pub fn new(data: Dataset<'a>, c: usize, landmarks: usize) -> Result<Self> {
         let ((n, d), reading) = (data.source.dim(), data.frame().reading);
         // Some hundreds of rows a cluster, as far as 32 MB allow.
         let sparse = data.source.in_memory().filter(Samples::is_sparse);
@@ -64,6 +65,7 @@ impl<'a> SubsetStore<'a> {
         let values = if data.frame().single { 8 << 20 } else { 4 << 20 };
         let affordable = (values / row_size).max(20 * c).max(1000);
         let size = (n / 8).clamp(200 * c, 800 * c).max(8192).min(affordable);
+        let size = size.max(affordable.clamp(8 * landmarks.min(n), 32 * landmarks.min(n)));
         let rows =
             if n <= 2 * size { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
         let rate = rows.len() as f64 / n as f64;

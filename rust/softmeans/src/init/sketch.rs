@@ -10,6 +10,7 @@ use crate::driver::dataset::Dataset;
 use crate::driver::geometry::Geometry;
 use crate::driver::iterate::Limits;
 use crate::driver::subset::Subset;
+use crate::kernels::eigen::orthonormalize;
 use crate::kernels::{Plane, Real, lanes};
 use crate::random::Random;
 use crate::rows::centers::Centers;
@@ -150,19 +151,4 @@ fn project<T: Real>(
     )?;
     sums.settle(&Array2::zeros(sums.offsets.dim()));
     Ok(sums.offsets)
-}
-
-/// Gram and Schmidt's method on the rows. One that depends on the earlier ones becomes 0.
-fn orthonormalize(axes: &mut Array2<f64>) {
-    for j in 0..axes.nrows() {
-        let (earlier, mut rest) = axes.view_mut().split_at(Axis(0), j);
-        let mut axis = rest.row_mut(0);
-        let before = axis.dot(&axis);
-        for other in earlier.rows() {
-            let shared = axis.dot(&other);
-            axis.scaled_add(-shared, &other);
-        }
-        let left = axis.dot(&axis);
-        axis *= if left > 1e-20 * before { left.sqrt().recip() } else { 0.0 };
-    }
 }

@@ -69,6 +69,55 @@ pub(crate) fn smallest<T: Real>(costs: &Plane<T>, k: usize, out: &mut Plane<T>) 
     });
 }
 
+/// A cost, and the index of its row.
+pub(crate) type Near = (f64, usize);
+
+/// Lists the k least entries of each column of `costs`, rising, where there are far more than k.
+///
+/// The least of each of some groups of rows is cheap to find, and the k-th least of those is a bound that
+/// few entries more than k stay within. `minima` has a row for each group, and `least` has k.
+pub(crate) fn nearest<T: Real>(
+    costs: &Plane<T>,
+    [minima, least]: &mut [Plane<T>; 2],
+    lists: &mut [Vec<Near>],
+) {
+    let (groups, k) = (minima.height(), least.height());
+    (0..groups).for_each(|j| minima.row_mut(j).copy_from_slice(costs.row(j)));
+    simd!(|s| {
+        let (costs, mut minima) = (costs.read(s), minima.write(s));
+        for (j, group) in (groups..costs.height).zip((0..groups).cycle()) {
+            for i in costs.steps() {
+                minima.set(group, i, minima.get(group, i).at_most(costs.get(j, i)));
+            }
+        }
+    });
+    smallest(minima, k, least);
+    lists.iter_mut().for_each(Vec::clear);
+    simd!(|s| {
+        let (vectors, least, count) = (costs.read(s), least.read(s), lanes::<T, _>(s));
+        for first in (0..vectors.width).step_by(PAD) {
+            for j in 0..vectors.height {
+                let mut above = 0;
+                for i in (0..PAD).step_by(count) {
+                    above |=
+                        vectors.get(j, first + i).simd_gt(least.get(k - 1, first + i)).to_bitmask()
+                            << i;
+                }
+                let mut bits = !above & ((1 << PAD) - 1);
+                while bits != 0 {
+                    let i = first + bits.trailing_zeros() as usize;
+                    lists[i].push((costs.row(j)[i].get(), j));
+                    bits &= bits - 1;
+                }
+            }
+        }
+    });
+    for list in lists {
+        list.sort_by(|a, b| a.0.total_cmp(&b.0));
+        list.truncate(k);
+    }
+}
+
 /// The sum over the samples of weight times the largest entry of the column.
 pub(crate) fn sum_of_peaks<T: Real>(values: &Plane<T>, weights: &Plane<T>) -> f64 {
     simd!(|s| {

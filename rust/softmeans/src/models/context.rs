@@ -38,7 +38,7 @@ pub(crate) trait Method {
     /// Refuses parameters that are out of bounds, before the data are looked at.
     fn check(&self) -> Result<()>;
 
-    /// Refuses data of a size for which the method's own state cannot fit in memory.
+    /// Refuses data of a size that the method cannot take, as if its own state cannot fit in memory.
     fn reserve(&self, _n: usize, _d: usize) -> Result<()> {
         Ok(())
     }
@@ -57,6 +57,11 @@ pub(crate) trait Method {
     /// subset must not miss them.
     fn is_robust(&self) -> bool {
         false
+    }
+
+    /// The most landmarks that it needs rows for in the subset.
+    fn landmarks(&self) -> usize {
+        0
     }
 
     /// Whether it finds the same clusters in any units of each column.
@@ -114,11 +119,11 @@ impl Shared {
         if c > MOST_CLUSTERS {
             return Err(Error::parameter("n_clusters", c, format!("at most {MOST_CLUSTERS}")));
         }
-        if self.reading.is_cosine() && !self.scaling.is_none() {
+        if (self.reading.is_cosine() || self.reading.are_distances) && !self.scaling.is_none() {
             return Err(Error::parameter(
                 "scale",
                 "true",
-                "off for the cosine, which compares the rows as they are",
+                "off for the cosine and for precomputed distances, which take the rows as they are",
             ));
         }
         at_least_one("n_init", self.n_init)?;
@@ -147,7 +152,7 @@ impl Shared {
             source::require_whole_rows(source, geometry.first_partial, others)?;
         }
         let data = Dataset::new(source, &geometry, monitor);
-        let mut store = SubsetStore::new(data, c)?;
+        let mut store = SubsetStore::new(data, c, method.landmarks())?;
         if !(method.is_robust() || store.is_whole() || matches!(self.init, Init::Centers(_))) {
             let count = c.min(LANDMARKS);
             let landmarks = through_thinned(

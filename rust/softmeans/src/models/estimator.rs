@@ -6,6 +6,7 @@ use super::fuzzy::fuzzifier;
 use super::given;
 use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
+use crate::driver::distances::are_distances;
 use crate::driver::outliers::{Scored, scored_predictor};
 use crate::driver::units::unequal_scales;
 use crate::sweep::assignment::reserve_output;
@@ -257,7 +258,10 @@ fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
             let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
             warnings.extend(diagnose(&context.subset, &partition, remedy)?);
             warnings.extend(strays);
-            if !(shared.scaling.is_on || shared.reading.is_cosine() || method.ignores_units()) {
+            let has_units = !(shared.reading.is_cosine() || shared.reading.are_distances);
+            if !shared.reading.are_distances && are_distances(&context.subset, context.places) {
+                warnings.push(Warning::DistanceMatrix);
+            } else if has_units && !(shared.scaling.is_on || method.ignores_units()) {
                 warnings.extend(unequal_scales(&context.foreground, &partition)?);
             }
         }
@@ -265,7 +269,7 @@ fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
-    let leave = |objective: &f64| frame.leave_sum(*objective, partition.rule.power());
+    let leave = |objective: &f64| frame.leave_sum(*objective, partition.power());
     let model = Model {
         objective: leave(&trace.objective()),
         objective_history: trace.history.iter().map(leave).collect(),

@@ -54,6 +54,8 @@ pub struct Details {
     pub variances: Option<Array2<f64>>,
     /// Each cluster's share of the rows' pulls, where that enters its memberships.
     pub priors: Option<Array1<f64>>,
+    /// The number of landmarks that a row is linked to.
+    pub n_neighbors: Option<usize>,
     /// ADMM's last penalty.
     pub penalty: Option<f64>,
     /// ADMM's relative violation of its constraints after each iteration.

@@ -36,4 +36,5 @@ pub(crate) mod fuzzy;
 mod given;
 pub(crate) mod possibilistic;
 pub(crate) mod robust;
+pub(crate) mod spectral;
 pub(crate) mod subspace;

@@ -3,6 +3,7 @@
 use super::reading::{Reading, normalize};
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
+use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
@@ -83,6 +84,17 @@ impl Frame {
     /// Points in the frame's units, in the user's units and precision.
     pub fn leave(&self, points: ArrayView2<f64>) -> Array2<f64> {
         (&points / &self.factors() + &self.shift).mapv_into(|x| self.round(x))
+    }
+
+    /// Fails if the rows are distances, and any column's `lowest` is below 0 by more than rounding.
+    pub fn check_distances(&self, lowest: &Array1<f64>) -> Result<()> {
+        match lowest.iter().position(|&z| self.reading.are_distances && z < -1e-6) {
+            Some(p) => Err(Error::Input(format!(
+                "Negative values in data: metric=\"precomputed\" needs distances, but column {p} of X has {}",
+                lowest[p] / self.scale
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// A length that the user gave, in the frame's units, kept where its square is safe.

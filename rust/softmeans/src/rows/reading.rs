@@ -45,12 +45,19 @@ pub(crate) struct Reading {
     pub metric: Dissimilarity,
     /// What the survey found.
     pub gaps: Gaps,
+    /// Whether a row holds its distances to the fitted rows.
+    #[serde(default)]
+    pub are_distances: bool,
 }
 
 impl Reading {
     /// For the indices, which take whatever a fit may have taken.
-    pub const WITH_GAPS: Self =
-        Self { missing: Missing::Ignore, metric: Dissimilarity::Euclidean, gaps: Gaps::None };
+    pub const WITH_GAPS: Self = Self {
+        missing: Missing::Ignore,
+        metric: Dissimilarity::Euclidean,
+        gaps: Gaps::None,
+        are_distances: false,
+    };
 
     pub fn is_cosine(&self) -> bool {
         self.metric == Dissimilarity::Cosine

@@ -1,5 +1,7 @@
 //! Applying a [`Rule`] to a tile of B rows, with one thread's scratch space.
 
+use super::links::{Finder, Layout, reach};
+use super::partition::Partition;
 use super::rule::Rule;
 use crate::kernels::roots::{self, Sparsity};
 use crate::kernels::shortlist::{LONGEST, Shortlist};
@@ -22,6 +24,8 @@ pub(crate) struct Assigner<'r, T> {
     listed: bool,
     list: Shortlist<T>,
     fill: Fill,
+    /// For a graph, the search that gives rows their places in it.
+    pub graph: Option<(&'r Layout, Finder<'r, T>)>,
 }
 
 /// Each rule's parameters, with the planes that it alone needs.
@@ -142,11 +146,31 @@ impl<'r, T: Real> Assigner<'r, T> {
             listed: false,
             list,
             fill: rule.fill(c),
+            graph: None,
         }
+    }
+
+    /// One that can [measure](Self::measure) by any metric.
+    pub fn of(partition: &'r Partition, width: usize) -> Self {
+        let graph = partition
+            .layout()
+            .map(|layout| (layout, Finder::new(&layout.landmarks, layout.k + 1, width)));
+        Self { graph, ..Self::new(&partition.rule, partition.len(), width) }
+    }
+
+    /// The squared distance by which row `i` of cluster `j` may be an outlier.
+    pub fn remoteness(&self, i: usize, j: usize) -> f64 {
+        self.graph
+            .as_ref()
+            .map_or(self.distances.row(j)[i].get(), |(_, finder)| reach(&finder.lists[i]))
     }
 
     /// Takes from a tile what the rule reads.
     pub fn measure(&mut self, tile: &mut Tile<T>, centers: &Centers<T>) {
+        if let Some((layout, finder)) = &mut self.graph {
+            finder.search(tile);
+            return layout.distances(&finder.lists, &mut self.distances);
+        }
         tile.distances(centers, &mut self.distances);
         if let Steps::Gaussian { offsets, common, gain, costs, .. } = &mut self.steps {
             *gain = centers.gain;

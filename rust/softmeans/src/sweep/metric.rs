@@ -1,5 +1,6 @@
 //! How far a row is from a centre.
 
+use super::links::Layout;
 use ndarray::{Array2, Array3, ArrayView1, ArrayViewD, Axis, Zip};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +13,8 @@ pub(crate) enum Metric {
     Weighted(Array2<f64>),
     /// |A_j q|^2, for c x d x d factors A.
     Mahalanobis(Array3<f64>),
+    /// |q|^2 between places in a graph's layout, which has centres of its own.
+    Graph(Box<Layout>),
 }
 
 impl Metric {
@@ -20,13 +23,14 @@ impl Metric {
             Self::Euclidean => true,
             Self::Weighted(weights) => weights.dim() == (c, d) && !weights.iter().any(|&w| w < 0.0),
             Self::Mahalanobis(factors) => factors.dim() == (c, d, d),
+            Self::Graph(layout) => layout.is_valid(c, d),
         }
     }
 
     /// D for the offset `q` from centre `j`.
     pub fn squared_length(&self, j: usize, q: ArrayView1<f64>) -> f64 {
         match self {
-            Self::Euclidean => q.dot(&q),
+            Self::Euclidean | Self::Graph(_) => q.dot(&q),
             Self::Weighted(weights) => weights.row(j).dot(&(&q * &q)),
             Self::Mahalanobis(factors) => factors.index_axis(Axis(0), j).dot(&q).pow2().sum(),
         }
@@ -39,7 +43,7 @@ impl Metric {
                 <= 0.01 * a.pow2().sum()
         };
         match self {
-            Self::Euclidean => true,
+            Self::Euclidean | Self::Graph(_) => true,
             Self::Weighted(weights) => close(weights.row(j).into_dyn(), weights.row(k).into_dyn()),
             Self::Mahalanobis(factors) => {
                 let form =

@@ -3,6 +3,7 @@
 pub(crate) mod assigner;
 pub(crate) mod assignment;
 pub(crate) mod far_rows;
+pub(crate) mod links;
 pub(crate) mod metric;
 pub(crate) mod partition;
 pub(crate) mod pass;

@@ -1,5 +1,6 @@
 //! The parameters that decide any row's memberships, and their form for the kernels.
 
+use super::links::Layout;
 use super::metric::Metric;
 use super::rule::Rule;
 use crate::kernels::Real;
@@ -30,6 +31,20 @@ impl Partition {
         self.centers.nrows()
     }
 
+    pub fn layout(&self) -> Option<&Layout> {
+        if let Metric::Graph(layout) = &self.metric { Some(layout) } else { None }
+    }
+
+    /// The number of points that a row is compared with.
+    pub fn breadth(&self) -> usize {
+        self.layout().map_or(0, |layout| layout.landmarks.len()).max(self.len())
+    }
+
+    /// The power of the data's lengths that the loss has.
+    pub fn power(&self) -> i32 {
+        self.layout().map_or(self.rule.power(), |_| 0)
+    }
+
     /// Whether the parts fit together, as they may not in a file.
     pub fn is_valid(&self, d: usize) -> bool {
         let c = self.len();
@@ -54,6 +69,10 @@ impl Partition {
             Metric::Euclidean => Metric::Euclidean,
             Metric::Weighted(weights) => Metric::Weighted(weights.select(Axis(0), order)),
             Metric::Mahalanobis(factors) => Metric::Mahalanobis(factors.select(Axis(0), order)),
+            Metric::Graph(layout) => Metric::Graph(Box::new(Layout {
+                centers: layout.centers.select(Axis(0), order),
+                ..*layout.clone()
+            })),
         };
         Self::new(
             self.centers.select(Axis(0), order).as_standard_layout().into_owned(),
@@ -65,7 +84,7 @@ impl Partition {
     /// The centres and the metric, for the kernels.
     pub fn prepare<T: Real>(&self) -> Centers<T> {
         match &self.metric {
-            Metric::Euclidean => Centers::euclidean(&self.centers),
+            Metric::Euclidean | Metric::Graph(_) => Centers::euclidean(&self.centers),
             Metric::Weighted(weights) => Centers::weighted(&self.centers, weights),
             Metric::Mahalanobis(factors) => Centers::mahalanobis(&self.centers, factors),
         }

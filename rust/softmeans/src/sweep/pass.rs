@@ -73,8 +73,8 @@ impl Sweep {
         samples: Samples,
         monitor: &dyn Monitor,
     ) -> Result<Swept<S>> {
-        let ((c, d), rule) = (self.partition.centers.dim(), &self.partition.rule);
-        let mut tiling = Tiling::<T>::new(samples, &self.frame, c, monitor)?;
+        let (c, d) = self.partition.centers.dim();
+        let mut tiling = Tiling::<T>::new(samples, &self.frame, self.partition.breadth(), monitor)?;
         if matches!(self.partition.metric, Metric::Mahalanobis(_)) && d > 8 {
             tiling = tiling.at_most(512 / size_of::<T>());
         }
@@ -82,7 +82,7 @@ impl Sweep {
         let emit = S::emit(settings);
         let mut swept = tiling.fold(
             (),
-            || (Assigner::new(rule, c, width), S::scratch::<T>(settings, c, width)),
+            || (Assigner::of(&self.partition, width), S::scratch::<T>(settings, c, width)),
             || Swept::<S>::zeros(c, d),
             |tile, (assigned, scratch), (), swept| {
                 assigned.measure(tile, centers);

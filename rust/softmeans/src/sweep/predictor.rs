@@ -2,6 +2,7 @@
 
 use super::assigner::Assigner;
 use super::assignment::{Assignment, Matrix, NO_LABEL, Output, reserve_output};
+use super::links::{Landmarks, Layout, links};
 use super::metric::Metric;
 use super::partition::Partition;
 use super::pass::Sweep;
@@ -234,7 +235,7 @@ impl Predictor {
         let frame = Frame { weight_scale: 1.0, ..frame };
         let sweep = Sweep { frame: frame.clone(), partition };
         let loss = source::sweep::<Census>(rows, sweep, (), monitor)?.objective;
-        Ok(frame.leave_sum(loss, self.partition.rule.power()))
+        Ok(frame.leave_sum(loss, self.partition.power()))
     }
 
     /// Validates rows, and returns this predictor with the frame that suits them.
@@ -247,6 +248,10 @@ impl Predictor {
             source::survey(rows, self.frame.reading, monitor)?;
         if matches!(self.partition.metric, Metric::Mahalanobis(_)) {
             source::require_whole_rows(rows, first_partial, "diagonal covariances or FuzzyCMeans")?;
+        }
+        if reading.are_distances {
+            source::require_whole_rows(rows, first_partial, "features and the other metrics")?;
+            self.frame.check_distances(&(ndarray::arr1(&low) * self.frame.scale))?;
         }
         let single = single && self.frame.single;
         for (p, shift) in self.frame.shift.iter().enumerate() {
@@ -261,36 +266,51 @@ impl Predictor {
         let mut adapted = self.clone();
         (adapted.frame.single, adapted.frame.reading) = (single, reading);
         if rows.in_memory().is_some_and(|rows| rows.is_sparse()) {
-            adapted.partition.centers += &(&self.frame.shift * self.frame.factors());
+            let shift = &self.frame.shift * self.frame.factors();
+            adapted.partition.centers += &shift;
+            if let Metric::Graph(layout) = &mut adapted.partition.metric
+                && let Landmarks::Points(points) = &mut layout.landmarks
+            {
+                *points += &shift;
+            }
             adapted.frame.shift.fill(0.0);
         }
         Ok(adapted)
     }
 
-    /// Fills one row's gaps, given its best cluster, if it has one, and its memberships.
+    /// Fills the gaps of row `i` of a tile from the centres, or in a graph from its landmarks.
+    /// It has a best cluster unless it is empty.
     fn fill_gaps<T: Real>(
         &self,
         row: &mut [T],
-        label: Option<usize>,
-        membership: impl Fn(usize) -> f64,
+        (i, label): (usize, Option<usize>),
+        assigned: &Assigner<T>,
     ) {
         if !row.iter().any(|x| x.get().is_nan()) {
             return;
         }
-        let (centers, exponent) = (&self.partition.centers, self.partition.rule.exponent());
+        let (exponent, membership) =
+            (self.partition.rule.exponent(), |j: usize| assigned.shares.row(j)[i].get());
         let pull = |j: usize| match label {
             Some(best) if membership(best) > 0.0 => {
                 (membership(j) / membership(best)).powf(exponent)
             }
             _ => f64::from(label == Some(j)),
         };
-        let pulls = Array1::from_shape_fn(centers.nrows(), pull);
+        let (points, pulls): (_, Vec<_>) = match (&assigned.graph, label) {
+            (Some((Layout { landmarks: Landmarks::Points(points), k, .. }, finder)), Some(_)) => {
+                (points, links(&finder.lists[i], *k).collect())
+            }
+            _ => {
+                (&self.partition.centers, (0..self.partition.len()).map(|j| (j, pull(j))).collect())
+            }
+        };
+        let total = pulls.iter().map(|each| each.1).sum::<f64>().max(1.0);
         let length = self.frame.reading.is_cosine().then(|| length(row, row.len()));
         for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.get().is_nan()) {
             let size = length.unwrap_or(1.0 / self.frame.factor(p));
-            *x = T::of(
-                self.frame.shift[p] + size * pulls.dot(&centers.column(p)) / pulls.sum().max(1.0),
-            );
+            let sum: f64 = pulls.iter().map(|&(j, pull)| pull * points[[j, p]]).sum();
+            *x = T::of(self.frame.shift[p] + size * sum / total);
         }
     }
 
@@ -301,7 +321,7 @@ impl Predictor {
         monitor: &dyn Monitor,
         wrap: fn(Array2<T>) -> Matrix,
     ) -> Result<Assignment> {
-        let (n, c, rule) = (rows.dim().0, self.partition.len(), &self.partition.rule);
+        let (n, rule) = (rows.dim().0, &self.partition.rule);
         let width = output.width(self.partition.centers.dim());
         reserve_output::<T>(n, width)?;
         let mut labels = Array1::zeros(n);
@@ -310,7 +330,7 @@ impl Predictor {
 
         let mut noise = self.usual.is_some().then(|| Array1::from_elem(n, false));
 
-        let tiling = Tiling::<T>::new(rows, &self.frame, c, monitor)?;
+        let tiling = Tiling::<T>::new(rows, &self.frame, self.partition.breadth(), monitor)?;
         let centers = self.partition.prepare::<T>();
         let usual = self.usual.as_deref().unwrap_or_default();
         let fences = Vec::from_iter(usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain));
@@ -320,8 +340,8 @@ impl Predictor {
             (outliers.as_mut().map(|all| all.view_mut()), noise.as_mut().map(|all| all.view_mut()));
         let out = ((labels.view_mut(), matrix.view_mut()), flags);
         // Under a rule whose loss has no units, distances have none either.
-        let unit = if rule.power() == 0 { 1.0 } else { self.frame.scale };
-        let scratch = || Assigner::new(rule, c, tiling.width);
+        let unit = if self.partition.power() == 0 { 1.0 } else { self.frame.scale };
+        let scratch = || Assigner::of(&self.partition, tiling.width);
         tiling.fold(
             out,
             scratch,
@@ -341,7 +361,7 @@ impl Predictor {
                 for (i, outlier) in outliers.iter_mut().flatten().enumerate() {
                     *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
                 }
-                let own = |i: usize| assigned.distances.row(labels[i] as usize)[i].get();
+                let own = |i: usize| assigned.remoteness(i, labels[i] as usize);
                 let mut read = Row::default();
                 let mut score = |i: usize| {
                     let j = labels[i] as usize;
@@ -390,8 +410,8 @@ impl Predictor {
                             let label = (!tile.empty.contains(&i)).then_some(labels[i] as usize);
                             self.fill_gaps(
                                 row.into_slice().expect("it is contiguous"),
-                                label,
-                                |j| assigned.shares.row(j)[i].get(),
+                                (i, label),
+                                assigned,
                             );
                         }
                     }

@@ -69,6 +69,14 @@ impl Usual {
         })
     }
 
+    /// The same for distances to neighbours, which have a long upper tail wherever the density fades.
+    pub fn of_skewed(rows: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Self> {
+        let Self { median, deviation } = Self::of(rows.clone())?;
+        let upper = weighted_quantile(&mut Vec::from_iter(rows.filter(|row| row.1 > 0.0)), 0.9)?;
+        // Where the tenth is noise, it must not hide itself.
+        Some(Self { median, deviation: (upper - median).clamp(deviation, 3.0 * deviation) })
+    }
+
     /// The same for a cluster with noise around it, which may even outnumber it.
     ///
     /// It starts from the nearest quarter of the rows, and takes in all that are not noise until no more

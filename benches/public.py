@@ -25,6 +25,12 @@ BATTERY = """
     sipu_unbalance uci_ecoli uci_ionosphere uci_yeast wut_mk3 wut_x1 wut_x3 wut_z2
 """
 
+SHAPES = """
+    fcps_atom fcps_target graves_parabolic graves_ring_noisy graves_zigzag graves_zigzag_outliers
+    other_chameleon_t5_8k other_chameleon_t8_8k other_square sipu_flame sipu_pathbased wut_circles
+    wut_graph wut_labirynth wut_mk4 wut_smile wut_trajectories wut_windows
+"""
+
 TABLES = """
     adult_10k credit_approval heart_cleveland hepatitis horse_colic mushroom penguins soybean
     titanic zoo
@@ -52,14 +58,14 @@ class PublicData:
                     parts = file["data"].astype(np.float64), file["indices"], file["indptr"]
                     counts = scipy.sparse.csr_array(parts, shape=tuple(file["shape"]))
                     return Labelled(counts, file["y"], len(np.unique(file["y"])))
-                X = file["X"]
+                X = file["X" if "X" in file else "D"]
                 y = file["y"] if "y" in file else np.zeros(len(X))
         else:
             self.missing.add(name)
             return None
         # An image is a table of its pixels.
         X, y = X.reshape(y.size, -1), y.ravel()
-        return Labelled(X.astype(np.float64), y, len(np.unique(y)))
+        return Labelled(X.astype(np.float64), y, len(np.unique(y[y >= 0])))
 
     def each(self, *names: str) -> dict[str, Labelled]:
         """Those of the sets that are at hand."""

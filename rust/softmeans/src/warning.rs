@@ -137,6 +137,11 @@ impl Warning {
         }
     }
 
+    /// The rows that it names.
+    pub(crate) fn rows_mut(&mut self) -> Option<&mut Vec<usize>> {
+        if let Self::TinyClusters { rows, .. } = self { Some(rows) } else { None }
+    }
+
     /// The text, with `column` in place of the numbers of the columns that it is about.
     #[doc(hidden)]
     pub fn naming(&self, column: &str) -> Option<(Vec<usize>, String)> {

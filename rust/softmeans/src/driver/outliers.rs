@@ -41,9 +41,9 @@ pub(crate) struct Scored {
     pub exemplars: Vec<Option<usize>>,
 }
 
-/// `foreground` is the weight of the subset without its backgrounds.
+/// `for_all` is the subset with the weights of all rows, and `foreground` is the weight of the subset without its backgrounds.
 pub(crate) fn scored_predictor(
-    subset: &Subset,
+    [subset, for_all]: [&Subset; 2],
     foreground: f64,
     partition: &Partition,
 ) -> Result<Scored> {
@@ -86,7 +86,14 @@ pub(crate) fn scored_predictor(
         Some(*rows[first_largest(rows.iter().map(|&&i| -members.roots[i].0))])
     };
     let exemplars = members.rows.iter().map(exemplar).collect();
-    Ok(Scored { predictor: predictor.scored_by(usual, parts), strays, exemplars })
+    let size =
+        |rows: &Vec<usize>| rows.iter().map(|&i| for_all.rows.weight(i)).sum::<f64>().min(f64::MAX);
+    let sizes = Some(members.rows.iter().map(size).collect());
+    Ok(Scored {
+        predictor: Predictor { usual: Some(usual), parts, sizes, ..predictor },
+        strays,
+        exemplars,
+    })
 }
 
 impl Members {

@@ -74,6 +74,11 @@ pub(crate) trait Method {
         None
     }
 
+    /// For a method that can be fitted in batches, a copy that takes this m unless it was given one.
+    fn with_automatic_m(&self, _m: f64) -> Option<Box<dyn Method>> {
+        None
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome>;
 }
 
@@ -184,7 +189,7 @@ impl Shared {
         let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= LARGE;
         work(&Context {
             early_end: (is_large && !self.is_exact).then_some(n),
-            sample: settles.then(|| store.subset(data).reweighted(&for_all)),
+            for_all: store.subset(data).reweighted(&for_all),
             all_rows: all_rows
                 .map(|all| weights.as_ref().map_or(all, |weights| all.reweighted(weights))),
             data: Dataset { sample: settles.then_some(&sample), ..swept },
@@ -225,8 +230,8 @@ pub(crate) struct Context<'a> {
     /// The subset with the rows that the robust start sets aside.
     pub untrimmed: Subset<'a>,
     all_rows: Option<Subset<'a>>,
-    /// The rows that a fit settles on first, if any.
-    pub sample: Option<Subset<'a>>,
+    /// The subset, weighted to stand for all rows.
+    pub for_all: Subset<'a>,
     early_end: Option<usize>,
     pub shared: &'a Shared,
     /// The number of distinct rows, if there are fewer than clusters.

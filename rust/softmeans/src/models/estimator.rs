@@ -4,6 +4,7 @@ use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Fit, Model};
 use super::fuzzy::fuzzifier;
 use super::given;
+use super::stream::state::Stream;
 use crate::driver::capture::capturing_columns;
 use crate::driver::diagnose::diagnose;
 use crate::driver::distances::are_distances;
@@ -171,6 +172,41 @@ pub trait Estimator: sealed::Sealed {
         Ok(train(self.parts(), source, monitor)?.0)
     }
 
+    /// Takes one more batch of a stream, for [`FuzzyCMeans`](crate::FuzzyCMeans) and [`Refcmfs`](crate::Refcmfs).
+    ///
+    /// The stream keeps a bounded sample of its rows, which is fitted again when enough has changed. That
+    /// gives a new model, whose clusters are numbered as before, and whose exemplars count the stream's rows.
+    ///
+    /// ```
+    /// use ndarray::Array2;
+    /// use softmeans::{Estimator, FuzzyCMeans, Samples, Stream};
+    ///
+    /// let (method, mut stream) = (FuzzyCMeans::new(3), Stream::default());
+    /// for place in [0.0, 10.0, 20.0] {
+    ///     let batch = Array2::from_shape_fn((100, 1), |(i, _)| place + (i as f64).sin());
+    ///     method.partial_fit(&mut stream, Samples::new(batch.view()), &())?;
+    /// }
+    /// let centers = stream.predictor().unwrap().centers();
+    /// assert!([0.0, 10.0, 20.0].iter().all(|x| centers.iter().any(|v| (v - x).abs() < 0.1)));
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::fit_samples`], and for other methods. The stream is then as it was.
+    fn partial_fit(
+        &self,
+        stream: &mut Stream,
+        batch: Samples,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Model>> {
+        let (sealed::Parts(method, shared), mut next) = (self.parts(), stream.clone());
+        let model = next.feed((method, shared), batch, monitor, &|method, shared, rows| {
+            Ok(train(sealed::Parts(method, shared), &rows, monitor)?.0)
+        })?;
+        *stream = next;
+        Ok(model)
+    }
+
     /// The model with exactly these centres, one a row, for [`FuzzyCMeans`](crate::FuzzyCMeans) and
     /// [`Refcmfs`](crate::Refcmfs). Having seen no rows, it has no outlier scores, its objective is 0,
     /// and an automatic fuzzifier is 2.
@@ -200,7 +236,7 @@ fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, model })
 }
 
-fn fit_samples(
+pub(crate) fn fit_samples(
     parts: sealed::Parts,
     rows: Samples,
     output: Output,
@@ -248,7 +284,7 @@ fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
     let (frame, shared) = (context.data.frame(), context.shared);
     let foreground = context.foreground.weights().sum();
     let Scored { predictor, strays, exemplars } =
-        scored_predictor(&context.subset, foreground, &partition)?;
+        scored_predictor([&context.subset, &context.for_all], foreground, &partition)?;
     match context.too_few_distinct {
         Some(distinct) => {
             warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]

@@ -37,4 +37,5 @@ mod given;
 pub(crate) mod possibilistic;
 pub(crate) mod robust;
 pub(crate) mod spectral;
+pub(crate) mod stream;
 pub(crate) mod subspace;

@@ -35,6 +35,21 @@ impl Owned {
         }
     }
 
+    /// From (row, column, value), in the order of a row-major table. The others are 0.
+    pub fn from_entries(
+        entries: impl Iterator<Item = (usize, u32, f64)>,
+        dim: (usize, usize),
+        is_sparse: bool,
+        single: bool,
+    ) -> Self {
+        if is_sparse {
+            return Self::sparse(entries.filter(|entry| entry.2 != 0.0).collect(), dim, single);
+        }
+        let mut values = Array2::zeros(dim);
+        entries.for_each(|(i, p, x)| values[[i, p as usize]] = x);
+        Self::dense(values, single)
+    }
+
     /// Some of the rows.
     pub fn of(samples: Samples, rows: &[usize]) -> Self {
         match samples.is_sparse() {

@@ -5,6 +5,7 @@ use crate::kernels::Real;
 use crate::random::{GOLDEN, mix};
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Axis, Ix1, Ix2, ViewRepr, s};
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 /// A type that data may come in: `f32`, `f64` or an integer of 8 to 64 bits.
@@ -72,7 +73,7 @@ impl<T: Real> sealed::Float for T {
 }
 
 /// One row: its values, and if it is sparse their rising columns.
-#[derive(Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Row<T> {
     pub columns: Vec<u32>,
     pub values: Vec<T>,

@@ -27,12 +27,14 @@ use std::borrow::Cow;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Unchecked")]
 pub struct Predictor {
-    frame: Frame,
-    partition: Partition,
+    pub(crate) frame: Frame,
+    pub(crate) partition: Partition,
     /// For each cluster, what outlier scores are measured against. Release 0.1 stored none.
-    usual: Option<Vec<Usual>>,
+    pub(crate) usual: Option<Vec<Usual>>,
     /// Where rows may have gaps, each feature's share in each cluster's squared distances.
-    parts: Option<Array2<f64>>,
+    pub(crate) parts: Option<Array2<f64>>,
+    /// About how much weight each cluster's rows had.
+    pub(crate) sizes: Option<Vec<f64>>,
 }
 
 #[derive(Deserialize)]
@@ -43,13 +45,15 @@ struct Unchecked {
     usual: Option<Vec<Usual>>,
     #[serde(default)]
     parts: Option<Array2<f64>>,
+    #[serde(default)]
+    sizes: Option<Vec<f64>>,
 }
 
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
     fn try_from(
-        Unchecked { frame, partition, usual, parts }: Unchecked,
+        Unchecked { frame, partition, usual, parts, sizes }: Unchecked,
     ) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
@@ -61,32 +65,29 @@ impl TryFrom<Unchecked> for Predictor {
             && scales.iter().all(|s| s.is_normal() && *s > 0.0)
             && partition.is_valid(d)
             && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
+            && sizes.as_ref().is_none_or(|sizes| sizes.len() == partition.len())
             && usual.as_ref().is_none_or(|all| {
                 all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
             });
         valid
-            .then_some(Self { frame, partition, usual, parts })
+            .then_some(Self { frame, partition, usual, parts, sizes })
             .ok_or("the parts of the model do not fit together")
     }
 }
 
 impl Predictor {
-    /// Rounds the centres to what the user will see, so that labels belong to exactly those.
+    /// Rounds the centres to what the user will see, so that labels belong to exactly those. An outlier
+    /// score is the row's t, until `usual` is set.
     pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
         partition.centers =
             (frame.leave(partition.centers.view()) - &frame.shift) * frame.factors();
         let usual = Some(vec![Usual::PLAIN; partition.len()]);
-        Self { frame: frame.clone(), partition, usual, parts: None }
+        Self { frame: frame.clone(), partition, usual, parts: None, sizes: None }
     }
 
     /// One without outlier scores.
     pub(crate) fn unscored(frame: &Frame, partition: Partition) -> Self {
-        Self { frame: frame.clone(), partition, usual: None, parts: None }
-    }
-
-    /// Sets what outlier scores are measured against. Until then, a score is the row's t.
-    pub(crate) fn scored_by(self, usual: Vec<Usual>, parts: Option<Array2<f64>>) -> Self {
-        Self { usual: Some(usual), parts, ..self }
+        Self { frame: frame.clone(), partition, usual: None, parts: None, sizes: None }
     }
 
     /// The centres, c x d.
@@ -114,7 +115,8 @@ impl Predictor {
         let usual = self.usual.as_ref().map(|usual| order.iter().map(|&j| usual[j]).collect());
         let parts = self.parts.as_ref().map(|parts| parts.select(Axis(0), order));
         let partition = self.partition.reordered(order);
-        Ok(Self { frame: self.frame.clone(), partition, usual, parts })
+        let sizes = self.sizes.as_ref().map(|sizes| order.iter().map(|&j| sizes[j]).collect());
+        Ok(Self { frame: self.frame.clone(), partition, usual, parts, sizes })
     }
 
     /// The best cluster of each row.

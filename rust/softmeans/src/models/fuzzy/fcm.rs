@@ -70,6 +70,10 @@ impl Method for FuzzyCMeans {
         Some(Rule::Fuzzy { m: self.m.unwrap_or(2.0) })
     }
 
+    fn with_automatic_m(&self, m: f64) -> Option<Box<dyn Method>> {
+        Some(Box::new(Self { m: self.m.or(Some(m)), ..self.clone() }))
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         fuzzifier::fit(context, self.m, |m, centers| {
             let mut run = alternation(context.data, centers, m).accelerate(self.accelerate);

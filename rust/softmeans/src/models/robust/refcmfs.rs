@@ -93,6 +93,10 @@ impl Method for Refcmfs {
         Some(self.rule(self.m.unwrap_or(USUAL_M)))
     }
 
+    fn with_automatic_m(&self, m: f64) -> Option<Box<dyn Method>> {
+        Some(Box::new(Self { m: self.m.or(Some(m)), ..self.clone() }))
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let fit = |m: f64| {
             let attempt = |context: &Context, random: &mut Random| {

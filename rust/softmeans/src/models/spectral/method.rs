@@ -280,7 +280,7 @@ impl Search<'_> {
         places: Array2<f64>,
         parts: usize,
     ) -> Result<Found> {
-        let (Context { data, subset, shared, .. }, c) = (self.context, places.ncols());
+        let (Context { data, for_all, shared, .. }, c) = (self.context, places.ncols());
         let placed = |lists: &Array2<Near>| {
             let mut all = Array2::zeros((lists.nrows(), c));
             for (i, out) in all.as_slice_mut().expect("it is new").chunks_mut(c).enumerate() {
@@ -300,8 +300,7 @@ impl Search<'_> {
             scaling: Scaling::default(),
             ..(*shared).clone()
         };
-        let (values, weights) =
-            (placed(lists), Array1::from_iter(self.context.sample.unwrap_or(*subset).weights()));
+        let (values, weights) = (placed(lists), Array1::from_iter(for_all.weights()));
         let rows = Samples::new(values.view()).with_weights(&weights);
         inner.with_context(&rows, data.monitor, &FuzzyCMeans::new(c), |inner| {
             let fit = |m: f64| FuzzyCMeans::new(c).m(m).run(inner);

@@ -92,7 +92,8 @@ impl FuzzyCMeansAdmm {
         };
         let mut trace = if self.penalty == Penalty::Adaptive {
             let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
-            let mut tables = context.sample.into_iter().chain([table]);
+            let mut tables =
+                context.data.sample.map(|_| context.for_all).into_iter().chain([table]);
             coarse_to_fine(data, (context.limits(), c), |data, limits| {
                 let table = tables.next().expect("each stage has its rows");
                 let (trace, run) = finish(

@@ -1,9 +1,9 @@
 """Soft clusters of expression profiles that have gaps.
 
-    python expression.py [PICTURE [CSV]]
+    python expression.py [PICTURE [CSV [CLUSTERS]]]
 
 The CSV file has a header, a gene's name in the first column, and then one column for each time.
-Without it the profiles are generated.
+Without it the profiles are generated. Without a number of clusters, one is chosen.
 """
 
 import sys
@@ -32,7 +32,10 @@ profiles = genes.sub(genes.mean(axis=1), axis=0).div(genes.std(axis=1), axis=0)
 
 m = selection.schwaemmle_jensen_m(*profiles.shape)
 estimator = FuzzyCMeans(m=m, missing="ignore", random_state=0)
-model = selection.select_n_clusters(estimator, profiles, range(2, 13)).best_estimator
+if len(sys.argv) > 3:
+    model = estimator.set_params(n_clusters=int(sys.argv[3])).fit(profiles)
+else:
+    model = selection.select_n_clusters(estimator, profiles, range(2, 13)).best_estimator
 print(model.result_.summary())
 
 # The cores are the genes that clearly belong to one cluster.
@@ -40,11 +43,9 @@ cores = model.result_.core(0.7)
 for j, core in enumerate(cores):
     print(f"cluster {j}: {len(core)} core genes, such as", *profiles.index[core[:3]])
 
-height = -(-len(cores) // 3)
-figure, axes = plt.subplots(height, 3, figsize=(12, 2.8 * height), layout="constrained")
-for j, ax in enumerate(axes.flat):
-    if j < len(cores):
-        plot.profiles(model, profiles, cluster=j, ax=ax).tick_params("x", rotation=90)
-    else:
-        ax.set_axis_off()
-figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "expression.png", dpi=70)
+# A cluster that does not come back when the genes are drawn anew is not worth interpreting.
+found = selection.stability(model, profiles, random_state=0)
+print(found)
+
+plot.profile_grid(model, profiles, stability=found)
+plt.savefig(sys.argv[1] if len(sys.argv) > 1 else "expression.png", dpi=80)

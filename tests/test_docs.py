@@ -26,7 +26,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("demo", "10 clusters of 1,797 rows"),
         ("photograph", "5 clusters of 273,280 rows"),
         ("wide_table", "4 clusters of 200 rows and 60 features"),
-        ("expression", "6 clusters of 900 rows"),
+        ("expression", "6 of 6 clusters are firm"),
         ("documents", "leading terms"),
         ("customers", "family plan, by web"),
         ("noisy_picture", "4 clusters of 180 x 220"),

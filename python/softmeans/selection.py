@@ -1,4 +1,4 @@
-"""Choosing the number of clusters, the sparsity bound and the fuzzifier."""
+"""Choosing the number of clusters, the sparsity bound and the fuzzifier; and judging a fit."""
 
 from __future__ import annotations
 
@@ -23,15 +23,18 @@ from ._rows.measure import as_features, as_measured
 from ._rows.names import naming_columns
 from ._rows.table import Table
 from ._runtime import is_integer, progress_bar, seed_of
+from ._stability import Stability, stability
 from ._threads import thread_count
 from ._warning import ClusteringWarning
 
 __all__ = [
     "ClusterCountSelection",
     "SparsitySelection",
+    "Stability",
     "schwaemmle_jensen_m",
     "select_n_clusters",
     "select_sparsity",
+    "stability",
 ]
 
 #: Each index, with 1 if higher is better and -1 if lower is.
@@ -146,7 +149,8 @@ def select_n_clusters(
     if isinstance(estimator, SpectralCMeans):
         raise TypeError(
             "the indices measure along straight lines, so they cannot judge SpectralCMeans. Fit it "
-            "with n_clusters=2: if the shapes lie apart, it warns with their number"
+            "with n_clusters=2: if the shapes lie apart, it warns with their number. Otherwise "
+            "compare the counts by selection.stability"
         )
     _check_index(index, estimator)
     counts = list(candidates) if isinstance(candidates, Iterable) else []

@@ -21,17 +21,17 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
-from .._results.reorder import as_order, reordered
+from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
 from .._rows.categories import Doubt, learn
 from .._rows.choose import source_of
 from .._rows.encoding import Encoding
-from .._rows.inputs import dense_numbers, read_table
+from .._rows.inputs import read_table
 from .._rows.names import check_features, feature_names_of, naming_columns
 from .._rows.outputs import keeping_lazy, transform_output, wants_pandas
 from .._rows.sources import Output, Source
-from .._rows.table import Rows, Table
+from .._rows.table import Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
 from .._warning import ClusteringWarning
 from .docstrings import completed
@@ -95,6 +95,11 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         @property
         def _predictor(self) -> _core.Predictor: ...
 
+    @property
+    def _stream(self) -> _core.Stream | None:
+        """What ``partial_fit`` keeps between batches."""
+        return vars(self).get("_batches")
+
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         if "_method" not in vars(cls):
@@ -116,8 +121,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         sample_weight : array-like of shape (n_samples,), optional
             A weight of 2 counts a row twice.
         """
-        stored = self.store_memberships
-        output: Output = "memberships" if check_flag("store_memberships", stored) else "labels"
+        output = self._output()
         given = read_table(X, lazy=True, dense=self._needs_whole_rows())
         table, parameters, encoding, doubts = self._prepared(given)
         names = encoding.feature_names() if encoding else feature_names_of(given)
@@ -131,9 +135,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             feature_names=names,
             index=table.index,
             encoding=encoding,
-            warnings=[*((*doubt, None) for doubt in doubts), *fields["warnings"]],
         )
-        result = result_of(fields, assignment, stored, table.columns)
+        result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
             warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
@@ -206,15 +209,44 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         predictor, result = self._predictor.reorder(order), reordered(self.result_, order)
         # The user may have changed the old result's centres in place.
         result.cluster_centers[:] = predictor.centers
-        model._adopt(result, predictor)
+        model._adopt(result, predictor, self._stream)
         model.__dict__.pop("_sklearn_output_config", None)
         model.set_output(transform=transform_output(self))
         return model
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def align(self: _Self, other: Clusterer) -> _Self:
+        """A copy of the fitted model, whose clusters are numbered like their matches in ``other``.
+
+        That may be any fitted estimator with the same columns. Clusters are paired one to one, so
+        that the centres are nearest. Those without a match, or whose match has a number that this
+        model lacks, take the numbers that are left.
+
+        Examples
+        --------
+        >>> from softmeans import REFCMFS, FuzzyCMeans
+        >>> before = FuzzyCMeans.from_centers([[9.0], [1.0]])
+        >>> REFCMFS(3).fit([[1.2], [30.0], [9.4]]).align(before).labels_.tolist()
+        [1, 2, 0]
+        """
+        if not isinstance(other, Clusterer):
+            raise TypeError(f"other must be a fitted estimator of softmeans, got {other!r}")
+        self._check_centers()
+        other._check_centers()
+        theirs, features = other._predictor, features_in(self.result_, other.result_)
+        return self.reorder(
+            self._predictor.order_like(theirs.with_features(features) if features else theirs)
+        )
+
+    def save(self, path: str | os.PathLike[str], *, keep_rows: bool = True) -> None:
         """Writes the fitted model, with its whole result, to one file for ``softmeans.load``.
 
         The file holds no pickle, and replaces an earlier one only once it is complete.
+
+        Parameters
+        ----------
+        keep_rows : bool, default=True
+            After ``partial_fit``, whether to write its sample of the rows. Without it the loaded
+            model predicts the same, and takes further batches as it would after ``fit``.
         """
         self._check_centers()
         parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
@@ -223,7 +255,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
         if not isinstance(self.categorical_features, str | None):
             parameters["categorical_features"] = list(parameters["categorical_features"])
-        write(SavedModel(parameters, self.result_, self._predictor, transform_output(self)), path)
+        stream = self._stream if check_flag("keep_rows", keep_rows) else None
+        output = transform_output(self)
+        write(SavedModel(parameters, self.result_, self._predictor, output, stream), path)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -244,9 +278,16 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Whether a cluster gains nothing by being flat along an indicator."""
         return vars(self).get("metric") not in ("cosine", "precomputed")
 
-    def _prepared(self, table: Table) -> tuple[Table, dict[str, Any], Encoding | None, list[Doubt]]:
+    def _output(self) -> Output:
+        """What a fit gives for each of its rows."""
+        is_stored = check_flag("store_memberships", self.store_memberships)
+        return "memberships" if is_stored else "labels"
+
+    def _prepared(
+        self, table: Table, is_batch: bool = False
+    ) -> tuple[Table, dict[str, Any], Encoding | None, list[Doubt]]:
         """The rows and the parameters for a fit, the encoding, and the doubts about the columns."""
-        encoding, doubts = learn(table, self.categorical_features)
+        encoding, doubts = learn(table, self.categorical_features, is_batch)
         for p, levels in enumerate(encoding.levels if encoding else []):
             if encoding and levels and encoding.is_nominal(p) and not self._takes_categories():
                 raise ValueError(
@@ -257,17 +298,24 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         parameters = self._core_parameters(table.columns, encoding)
         return encoded(table, encoding, self.missing), parameters, encoding, doubts
 
-    def _core_parameters(self, columns: Any, encoding: Encoding | None = None) -> dict[str, Any]:
+    def _core_parameters(
+        self, columns: Any, encoding: Encoding | None = None, seed: int | None = None
+    ) -> dict[str, Any]:
         parameters = {
             **vars(self),
             **scaling(self.scale, encoding),
-            "seed": seed_of(self.random_state),
+            "seed": seed_of(self.random_state if seed is None else seed),
         }
         if not isinstance(self.init, str):
             parameters["init"] = first_centers(self.init, columns, encoding)
         return parameters
 
-    def _adopt(self, result: ClusteringResult, predictor: _core.Predictor) -> None:
+    def _adopt(
+        self,
+        result: ClusteringResult,
+        predictor: _core.Predictor,
+        stream: _core.Stream | None = None,
+    ) -> None:
         """Makes a result this estimator's fit, in one step."""
         state = {f"{name}_": getattr(result, name) for name in _SHARED_FIELDS + self._own_fields}
         state["_n_features_out"], state["n_features_in_"] = result.cluster_centers.shape
@@ -277,7 +325,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             self.__dict__.pop("feature_names_in_", None)
         else:
             state["feature_names_in_"] = result._column_names
-        self.__dict__.update(state, result_=result, _predictor=predictor)
+        self.__dict__.update(state, result_=result, _predictor=predictor, _batches=stream)
 
     def _check_centers(self) -> None:
         """Fails unless the model is fitted, and its centres are still those that it predicts by."""
@@ -321,39 +369,3 @@ class ProbabilisticClusterer(Clusterer):
     def predict_proba(self, X: Any) -> NDArray[Any]:
         """The same as ``predict_memberships``, under scikit-learn's name."""
         return self.predict_memberships(X)
-
-
-class CenterClusterer(ProbabilisticClusterer):
-    """An estimator that needs only its centres and its parameters to predict."""
-
-    @classmethod
-    def from_centers(cls: type[_Self], centers: ArrayLike, **parameters: Any) -> _Self:
-        """A model that predicts by exactly these centres, without a fit.
-
-        It has seen no rows: ``labels_`` is empty, there are no outlier scores, and ``m="auto"``
-        is 2, or for REFCMFS 1.1. With many features, pass the ``m_`` of the fit that the centres
-        came from.
-
-        Parameters
-        ----------
-        centers : array-like or data frame of shape (n_clusters, n_features)
-            For the cosine they are scaled to unit length.
-        **parameters
-            Those of the class, such as ``m`` and ``metric``.
-
-        Examples
-        --------
-        >>> from softmeans import FuzzyCMeans
-        >>> FuzzyCMeans.from_centers([[0.0], [3.0]], m=2).predict_memberships([[1.0]]).round(2)
-        array([[0.8, 0.2]])
-        """
-        table = dense_numbers(read_table(centers, "centers"), "centers")
-        values = table.filled()
-        model = cls(**{"n_clusters": len(values), **parameters})
-        fields = _core.from_centers(cls._method, model._core_parameters(None), Rows(values))
-        predictor = fields.pop("predictor")
-        cosine, names = vars(model)["metric"] == "cosine", feature_names_of(table)
-        fields.update(method=cls._method, cosine=cosine, feature_names=names)
-        nothing = predictor.assign(Rows(values[:0]), "memberships", 1)
-        model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
-        return model

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .base import CenterClusterer, ProbabilisticClusterer
+from .base import ProbabilisticClusterer
+from .centers import CenterClusterer
 
 
 @dataclass(eq=False, repr=False)

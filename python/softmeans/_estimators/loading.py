@@ -26,6 +26,6 @@ def _restore(saved: SavedModel) -> Clusterer:
     if saved.result.method not in METHODS:
         raise ValueError(f"no estimator is called {saved.result.method!r}")
     model = METHODS[saved.result.method](**saved.parameters)
-    model._adopt(saved.result, saved.predictor)
+    model._adopt(saved.result, saved.predictor, saved.stream)
     model.set_output(transform=saved.transform_output)
     return model

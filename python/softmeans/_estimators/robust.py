@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from .base import CenterClusterer, ProbabilisticClusterer
+from .base import ProbabilisticClusterer
+from .centers import CenterClusterer
 
 
 @dataclass(eq=False, repr=False)

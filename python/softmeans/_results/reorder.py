@@ -24,6 +24,27 @@ def as_order(order: ArrayLike, c: int) -> list[int]:
     return [int(j) for j in given]
 
 
+def features_in(result: ClusteringResult, other: ClusteringResult) -> list[tuple[int, bool]] | None:
+    """Each feature's place among the other's, and whether it is there; ``None`` if they agree."""
+    own, theirs = (
+        None if each.feature_names is None else list(each.feature_names) for each in (result, other)
+    )
+    counts = result.cluster_centers.shape[1], other.cluster_centers.shape[1]
+    if own == theirs or own is None or theirs is None:
+        if counts[0] == counts[1]:
+            return None
+        raise ValueError("the model has {} features, but other has {}".format(*counts))
+    columns = [
+        {*([] if each._column_names is None else each._column_names)} for each in (result, other)
+    ]
+    if differing := columns[0] ^ columns[1]:
+        raise ValueError(
+            f"the two models must have the same columns, but only one has {min(differing)!r}"
+        )
+    places = {name: p for p, name in enumerate(theirs)}
+    return [(places.get(name, 0), name in places) for name in own]
+
+
 def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
     """A copy in which cluster k is the old ``order[k]``."""
     # The label -1 reads the last entry.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -39,7 +40,8 @@ class ClusteringResult(ResultFields):
         The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
     exemplars : ndarray of shape (n_clusters,)
         The position of each cluster's most typical row, or -1 if it has none. On large data it is
-        chosen among some thousands. ``None`` in a model that an earlier release saved.
+        chosen among some thousands, and after ``partial_fit`` it counts the rows of all batches.
+        ``None`` in a model that an earlier release saved.
     scale_factors : ndarray of shape (n_features,) or None
         What each feature is multiplied by before distances are taken, if any is.
     """
@@ -118,18 +120,30 @@ def _pandas() -> Any:
 
 
 def result_of(
-    fields: dict[str, Any], assignment: tuple[Any, ...], stored: bool, columns: list[Any] | None
+    fields: dict[str, Any],
+    assignment: tuple[Any, ...],
+    stored: bool,
+    columns: list[Any] | None,
+    doubts: Sequence[tuple[str, str]] = (),
 ) -> ClusteringResult:
-    """The record of what the core returned. ``columns`` go into the warnings that are about one."""
-    (labels, memberships, outliers, noise), doubts = assignment, fields["warnings"]
+    """The record of what the core returned, after the ``doubts`` about the table.
+
+    ``columns`` go into the warnings that are about one.
+    """
+    found = [*((*doubt, None) for doubt in doubts), *fields["warnings"]]
     changed = {
-        "cluster_centers": fields["cluster_centers"].astype(memberships.dtype),
-        "warning_kinds": tuple(kind for kind, _, _ in doubts),
+        "cluster_centers": fields["cluster_centers"].astype(assignment[1].dtype),
+        "warning_kinds": tuple(kind for kind, _, _ in found),
         "warnings": tuple(
-            with_column_name(columns, *about) if about else text for _, text, about in doubts
+            with_column_name(columns, *about) if about else text for _, text, about in found
         ),
     }
+    return with_rows(ClusteringResult(labels=assignment[0], **fields | changed), assignment, stored)
+
+
+def with_rows(
+    result: ClusteringResult, assignment: tuple[Any, ...], stored: bool
+) -> ClusteringResult:
+    labels, memberships, outliers, noise = assignment
     kept = memberships if stored else None
-    return ClusteringResult(
-        labels=labels, memberships=kept, outliers=outliers, noise=noise, **fields | changed
-    )
+    return replace(result, labels=labels, memberships=kept, outliers=outliers, noise=noise)

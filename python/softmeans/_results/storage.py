@@ -48,6 +48,7 @@ class SavedModel(NamedTuple):
     result: ClusteringResult
     predictor: _core.Predictor
     transform_output: str | None
+    stream: _core.Stream | None
 
 
 def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
@@ -66,6 +67,7 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
         "result": {name: _encode(value, arrays) for name, value in result.items()},
         "transform_output": model.transform_output,
         "predictor": model.predictor.to_json(),
+        "stream": model.stream and _encode(np.frombuffer(model.stream.to_bytes(), "u1"), arrays),
     }
     arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
 
@@ -143,7 +145,8 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
             raise ValueError(f"{name} has shape {array.shape} for {c} clusters of {n} x {d}")
 
     parameters = {name: _decode(value, archive) for name, value in header["parameters"].items()}
-    return SavedModel(parameters, result, predictor, header["transform_output"])
+    stream = header.get("stream") and _core.Stream(_decode(header["stream"], archive).tobytes())
+    return SavedModel(parameters, result, predictor, header["transform_output"], stream)
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:

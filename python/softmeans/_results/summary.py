@@ -35,7 +35,7 @@ def summarize(result: ResultFields, terms: bool) -> str:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
     if outliers is not None:
         lines.append(f"{int(outliers.sum()):,} rows are outliers, with no membership at all")
-    lines += ["", *_table(_columns(result, np.array(sizes), terms))]
+    lines += ["", *aligned(_columns(result, np.array(sizes), terms))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)
 
@@ -112,8 +112,8 @@ def _listed(items: list[str], total: int) -> str:
     return ", ".join(items) + more
 
 
-def _table(columns: dict[str, list[str]]) -> list[str]:
+def aligned(columns: dict[str, list[str]]) -> list[str]:
     """Right-aligned columns, but for the last, which is free text."""
     *numbers, text = ([title, *cells] for title, cells in columns.items())
-    aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in numbers]
-    return ["  ".join(cells) for cells in zip(*aligned, text, strict=True)]
+    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in numbers]
+    return ["  ".join(cells) for cells in zip(*padded, text, strict=True)]

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,15 @@ from .text import refuse_misread
 
 #: The most levels of a column, and of one that ``categorical_features`` names.
 _MOST, _MOST_DECLARED = 255, 1000
+_FEW = 20
 
 #: The kind of a warning, and its text.
 Doubt = tuple[str, str]
 
 
-def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, list[Doubt]]:
+def learn(
+    table: Table, categorical_features: Any, is_batch: bool = False
+) -> tuple[Encoding | None, list[Doubt]]:
     """The encoding, if the table has categories, and the doubts about its columns."""
     labels, declared = (
         table.columns or range(table.shape[1]),
@@ -47,7 +51,10 @@ def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, lis
         where = column_of(labels[p], "X")
         if own.is_text and p not in declared:
             refuse_misread(where, counts)
-        _refuse_names(where, counts, p in declared or not own.is_text)
+        # A few rows of a stream may well differ all.
+        _refuse_names(
+            where, counts, p in declared or not own.is_text or (is_batch and len(counts) <= _FEW)
+        )
         doubts += _near_twins(where, counts)
         # In the same order, whatever the container and the order of its rows.
         order = list(map(key_of, own.values)) if own.is_ordered else sorted(counts, key=_rank)
@@ -56,6 +63,23 @@ def learn(table: Table, categorical_features: Any) -> tuple[Encoding | None, lis
         return None, doubts
     names, ranked = feature_names_of(table), [p for p in found if found[p][0].is_ordered]
     return Encoding(levels, ranked, None if names is None else list(names)), doubts
+
+
+def grown(encoding: Encoding | None, table: Table) -> tuple[Encoding | None, list[Doubt]]:
+    """The encoding with the unordered levels that a batch adds, and the doubts about those."""
+    if encoding is None or table.is_sparse:
+        return encoding, []
+    levels, doubts = list(encoding.levels), []
+    table = table if table.levels else numeric(table, "X")
+    for p, known in enumerate(encoding.levels):
+        if known and encoding.is_nominal(p):
+            own, counts = tally(table, p)
+            if counts.keys() - set(known):
+                where, counts = column_of(encoding.name(p), "X"), Counter(known * 2) + counts
+                _refuse_names(where, counts, not own.is_text or len(counts) <= _FEW)
+                doubts += _near_twins(where, counts)
+                levels[p] = sorted(counts, key=_rank)
+    return replace(encoding, levels=levels), doubts
 
 
 def _refuse_unsplit(table: Table) -> None:

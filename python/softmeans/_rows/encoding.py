@@ -92,6 +92,15 @@ class Encoding:
             for feature in range(self.spans[p].start, self.spans[p].stop)
         ]
 
+    def features_in(self, earlier: Encoding) -> list[tuple[int, bool]]:
+        """For each feature, one of its column in an encoding with fewer levels, and if it is it."""
+        return [
+            (span.start + old.index(level), True) if level in old else (span.start, False)
+            for p, span in enumerate(earlier.spans)
+            for old in [earlier._levels[p] if self.is_nominal(p) else [None]]
+            for level in (self._levels[p] if self.is_nominal(p) else [None])
+        ]
+
     def origins(self) -> list[Origin]:
         each = enumerate(self.spans)
         return [Origin(p, self.name(p)) for p, span in each for _ in range(span.start, span.stop)]

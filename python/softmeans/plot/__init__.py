@@ -9,8 +9,17 @@ try:
 except ImportError as error:
     raise ImportError("softmeans.plot needs matplotlib: pip install matplotlib") from error
 
-from ._fits import convergence, feature_weights, selection
+from ._fits import convergence, feature_weights, selection, stability
 from ._images import segmentation
-from ._rows import profiles, scatter
+from ._rows import profile_grid, profiles, scatter
 
-__all__ = ["convergence", "feature_weights", "profiles", "scatter", "segmentation", "selection"]
+__all__ = [
+    "convergence",
+    "feature_weights",
+    "profile_grid",
+    "profiles",
+    "scatter",
+    "segmentation",
+    "selection",
+    "stability",
+]

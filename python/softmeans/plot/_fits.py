@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from .._stability import VERDICTS, Stability
 from ..selection import ClusterCountSelection, SparsitySelection
-from ._shared import Fitted, axes_for, name_features, result_of
+from ._shared import Fitted, axes_for, name_features, palette_for, result_of
 
 
 def feature_weights(
@@ -80,4 +81,28 @@ def selection(
         raise TypeError(f"expected a result of softmeans.selection, got {type(found).__name__}")
     ax.axvline(best, color="0.4", linestyle="--", label=f"chosen: {best:.4g}")
     ax.legend()
+    return ax
+
+
+def stability(found: Stability, *, ax: Axes | None = None) -> Axes:
+    """A bar for how well each cluster comes back, and the quartiles of how often its rows stay."""
+    if not isinstance(found, Stability):
+        raise TypeError(f"expected what selection.stability returned, got {type(found).__name__}")
+    ax, c = axes_for(ax), len(found.clusters)
+    ax.bar(range(c), found.clusters, color=0.45 + 0.55 * palette_for(c), label="comes back")
+    stays = [found.rows[found.labels == j] for j in range(c)]
+    low, middle, high = np.transpose(
+        [np.quantile(own, [0.25, 0.5, 0.75]) if len(own) else [np.nan] * 3 for own in stays]
+    )
+    spans = [middle - low, high - middle]
+    ax.errorbar(
+        range(c), middle, spans, fmt="o", color="0.2", capsize=3, label="its rows stay (quartiles)"
+    )
+    for word, bound in VERDICTS.items():
+        if bound:
+            ax.axhline(bound, color="0.4", linestyle=":", linewidth=1)
+            ax.text(1.01, bound, word, transform=ax.get_yaxis_transform(), va="bottom", color="0.3")
+    ax.xaxis.set_major_locator(MaxNLocator(nbins=20, integer=True, min_n_ticks=1))
+    ax.set(xlabel="cluster", ylabel="share", xlim=(-0.6, c - 0.4), ylim=(0, 1.05))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
     return ax

@@ -44,9 +44,12 @@ def label_of(result: ClusteringResult, feature: int) -> str:
     return result.feature_name(feature).replace("$", r"\$")
 
 
-def name_features(ax: Axes, result: ClusteringResult, features: NDArray[Any]) -> None:
-    step = 1 if len(features) <= _MOST_NAMES else -(-len(features) // 20)
+def name_features(
+    ax: Axes, result: ClusteringResult, features: NDArray[Any], room: float = 1
+) -> None:
+    """``room`` is the width of the axes, as a share of the usual."""
+    step = 1 if len(features) <= _MOST_NAMES * room else -(-len(features) // round(20 * room))
     names = [label_of(result, p) for p in features[::step]]
-    upright = sum(map(len, names)) < 50
+    upright = sum(map(len, names)) < 50 * room
     ax.set_xticks(range(0, len(features), step), names, rotation=0 if upright else 90, fontsize=8)
     ax.set_xlabel("feature")

@@ -56,7 +56,7 @@ pub fn from_centers<'py>(
     describe(py, guest::run(py, 1, None, move |_| estimator.with_centers(centers))?)
 }
 
-fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
+pub fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("cluster_centers", model.centers().into_pyarray(py))?;
     fields.set_item("scale_factors", model.scale_factors().map(|all| all.into_pyarray(py)))?;

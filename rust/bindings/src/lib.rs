@@ -11,6 +11,7 @@ mod image;
 mod parameters;
 mod pool;
 mod predictor;
+mod stream;
 mod validity;
 
 use pyo3::prelude::*;
@@ -32,7 +33,10 @@ mod _core {
         image::segment,
         instruction_set,
         predictor::Predictor,
-        validity::{compactness_index, fuzzy_silhouette, membership_index, valley_depth},
+        stream::Stream,
+        validity::{
+            compactness_index, fuzzy_silhouette, membership_index, stability, valley_depth,
+        },
     };
 
     #[pymodule_export]

@@ -12,7 +12,7 @@ use pyo3::types::PyType;
 use std::borrow::Cow;
 
 #[pyclass(frozen, module = "softmeans._core")]
-pub struct Predictor(softmeans::Predictor, PyOnceLock<Py<PyArray2<f64>>>);
+pub struct Predictor(pub softmeans::Predictor, PyOnceLock<Py<PyArray2<f64>>>);
 
 impl From<softmeans::Predictor> for Predictor {
     fn from(predictor: softmeans::Predictor) -> Self {
@@ -52,6 +52,14 @@ impl Predictor {
 
     fn reorder(&self, order: Vec<usize>) -> PyResult<Self> {
         self.0.reorder(&order).map(Self::from).map_err(invalid)
+    }
+
+    fn order_like(&self, py: Python, other: &Self) -> PyResult<Vec<usize>> {
+        guest::run(py, 1, None, |_| self.0.order_like(&other.0))
+    }
+
+    fn with_features(&self, features: Vec<(usize, bool)>) -> Self {
+        self.0.with_features(&features).into()
     }
 
     fn assign<'py>(

@@ -1,8 +1,9 @@
 //! The validity indices.
 
 use crate::arrays::Rows;
-use crate::guest;
-use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use crate::parameters::Parameters;
+use crate::{estimators, guest};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::validity;
 
@@ -57,4 +58,24 @@ pub fn valley_depth(
 ) -> PyResult<f64> {
     let (x, labels) = (rows.samples()?, labels.as_array());
     guest::run(py, threads, None, |host| validity::valley_depth(x, labels, host))
+}
+
+/// How well each of `n_clusters` clusters comes back, and how often each row stays.
+#[pyfunction]
+pub fn stability<'py>(
+    method: &str,
+    parameters: &Bound<'py, PyAny>,
+    rows: Rows<'py>,
+    labels: PyReadonlyArray1<u32>,
+    n_clusters: usize,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<[Bound<'py, PyArray1<f64>>; 2]> {
+    let (py, estimator) = (parameters.py(), estimators::build(method, parameters)?);
+    let (samples, labels, count) =
+        (rows.samples()?, labels.as_array(), Parameters(parameters).count("n_resamples")?);
+    let found = guest::run(py, threads, progress, move |host| {
+        softmeans::validity::stability(&*estimator, samples, labels, n_clusters, count, host)
+    })?;
+    Ok([found.clusters, found.rows].map(|each| each.into_pyarray(py)))
 }

@@ -1,0 +1,111 @@
+"""How well a model's clusters come back when the rows are drawn anew."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import clone
+
+from . import _core
+from ._estimators.base import Clusterer
+from ._estimators.preparing import encoded
+from ._results.summary import aligned
+from ._rows.inputs import read_table, read_weights, rows_of
+from ._rows.names import naming_columns
+from ._runtime import RandomState, progress_bar, seed_of
+from ._threads import thread_count
+
+#: The word for a cluster, and the least mean Jaccard index that earns it.
+VERDICTS = {"firm": 0.75, "loose": 0.5, "dissolves": 0.0}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Stability:
+    """What ``stability`` found. Print it to have it in words.
+
+    Attributes
+    ----------
+    clusters : ndarray of shape (n_clusters,)
+        How well each cluster comes back: the mean Jaccard index with its match, from 0 to 1.
+    rows : ndarray of shape (n_samples,)
+        The share of the fits in which each row stayed in its cluster. NaN for the label -1.
+    labels : ndarray of shape (n_samples,)
+        The clusters that were judged.
+    n_resamples : int
+    """
+
+    clusters: NDArray[np.float64]
+    rows: NDArray[np.float64]
+    labels: NDArray[np.int32]
+    n_resamples: int
+
+    @property
+    def verdicts(self) -> list[str]:
+        """For each cluster "firm" from 0.75 on, "loose" from 0.5 on, and else "dissolves"."""
+        return [
+            next(word for word, least in VERDICTS.items() if jaccard >= least)
+            for jaccard in self.clusters
+        ]
+
+    def __repr__(self) -> str:
+        c, verdicts = len(self.clusters), self.verdicts
+        firm = [str(j) for j in range(c) if verdicts[j] == "firm"]
+        stays = [self.rows[self.labels == j] for j in range(c)]
+        columns = {
+            "cluster": [str(j) for j in range(c)],
+            "rows": [f"{len(own):,}" for own in stays],
+            "comes back": [f"{jaccard:.2f}" for jaccard in self.clusters],
+            "its rows stay": [f"{own.mean():.0%}" if len(own) else "-" for own in stays],
+            "verdict": verdicts,
+        }
+        which = f": {', '.join(firm)}" if 0 < len(firm) < c else ""
+        head = f"In {self.n_resamples} resamples, {len(firm)} of {c} clusters are firm{which}"
+        return "\n".join([head, "", *aligned(columns)])
+
+
+def stability(
+    model: Clusterer,
+    X: Any,
+    *,
+    n_resamples: int = 20,
+    random_state: RandomState = None,
+    sample_weight: Any = None,
+    verbose: bool = True,
+) -> Stability:
+    """Fits again and again to rows drawn with replacement, and sees which clusters come back.
+
+    Each fit has a new seed, and the draw as its weights, so ``X`` is not copied. Its clusters are
+    paired one to one with the model's, by the rows that they share (Hennig, 2007).
+
+    Parameters
+    ----------
+    model : softmeans estimator
+        It is left as it is. If it is not fitted, a copy is fitted to ``X`` first.
+    X : array-like, data frame, sparse matrix or memory map of shape (n_samples, n_features)
+    n_resamples : int, default=20
+    random_state : int, NumPy generator or None, default=None
+        The same integer gives the same result, for any number of threads.
+    sample_weight : array-like of shape (n_samples,), optional
+    verbose : bool, default=True
+        Whether to draw a progress bar.
+    """
+    if not isinstance(model, Clusterer):
+        raise TypeError(f"model must be an estimator of softmeans, got {model!r}")
+    given, seed = read_table(X, dense=model._needs_whole_rows()), seed_of(random_state)
+    if not hasattr(model, "result_"):
+        own = {"random_state": seed} if model.random_state is None else {}
+        model = Clusterer.fit(clone(model).set_params(**own), given, sample_weight=sample_weight)
+    labels, encoding = Clusterer.predict(model, given), model.result_.encoding
+    table = encoded(given, encoding, model.missing)
+    parameters = model._core_parameters(given.columns, encoding, seed)
+    parameters.update(n_resamples=n_resamples, missing="ignore" if encoding else model.missing)
+    rows, c = rows_of(table, read_weights(sample_weight, table)), model.result_.n_clusters
+    threads = thread_count(model.n_threads)
+    with naming_columns(table.columns), progress_bar("stability", verbose) as progress:
+        clusters, stays = _core.stability(
+            model._method, parameters, rows, labels.view(np.uint32), c, threads, progress
+        )
+    return Stability(clusters, stays, labels, n_resamples)

@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import crowded, fcm, image, kinds, large, methods, spectral, tables, whole
+from . import crowded, fcm, image, kinds, large, methods, spectral, streams, tables, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -25,6 +25,7 @@ if __name__ == "__main__":
         "sparse": lambda: kinds.sparse(public),
         "tables": lambda: tables.run(public),
         "spectral": lambda: spectral.run(public),
+        "streams": lambda: streams.run(public),
         "scaling": fcm.scaling,
         "fits": fcm.whole_fits,
         "memory": fcm.memory,

@@ -168,16 +168,10 @@ fn segment<T: Real + Element>(
     let mut model = given.map_or_else(|| method.fit_source(&rows, monitor), Ok)?;
     // Channels share their unit.
     model.warnings.retain(|warning| !matches!(warning, Warning::UnequalScales { .. }));
-    for warning in &mut model.warnings {
-        if let Warning::TinyClusters { rows, .. } = warning {
-            // They count the pixels inside, and the caller counts them all.
-            let inside = (0..region.inside.len()).filter(|&pixel| region.inside[pixel]);
-            *rows = inside
-                .enumerate()
-                .filter(|each| rows.contains(&each.0))
-                .map(|each| each.1)
-                .collect();
-        }
+    for rows in model.warnings.iter_mut().filter_map(Warning::rows_mut) {
+        // They count the pixels inside, and the caller counts them all.
+        let inside = (0..region.inside.len()).filter(|&pixel| region.inside[pixel]).enumerate();
+        *rows = inside.filter(|each| rows.contains(&each.0)).map(|each| each.1).collect();
     }
     let centers = model.centers();
     let largest = centers.fold(0.0_f64, |most, x| most.max(x.abs()));

@@ -182,17 +182,17 @@ impl Shared {
         let settles =
             !(store.is_whole() || matches!(self.init, Init::Centers(_)) || self.tol == 0.0);
         let for_all = store.weights_for_all();
-        let sample = store.subset(data).reweighted(&for_all).rows;
+        let for_all = store.subset(data).reweighted(&for_all);
         let swept = condensed.as_ref().map_or(data, |rows| data.over(rows));
         let [own, all] =
             [store.foreground(data), store.subset(data)].map(|rows| rows.weights().sum::<f64>());
         let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= LARGE;
         work(&Context {
             early_end: (is_large && !self.is_exact).then_some(n),
-            for_all: store.subset(data).reweighted(&for_all),
+            for_all,
             all_rows: all_rows
                 .map(|all| weights.as_ref().map_or(all, |weights| all.reweighted(weights))),
-            data: Dataset { sample: settles.then_some(&sample), ..swept },
+            data: Dataset { sample: settles.then_some(&for_all.rows), ..swept },
             subset: store.subset(data),
             foreground: store.foreground(data),
             untrimmed: store.subset(data),

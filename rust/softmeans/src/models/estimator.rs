@@ -1,19 +1,13 @@
-//! The interface that all methods share, and the steps around each of them.
+//! The interface that all methods share.
 
-use super::context::{Context, Method, Outcome, Shared};
+use super::context::{Method, Shared};
 use super::fit::{Fit, Model};
-use super::fuzzy::fuzzifier;
 use super::given;
 use super::stream::state::Stream;
-use crate::driver::capture::capturing_columns;
-use crate::driver::diagnose::diagnose;
-use crate::driver::distances::are_distances;
-use crate::driver::outliers::{Scored, scored_predictor};
-use crate::driver::units::unequal_scales;
-use crate::sweep::assignment::reserve_output;
-use crate::sweep::source::{self, Source};
-use crate::{Assignment, Error, Float, Init, Missing, Monitor, Output, Result, Samples, Warning};
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use super::training::{fit_samples, train};
+use crate::sweep::source::Source;
+use crate::{Assignment, Float, Init, Missing, Monitor, Output, Result, Samples};
+use ndarray::{ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
     use super::{Method, Shared};
@@ -160,7 +154,8 @@ pub trait Estimator: sealed::Sealed {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<(Model, Assignment)> {
-        fit_samples(self.parts(), rows, output, monitor)
+        let sealed::Parts(method, shared) = self.parts();
+        fit_samples(method, shared, rows, output, monitor)
     }
 
     /// Fits to any [`Source`], without building anything that grows with the rows.
@@ -169,7 +164,8 @@ pub trait Estimator: sealed::Sealed {
     /// As [`Self::fit_samples`], and those of the source. Methods that keep state for each row
     /// refuse a source that is not in memory.
     fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
-        Ok(train(self.parts(), source, monitor)?.0)
+        let sealed::Parts(method, shared) = self.parts();
+        Ok(train(method, shared, source, monitor)?.0)
     }
 
     /// Takes one more batch of a stream, for [`FuzzyCMeans`](crate::FuzzyCMeans) and [`Refcmfs`](crate::Refcmfs).
@@ -200,9 +196,7 @@ pub trait Estimator: sealed::Sealed {
         monitor: &dyn Monitor,
     ) -> Result<Option<Model>> {
         let (sealed::Parts(method, shared), mut next) = (self.parts(), stream.clone());
-        let model = next.feed((method, shared), batch, monitor, &|method, shared, rows| {
-            Ok(train(sealed::Parts(method, shared), &rows, monitor)?.0)
-        })?;
+        let model = next.feed((method, shared), batch, monitor)?;
         *stream = next;
         Ok(model)
     }
@@ -234,99 +228,4 @@ fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     let (centers, memberships) = (model.centers().mapv(T::narrow), assigned.matrix.into_array());
     let (outliers, noise) = (assigned.outliers, assigned.noise.unwrap_or_default());
     Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, model })
-}
-
-pub(crate) fn fit_samples(
-    parts: sealed::Parts,
-    rows: Samples,
-    output: Output,
-    monitor: &dyn Monitor,
-) -> Result<(Model, Assignment)> {
-    // Better to learn now than after the fit that the result will not fit in memory.
-    let (n, c) = (rows.dim().0, parts.1.n_clusters);
-    let columns = if c > n { 0 } else { output.width((c, rows.dim().1)) };
-    in_precision!(rows.is_single(), reserve_output(n, columns))?;
-    let (model, own) = train(parts, &rows, monitor)?;
-    let assignment = match own {
-        Some(memberships) if matches!(output, Output::Labels | Output::Memberships) => model
-            .assign_fitted(rows, Output::Labels, monitor)?
-            .with_memberships(memberships, output, rows.is_single()),
-        _ if output == Output::Imputed => model.assign(rows, output, monitor)?,
-        _ => model.assign_fitted(rows, output, monitor)?,
-    };
-    Ok((model, assignment))
-}
-
-/// The model, and the fitted rows' memberships if the method keeps its own.
-type Trained = (Model, Option<Array2<f64>>);
-
-fn train(parts: sealed::Parts, source: &dyn Source, monitor: &dyn Monitor) -> Result<Trained> {
-    let (sealed::Parts(method, shared), (n, d)) = (parts, source.dim());
-    shared.check(n)?;
-    method.check()?;
-    if let Some(other) = method.streaming_alternative().filter(|_| source.in_memory().is_none()) {
-        return Err(Error::Input(format!(
-            "this method keeps state for every row, so it cannot fit data that come in blocks; use \
-             {other}, or fit a sample in memory"
-        )));
-    }
-    if let Some(others) = method.whole_rows_alternative() {
-        source::require_whole_rows(source, None, others)?;
-    }
-    method.reserve(n, d)?;
-    shared.with_context(source, monitor, method, |context| conclude(context, method))
-}
-
-/// Runs a method, looks its outcome over, and puts it into the user's units.
-fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
-    let Outcome { partition, trace, details, mut warnings, remedy, memberships } =
-        method.run(context)?;
-    let (frame, shared) = (context.data.frame(), context.shared);
-    let foreground = context.foreground.weights().sum();
-    let Scored { predictor, strays, exemplars } =
-        scored_predictor([&context.subset, &context.for_all], foreground, &partition)?;
-    match context.too_few_distinct {
-        Some(distinct) => {
-            warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
-        }
-        None => {
-            warnings.extend(capturing_columns(&context.subset, &partition)?);
-            let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
-            warnings.extend(diagnose(&context.subset, &partition, remedy)?);
-            warnings.extend(strays);
-            let has_units = !(shared.reading.is_cosine() || shared.reading.are_distances);
-            if !shared.reading.are_distances && are_distances(&context.subset, context.places) {
-                warnings.push(Warning::DistanceMatrix);
-            } else if has_units && !(shared.scaling.is_on || method.ignores_units()) {
-                warnings.extend(unequal_scales(&context.foreground, &partition)?);
-            }
-        }
-    }
-    if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
-        warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
-    }
-    let leave = |objective: &f64| frame.leave_sum(*objective, partition.power());
-    let model = Model {
-        objective: leave(&trace.objective()),
-        objective_history: trace.history.iter().map(leave).collect(),
-        n_iter: trace.history.len(),
-        converged: trace.converged,
-        warnings,
-        details,
-        exemplars: exemplars.iter().map(|row| row.map(|i| context.places[i])).collect(),
-        predictor,
-    };
-    Ok((model, memberships))
-}
-
-/// What to do about centres that merged or memberships that went flat.
-fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
-    if let Some(m) = m {
-        let better = fuzzifier::tuned(context, &mut context.first_random())?.0;
-        if better < m {
-            let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
-            return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));
-        }
-    }
-    Ok(context.shared.remedy.into())
 }

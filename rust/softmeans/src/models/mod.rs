@@ -39,3 +39,4 @@ pub(crate) mod robust;
 pub(crate) mod spectral;
 pub(crate) mod stream;
 pub(crate) mod subspace;
+pub(crate) mod training;

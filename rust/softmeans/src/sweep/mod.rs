@@ -8,6 +8,7 @@ pub(crate) mod links;
 pub(crate) mod metric;
 pub(crate) mod partition;
 pub(crate) mod pass;
+mod prediction;
 pub(crate) mod predictor;
 pub(crate) mod roll;
 pub(crate) mod rule;

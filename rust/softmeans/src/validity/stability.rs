@@ -5,7 +5,8 @@
 use crate::error::at_least_one;
 use crate::matching::cheapest;
 use crate::models::context::Shared;
-use crate::models::estimator::{fit_samples, sealed::Parts};
+use crate::models::estimator::sealed::Parts;
+use crate::models::training::fit_samples;
 use crate::random::Random;
 use crate::{Error, Estimator, Monitor, NO_LABEL, Output, Progress, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -73,12 +74,7 @@ pub fn stability(
             weights[i] += rows.weight(i);
         }
         let shared = Shared { seed: random.below(usize::MAX) as u64, ..shared.clone() };
-        fit_samples(
-            Parts(method, &shared),
-            rows.with_weights(&weights),
-            Output::Labels,
-            &Quiet(monitor),
-        )
+        fit_samples(method, &shared, rows.with_weights(&weights), Output::Labels, &Quiet(monitor))
     };
     let stays = labels.mapv(|j| if j == NO_LABEL { f64::NAN } else { 0.0 });
     let mut found = Stability { clusters: Array1::zeros(n_clusters), rows: stays };

@@ -3,4 +3,5 @@
 mod graph;
 mod landmarks;
 pub(crate) mod method;
+mod search;
 mod spectrum;

@@ -4,6 +4,7 @@ use super::reservoir::Reservoir;
 use crate::driver::scales::Scaling;
 use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
+use crate::models::training::train;
 use crate::random::Random;
 use crate::rows::sums::inverse;
 use crate::sweep::source;
@@ -38,9 +39,6 @@ pub struct Stream {
     /// The same at the last new start.
     started: [f64; 2],
 }
-
-/// Fits some rows.
-type Train<'t> = &'t dyn Fn(&dyn Method, &Shared, Samples) -> Result<Model>;
 
 fn keeping(method: &dyn Method, m: f64) -> Result<Box<dyn Method>> {
     let others = "this method cannot be fitted in batches; use FuzzyCMeans or REFCMFS";
@@ -89,7 +87,6 @@ impl Stream {
         (method, shared): (&dyn Method, &Shared),
         batch: Samples,
         monitor: &dyn Monitor,
-        train: Train,
     ) -> Result<Option<Model>> {
         let (c, d) = (shared.n_clusters, batch.dim().1);
         shared.check(c)?;
@@ -133,7 +130,7 @@ impl Stream {
         let drift = loss * self.started[0] * inverse(weight * self.started[1]) - 1.0;
         let starts = weight >= 2.0 * self.started[0] || drift.abs() > DRIFT;
         let mut model =
-            self.refit((method, Shared { seed, ..shared.clone() }), rows, starts, train)?;
+            self.refit((method, Shared { seed, ..shared.clone() }), rows, starts, monitor)?;
         model
             .exemplars
             .iter_mut()
@@ -158,9 +155,11 @@ impl Stream {
         (method, mut shared): (&dyn Method, Shared),
         rows: Samples,
         starts: bool,
-        train: Train,
+        monitor: &dyn Monitor,
     ) -> Result<Model> {
-        let Some(previous) = &self.predictor else { return train(method, &shared, rows) };
+        let fit =
+            |method: &dyn Method, shared: &Shared| Ok(train(method, shared, &rows, monitor)?.0);
+        let Some(previous) = &self.predictor else { return fit(method, &shared) };
         if let Some(factors) = previous.scale_factors().filter(|_| self.follows_fit) {
             let fixed = factors.into_iter().enumerate().chain(shared.scaling.fixed).collect();
             shared.scaling = Scaling { is_on: true, fixed };
@@ -168,10 +167,10 @@ impl Stream {
         let from_previous = Shared { init: Init::Centers(previous.centers()), ..shared.clone() };
         let kept = keeping(method, previous.partition.rule.exponent())?;
         if !starts {
-            return train(&*kept, &from_previous, rows);
+            return fit(&*kept, &from_previous);
         }
-        let new = train(if self.follows_fit { &*kept } else { method }, &shared, rows)?;
-        let moved = train(&*keeping(method, new.partition.rule.exponent())?, &from_previous, rows)?;
+        let new = fit(if self.follows_fit { &*kept } else { method }, &shared)?;
+        let moved = fit(&*keeping(method, new.partition.rule.exponent())?, &from_previous)?;
         if new.objective >= (1.0 - GAIN) * moved.objective
             && moved.warnings.len() <= new.warnings.len()
         {

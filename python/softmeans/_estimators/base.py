@@ -124,18 +124,12 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         output = self._output()
         given = read_table(X, lazy=True, dense=self._needs_whole_rows())
         table, parameters, encoding, doubts = self._prepared(given)
-        names = encoding.feature_names() if encoding else feature_names_of(given)
+        about = self._about(given, encoding)
         source = source_of(table, sample_weight, self.n_threads)
         with naming_columns(table.columns), progress_bar(self._method, self.verbose) as progress:
             fields, assignment = source.fit(self._method, parameters, output, progress)
         predictor = fields.pop("predictor")
-        fields.update(
-            method=self._method,
-            cosine=parameters.get("metric") == "cosine",
-            feature_names=names,
-            index=table.index,
-            encoding=encoding,
-        )
+        fields.update(about, index=table.index)
         result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
@@ -309,6 +303,15 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         if not isinstance(self.init, str):
             parameters["init"] = first_centers(self.init, columns, encoding)
         return parameters
+
+    def _about(self, table: Table, encoding: Encoding | None) -> dict[str, Any]:
+        """The fields of a result that do not come from the core."""
+        return {
+            "method": self._method,
+            "cosine": vars(self).get("metric") == "cosine",
+            "feature_names": encoding.feature_names() if encoding else feature_names_of(table),
+            "encoding": encoding,
+        }
 
     def _adopt(
         self,

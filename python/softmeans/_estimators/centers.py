@@ -12,7 +12,7 @@ from .. import _core
 from .._results.result import result_of, with_rows
 from .._rows.categories import grown
 from .._rows.inputs import dense_numbers, read_table, read_weights, rows_of
-from .._rows.names import check_features, feature_names_of, naming_columns
+from .._rows.names import check_features, naming_columns
 from .._rows.table import Rows
 from .._threads import thread_count
 from .._warning import ClusteringWarning
@@ -54,8 +54,7 @@ class CenterClusterer(ProbabilisticClusterer):
         model = cls(**{"n_clusters": len(values), **parameters})
         fields = _core.from_centers(cls._method, model._core_parameters(None), Rows(values))
         predictor = fields.pop("predictor")
-        cosine, names = vars(model)["metric"] == "cosine", feature_names_of(table)
-        fields.update(method=cls._method, cosine=cosine, feature_names=names)
+        fields.update(model._about(table, None))
         nothing = predictor.assign(Rows(values[:0]), "memberships", 1)
         model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
         return model
@@ -96,12 +95,13 @@ class CenterClusterer(ProbabilisticClusterer):
                     stream.with_features(features),
                     predictor.with_features(features),
                 )
-            names = encoding.feature_names() if encoding else old.feature_names
+            about = self._about(given, encoding)
+            about.update({} if encoding else {"feature_names": old.feature_names})
             table = encoded(given, encoding, self.missing)
             parameters = self._core_parameters(given.columns, encoding)
         else:
             table, parameters, encoding, doubts = self._prepared(given, is_batch=True)
-            names = encoding.feature_names() if encoding else feature_names_of(given)
+            about = self._about(given, encoding)
         # The encoding has refused the nulls, but an ordered level that is new is a gap in any case.
         parameters["missing"] = "ignore" if encoding else self.missing
         rows = rows_of(table, read_weights(sample_weight, table))
@@ -111,10 +111,7 @@ class CenterClusterer(ProbabilisticClusterer):
             predictor = fields.pop("predictor") if fields else self._predictor
             assignment = predictor.reading(parameters).assign(rows, output, threads)
         if fields:
-            cosine = parameters["metric"] == "cosine"
-            fields.update(
-                method=self._method, cosine=cosine, feature_names=names, encoding=encoding
-            )
+            fields.update(about)
             result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
         else:
             result = with_rows(self.result_, assignment, self.store_memberships)

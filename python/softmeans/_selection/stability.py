@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from . import _core
-from ._estimators.base import Clusterer
-from ._estimators.preparing import encoded
-from ._results.summary import aligned
-from ._rows.inputs import read_table, read_weights, rows_of
-from ._rows.names import naming_columns
-from ._runtime import RandomState, progress_bar, seed_of
-from ._threads import thread_count
+from .. import _core
+from .._estimators.base import Clusterer
+from .._estimators.preparing import encoded
+from .._results.summary import aligned
+from .._rows.inputs import read_table, read_weights, rows_of
+from .._rows.names import naming_columns
+from .._runtime import RandomState, progress_bar, seed_of
+from .._threads import thread_count
 
 #: The word for a cluster, and the least mean Jaccard index that earns it.
 VERDICTS = {"firm": 0.75, "loose": 0.5, "dissolves": 0.0}

@@ -11,7 +11,8 @@ except ImportError as error:
 
 from ._fits import convergence, feature_weights, selection, stability
 from ._images import segmentation
-from ._rows import profile_grid, profiles, scatter
+from ._profiles import profile_grid, profiles
+from ._scatter import scatter
 
 __all__ = [
     "convergence",

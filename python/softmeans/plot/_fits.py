@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .._stability import VERDICTS, Stability
+from .._selection.stability import VERDICTS, Stability
 from ..selection import ClusterCountSelection, SparsitySelection
 from ._shared import Fitted, axes_for, name_features, palette_for, result_of
 

@@ -1,0 +1,1 @@
+"""What ``softmeans.selection`` offers, one search a module."""

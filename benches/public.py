@@ -113,7 +113,6 @@ class PublicData:
 def arguments() -> tuple[PublicData, argparse.Namespace]:
     parser = argparse.ArgumentParser()
     parser.add_argument("--data", type=Path, help="the folder of NAME.npz files")
-    parser.add_argument("--release", help="records the objectives of the release in this folder")
     parser.add_argument("parts", nargs="*", help="the parts to run; all by default")
     given = parser.parse_args()
     if given.data and not given.data.is_dir():

@@ -1,4 +1,4 @@
-"""The defaults on data that are not the papers', beside the rules of release 0.1."""
+"""The defaults on data that are not the papers'."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,24 +20,14 @@ SIZES = [2, 5, 20, 100]
 def _counts(data: Labelled) -> dict[str, int]:
     candidates = range(2, max(10, data.c + 8) + 1)
 
-    def chosen(index: str) -> int:
-        model = sm.FuzzyCMeans(random_state=0)
-        found = sm.selection.select_n_clusters(
-            model, data.X, candidates, index=index, verbose=False
-        )
-        return found.best_n_clusters
-
-    def left(rule: Any) -> int:
-        return sm.SAPCM(2 * data.c, width_rule=rule, random_state=0).fit(data.X).n_clusters_
-
+    model = sm.FuzzyCMeans(random_state=0)
+    found = sm.selection.select_n_clusters(model, data.X, candidates, verbose=False)
     return {
-        "valleys": chosen("valley_depth"),
-        "silhouette": chosen("fuzzy_silhouette"),
+        "select_n_clusters": found.best_n_clusters,
         "GaussianMixture, BIC": min(
             candidates, key=lambda c: GaussianMixture(c, random_state=0).fit(data.X).bic(data.X)
         ),
-        "SAPCM": left("local"),
-        "SAPCM, scale-free": left("scale-free"),
+        "SAPCM": sm.SAPCM(2 * data.c, random_state=0).fit(data.X).n_clusters_,
         "SequentialPCM": sm.SequentialPCM(random_state=0).fit(data.X).n_clusters_,
     }
 
@@ -56,7 +46,6 @@ def _unequal() -> Iterator[list[object]]:
     draws = {d: [unequal_blobs(d, seed)[0] for seed in range(20)] for d in SIZES}
     for title, model in {
         "SAPCM from 12": sm.SAPCM(12),
-        "SAPCM from 12, scale-free": sm.SAPCM(12, width_rule="scale-free"),
         "APCM from 12": sm.APCM(12),
         "SequentialPCM": sm.SequentialPCM(),
     }.items():
@@ -82,18 +71,16 @@ def _genes(public: PublicData) -> Iterator[list[object]]:
         X, cells = scale(np.log(data.X) if name == "srbct" else data.X), []
         for seed in range(5):
             model = sm.SparseKMeans(data.c, random_state=seed)
-            peak = sm.selection.select_sparsity(model, X, rule="first-peak", verbose=False).best_s
-            for s in ("auto", peak, np.sqrt(X.shape[1])):
+            for s in ("auto", np.sqrt(X.shape[1])):
                 model.set_params(s=s).fit(X)
                 cells.append(
                     [model.relevant_features_.mean(), adjusted_rand_score(data.y, model.labels_)]
                 )
-        auto, first, dense = np.reshape(cells, (5, 3, 2)).transpose(1, 2, 0)
+        auto, dense = np.reshape(cells, (5, 2, 2)).transpose(1, 2, 0)
         yield [
             name,
             f"{X.shape[1]:,}",
             f"{auto[0].mean():.1%} ({auto[0].max():.1%})",
-            f"{first[0].mean():.0%}",
             f"{auto[1].mean():.2f}",
             f"{dense[1].mean():.2f}",
             f"{np.abs(auto[1] - dense[1]).max():.3f}",
@@ -118,15 +105,7 @@ def run(public: PublicData) -> None:
         others[name] = others[name]._replace(X=scale(others[name].X))
     _count_table("The number of clusters on other sets", others)
     table("Five unequal blobs, 20 draws", ["", *(f"d = {d}" for d in SIZES)], _unequal())
-    header = [
-        "data",
-        "genes",
-        "kept (most)",
-        "kept by the first peak",
-        "ARI",
-        "dense ARI",
-        "largest difference",
-    ]
+    header = ["data", "genes", "kept (most)", "ARI", "dense ARI", "largest difference"]
     table("SparseKMeans on z-scored genes, 5 seeds", header, _genes(public))
     header = ["data", "iterations", "converged", "objective above Gustafson-Kessel's"]
     table("ADMM with its defaults, features scaled to [-1, 1]", header, _admm(public))

@@ -39,7 +39,4 @@ if __name__ == "__main__":
         "memmap": large.memory_map,
         "dask": large.dask_cluster,
     }
-    if given.release:
-        whole.record(public, given.release)
-    else:
-        run_parts(parts, given.parts)
+    run_parts(parts, given.parts)

@@ -1,12 +1,6 @@
 """Whole default fits, beside scikit-learn's KMeans with its defaults."""
 
-import json
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,8 +17,6 @@ from ..public import PublicData
 from .timing import blobs, timed
 
 SEEDS = range(3)
-#: The objectives of the last release for the same data, m and seeds; see `record`.
-RELEASED = Path(__file__).with_name("released.json")
 
 
 def sets(public: PublicData) -> Iterator[tuple[str, NDArray[Any], int]]:
@@ -46,12 +38,8 @@ def fits_in_turn(
     return seconds, [[turn[k][1] for turn in runs] for k in range(len(methods))]
 
 
-def _key(name: str, model: Any) -> str:
-    return f"{name}: {type(model).__name__}, m = {model.result_.m or model.m:.4f}"
-
-
 def whole_fits(public: PublicData) -> None:
-    released, ratios = json.loads(RELEASED.read_text()), []
+    ratios = []
 
     def rows() -> Iterator[list[object]]:
         for name, X, c in sets(public):
@@ -59,22 +47,21 @@ def whole_fits(public: PublicData) -> None:
             ratios.append(np.array(own) / peer)
             for seconds, models in zip(own, fits, strict=True):
                 objective = np.mean([model.objective_ for model in models])
-                before = released.get(_key(name, models[0]))
                 steps = max(model.n_iter_ for model in models)
                 yield [
-                    *_key(name, models[0]).split(": "),
+                    name,
+                    f"{type(models[0]).__name__}, m = {models[0].m_:.4f}",
                     f"{seconds:.2f}",
                     f"{peer:.2f}",
                     f"{seconds / peer:.2f}",
                     steps if all(model.converged_ for model in models) else "not converged",
                     f"{objective:.6g}",
-                    f"{objective / before - 1:+.2%}" if before else "not recorded",
                 ]
         for method, mean in zip(["FuzzyCMeans", "REFCMFS"], np.log(ratios).mean(0), strict=True):
-            yield ["geometric mean", method, "", "", f"{np.exp(mean):.2f}", "", "", ""]
+            yield ["geometric mean", method, "", "", f"{np.exp(mean):.2f}", "", ""]
 
     header = ["data", "method", "seconds", "KMeans", "ratio", "most iterations", "objective"]
-    table("Whole default fits", [*header, "against release 0.1"], rows())
+    table("Whole default fits", header, rows())
 
 
 def sparse_fits(public: PublicData) -> None:
@@ -106,31 +93,3 @@ def against_scikit_fuzzy(public: PublicData) -> None:
 
     header = ["data", "seconds", "scikit-fuzzy", "times as long", "its objective against ours"]
     table("Whole fits against scikit-fuzzy", header, rows())
-
-
-_RELEASED_FIT = """
-import sys, warnings, numpy, softmeans
-warnings.simplefilter("ignore")
-path, method, c, m, *seeds = sys.argv[1:]
-X, make = numpy.load(path), getattr(softmeans, method)
-print(numpy.mean([make(int(c), m=float(m), random_state=int(k)).fit(X).objective_ for k in seeds]))
-"""
-
-
-def record(public: PublicData, release: str) -> None:
-    """Adds what `released.json` lacks. `release` is a folder with the last release installed."""
-    released = json.loads(RELEASED.read_text())
-    with tempfile.TemporaryDirectory() as folder:
-        for method in (sm.FuzzyCMeans, sm.REFCMFS):
-            for name, X, c in sets(public):
-                model = method(c, init=X[:c] if method is sm.REFCMFS else "auto", max_iter=1).fit(X)
-                if (key := _key(name, model)) in released:
-                    continue
-                np.save(path := Path(folder) / "X.npy", X)
-                arguments = [path, method.__name__, c, model.result_.m or model.m, *SEEDS]
-                command = [sys.executable, "-c", _RELEASED_FIT, *map(str, arguments)]
-                printed = subprocess.check_output(
-                    command, env={**os.environ, "PYTHONPATH": release}
-                )
-                released[key] = float(printed)
-                RELEASED.write_text(json.dumps(released, indent=1) + "\n")

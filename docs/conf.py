@@ -11,6 +11,8 @@ templates_path = ["templates"]
 exclude_patterns = ["site", "templates"]
 
 myst_heading_anchors = 3
+# Some file systems would take it for the function.
+autosummary_filename_map = {"softmeans.selection.Stability": "softmeans.selection.Stability-class"}
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 numpydoc_show_class_members = False

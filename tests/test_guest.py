@@ -146,7 +146,8 @@ def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
 )
 def test_other_lane_counts_match_the_references(setting, names):
     # Those that reach the kernels. Collecting the others would take as long as running these.
-    parts = "ellipsoidal fcm gaps gath_geva image metrics possibilistic robust sparse subspace"
+    parts = "ellipsoidal fcm gaps gath_geva image metrics possibilistic robust sparse spectral"
+    parts += " subspace"
     files = [str(ROOT / "tests" / f"test_{part}.py") for part in parts.split()]
     code = f"""
         import pytest, softmeans

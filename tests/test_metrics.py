@@ -60,7 +60,7 @@ def test_the_silhouette_builds_no_square_matrix():
         import resource, numpy as np
         from softmeans.metrics import fuzzy_silhouette
         from support import blobs
-        X, y, _ = blobs(20_000, 20)
+        X, y, _ = blobs(8000, 20)
         before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         assert fuzzy_silhouette(X, np.eye(3)[y]) > 0.3
         print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)

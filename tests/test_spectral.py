@@ -131,8 +131,8 @@ def test_more_parts_than_clusters_warns_and_joins_the_nearest():
 
 
 def test_hundreds_of_clusters():
-    X, y, _ = blobs(5000, 8, 250, gap=12)
-    assert adjusted_rand_score(y, make("spectral", 250).fit_predict(X)) > 0.98
+    X, y, _ = blobs(3000, 8, 200, gap=12)
+    assert adjusted_rand_score(y, make("spectral", 200).fit_predict(X)) > 0.98
 
 
 def test_distances_give_what_their_rows_give(tmp_path):

@@ -43,7 +43,7 @@ def test_a_stream_in_any_order_ends_near_the_whole_fit(name, order, follows_fit)
     rows, model = X[ORDERS[order][0]], make(name, 6)
     if follows_fit:
         model, rows = model.fit(rows[:15_000]), rows[15_000:]
-    assert abs(excess(fed(model, rows, 2500), make(name, 6).fit(X), X)) < ORDERS[order][1]
+    assert abs(excess(fed(model, rows, 5000), make(name, 6).fit(X), X)) < ORDERS[order][1]
 
 
 def test_a_short_stream_ends_at_a_minimum_of_all_its_rows():

@@ -31,7 +31,7 @@ struct Kept {
 /// Rows are shared between copies, so that a batch can be tried on one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Reservoir {
-    rows: Vec<Arc<Kept>>,
+    rows: Arc<Vec<Arc<Kept>>>,
     /// The highest priority that has been dropped.
     threshold: f64,
     /// How many rows have been offered.
@@ -53,18 +53,23 @@ impl Reservoir {
         let mut offers = Vec::from_iter((0..sizes.len()).map(|i| (priority(i), i)));
         offers.retain(|offer| offer.0 > self.threshold);
         let room = (EACH * c).max(LEAST).min((MOST_VALUES / batch.row_size()).max(EACH / 4 * c));
-        let mut all = Vec::from_iter(
-            self.rows.iter().map(|kept| kept.priority).chain(offers.iter().map(|offer| offer.0)),
-        );
-        if all.len() > room {
+        if !offers.is_empty() && self.rows.len() + offers.len() > room {
+            let kept = self.rows.iter().map(|kept| kept.priority);
+            let mut all = Vec::from_iter(kept.chain(offers.iter().map(|offer| offer.0)));
             self.threshold = *all.select_nth_unstable_by(room, |a, b| b.total_cmp(a)).1;
-            self.rows.retain(|kept| kept.priority > self.threshold);
+            Arc::make_mut(&mut self.rows).retain(|kept| kept.priority > self.threshold);
         }
         for (priority, i) in offers.into_iter().filter(|offer| offer.0 > self.threshold) {
             let mut row = Row::default();
             batch.read_row(i, &mut row);
             let (position, weight) = (Some(self.seen + i as u64), batch.weight(i));
-            self.rows.push(Arc::new(Kept { row, position, weight, size: sizes[i], priority }));
+            Arc::make_mut(&mut self.rows).push(Arc::new(Kept {
+                row,
+                position,
+                weight,
+                size: sizes[i],
+                priority,
+            }));
         }
         self.seen += sizes.len() as u64;
         self.has_sparse |= batch.is_sparse();
@@ -75,7 +80,13 @@ impl Reservoir {
     pub fn add_stand_in(&mut self, values: Vec<f64>, weight: f64) {
         let (row, priority) =
             (Row { columns: Vec::new(), values }, weight / uniform_at(self.rows.len()));
-        self.rows.push(Arc::new(Kept { row, position: None, weight, size: weight, priority }));
+        Arc::make_mut(&mut self.rows).push(Arc::new(Kept {
+            row,
+            position: None,
+            weight,
+            size: weight,
+            priority,
+        }));
     }
 
     pub fn position(&self, i: usize) -> Option<usize> {
@@ -93,7 +104,7 @@ impl Reservoir {
                 ..**kept
             })
         };
-        Self { rows: self.rows.iter().map(changed).collect(), ..*self }
+        Self { rows: Arc::new(self.rows.iter().map(changed).collect()), ..*self }
     }
 
     /// The rows, each with the weight that it stands for. So that the first batches can be fitted, rows of

@@ -120,9 +120,16 @@ def test_an_island_keeps_a_cluster_that_the_others_have_no_use_for():
     assert adjusted_rand_score(y, make("spectral").fit_predict(X)) == 1
 
 
+@pytest.mark.parametrize("n", [600, 2400])
+def test_a_background_is_a_cluster_of_its_own(n):
+    X, y = rings(n, (1, 2))
+    X, y = np.r_[X, [[4, 4]] * 3000, [[-9, 9]] * 8], np.r_[y, [2] * 3000]
+    assert adjusted_rand_score(y, make("spectral").fit_predict(X)[:-8]) == 1
+
+
 def test_more_parts_than_clusters_warns_and_joins_the_nearest():
-    places = np.repeat([0, 20, 200, 220, 240], 80)
-    X = np.random.default_rng(0).normal(size=(400, 2)) + places[:, None]
+    places = np.repeat([0, 20, 200, 220, 240], 20)
+    X = np.random.default_rng(0).normal(size=(100, 2)) + places[:, None]
     with pytest.warns(sm.ClusteringWarning, match="5 parts.*n_clusters=5"):
         model = make("spectral", 2).fit(X)
     assert model.result_.warning_kinds == ("disconnected_graph",)

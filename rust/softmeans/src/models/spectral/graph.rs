@@ -22,14 +22,21 @@ pub(super) fn list(lists: &Array2<Near>, i: usize, k: usize) -> &[Near] {
     &lists.row(i).to_slice().expect("it is row-major")[..lists.ncols().min(k + 1)]
 }
 
+/// Each row's reach, and the median over those that have weight.
+pub(super) fn reaches(lists: &Array2<Near>, weights: &Array1<f64>, k: usize) -> (Vec<f64>, f64) {
+    let all = Vec::from_iter((0..weights.len()).map(|i| reach(list(lists, i, k))));
+    let usual =
+        weighted_median(all.iter().zip(weights).map(|(&reach, &w)| (reach, f64::from(w > 0.0))));
+    (all, usual.unwrap_or(0.0))
+}
+
 impl Graph {
     /// Rows that are lonelier than the median count for less, so that noise does not tie shapes together.
     pub fn new(lists: &Array2<Near>, weights: &Array1<f64>, k: usize, p: usize) -> Self {
-        let reaches = Vec::from_iter((0..weights.len()).map(|i| reach(list(lists, i, k))));
-        let usual = weighted_median(reaches.iter().copied().zip(weights.iter().copied()));
+        let (reaches, usual) = reaches(lists, weights, k);
         let (mut rows, mut linked) = (Vec::new(), vec![Vec::new(); p]);
         for (i, &weight) in weights.iter().enumerate().filter(|row| *row.1 > 0.0) {
-            let share = (usual.unwrap_or(0.0) / reaches[i]).powi(2);
+            let share = (usual / reaches[i]).powi(2);
             let weight = weight * if share < 1.0 { share.max(FAINTEST) } else { 1.0 };
             let own = Vec::from_iter(links(list(lists, i, k), k));
             own.iter().for_each(|&(a, z)| linked[a].push((rows.len(), weight * z)));

@@ -1,5 +1,6 @@
 //! Choosing the landmarks, and listing those nearest to each row of the subset.
 
+use super::graph::reaches;
 use crate::driver::subset::Subset;
 use crate::kernels::Real;
 use crate::kernels::select::Near;
@@ -15,6 +16,8 @@ use ndarray::{Array1, Array2};
 
 /// The steps of k-means that spread the landmarks evenly.
 const STEPS: usize = 2;
+/// A lonely row has this many times the usual reach.
+const LONELY: f64 = 25.0;
 
 /// The weights, with 0 for the rows that lack a quarter of the features or more, unless most do. Such a row
 /// is near to landmarks that are far from each other, and would tie them together.
@@ -77,6 +80,27 @@ fn completed(subset: &Subset) -> Result<Array2<f64>> {
         points[[i, p]] = mean.unwrap_or(points[[i, p]]);
     }
     Ok(points)
+}
+
+/// The landmarks and each row's `count` nearest. A lonely row that is repeated more often than that is its own
+/// neighbourhood, so its landmark is repeated too.
+pub(super) fn with_lists(
+    subset: &Subset,
+    landmarks: Landmarks,
+    count: usize,
+) -> Result<(Landmarks, Array2<Near>)> {
+    let (lists, counts) = (nearest(subset, &landmarks, count)?, subset.counts());
+    let (reaches, usual) = reaches(&lists, &counts, count);
+    let heaps =
+        (0..counts.len()).filter(|&i| counts[i] > count as f64 && reaches[i] > LONELY * usual);
+    let all = Vec::from_iter(
+        (0..landmarks.len()).chain(heaps.flat_map(|i| vec![lists[[i, 0]].1; count])),
+    );
+    if all.len() == landmarks.len() {
+        return Ok((landmarks, lists));
+    }
+    let landmarks = landmarks.select(&all);
+    nearest(subset, &landmarks, count).map(|lists| (landmarks, lists))
 }
 
 /// The `count` nearest landmarks of each row, or all if there are fewer.

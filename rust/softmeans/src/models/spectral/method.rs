@@ -13,9 +13,8 @@ use crate::order::first_largest;
 use crate::random::Random;
 use crate::{Dissimilarity, Error, Result, Warning};
 
-/// The numbers of links that are tried, and one for graphs that fall apart with all of them.
+/// The numbers of links that are tried.
 const LINKS: [usize; 3] = [16, 12, 8];
-const MOST_LINKS: usize = 24;
 
 /// Clusters of any shape: rows belong together if a chain of near neighbours joins them.
 ///
@@ -139,21 +138,17 @@ impl Method for SpectralCMeans {
         let landmarks = landmarks::choose(&linking, context.places, most, &mut random)?;
 
         // A row must not link to more landmarks than its cluster and the next one have.
-        let fitting = |k: usize| k.min(2 * landmarks.len() / c).min(landmarks.len() - 1).max(1);
-        let fitting = |k: usize| if landmarks.len() <= c { 1 } else { fitting(k) };
-        let given = self.n_neighbors.map(|k| k.min(landmarks.len()));
+        let p = landmarks.len();
+        let fitting = |k: usize| if p <= c { 1 } else { k.min(2 * p / c).min(p - 1) };
+        let given = self.n_neighbors.map(|k| k.min(p));
         let mut tried = given.map_or(LINKS.map(fitting).to_vec(), |k| vec![k]);
         tried.dedup();
-        let last = given.unwrap_or(fitting(MOST_LINKS));
-        let lists = landmarks::nearest(&linking, &landmarks, last + 1)?;
+        let (landmarks, lists) = landmarks::with_lists(&linking, landmarks, tried[0] + 1)?;
         let search = Search { m: self.m, context, linking, landmarks: &landmarks, lists: &lists };
         let mut all =
             tried.iter().map(|&k| search.without_islands(k)).collect::<Result<Vec<_>>>()?;
-        all.retain(|found| found.parts <= c);
-        let best = match all.is_empty() {
-            true => search.without_islands(last)?,
-            false => all.swap_remove(first_largest(all.iter().map(|found| found.clarity))),
-        };
+        let clarities = all.iter().map(|found| if found.parts <= c { found.clarity } else { 0.0 });
+        let best = all.swap_remove(first_largest(clarities));
         let mut outcome = best.outcome;
         outcome.partition.centers = context.subset.means(&best.labels, c)?.0;
         data.frame().confine(&mut outcome.partition.centers);

@@ -72,8 +72,11 @@ impl Search<'_> {
             let is_island = islands(groups, &counts, parts.max(c));
             let rest =
                 Array1::from_iter(groups.iter().map(|&j| f64::from(!is_island[j]))) * &counts;
-            let mut kept =
-                Vec::from_iter((0..rest.len()).filter(|&i| rest[i] > 0.0).map(|i| lists[[i, 0]].1));
+            let own = |i: usize| {
+                list(lists, i, k).iter().take_while(move |near| near.0 == lists[[i, 0]].0)
+            };
+            let staying = (0..rest.len()).filter(|&i| rest[i] > 0.0);
+            let mut kept = Vec::from_iter(staying.flat_map(own).map(|near| near.1));
             kept.sort_unstable();
             kept.dedup();
             if rest == counts || round == MOST_ROUNDS || kept.len() <= k.max(c) {

@@ -18,35 +18,48 @@ unexport MAKEFLAGS MFLAGS
 export PIP_COMPILE := false
 unexport PYTHONDONTWRITEBYTECODE
 
-# The whole workspace, so that the crate is the one that `install` has already built.
-CARGO_TEST := cargo test --workspace --release --locked --quiet \
+# The whole workspace, so that the crate is the same one that `install` needs.
+CARGO_TEST := cargo test --workspace --profile tested --locked --quiet \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.
 SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
 
-.PHONY: demo test test-rust test-source test-python test-arm docs bench reproduce pictures wheel format install
+CHECKS := test-source test-rust test-python test-docs
+
+.PHONY: demo test $(CHECKS) test-build test-install test-arm docs bench reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
 
-# Each of the three leaves a core idle at times, so they run side by side.
-test: install $(VENV)/.test
-	$(MAKE) -j3 test-rust test-source test-python
+# Each leaves a core idle at times, so they run side by side.
+test:
+	$(MAKE) -j3 $(CHECKS)
 
-test-rust:
+# Clippy compiles our crates itself. `cargo clippy` would go through every dependency a second time.
+$(CHECKS): export RUSTC_WORKSPACE_WRAPPER := clippy-driver
+$(CHECKS): export CLIPPY_ARGS := -Dwarnings
+
+test-build:
+	$(CARGO_TEST) --no-run --tests --bench kernels
+
+test-install: test-build $(VENV)/.test
+	$(BIN)/maturin develop --profile tested --locked --quiet
+
+test-rust: test-install
 	cargo fmt --all --check
-	cargo clippy --workspace --release --all-targets --locked --quiet -- -D warnings
 	$(CARGO_TEST)
 	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
 	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
 
-test-source:
+test-source: test-build $(VENV)/.test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+test-docs: test-install
 	$(SPHINX)
 
-test-python:
+test-python: test-install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Slow, and for Debian alone, so it is no part of `test`.

@@ -1,6 +1,12 @@
+import gc
 import signal
 
 import pytest
+
+
+def pytest_collection_finish():
+    """Spares the collector a walk through all the libraries and tests, again and again."""
+    gc.freeze()
 
 
 @pytest.fixture

@@ -135,21 +135,24 @@ def test_a_cluster_of_two_processes_survives_a_killed_worker(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on anonymous memory")
 def test_a_memory_map_is_fitted_within_less_memory_than_a_copy(tmp_path):
-    dtypes, piece = ["u1", "f4", ">i2", "f2"], np.round(blobs(1000, 40)[0] * 4 + 100)
+    """Each file has 96 MB."""
+    dtypes, piece = ["u1", "f4", ">i2", "f2"], np.round(blobs(600, 80)[0] * 4 + 100)
     for k, dtype in enumerate(dtypes):
-        np.tile(piece.astype(dtype), (2000, 1)).tofile(tmp_path / str(k))
+        np.tile(piece.astype(dtype), (2000 // np.dtype(dtype).itemsize, 1)).tofile(
+            tmp_path / str(k)
+        )
     code = f"""
         import resource, numpy as np
         from support import blobs, make
         model = make("fcm", store_memberships=False, n_threads=2, max_iter=1, tol=0)
-        model.fit(blobs(1000, 40)[0])
+        model.fit(blobs(1000, 80)[0])
         status = dict(line.split(":") for line in open("/proc/self/status"))
         limit = int(status["VmData"].split()[0]) * 1024 + 75_000_000
         resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
         for k, dtype in enumerate({dtypes}):
-            X = np.memmap({str(tmp_path)!r} + f"/{{k}}", dtype, "r", shape=(2_000_000, 40))
+            X = np.memmap({str(tmp_path)!r} + f"/{{k}}", dtype, "r").reshape(-1, 80)
             labels = make("fcm", **model.get_params()).fit(X).labels_
-            print(sorted(int((labels == j).sum()) for j in range(3)))
+            print([float((labels == j).sum() * 3 / len(X)) for j in range(3)])
             del labels
     """
-    assert run_python(code).splitlines() == ["[666000, 666000, 668000]"] * 4
+    assert run_python(code).splitlines() == ["[1.0, 1.0, 1.0]"] * 4

@@ -42,6 +42,9 @@ ESTIMATORS = {
     "spectral": sm.SpectralCMeans(),
 }
 
+# One of each class, for tests to which its settings make no difference.
+CLASSES = list({type(ESTIMATORS[name]): name for name in reversed(ESTIMATORS)}.values())
+
 # These keep state for each row: the fitted rows' memberships are not what the model predicts.
 OWN_MEMBERSHIPS = {"wlfc", "admm-paper"}
 
@@ -52,6 +55,7 @@ BY_FEATURE = [name for name in ESTIMATORS if name not in WHOLE_ROWS]
 ROOT = Path(__file__).parent.parent
 
 every_estimator = pytest.mark.parametrize("name", ESTIMATORS)
+every_class = pytest.mark.parametrize("name", CLASSES)
 doubts_allowed = pytest.mark.filterwarnings("ignore::softmeans.ClusteringWarning")
 
 

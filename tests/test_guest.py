@@ -13,7 +13,16 @@ from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
 from softmeans._threads import thread_count
-from support import ESTIMATORS, ROOT, blobs, doubts_allowed, every_estimator, make, run_python
+from support import (
+    ESTIMATORS,
+    ROOT,
+    blobs,
+    doubts_allowed,
+    every_class,
+    every_estimator,
+    make,
+    run_python,
+)
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
 
@@ -38,7 +47,7 @@ def fitted_centers(name):
 
 
 @linux_only
-@every_estimator
+@every_class
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_forked_child_can_fit(name):
     expected = fitted_centers(name)
@@ -46,7 +55,7 @@ def test_a_forked_child_can_fit(name):
         assert_array_equal(pool.apply_async(fitted_centers, [name]).get(timeout=60), expected)
 
 
-@every_estimator
+@every_class
 def test_fits_from_several_threads_at_once(name):
     with ThreadPoolExecutor(4) as pool:
         for centers in pool.map(fitted_centers, [name] * 4):
@@ -54,7 +63,7 @@ def test_fits_from_several_threads_at_once(name):
 
 
 @doubts_allowed
-@every_estimator
+@every_class
 def test_grid_search_with_two_jobs(name):
     X = blobs()[0]
     one, two = (
@@ -130,9 +139,9 @@ def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
     code = """
         import resource
         import numpy as np
-        from support import ESTIMATORS, blobs, make
+        from support import CLASSES, blobs, make
         X = np.tile(blobs(1000, 16)[0], (600, 1))
-        names = [name for name in ESTIMATORS if not name.startswith(("admm", "wlfc"))]
+        names = [name for name in CLASSES if name not in ("admm", "wlfc")]
         before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         for name in names:
             make(name, store_memberships=False, max_iter=2, tol=0).fit(X)

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from softmeans import image, plot
 from softmeans.selection import select_n_clusters, select_sparsity
-from support import assert_close, blobs, doubts_allowed, every_estimator, make
+from support import assert_close, blobs, doubts_allowed, every_class, make
 
 plt.switch_backend("agg")
 
@@ -18,7 +18,7 @@ def ax():
 
 
 @doubts_allowed
-@every_estimator
+@every_class
 def test_every_estimator_draws_all_of_its_rows_and_centres(name, ax):
     X = blobs()[0]
     model = make(name).fit(X)

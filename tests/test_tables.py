@@ -232,6 +232,23 @@ def test_a_misread_file_is_refused_with_the_cause(text, options, message, is_laz
         make("fcm").fit(dd.from_pandas(frame, 3) if is_lazy else frame)
 
 
+@pytest.mark.parametrize("title", ["Report", "```csv", "Report, May"])
+@pytest.mark.parametrize("columns", ["xyk", "xk", "kxy", "klk"])
+def test_a_title_is_found_whatever_the_last_column_holds(title, columns):
+    frame = pd.DataFrame({"x": X[:, 0], "y": X[:, 1], "k": np.array(list("abc"))[Y]})
+    text = frame.assign(l=frame.k.str.upper())[list(columns)].to_csv(index=False)
+    with pytest.raises(ValueError, match=r"title.*skiprows"):
+        make("fcm").fit(pd.read_csv(io.StringIO(f"{title}\n{text}")))
+
+
+@doubts_allowed
+def test_a_rare_first_row_is_no_header_if_the_index_is_meant():
+    frame = pd.DataFrame({"k": ["rare", *"ab" * 10]}, index=[f"row {i}" for i in range(21)])
+    for meant in (frame.rename_axis("name"), frame.reset_index(drop=True), frame[::-1]):
+        assert len(make("fcm").fit_predict(meant)) == 21
+    assert len(make("fcm", categorical_features=["k"]).fit_predict(frame)) == 21
+
+
 def test_a_separator_in_the_only_name_counts_if_the_rows_have_it_too():
     assert make("fcm").fit(pd.DataFrame({"TP53|7157": Y + X[:, 0] / 100})).n_features_in_ == 1
     text = pd.DataFrame(X).to_csv(index=False, sep=";", decimal=",")

@@ -45,13 +45,13 @@ test-build:
 test-install: test-build $(VENV)/.test
 	$(BIN)/maturin develop --profile tested --locked --quiet
 
-test-rust: test-install
+test-rust: test-build $(VENV)/.test
 	cargo fmt --all --check
 	$(CARGO_TEST)
 	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
 	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
 
-test-source: test-build $(VENV)/.test
+test-source: test-install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

@@ -1,9 +1,5 @@
 """The list of estimators that the shared tests run on, and the tests' small tools."""
 
-import os
-import subprocess
-import sys
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +38,7 @@ ESTIMATORS = {
     "spectral": sm.SpectralCMeans(),
 }
 
-# One of each class, for tests to which its settings make no difference.
+# One of each class, for slow tests of what all its settings share, such as forks and plots.
 CLASSES = list({type(ESTIMATORS[name]): name for name in reversed(ESTIMATORS)}.values())
 
 # These keep state for each row: the fitted rows' memberships are not what the model predicts.
@@ -93,15 +89,6 @@ def assert_never_rises(history):
 def finds_every_center(found, true):
     distances = cdist(true, found)
     return len(set(distances.argmin(axis=0))) == len(set(distances.argmin(axis=1))) == len(true)
-
-
-def run_python(code, **environment):
-    """Runs code in a new interpreter that can import this module, and returns what it printed."""
-    environment = {**os.environ, "PYTHONPATH": str(ROOT / "tests"), **environment}
-    command = [sys.executable, "-c", textwrap.dedent(code)]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=240)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout.strip()
 
 
 def assert_fit_equals(model, centers, memberships, history):

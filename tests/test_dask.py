@@ -14,7 +14,8 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 import softmeans as sm
-from support import assert_close, blobs, make, run_python
+from processes import run_python
+from support import assert_close, blobs, make
 
 X = blobs(600)[0]
 FRAME = pd.DataFrame(X, columns=list("abcd"), index=np.arange(600) * 2).assign(

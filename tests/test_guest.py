@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from sklearn.model_selection import GridSearchCV
 
+from processes import run_python
 from softmeans._threads import thread_count
 from support import (
     ESTIMATORS,
@@ -21,7 +23,6 @@ from support import (
     every_class,
     every_estimator,
     make,
-    run_python,
 )
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
@@ -135,13 +136,24 @@ def test_a_result_that_cannot_fit_is_a_memory_error_with_the_size(name):
 
 
 @linux_only
+def test_the_peak_of_memory_that_tests_read_is_their_own():
+    code = """
+        import resource, numpy as np
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        size = np.ones(5_000_000).nbytes
+        print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / size)
+    """
+    assert float(run_python(code)) == pytest.approx(1, abs=0.2)
+
+
+@linux_only
 def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
     code = """
         import resource
         import numpy as np
-        from support import CLASSES, blobs, make
+        from support import ESTIMATORS, blobs, make
         X = np.tile(blobs(1000, 16)[0], (600, 1))
-        names = [name for name in CLASSES if name not in ("admm", "wlfc")]
+        names = [name for name in ESTIMATORS if not name.startswith(("admm", "wlfc"))]
         before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         for name in names:
             make(name, store_memberships=False, max_iter=2, tol=0).fit(X)
@@ -170,12 +182,13 @@ def test_other_lane_counts_match_the_references(setting, names):
 
 def test_nothing_depends_on_a_docstring(tmp_path):
     # Without docstrings, asserts are gone too.
-    code = f"""
+    code = f"""if True:
         import softmeans
         from support import ESTIMATORS, blobs, make
         for name in ESTIMATORS:
             make(name).fit(blobs()[0]).save({str(tmp_path / "model")!r})
             print(softmeans.load({str(tmp_path / "model")!r}).result_.method)
     """
-    methods = run_python(code, PYTHONOPTIMIZE="2").split()
+    command = [sys.executable, "-OO", "-c", code]
+    methods = subprocess.check_output(command, cwd=ROOT / "tests", text=True, timeout=240).split()
     assert methods == [type(model).__name__ for model in ESTIMATORS.values()]

@@ -8,9 +8,10 @@ from numpy.testing import assert_array_equal
 from scipy.ndimage import gaussian_filter
 
 import softmeans as sm
+from processes import run_python
 from reference import image as reference
 from softmeans.image import segment
-from support import assert_close, run_python
+from support import assert_close
 
 
 def phantom(shape, noise, seed=0, size=4):

@@ -12,7 +12,8 @@ from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
 import softmeans as sm
-from support import ESTIMATORS, assert_close, blobs, doubts_allowed, make, run_python
+from processes import run_python
+from support import ESTIMATORS, assert_close, blobs, doubts_allowed, make
 
 PER_ROW = [name for name in ESTIMATORS if name.startswith(("admm", "wlfc"))]
 ADDITIVE = [name for name in ESTIMATORS if name not in PER_ROW]

@@ -3,9 +3,10 @@ import sys
 import numpy as np
 import pytest
 
+from processes import run_python
 from reference.validity import indices, valley_depth
 from softmeans import FuzzyCMeans, metrics
-from support import blobs, run_python
+from support import blobs
 
 
 def computed(X, U, V, m, alpha):

@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import softmeans as sm
 from softmeans._estimators.base import ProbabilisticClusterer
-from support import CLASSES, blobs, doubts_allowed, every_estimator, make
+from support import ESTIMATORS, blobs, doubts_allowed, every_estimator, make
 
 
 def expected_failures(estimator):
@@ -28,7 +28,7 @@ def expected_failures(estimator):
 
 @doubts_allowed
 @parametrize_with_checks(
-    [*map(make, CLASSES), make("fcm", missing="ignore"), make("pfscm", missing="ignore")],
+    [*map(make, ESTIMATORS), make("fcm", missing="ignore"), make("pfscm", missing="ignore")],
     expected_failed_checks=expected_failures,
     xfail_strict=False,
 )

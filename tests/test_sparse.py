@@ -12,6 +12,7 @@ from numpy.testing import assert_array_equal
 from sklearn.metrics import adjusted_rand_score
 
 import softmeans as sm
+from processes import run_python
 from reference import partial as reference
 from shapes import documents, with_gaps
 from softmeans import metrics, plot
@@ -26,7 +27,6 @@ from support import (
     blobs,
     doubts_allowed,
     make,
-    run_python,
     textbook,
 )
 

@@ -16,6 +16,7 @@ from numpy.testing import assert_array_equal, assert_equal
 from sklearn.exceptions import NotFittedError
 
 import softmeans as sm
+from processes import run_python
 from support import (
     ESTIMATORS,
     OWN_MEMBERSHIPS,
@@ -25,7 +26,6 @@ from support import (
     doubts_allowed,
     every_estimator,
     make,
-    run_python,
 )
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format1"

@@ -7,6 +7,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 import softmeans as sm
+from processes import run_python
 from reference import subspace as reference
 from softmeans.datasets import make_pfscm_experiment, make_sskm_experiment
 from support import (
@@ -16,7 +17,6 @@ from support import (
     blobs,
     doubts_allowed,
     make,
-    run_python,
     textbook,
 )
 

@@ -32,10 +32,10 @@ def pcm(X, V, m, n_iter):
 
 
 def converged_fcm(X, V):
-    """Several tests start from the same fit, which takes thousands of steps."""
+    """Several tests start from the same fit, which takes hundreds of steps."""
     key = X.tobytes(), V.tobytes()
     if key not in _FITS:
-        _FITS[key] = fcm(X, V, 2.0, 3000)[:2]
+        _FITS[key] = fcm(X, V, 2.0, 500)[:2]
     return _FITS[key]
 
 

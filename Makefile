@@ -18,8 +18,9 @@ unexport MAKEFLAGS MFLAGS
 export PIP_COMPILE := false
 unexport PYTHONDONTWRITEBYTECODE
 
-# The whole workspace, so that the crate is the same one that `install` needs.
-CARGO_TEST := cargo test --workspace --profile tested --locked --quiet \
+# The whole workspace, so that the crate is the same one that `test-install` needs. Optimising
+# it less would cost the tests more time than it saved the compiler.
+CARGO_TEST := cargo test --workspace --release --locked --quiet \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.
 SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
@@ -35,7 +36,8 @@ demo: install $(VENV)/.demo
 test:
 	$(MAKE) -j3 $(CHECKS)
 
-# Clippy compiles our crates itself. `cargo clippy` would go through every dependency a second time.
+# Clippy compiles our crates itself, the bindings in `test-install`. `cargo clippy` would go through
+# every dependency a second time.
 $(CHECKS): export RUSTC_WORKSPACE_WRAPPER := clippy-driver
 $(CHECKS): export CLIPPY_ARGS := -Dwarnings
 
@@ -43,15 +45,16 @@ test-build:
 	$(CARGO_TEST) --no-run --tests --bench kernels
 
 test-install: test-build $(VENV)/.test
-	$(BIN)/maturin develop --profile tested --locked --quiet
+	$(BIN)/maturin develop --release --locked --quiet
 
-test-rust: test-build $(VENV)/.test
+test-rust: test-install
 	cargo fmt --all --check
 	$(CARGO_TEST)
 	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
 	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
 
-test-source: test-install
+# It waits for the build only to use the core that `test-install` leaves idle.
+test-source: test-build $(VENV)/.test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

@@ -147,19 +147,26 @@ def test_the_peak_of_memory_that_tests_read_is_their_own():
 
 
 @linux_only
-def test_a_fit_needs_little_memory_beyond_its_input_and_labels():
-    code = """
+@pytest.mark.parametrize(
+    ("names", "most"),
+    [
+        ([name for name in ESTIMATORS if not name.startswith(("admm", "wlfc", "spectral"))], 0.33),
+        (["spectral"], 0.4),
+    ],
+    ids=["centres", "a graph"],
+)
+def test_a_fit_needs_little_memory_beyond_its_input_and_labels(names, most):
+    code = f"""
         import resource
         import numpy as np
-        from support import ESTIMATORS, blobs, make
+        from support import blobs, make
         X = np.tile(blobs(1000, 16)[0], (600, 1))
-        names = [name for name in ESTIMATORS if not name.startswith(("admm", "wlfc"))]
         before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        for name in names:
-            make(name, store_memberships=False, max_iter=2, tol=0).fit(X)
+        for name in {names}:
+            make(name, store_memberships=False, max_iter=2, tol=0, n_threads=2).fit(X)
         print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / X.nbytes)
     """
-    assert float(run_python(code)) < 0.4
+    assert float(run_python(code)) < most
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import scipy.sparse
 import xarray
 from numpy.testing import assert_array_equal
 
-from support import assert_close, blobs, doubts_allowed, make
+from support import assert_close, blobs, doubts_allowed, make, textbook
 
 X = np.round(blobs(700)[0] * 2 + 60)
 NAMES = list("abcd")
@@ -83,11 +83,11 @@ def test_any_byte_but_zero_is_true(tmp_path):
     odd.tofile(tmp_path / "bits")
     stored = scipy.sparse.csr_array(plain)
     stored.data.view("u1")[:] = 255
-    expected = make("fcm").fit(plain, sample_weight=plain[:, 0]).cluster_centers_
+    model = make("fcm", **textbook(make("fcm").fit(X > 60).cluster_centers_, 2))
+    expected = model.fit(plain, sample_weight=plain[:, 0]).cluster_centers_
     mapped = np.memmap(tmp_path / "bits", bool, "r", shape=plain.shape)
     for form in (odd, pd.DataFrame(odd), pd.DataFrame(odd).astype({0: float}), stored, mapped):
-        model = make("fcm", init=expected, tol=1e-12).fit(form, sample_weight=odd[:, 0])
-        assert_close(model.cluster_centers_, expected, 1e-3)
+        assert_close(model.fit(form, sample_weight=odd[:, 0]).cluster_centers_, expected, 1e-5)
 
 
 def in_every_library(**columns):

@@ -232,13 +232,27 @@ def test_a_misread_file_is_refused_with_the_cause(text, options, message, is_laz
         make("fcm").fit(dd.from_pandas(frame, 3) if is_lazy else frame)
 
 
+@pytest.mark.parametrize("read", [pd.read_csv, dd.read_csv], ids=["pandas", "dask"])
 @pytest.mark.parametrize("title", ["Report", "```csv", "Report, May"])
 @pytest.mark.parametrize("columns", ["xyk", "xk", "kxy", "klk"])
-def test_a_title_is_found_whatever_the_last_column_holds(title, columns):
+def test_a_title_is_found_whatever_the_last_column_holds(read, title, columns, tmp_path):
     frame = pd.DataFrame({"x": X[:, 0], "y": X[:, 1], "k": np.array(list("abc"))[Y]})
     text = frame.assign(l=frame.k.str.upper())[list(columns)].to_csv(index=False)
+    (tmp_path / "table").write_text(f"{title}\n{text}")
     with pytest.raises(ValueError, match=r"title.*skiprows"):
-        make("fcm").fit(pd.read_csv(io.StringIO(f"{title}\n{text}")))
+        make("fcm").fit(read(tmp_path / "table"))
+
+
+@pytest.mark.parametrize("read", [pd.read_csv, pl.read_csv, dd.read_csv], ids=["pd", "pl", "dd"])
+@pytest.mark.parametrize("top", ["Survey,,\n", "Survey,,\n,,\n"])
+def test_a_spreadsheets_title_is_found_above_categories_alone(read, top, tmp_path):
+    path, rows = tmp_path / "table", "a,x,p\nb,y,q\nc,z,r\n" * 9
+    path.write_text(f"{top}one,two,three\n{rows}")
+    with pytest.raises(ValueError, match=r"\['one', 'two', 'three'\].*skiprows"):
+        make("fcm", missing="ignore").fit(read(path))
+    make("fcm", missing="ignore", categorical_features=[0, 1, 2]).fit(read(path))
+    path.write_text(f"one,,\n{rows}")
+    assert make("fcm").fit(read(path)).n_features_in_ == 3
 
 
 @doubts_allowed

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .encoding import Encoding, key_of, tally
+from .header import refuse_title, refuse_unsplit
 from .names import feature_names_of
 from .numbers import column_of, numeric
 from .table import Table
@@ -33,9 +34,9 @@ def learn(
         table.columns or range(table.shape[1]),
         _declared(table, categorical_features),
     )
-    _refuse_unsplit(table)
+    refuse_unsplit(table)
     if not declared:
-        _refuse_title(table)
+        refuse_title(table)
     places, doubts = sorted(declared | set(table.levels)), _identifiers(table, declared)
     if not places:
         return None, doubts
@@ -82,39 +83,6 @@ def grown(encoding: Encoding | None, table: Table) -> tuple[Encoding | None, lis
                 doubts += _near_twins(where, counts)
                 levels[p] = sorted(counts, key=_rank)
     return replace(encoding, levels=levels), doubts
-
-
-def _refuse_unsplit(table: Table) -> None:
-    label, *others = table.columns or [""]
-    if others or not (separator := re.search(r"[;\t|]", str(label))):
-        return
-    # With decimal commas, all but the last piece of each line ends up in the index.
-    if table.levels or any(separator[0] in str(part) for part in _first_label(table)):
-        raise ValueError(
-            f"X has one column, called {label!r}, so its file was not split into columns; read "
-            f"it with sep={separator[0]!r}, and if its numbers have commas, decimal=','"
-        )
-
-
-def _refuse_title(table: Table) -> None:
-    """Below a title, pandas takes the header for a row, and the first columns for an index."""
-    if table.partitions or len(table.levels) < table.shape[1] or table.shape[0] < 10:
-        return
-    codes, label = table.values, _first_label(table)
-    is_text = bool(label) and all(isinstance(part, str) for part in label)
-    is_named = any(getattr(table.index, "names", ()))
-    if is_text and not is_named and ((codes == codes[0]).sum(axis=0) == 1).all():
-        header = [*label, *(table.levels[p].values[int(k)] for p, k in enumerate(codes[0]))]
-        raise ValueError(
-            f"the first row of X and its index, {header!r}, looks like a header, so a title may "
-            "stand above it: read the file with skiprows. If it is a row like the others, name "
-            "the columns in categorical_features"
-        )
-
-
-def _first_label(table: Table) -> list[Any]:
-    """The parts of the first row's entry in the index."""
-    return [] if table.index is None else np.array(list(table.index[:1]), object).ravel().tolist()
 
 
 def _rank(level: Any) -> tuple[bool, Any]:

@@ -12,6 +12,7 @@ import numpy as np
 from dask.delayed import delayed
 
 from ..encoding import Encoding, Tally, tally
+from ..header import refuse_title
 from ..numbers import numeric
 from ..reading import read
 from ..table import Levels, Table
@@ -28,7 +29,8 @@ def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Ta
         parts = table.partitions.collection.to_delayed()
     count = delayed(partial(_count, reader=reader, places=places))
     found: dict[int, Tally] = {}
-    for part in dask.base.compute(*map(count, parts)):
+    tops = (k == 0 and not declared for k in range(len(parts)))
+    for part in dask.base.compute(*map(count, parts, tops)):
         for p, (levels, counts) in part.items():
             earlier, total = found.setdefault(p, (levels or Levels([]), Counter()))
             total.update(counts)
@@ -40,8 +42,10 @@ def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Ta
     }
 
 
-def _count(part: Any, reader: Any, places: list[int]) -> dict[int, Tally]:
+def _count(part: Any, may_have_title: bool, reader: Any, places: list[int]) -> dict[int, Tally]:
     table = reader(part)
+    if may_have_title:
+        refuse_title(table)
     table = table if table.levels else numeric(table, "X")
     return {p: tally(table, p) for p in places}
 

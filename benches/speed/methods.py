@@ -51,9 +51,10 @@ def _iterations(public: PublicData) -> Iterator[list[str]]:
         yield _row(shape(*size), per_iteration(runners, 3))
 
     X, centers = blobs(100_000, 16, 7)
+    # With m = 2 the centres merge, and the search for a lower one would be timed too.
     runners = {
-        "GustafsonKessel": (ours(sm.GustafsonKessel(), X, centers), 20),
-        "fcmeans.GK": (peers.counting(fcmeans.GK, X, 7, 2.0), 4),
+        "GustafsonKessel(m=1.4)": (ours(sm.GustafsonKessel(m=1.4), X, centers), 20),
+        "fcmeans.GK": (peers.counting(fcmeans.GK, X, 7, 1.4), 4),
     }
     yield _row(shape(100_000, 16, 7), per_iteration(runners))
     for kind in ("full", "diag"):

@@ -103,6 +103,7 @@ $(VENV)/.ready:
 	$(BIN)/python -m pip install -q "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
+# With a low priority, it uses the core that the compiler leaves idle.
 $(VENV)/.demo $(VENV)/.docs $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml $(VENV)/.ready
-	$(BIN)/pip install -q --group $*
+	nice -n 19 $(BIN)/pip install -q --group $*
 	touch $@

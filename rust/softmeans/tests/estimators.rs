@@ -136,7 +136,7 @@ fn a_monitor_stops_a_fit_that_would_not_end() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 80,
+        cases: 150,
         rng_seed: prop::test_runner::RngSeed::Fixed(0),
         failure_persistence: None,
         ..ProptestConfig::default()

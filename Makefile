@@ -24,10 +24,12 @@ CARGO_TEST := cargo test --workspace --release --locked --quiet \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.
 SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
+# For work that should take only what the compiler leaves of the cores.
+IDLE := nice -n 19
 
 CHECKS := test-source test-rust test-python test-docs
 
-.PHONY: demo test $(CHECKS) test-build test-install test-arm docs bench reproduce pictures wheel format install
+.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm docs bench reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
@@ -44,7 +46,13 @@ $(CHECKS): export CLIPPY_ARGS := -Dwarnings
 test-build:
 	$(CARGO_TEST) --no-run --tests --bench kernels
 
-test-install: test-build $(VENV)/.test
+# Compiles the large libraries while a core is idle. Later, several processes would do so at once.
+test-imports: $(VENV)/.test
+	$(IDLE) $(BIN)/python -c "import dask.dataframe, distributed, matplotlib.pyplot, polars, \
+		pytest, sklearn.cluster, sklearn.utils.estimator_checks, sphinx.application, xarray"
+	$(IDLE) $(BIN)/python -OO -c "import sklearn.base"
+
+test-install: test-build test-imports
 	$(BIN)/maturin develop --release --locked --quiet
 
 test-rust: test-install
@@ -103,7 +111,6 @@ $(VENV)/.ready:
 	$(BIN)/python -m pip install -q "pip>=25.1" "maturin>=1.9.4,<2"
 	touch $@
 
-# With a low priority, it uses the core that the compiler leaves idle.
 $(VENV)/.demo $(VENV)/.docs $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml $(VENV)/.ready
-	nice -n 19 $(BIN)/pip install -q --group $*
+	$(IDLE) $(BIN)/pip install -q --group $*
 	touch $@

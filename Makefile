@@ -19,7 +19,7 @@ export PIP_COMPILE := false
 unexport PYTHONDONTWRITEBYTECODE
 
 # The whole workspace, so that the crate is the same one that `test-install` needs. Optimising
-# it less would cost the tests more time than it saved the compiler.
+# it less costs the tests about as much time as it saves the compiler.
 CARGO_TEST := cargo test --workspace --release --locked --quiet \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.

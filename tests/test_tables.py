@@ -298,3 +298,10 @@ def test_only_related_categories_make_groups(seed):
         select_n_clusters(make("fcm"), table.assign(coin=unrelated.q2), **options).best_n_clusters
         == 3
     )
+
+
+@pytest.mark.parametrize("kind", [object, str])
+def test_numbers_that_dask_holds_as_text_are_no_header(kind):
+    frame = pd.DataFrame(X, index=[f"row {i:04}" for i in range(len(X))])
+    lazy = dd.from_pandas(frame.astype(kind), 3)
+    assert_close(make("fcm").fit(lazy).cluster_centers_, make("fcm").fit(frame).cluster_centers_)

@@ -44,7 +44,8 @@ def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Ta
 
 def _count(part: Any, may_have_title: bool, reader: Any, places: list[int]) -> dict[int, Tally]:
     table = reader(part)
-    if may_have_title:
+    # Dask holds numbers as text if they were objects. A header among them would be a word.
+    if may_have_title and not any(is_spelled(own.values) for own in table.levels.values()):
         refuse_title(table)
     table = table if table.levels else numeric(table, "X")
     return {p: tally(table, p) for p in places}

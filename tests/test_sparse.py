@@ -159,21 +159,21 @@ def test_compressed_rows_are_read_in_place():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on anonymous memory")
 def test_no_step_makes_the_rows_dense():
-    """They would be 480 MB."""
+    """They would be 1 GB."""
     code = """
         import resource, warnings, softmeans as sm
         from shapes import documents
         from support import make
-        X = documents(3000, 20_000, 3)[0]
+        X = documents(3000, 40_000, 3)[0]
         make("fcm", n_threads=2).fit(X[:100, :100])
         status = dict(line.split(":") for line in open("/proc/self/status"))
-        limit = int(status["VmData"].split()[0]) * 1024 + 250_000_000
+        limit = int(status["VmData"].split()[0]) * 1024 + 400_000_000
         resource.setrlimit(resource.RLIMIT_DATA, (limit, limit))
         sparse = make("sskm", s=9)
         for model in (make("refcmfs"), make("pfscm"), sparse):
             model.set_params(n_threads=2, max_iter=3).fit(X).transform(X)
         sm.selection.select_sparsity(sparse, X, [9], n_permutations=1, verbose=False)
-        model = make("fcm", metric="cosine", n_threads=2, n_init=1)
+        model = make("fcm", metric="cosine", n_threads=2)
         print(sm.selection.select_n_clusters(model, X, [3, 4], sample_size=500).best_n_clusters)
     """
     assert run_python(code, OMP_NUM_THREADS="2") == "3"

@@ -30,3 +30,10 @@ def _run(code, environment, *paths):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT), stream)
     os.environ.update(environment)
     exec(code, {})
+
+
+def peak_memory():
+    """The most bytes that this process has had resident, on Linux."""
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024

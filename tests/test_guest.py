@@ -4,6 +4,7 @@ import multiprocessing
 import signal
 import subprocess
 import sys
+import textwrap
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -138,10 +139,11 @@ def test_a_result_that_cannot_fit_is_a_memory_error_with_the_size(name):
 @linux_only
 def test_the_peak_of_memory_that_tests_read_is_their_own():
     code = """
-        import resource, numpy as np
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        import numpy as np
+        from processes import peak_memory
+        before = peak_memory()
         size = np.ones(5_000_000).nbytes
-        print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / size)
+        print((peak_memory() - before) / size)
     """
     assert float(run_python(code)) == pytest.approx(1, abs=0.2)
 
@@ -157,14 +159,14 @@ def test_the_peak_of_memory_that_tests_read_is_their_own():
 )
 def test_a_fit_needs_little_memory_beyond_its_input_and_labels(names, most):
     code = f"""
-        import resource
         import numpy as np
+        from processes import peak_memory
         from support import blobs, make
         X = np.tile(blobs(1000, 16)[0], (600, 1))
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        before = peak_memory()
         for name in {names}:
             make(name, store_memberships=False, max_iter=2, tol=0, n_threads=2).fit(X)
-        print((resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / X.nbytes)
+        print((peak_memory() - before) / X.nbytes)
     """
     assert float(run_python(code)) < most
 
@@ -189,13 +191,13 @@ def test_other_lane_counts_match_the_references(setting, names):
 
 def test_nothing_depends_on_a_docstring(tmp_path):
     # Without docstrings, asserts are gone too.
-    code = f"""if True:
+    code = f"""
         import softmeans
         from support import ESTIMATORS, blobs, make
         for name in ESTIMATORS:
             make(name).fit(blobs()[0]).save({str(tmp_path / "model")!r})
             print(softmeans.load({str(tmp_path / "model")!r}).result_.method)
     """
-    command = [sys.executable, "-OO", "-c", code]
+    command = [sys.executable, "-OO", "-c", textwrap.dedent(code)]
     methods = subprocess.check_output(command, cwd=ROOT / "tests", text=True, timeout=240).split()
     assert methods == [type(model).__name__ for model in ESTIMATORS.values()]

@@ -217,12 +217,13 @@ def test_ctrl_c_stops_it(bias_field):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of resident memory")
 def test_memory_is_within_twice_the_result():
     code = """
-        import resource, numpy as np, softmeans as sm
+        import numpy as np, softmeans as sm
+        from processes import peak_memory
         image = np.random.default_rng(0).integers(0, 255, (120, 150, 150), dtype="u1")
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        before = peak_memory()
         found = sm.image.segment(image, 3, mask=image > 9, smoothing=1, max_iter=2, tol=0)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-        print(peak * 1024 / (found.labels.nbytes + found.memberships.nbytes))
+        peak = peak_memory() - before
+        print(peak / (found.labels.nbytes + found.memberships.nbytes))
     """
     assert float(run_python(code)) < 2
 

@@ -58,13 +58,14 @@ def test_the_silhouette_leaves_out_rows_without_membership_and_can_sample():
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory in Linux's units")
 def test_the_silhouette_builds_no_square_matrix():
     code = """
-        import resource, numpy as np
+        import numpy as np
+        from processes import peak_memory
         from softmeans.metrics import fuzzy_silhouette
         from support import blobs
         X, y, _ = blobs(8000, 20)
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        before = peak_memory()
         assert fuzzy_silhouette(X, np.eye(3)[y]) > 0.3
-        print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
+        print((peak_memory() - before) // 1024)
     """
     assert int(run_python(code)) < 30_000
 

@@ -8,7 +8,18 @@ import pytest
 
 from support import ROOT
 
-LAYERS = ["kernels", "rows", "sweep", "driver", "init", "models", "validity", "image"]
+LAYERS = [
+    "kernels",
+    "rows",
+    "sweep",
+    "prepare",
+    "driver",
+    "review",
+    "init",
+    "models",
+    "validity",
+    "image",
+]
 
 
 def expand(path):

@@ -1,8 +1,8 @@
 //! The iteration that most methods are: a sweep gathers sums, and an update reads them.
 
-use super::dataset::Dataset;
 use super::iterate::{Iteration, Limits, Trace, coarse_to_fine, iterate};
 use crate::Result;
+use crate::prepare::dataset::Dataset;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

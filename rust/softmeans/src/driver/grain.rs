@@ -3,8 +3,8 @@
 //! Another sample of as many rows would put a centre elsewhere by about its cluster's radius over the
 //! root of its size. Steps that are shorter than that are below the grain of the data.
 
-use super::dataset::Dataset;
 use crate::Result;
+use crate::prepare::dataset::Dataset;
 use crate::sweep::partition::Partition;
 use crate::sweep::statistics::Census;
 use ndarray::{Array1, Array2, Axis};

@@ -1,8 +1,8 @@
 //! The one loop that every method runs under: convergence, acceleration, history and progress.
 
 use super::accelerator::Accelerator;
-use super::dataset::Dataset;
 use super::grain::Grain;
+use crate::prepare::dataset::Dataset;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
 

@@ -4,12 +4,12 @@
 //! weights g^2. The gain is a cubic in the coordinates. Its few terms are found on a sample.
 
 use super::pixels::Region;
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
 use crate::kernels::eigen::eigen;
 use crate::kernels::{Emit, Real};
 use crate::models::estimator::sealed::Sealed;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
 use crate::random::Random;
 use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;

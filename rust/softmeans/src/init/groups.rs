@@ -2,10 +2,10 @@
 
 use super::lloyd::lloyd;
 use crate::Result;
-use crate::driver::subset::Subset;
-use crate::driver::ties::Ties;
-use crate::driver::valleys::{APART, Valley, neighbours, valleys_among};
 use crate::order::weighted_median;
+use crate::prepare::subset::Subset;
+use crate::review::ties::Ties;
+use crate::review::valleys::{APART, Valley, neighbours, valleys_among};
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::Usual;
 use crate::sweep::source;

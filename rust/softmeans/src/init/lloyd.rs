@@ -6,9 +6,9 @@
 
 use crate::Result;
 use crate::driver::iterate::{Iteration, Limits, iterate};
-use crate::driver::subset::Subset;
 use crate::kernels::shortlist::{Shortlist, index};
 use crate::kernels::{Plane, Real, select};
+use crate::prepare::subset::Subset;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::Pulls;
 use crate::rows::sums::Means;

@@ -3,10 +3,8 @@
 pub(crate) mod groups;
 pub(crate) mod lloyd;
 pub(crate) mod pieces;
-pub(crate) mod seeding;
 mod sketch;
 mod span;
 pub(crate) mod strategy;
 mod swaps;
-pub(crate) mod thin;
 pub(crate) mod trim;

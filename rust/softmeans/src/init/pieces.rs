@@ -4,10 +4,10 @@
 //! the rows are cut into many pieces, and those are joined again in the order that loses least of it.
 
 use super::lloyd::lloyd;
-use super::seeding::random_rows;
 use crate::Result;
-use crate::driver::subset::Subset;
 use crate::order::first_largest;
+use crate::prepare::seeding::random_rows;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;

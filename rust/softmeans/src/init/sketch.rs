@@ -6,12 +6,12 @@
 use super::lloyd::{descend, lloyd};
 use crate::Result;
 use crate::driver::alternation::Alternation;
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
 use crate::driver::iterate::Limits;
-use crate::driver::subset::Subset;
 use crate::kernels::eigen::orthonormalize;
 use crate::kernels::{Plane, Real, lanes};
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::centers::Centers;
 use crate::rows::owned::Owned;

@@ -3,7 +3,7 @@
 
 use super::sketch::{coordinates, with_stand_in};
 use crate::Result;
-use crate::driver::subset::Subset;
+use crate::prepare::subset::Subset;
 use crate::rows::reading::Gaps;
 use ndarray::{Array2, s};
 

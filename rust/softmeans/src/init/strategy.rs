@@ -2,9 +2,10 @@
 
 use super::sketch::{Settle, through_sketch};
 use super::span::through_span;
-use super::thin::through_thinned;
-use super::{seeding, swaps};
-use crate::driver::subset::Subset;
+use super::swaps;
+use crate::prepare::seeding;
+use crate::prepare::subset::Subset;
+use crate::prepare::thin::through_thinned;
 use crate::random::Random;
 use crate::rows::frame::Frame;
 use crate::{Error, Result};

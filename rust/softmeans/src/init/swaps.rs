@@ -6,9 +6,9 @@
 
 use super::lloyd::descend;
 use crate::Result;
-use crate::driver::diagnose::squared_gaps;
-use crate::driver::subset::Subset;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
+use crate::review::diagnose::squared_gaps;
 use ndarray::{Array1, Array2, Axis, s};
 
 /// The swaps to try when none is sure to pay, each as the rank of the centre to drop and of the

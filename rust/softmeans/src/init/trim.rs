@@ -2,12 +2,12 @@
 
 use super::groups::{DEEP, Groups, Parting};
 use super::lloyd::lloyd;
-use super::seeding::plus_plus;
 use crate::Result;
-use crate::driver::subset::Subset;
-use crate::driver::valleys::valleys;
 use crate::order::{weighted_median, weighted_quantile};
+use crate::prepare::seeding::plus_plus;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
+use crate::review::valleys::valleys;
 use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
 

@@ -1,17 +1,18 @@
 //! What a method is given, and what it gives back.
 
 use super::fit::Details;
-use crate::driver::dataset::Dataset;
-use crate::driver::diagnose::blurred;
-use crate::driver::geometry::Geometry;
 use crate::driver::iterate::{Limits, Trace};
-use crate::driver::scales::Scaling;
-use crate::driver::store::SubsetStore;
-use crate::driver::subset::Subset;
 use crate::error::{at_least_one, non_negative};
-use crate::init::thin::through_thinned;
-use crate::init::{seeding, trim};
+use crate::init::trim;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
+use crate::prepare::scales::Scaling;
+use crate::prepare::seeding;
+use crate::prepare::store::SubsetStore;
+use crate::prepare::subset::Subset;
+use crate::prepare::thin::through_thinned;
 use crate::random::Random;
+use crate::review::diagnose::blurred;
 use crate::rows::condensed::Condensed;
 use crate::rows::reading::{Gaps, Reading};
 use crate::sweep::partition::Partition;

@@ -2,7 +2,7 @@
 
 use super::context::{Method, Shared};
 use super::fit::{Details, Model};
-use crate::driver::geometry::Geometry;
+use crate::prepare::geometry::Geometry;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::{Error, Predictor, Result, Samples};

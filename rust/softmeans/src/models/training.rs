@@ -3,11 +3,11 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::Model;
 use super::fuzzy::fuzzifier;
-use crate::driver::capture::capturing_columns;
-use crate::driver::diagnose::diagnose;
-use crate::driver::distances::are_distances;
-use crate::driver::outliers::{Scored, scored_predictor};
-use crate::driver::units::unequal_scales;
+use crate::review::capture::capturing_columns;
+use crate::review::diagnose::diagnose;
+use crate::review::distances::are_distances;
+use crate::review::outliers::{Scored, scored_predictor};
+use crate::review::units::unequal_scales;
 use crate::sweep::assignment::reserve_output;
 use crate::sweep::source::{self, Source};
 use crate::{Assignment, Error, Monitor, Output, Result, Samples, Warning};

@@ -1,11 +1,11 @@
 //! Indices that set the clusters' size against their separation.
 
 use super::checks::{check_simplex, matching, several};
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
 use crate::error::require;
 use crate::init::strategy::enter;
 use crate::kernels::Plane;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
 use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;
 use crate::rows::sums::Means;

@@ -4,9 +4,9 @@
 //! for cluster analysis", Fuzzy Sets and Systems 157, 2006.
 
 use super::checks::{check_range, matching, several};
-use crate::driver::geometry::Geometry;
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
+use crate::prepare::geometry::Geometry;
 use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;
 use crate::rows::tiling::Tiling;

@@ -1,9 +1,9 @@
 //! The index that asks whether the density dips between neighbouring clusters.
 
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
-use crate::driver::subset::Subset;
-use crate::driver::valleys::{Valley, valleys};
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
+use crate::prepare::subset::Subset;
+use crate::review::valleys::{Valley, valleys};
 use crate::rows::reading::Reading;
 use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::ArrayView1;

@@ -4,10 +4,10 @@
 
 use super::fuzzifier;
 use crate::driver::alternation::Alternation;
-use crate::driver::dataset::Dataset;
 use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::prepare::dataset::Dataset;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

@@ -10,13 +10,13 @@
 
 use crate::Result;
 use crate::driver::alternation::Alternation;
-use crate::driver::diagnose::{blurred_by, nearest_gaps};
 use crate::driver::iterate::Limits;
-use crate::driver::subset::Subset;
 use crate::init::lloyd::lloyd;
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
+use crate::prepare::subset::Subset;
 use crate::random::Random;
+use crate::review::diagnose::{blurred_by, nearest_gaps};
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

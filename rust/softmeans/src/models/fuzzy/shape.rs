@@ -1,8 +1,8 @@
 //! From a cluster's covariance F to its metric S = det(F)^(1/d) F^-1, which has determinant 1.
 
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
 use crate::kernels::eigen::eigen;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
 use crate::sweep::metric::Metric;
 use crate::{Details, Error, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};

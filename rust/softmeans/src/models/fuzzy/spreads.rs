@@ -2,8 +2,8 @@
 
 use super::shape::{self, Shape};
 use crate::Result;
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
 use crate::rows::sums::{Covariances, Means, Variances, inverse};
 use crate::sweep::task::Gathered;
 use ndarray::{Array1, Array2, Array3, ArrayViewD, Axis};

@@ -6,10 +6,10 @@
 use super::clusters::{self, Homes, NO_VALLEYS};
 use super::widths::{fuzzy_radii, least_radius};
 use crate::driver::alternation::{Alternation, Step};
-use crate::driver::dataset::Dataset;
 use crate::error::{above, non_negative, require};
 use crate::kernels::roots::Sparsity;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::prepare::dataset::Dataset;
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;

@@ -1,10 +1,10 @@
 //! The clusters that valleys part, and how far each one's rows reach.
 
 use super::widths::least_radius;
-use crate::driver::dataset::Dataset;
-use crate::driver::diagnose::nearest_gaps;
 use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
+use crate::prepare::dataset::Dataset;
+use crate::review::diagnose::nearest_gaps;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::{NOISE, Usual};
 use crate::sweep::statistics::Census;

@@ -7,10 +7,10 @@
 use super::clusters::{self, NO_VALLEYS, Reach};
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Trace;
-use crate::driver::subset::Subset;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::{first_largest, weighted_median};
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;

@@ -1,9 +1,9 @@
 //! The first widths of the clusters, and the least that they may be.
 
 use crate::Result;
-use crate::driver::dataset::Dataset;
 use crate::models::context::Context;
 use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::prepare::dataset::Dataset;
 use crate::random::Random;
 use crate::sweep::statistics::{About, Radii, Weighting};
 use ndarray::Array2;

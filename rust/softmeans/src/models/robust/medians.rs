@@ -1,8 +1,8 @@
 //! Moving centres to weighted medians.
 
 use crate::driver::alternation::Alternation;
-use crate::driver::dataset::Dataset;
 use crate::models::context::{Context, Outcome};
+use crate::prepare::dataset::Dataset;
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;

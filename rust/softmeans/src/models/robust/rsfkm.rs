@@ -3,10 +3,10 @@
 //! J. Xu, J. Han, K. Xiong and F. Nie, "Robust and sparse fuzzy k-means clustering", IJCAI 2016.
 
 use super::medians::fit_medians;
-use crate::driver::subset::Subset;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::weighted_median;
+use crate::prepare::subset::Subset;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;

@@ -1,10 +1,10 @@
 //! Choosing the landmarks, and listing those nearest to each row of the subset.
 
 use super::graph::reaches;
-use crate::driver::subset::Subset;
 use crate::kernels::Real;
 use crate::kernels::select::Near;
 use crate::order::weighted_median;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::reading::Gaps;
 use crate::rows::samples::Row;

@@ -6,11 +6,11 @@
 
 use super::landmarks;
 use super::search::Search;
-use crate::driver::distances::refuse_similarities;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::first_largest;
 use crate::random::Random;
+use crate::review::distances::refuse_similarities;
 use crate::{Dissimilarity, Error, Result, Warning};
 
 /// The numbers of links that are tried.

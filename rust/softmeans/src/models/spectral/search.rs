@@ -3,14 +3,14 @@
 use super::graph::{Graph, list};
 use super::landmarks;
 use super::spectrum::Spectrum;
-use crate::driver::diagnose::squared_gaps;
 use crate::driver::iterate::Trace;
-use crate::driver::scales::Scaling;
-use crate::driver::subset::Subset;
 use crate::init::strategy::enter;
 use crate::kernels::select::Near;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
+use crate::prepare::scales::Scaling;
+use crate::prepare::subset::Subset;
+use crate::review::diagnose::squared_gaps;
 use crate::rows::reading::Reading;
 use crate::sweep::links::{Landmarks, Layout, links, place};
 use crate::sweep::metric::Metric;

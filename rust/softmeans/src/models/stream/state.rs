@@ -1,10 +1,10 @@
 //! A stream's state, and when its sample is fitted again.
 
 use super::reservoir::Reservoir;
-use crate::driver::scales::Scaling;
 use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
 use crate::models::training::train;
+use crate::prepare::scales::Scaling;
 use crate::random::Random;
 use crate::rows::sums::inverse;
 use crate::sweep::source;

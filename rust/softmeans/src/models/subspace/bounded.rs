@@ -1,9 +1,9 @@
 //! Sparse k-means at one bound on the weights.
 
 use super::weights::{Scatter, Weights, largest};
-use crate::driver::dataset::Dataset;
 use crate::driver::iterate::Limits;
 use crate::models::context::Outcome;
+use crate::prepare::dataset::Dataset;
 use crate::sweep::rule::Rule;
 use crate::{Details, Error, Result};
 use ndarray::{Array1, Array2, Axis};

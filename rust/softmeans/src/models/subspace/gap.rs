@@ -3,11 +3,11 @@
 use super::bounded::{Bound, Scope, check_bound, fit};
 use super::shuffled::Copies;
 use crate::driver::iterate::Limits;
-use crate::driver::valleys::{APART, valleys};
 use crate::error::at_least_one;
 use crate::models::context::Context;
 use crate::order::first_largest;
 use crate::random::Random;
+use crate::review::valleys::{APART, valleys};
 use crate::{Error, Result, Warning};
 use ndarray::{Array2, Axis};
 use std::collections::HashMap;

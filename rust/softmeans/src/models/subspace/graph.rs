@@ -4,7 +4,7 @@
 //! (sigma_i sigma_l). Rows with t < 1 have the similarity exp(-t / 2). One of any two such rows is
 //! among the other's k nearest, so there are at most 2 k edges a row.
 
-use crate::driver::subset::Subset;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::{Error, Result};
 use kdtree::KdTree;

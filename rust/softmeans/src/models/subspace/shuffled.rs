@@ -2,13 +2,13 @@
 //! no clusters. They are made and fitted only when they are asked about.
 
 use super::bounded::{Bound, Scope, fit};
-use crate::driver::dataset::Dataset;
-use crate::driver::geometry::Geometry;
 use crate::driver::iterate::Limits;
-use crate::driver::subset::Subset;
 use crate::init::lloyd::lloyd;
-use crate::init::seeding::plus_plus;
 use crate::models::context::{Context, Outcome};
+use crate::prepare::dataset::Dataset;
+use crate::prepare::geometry::Geometry;
+use crate::prepare::seeding::plus_plus;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::owned::Owned;
 use crate::{Monitor, Progress, Result, Samples, memory};

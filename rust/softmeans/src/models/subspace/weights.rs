@@ -1,8 +1,8 @@
 //! What the subspace methods share: the state of the weights, and the alternation around it.
 
 use crate::driver::alternation::{Alternation, Step};
-use crate::driver::dataset::Dataset;
 use crate::driver::iterate::{Limits, Trace};
+use crate::prepare::dataset::Dataset;
 use crate::rows::sums::Variances;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

@@ -5,13 +5,13 @@
 //! sum to 1 / r and can go negative, and the sign of the first multipliers.
 
 use super::state::{Residuals, State};
-use crate::driver::dataset::Dataset;
 use crate::driver::iterate::{Iteration, Limits, coarse_to_fine, iterate};
-use crate::driver::subset::Subset;
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fcm;
 use crate::models::fuzzy::shape::{self, Shape};
+use crate::prepare::dataset::Dataset;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::sums::{Means, Variances};
 use crate::sweep::partition::Partition;

@@ -1,9 +1,9 @@
 //! ADMM's variables for every row and cluster, and one iteration over them.
 
-use crate::driver::subset::Subset;
 use crate::kernels::splitting::{self, Form, Pairing, Primal, Variables};
 use crate::kernels::{Emit, Plane, fuzzy, lanes, product};
 use crate::models::fuzzy::shape::{self, Shape};
+use crate::prepare::subset::Subset;
 use crate::rows::parts::{Merge, PerTile};
 use crate::rows::sums::flat;
 use crate::rows::tiling::Tiling;

@@ -68,7 +68,7 @@ impl Scaling {
 }
 
 /// Each column's standard deviation without its stray values, or 0 if it has no values.
-pub(super) fn deviations(columns: Vec<Column>) -> Vec<f64> {
+pub(crate) fn deviations(columns: Vec<Column>) -> Vec<f64> {
     let deviation = |Column { mut values, .. }: Column| {
         values.retain(|each| each.1 > 0.0);
         let median = weighted_quantile(&mut values, 0.5)?;

@@ -1,7 +1,7 @@
 //! Choosing rows as centres, one after another.
 
+use super::subset::Subset;
 use crate::Result;
-use crate::driver::subset::Subset;
 use crate::order::first_largest;
 use crate::random::Random;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -59,7 +59,7 @@ pub(crate) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Resul
     })
 }
 
-pub(super) fn random_rows(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
+pub(crate) fn random_rows(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     grow(subset, (c, 0.0), any_row(subset, random), |nearest, weights, _| {
         random
             .weighted(nearest.iter().zip(weights).map(|(&d, &w)| if d > 0.0 { w } else { 0.0 }), 1)
@@ -67,7 +67,7 @@ pub(super) fn random_rows(subset: &Subset, c: usize, random: &mut Random) -> Res
 }
 
 /// Starts from the row farthest from a random one, which stands in for the farthest pair.
-pub(super) fn max_min(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
+pub(crate) fn max_min(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     let farthest = |distances: ArrayView1<f64>| {
         let counted = distances.iter().zip(subset.weights());
         first_largest(counted.map(|(&d, w)| if w > 0.0 { d } else { -1.0 }))

@@ -4,8 +4,8 @@
 //! that rare far ones stay (O. Bachem, M. Lucic and A. Krause, "Scalable k-means clustering via
 //! lightweight coresets", KDD 2018). Each is weighted by how many it stands for.
 
+use super::subset::Subset;
 use crate::Result;
-use crate::driver::subset::Subset;
 use crate::random::Random;
 use crate::rows::sums::{Means, inverse};
 use ndarray::Array1;

@@ -1,7 +1,7 @@
 //! Looking a finished fit over for the ways in which clustering fails quietly.
 
-use super::dataset::Dataset;
-use super::subset::Subset;
+use crate::prepare::dataset::Dataset;
+use crate::prepare::subset::Subset;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::Roll;

@@ -6,9 +6,9 @@
 //!
 //! The space between the steps of a rating or a count is no valley, so such a row is spread over its cell.
 
-use super::subset::Subset;
 use super::ties::Ties;
 use crate::order::{mean_deviation, weighted_median};
+use crate::prepare::subset::Subset;
 use crate::{Error, Result};
 use ndarray::{Array1, Array2};
 use rayon::prelude::*;

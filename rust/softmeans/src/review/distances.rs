@@ -1,6 +1,6 @@
 //! Telling a matrix of distances from rows of features, and from a matrix of similarities.
 
-use super::subset::Subset;
+use crate::prepare::subset::Subset;
 use crate::{Error, Result};
 use ndarray::{Array2, Axis};
 

@@ -1,7 +1,7 @@
 //! Noticing columns that their units leave without a say.
 
-use super::scales::deviations;
-use super::subset::Subset;
+use crate::prepare::scales::deviations;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::columns::columns;
 use crate::rows::sums::Variances;

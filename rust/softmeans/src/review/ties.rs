@@ -1,7 +1,7 @@
 //! How the values in each column repeat, as those of ratings, counts and rounded measurements do.
 
-use super::subset::Subset;
 use crate::order::weighted_quantile;
+use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::columns::{Column, columns};
 use crate::rows::samples::Row;

@@ -4,8 +4,8 @@
 //! that is mostly zero offers one for free: the cluster then takes all rows with that zero, wherever
 //! they lie in the other columns.
 
-use super::subset::Subset;
 use crate::order::weighted_median;
+use crate::prepare::subset::Subset;
 use crate::rows::sums::Variances;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

@@ -1,7 +1,7 @@
 //! Finding what outlier scores are measured against, on the subset.
 
-use super::subset::Subset;
 use crate::order::{first_largest, weighted_median};
+use crate::prepare::subset::Subset;
 use crate::rows::samples::Row;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;

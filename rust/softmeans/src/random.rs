@@ -3,14 +3,74 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
+/// What random numbers are drawn for. Each purpose has a stream of its own, so that drawing more for
+/// one changes no other.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    // These take the user's seed.
+    /// The start of the restart with this number.
+    Start(usize),
+    /// The copy with this number, whose columns are shuffled.
+    ShuffledCopy(usize),
+    Landmarks,
+    Resamples,
+    Heaps,
+
+    // These do not, so that they find the same in the same data.
+    Pilot,
+    Subset,
+    LanczosAxis,
+    Neighbours,
+    Outposts,
+    NoisePieces,
+    PilotPairs,
+    TreeOrder,
+    ImageLines,
+    GainPixels,
+    Ties,
+    Deviations,
+    Spectrum,
+}
+
+impl Purpose {
+    /// Another number would change the results of a seed.
+    fn stream(self) -> u64 {
+        match self {
+            Self::Start(restart) => restart as u64,
+            Self::ShuffledCopy(copy) => u64::MAX - copy as u64,
+            Self::Pilot => 0,
+            Self::Subset => 1,
+            Self::LanczosAxis => 2,
+            Self::Neighbours => 3,
+            Self::Outposts => 4,
+            Self::NoisePieces => 6,
+            Self::PilotPairs => 7,
+            Self::TreeOrder => 8,
+            Self::ImageLines => 9,
+            Self::GainPixels => 10,
+            Self::Ties => 11,
+            Self::Deviations => 12,
+            Self::Spectrum => 13,
+            Self::Landmarks => 14,
+            Self::Resamples => 15,
+            Self::Heaps => 16,
+        }
+    }
+}
+
 pub(crate) struct Random(ChaCha8Rng);
 
 impl Random {
-    /// One of the independent streams of a seed.
-    pub fn new(seed: u64, stream: u64) -> Self {
+    /// The numbers that a seed has for this purpose.
+    pub fn seeded(seed: u64, purpose: Purpose) -> Self {
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
-        generator.set_stream(stream);
+        generator.set_stream(purpose.stream());
         Self(generator)
+    }
+
+    /// Numbers that are the same whatever the user's seed.
+    pub fn fixed(purpose: Purpose) -> Self {
+        Self::seeded(0, purpose)
     }
 
     /// Uniform on [0, 1).

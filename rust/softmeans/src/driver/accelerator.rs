@@ -5,13 +5,12 @@
 //!
 //! J. Nocedal, "Updating quasi-Newton matrices with limited storage", Math. Comp. 35(151), 1980.
 
+use crate::prepare::budget::ACCELERATOR_VALUES;
 use crate::rows::sums::inverse;
 use ndarray::{Array1, Array2, Axis};
 use std::collections::VecDeque;
 
 const MEMORY: usize = 8;
-/// Fewer steps are remembered where they would come to more values than this.
-const MOST_VALUES: usize = 160 << 10;
 
 /// A move of the centres, the change of the gradient over it, and their dot product.
 struct Secant {
@@ -48,7 +47,7 @@ impl Accelerator {
         // Beside a saddle the objective curves down, and the best step is as long as it may be.
         let convex = curvature > 1e-3 * dot(&moved, &(&moved * &mass));
         if convex {
-            self.secants.truncate((MOST_VALUES / x.len()).clamp(2, MEMORY) - 1);
+            self.secants.truncate((ACCELERATOR_VALUES / x.len()).clamp(2, MEMORY) - 1);
             self.secants.push_front(Secant { moved, change, curvature });
         }
 

@@ -2,6 +2,7 @@
 
 use super::accelerator::Accelerator;
 use super::grain::Grain;
+use crate::prepare::budget::Cost;
 use crate::prepare::dataset::Dataset;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
@@ -46,7 +47,7 @@ impl Limits {
 
     /// The same for a fit that only leads up to another: where sweeps are costly, it ends early.
     pub fn leading_up(self, data: Dataset, c: usize) -> Self {
-        Self { rows: (data.cost(c) >= 0.5).then_some(data.source.dim().0), ..self }
+        Self { rows: (data.cost(c) >= Cost::NOTICEABLE).then_some(data.source.dim().0), ..self }
     }
 }
 

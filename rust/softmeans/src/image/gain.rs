@@ -10,7 +10,7 @@ use crate::kernels::{Emit, Real};
 use crate::models::estimator::sealed::Sealed;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::centers::Centers;
 use crate::rows::reading::Reading;
 use crate::rows::sums::{Means, inverse};
@@ -35,7 +35,8 @@ pub(super) fn estimate<T: Real>(
     monitor: &dyn Monitor,
 ) -> Result<(Array1<f64>, bool)> {
     let (terms, shared) = (Terms::over(region), method.parts().1);
-    let chosen = Random::new(0, 10).stratified(region.len(), SAMPLE.max(20 * shared.n_clusters));
+    let chosen = Random::fixed(Purpose::GainPixels)
+        .stratified(region.len(), SAMPLE.max(20 * shared.n_clusters));
     let sample = rows.select(Axis(0), &chosen).mapv(|x| x.get() * region.scale);
     let mut basis = Array2::zeros((terms.powers.len(), chosen.len()));
     for (mut column, &row) in basis.columns_mut().into_iter().zip(&chosen) {

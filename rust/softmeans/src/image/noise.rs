@@ -8,7 +8,7 @@
 use super::neighbours::Window;
 use super::pixels::Region;
 use crate::order::quantile;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::{Error, Monitor, Result};
 
 /// About so many values are looked at.
@@ -41,7 +41,9 @@ pub(super) fn measure(region: &Region, monitor: &dyn Monitor) -> Result<Noise> {
     let (mut departures, mut noisy_departures, mut residuals) =
         (Vec::new(), Vec::new(), vec![Vec::new(); k]);
     let mut steps = Vec::new();
-    for line in Random::new(0, 9).stratified(region.lines(), (wanted as usize).max(16)) {
+    for line in
+        Random::fixed(Purpose::ImageLines).stratified(region.lines(), (wanted as usize).max(16))
+    {
         if monitor.cancelled() {
             return Err(Error::Cancelled);
         }

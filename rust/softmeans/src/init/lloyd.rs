@@ -8,6 +8,7 @@ use crate::Result;
 use crate::driver::iterate::{Iteration, Limits, iterate};
 use crate::kernels::shortlist::{Shortlist, index};
 use crate::kernels::{Plane, Real, select};
+use crate::prepare::budget::Cost;
 use crate::prepare::subset::Subset;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::Pulls;
@@ -83,7 +84,7 @@ impl Iteration for KMeans<'_> {
             self.swept.objective,
         );
         let fall = std::mem::replace(&mut self.before, error) - error;
-        let is_costly = self.subset.data().cost(self.partition.len()) >= 3.0;
+        let is_costly = self.subset.data().cost(self.partition.len()) >= Cost::HEAVY;
         let settled = SETTLED * if is_costly { 10.0 } else { 1.0 };
         Ok(if fall <= settled * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
     }

@@ -6,6 +6,7 @@
 
 use super::lloyd::descend;
 use crate::Result;
+use crate::prepare::budget::Cost;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::review::diagnose::squared_gaps;
@@ -18,9 +19,7 @@ const TRIALS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (3,
 const GAIN: f64 = 1e-3;
 /// The most rounds in which no swap was sure to pay.
 const MOST_GAMBLES: usize = 20;
-/// What the search may cost before it stops gambling and takes only a few steps after each swap.
-const BUDGET: f64 = 50.0;
-/// Those few steps, and how many more rounds there may be.
+/// Once [`Cost::SWAPS`] is spent, the steps after each swap, and how many more rounds there may be.
 const FEW_STEPS: usize = 4;
 const LAST_ROUNDS: usize = 12;
 /// A cluster hardly notices that one with less than this share of its mass has joined it.
@@ -48,7 +47,7 @@ pub(super) fn refine(
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
     // In steps of k-means. The offers of a round cost about two.
-    let mut left = (BUDGET / subset.data().cost(c)) as usize;
+    let mut left = Cost::SWAPS.pays_for(subset.data().cost(c));
     let most = |left: usize| (left / 3).clamp(FEW_STEPS, 50);
     let (mut centers, mut error, steps) = descend(subset, seeds, f64::INFINITY, 50)?;
     let mut overdue = 0;

@@ -6,7 +6,7 @@ use crate::Result;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::review::valleys::valleys;
 use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
@@ -32,7 +32,7 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let lone_weights = Array1::from_shape_fn(noise.len(), |i| weights[i] * f64::from(noise[i]));
     let kept_weights = &weights - &lone_weights;
     let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
-    let mut random = Random::new(0, 6);
+    let mut random = Random::fixed(Purpose::NoisePieces);
     let centers = lone.with_only(&lone.counted_rows(), |lone| {
         let seeds = plus_plus(lone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
         Ok(Groups::parted(lone, lone, seeds, Parting::Strict)?.centers)
@@ -69,7 +69,7 @@ fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let counts = subset.counts().to_vec();
     // Neighbours are sought among enough rows for each cluster to have several.
     let size = (20 * c).max(512).min(counts.iter().sum::<f64>().round() as usize);
-    let chosen = Random::new(0, 3).systematic(&counts, size);
+    let chosen = Random::fixed(Purpose::Neighbours).systematic(&counts, size);
     let k = (chosen.len() / (2 * c)).min(5);
     if k < 2 {
         return Ok(vec![false; counts.len()]);

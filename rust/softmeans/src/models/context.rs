@@ -4,6 +4,7 @@ use super::fit::Details;
 use crate::driver::iterate::{Limits, Trace};
 use crate::error::{at_least_one, non_negative};
 use crate::init::trim;
+use crate::prepare::budget::{CLUSTERS_TO_CONDENSE, Cost, MANY_ROWS};
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
 use crate::prepare::scales::Scaling;
@@ -11,7 +12,7 @@ use crate::prepare::seeding;
 use crate::prepare::store::SubsetStore;
 use crate::prepare::subset::Subset;
 use crate::prepare::thin::through_thinned;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::review::diagnose::blurred;
 use crate::rows::condensed::Condensed;
 use crate::rows::reading::{Gaps, Reading};
@@ -26,10 +27,6 @@ const MOST_CLUSTERS: usize = 1 << 24;
 
 /// The most points that mark out where the subset lies, in the search for rows far from it.
 const LANDMARKS: usize = 32;
-
-/// Data count as large above so many rows, backgrounds apart, or from this [cost](Dataset::cost) on.
-const MANY_ROWS: f64 = 16_384.0;
-const LARGE: f64 = 4.0;
 
 /// How often a fit whose clusters merged is made again with harder memberships.
 const MOST_REFITS: usize = 8;
@@ -164,13 +161,13 @@ impl Shared {
             let landmarks = through_thinned(
                 &store.subset(data),
                 count,
-                &mut Random::new(0, 4),
+                &mut Random::fixed(Purpose::Outposts),
                 |rows, random| seeding::plus_plus(rows, count, random),
             )?;
             store = store.add_far_rows(data, landmarks, c)?;
         }
-        // Finding the repeats costs about as much as ten sweeps with few clusters.
-        let repeating = source.in_memory().filter(|_| c >= 16 && store.has_repeats());
+        let repeating =
+            source.in_memory().filter(|_| c >= CLUSTERS_TO_CONDENSE && store.has_repeats());
         let condensed = repeating.map(|rows| Condensed::of(rows, monitor)).transpose()?.flatten();
         let condensed = condensed.as_ref().map(Condensed::samples);
         let all_rows = source
@@ -187,7 +184,7 @@ impl Shared {
         let swept = condensed.as_ref().map_or(data, |rows| data.over(rows));
         let [own, all] =
             [store.foreground(data), store.subset(data)].map(|rows| rows.weights().sum::<f64>());
-        let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= LARGE;
+        let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= Cost::LARGE;
         work(&Context {
             early_end: (is_large && !self.is_exact).then_some(n),
             for_all,
@@ -265,7 +262,7 @@ impl<'a> Context<'a> {
 
     /// The random stream of the first start.
     pub fn first_random(&self) -> Random {
-        Random::new(self.shared.seed, 0)
+        Random::seeded(self.shared.seed, Purpose::Start(0))
     }
 
     /// Fits with a parameter that makes memberships soft, and again with a `harder` one while the
@@ -296,7 +293,7 @@ impl<'a> Context<'a> {
             if matches!(self.shared.init, Init::Centers(_)) { 1 } else { self.shared.n_init };
         let mut best = attempt(&mut self.first_random())?;
         for restart in 1..n_init {
-            let next = attempt(&mut Random::new(self.shared.seed, restart as u64))?;
+            let next = attempt(&mut Random::seeded(self.shared.seed, Purpose::Start(restart)))?;
             // Restarts that reach one minimum differ by the tolerance. Keep the first of them.
             let held = best.trace.objective();
             if next.trace.objective() < held - 1e-6 * held.abs() {

@@ -1,5 +1,6 @@
 //! A source of rows together with its frame: what a model fits.
 
+use super::budget::{Cost, SPARSE_VALUE};
 use super::geometry::Geometry;
 use crate::rows::frame::Frame;
 use crate::rows::sums::Means;
@@ -20,20 +21,17 @@ pub(crate) struct Dataset<'a> {
     pub sample: Option<&'a dyn Source>,
 }
 
-/// From this much work on, a sweep takes long enough to be worth saving.
-const COSTLY: f64 = 2e7;
-
 impl<'a> Dataset<'a> {
     pub fn new(source: &'a dyn Source, geometry: &'a Geometry, monitor: &'a dyn Monitor) -> Self {
         Self { source, geometry, monitor, sample: None }
     }
 
-    /// About how many operations a sweep with `c` clusters takes, as a multiple of what is costly.
-    pub fn cost(&self, c: usize) -> f64 {
-        let ((n, d), rows) = (self.source.dim(), self.source.in_memory());
-        // A sparse row's values are scattered, and centres are not worked on in vectors.
-        let row_size = rows.filter(Samples::is_sparse).map_or(d, |rows| 12 * rows.row_size());
-        (n as f64 * (row_size + 8) as f64 + 200.0 * d as f64) * c as f64 / COSTLY
+    /// That of a sweep with `c` clusters.
+    pub fn cost(&self, c: usize) -> Cost {
+        let (n, d) = self.source.dim();
+        let sparse = self.source.in_memory().filter(Samples::is_sparse);
+        let row_size = sparse.map_or(d, |rows| SPARSE_VALUE * rows.row_size());
+        Cost::of_sweep(n, d, row_size, c)
     }
 
     pub fn frame(&self) -> &'a Frame {

@@ -1,8 +1,9 @@
 //! The size and place of the data, measured once before a fit.
 
+use super::budget::COPY_VALUES;
 use super::scales::Scaling;
 use crate::order::quantile;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::distinct::Distinct;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Reading;
@@ -60,8 +61,9 @@ impl Geometry {
                 Error::EmptyColumn { column }
             });
         }
-        let size = ((1 << 20) / d).clamp(15, PILOT_ROWS);
-        let mut pilot = distinct_rows(source, reading, &Random::new(0, 0).stratified(n, size))?;
+        let size = (COPY_VALUES / d).clamp(15, PILOT_ROWS);
+        let mut pilot =
+            distinct_rows(source, reading, &Random::fixed(Purpose::Pilot).stratified(n, size))?;
         if pilot.nrows() < n.min(8) {
             pilot =
                 distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)?;
@@ -131,7 +133,7 @@ fn spread(mut rows: Array2<f64>, is_centred: bool) -> f64 {
         (!squares.is_empty()).then(|| quantile(&mut squares, share).sqrt())
     };
     let outer = positive(rows.rows().into_iter().map(|row| row.dot(&row)).collect(), 0.75);
-    let (mut random, n) = (Random::new(0, 7), rows.nrows());
+    let (mut random, n) = (Random::fixed(Purpose::PilotPairs), rows.nrows());
     let pairs = (0..4 * n).map(|k| {
         let gap = &rows.row(k % n) - &rows.row(random.below(n));
         gap.dot(&gap)

@@ -1,5 +1,6 @@
 //! What is measured and drawn before any method runs.
 
+pub(crate) mod budget;
 pub(crate) mod dataset;
 pub(crate) mod geometry;
 pub(crate) mod scales;

@@ -1,7 +1,8 @@
 //! Giving each column the same say.
 
+use super::budget::{SCALE_ALL_VALUES, SCALE_DRAWN_VALUES, SCALE_SPARSE_VALUES};
 use crate::order::weighted_quantile;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::columns::{Column, columns};
 use crate::rows::frame::reciprocal_power_of_two;
 use crate::rows::survey::Survey;
@@ -36,11 +37,12 @@ impl Scaling {
         if self.is_on {
             let sparse = local.filter(Samples::is_sparse);
             let size = match sparse {
-                Some(rows) => (1 << 22) / rows.row_size(),
-                None if n.saturating_mul(d) <= 1 << 18 => n,
-                None => ((1 << 16) / d).clamp(1024, 4096),
+                Some(rows) => SCALE_SPARSE_VALUES / rows.row_size(),
+                None if n.saturating_mul(d) <= SCALE_ALL_VALUES => n,
+                None => (SCALE_DRAWN_VALUES / d).clamp(1024, 4096),
             };
-            let (drawn, unit) = (Random::new(0, 12).stratified(n, size), survey.heaviest);
+            let (drawn, unit) =
+                (Random::fixed(Purpose::Deviations).stratified(n, size), survey.heaviest);
             let mut drawn_columns = |samples: Samples, mut rows: Vec<usize>| {
                 rows.retain(|&row| samples.weight(row) > 0.0);
                 let found = deviations(columns(samples, &rows, reciprocal_power_of_two(unit)));

@@ -1,5 +1,6 @@
 //! Choosing rows as centres, one after another.
 
+use super::budget::Cost;
 use super::subset::Subset;
 use crate::Result;
 use crate::order::first_largest;
@@ -53,7 +54,7 @@ fn any_row(subset: &Subset, random: &mut Random) -> usize {
 pub(crate) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     let draws = 2 + (c as f64).ln() as usize;
     // A pass for each centre would wait for memory.
-    let share = if subset.data().cost(c) < 0.5 { 0.0 } else { 0.5 };
+    let share = if subset.data().cost(c) < Cost::NOTICEABLE { 0.0 } else { 0.5 };
     grow(subset, (c, share), any_row(subset, random), |nearest, weights, wanted| {
         random.weighted(nearest.iter().zip(weights).map(|(d, w)| d * w), wanted * draws)
     })

@@ -3,10 +3,11 @@
 //! An even draw misses what is rare. Two kinds of rows are therefore looked for among all of them:
 //! those that differ from a dominant background, and those far from everything that was drawn.
 
+use super::budget::SUBSET_BYTES;
 use super::dataset::Dataset;
 use super::subset::Subset;
 use crate::order::{weighted_median, weighted_quantile};
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::distinct::Distinct;
 use crate::rows::owned::Owned;
 use crate::rows::samples::Row;
@@ -62,12 +63,15 @@ impl<'a> SubsetStore<'a> {
         // Some hundreds of rows a cluster, as far as 32 MB allow.
         let sparse = data.source.in_memory().filter(Samples::is_sparse);
         let row_size = sparse.map_or(data.geometry.varying.len(), |rows| 2 * rows.row_size());
-        let values = if data.frame().single { 8 << 20 } else { 4 << 20 };
+        let values = SUBSET_BYTES / if data.frame().single { 4 } else { 8 };
         let affordable = (values / row_size).max(20 * c).max(1000);
         let size = (n / 8).clamp(200 * c, 800 * c).max(8192).min(affordable);
         let size = size.max(affordable.clamp(8 * landmarks.min(n), 32 * landmarks.min(n)));
-        let rows =
-            if n <= 2 * size { (0..n).collect() } else { Random::new(0, 1).stratified(n, size) };
+        let rows = if n <= 2 * size {
+            (0..n).collect()
+        } else {
+            Random::fixed(Purpose::Subset).stratified(n, size)
+        };
         let rate = rows.len() as f64 / n as f64;
         let mut store = Self::gather(data, rows.into_iter().map(|row| (row, 1.0)).collect(), rate)?;
         if !store.is_whole() && 2 * store.subset(data).counted_rows().len() < size {

@@ -1,5 +1,6 @@
 //! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
+use super::budget::COPY_VALUES;
 use super::dataset::Dataset;
 use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
@@ -113,7 +114,7 @@ impl<'a> Subset<'a> {
     pub fn reach(&self, others: &[usize], k: usize) -> Result<Array1<f64>> {
         let mut least = Array2::from_elem((self.len(), k), f64::INFINITY);
         // A few at a time, since sparse rows become dense as points.
-        for block in others.chunks(((1 << 20) / self.rows.dim().1).max(16)) {
+        for block in others.chunks((COPY_VALUES / self.rows.dim().1).max(16)) {
             let found = self.nearest(&self.points(block), k.min(block.len()))?;
             for (mut least, found) in least.rows_mut().into_iter().zip(found.rows()) {
                 for &(mut sinking) in found.iter().take(found.len() - 1) {

@@ -4,6 +4,7 @@
 //! that rare far ones stay (O. Bachem, M. Lucic and A. Krause, "Scalable k-means clustering via
 //! lightweight coresets", KDD 2018). Each is weighted by how many it stands for.
 
+use super::budget::Cost;
 use super::subset::Subset;
 use crate::Result;
 use crate::random::Random;
@@ -23,7 +24,7 @@ pub(crate) fn through_thinned<R>(
 ) -> Result<R> {
     // In many dimensions, the mean of few rows is mostly noise.
     let (data, size) = (subset.data(), (c * EACH.max(subset.rows.dim().1 / 4)).max(LEAST));
-    if data.cost(c) < 1.0 || subset.len() < 2 * size || subset.rows.is_sparse() {
+    if data.cost(c) < Cost::WORTH_THINNING || subset.len() < 2 * size || subset.rows.is_sparse() {
         return find(subset, random);
     }
     let weights = Array1::from_iter(subset.weights());

@@ -1,15 +1,14 @@
 //! How the values in each column repeat, as those of ratings, counts and rounded measurements do.
 
 use crate::order::weighted_quantile;
+use crate::prepare::budget::TIES_VALUES;
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::columns::{Column, columns};
 use crate::rows::samples::Row;
 use ndarray::Array1;
 use std::collections::HashSet;
 
-/// About so many values are looked at.
-const VALUES: usize = 1 << 17;
 /// The most values in a column of a coarse grid.
 const FEW_VALUES: usize = 30;
 /// No step is longer than so many deviations of the widest column that has more than two values. Values
@@ -29,8 +28,9 @@ pub(crate) struct Ties {
 impl Ties {
     pub fn of(subset: &Subset) -> Self {
         let (geometry, counted) = (subset.whole.geometry, subset.counted_rows());
-        let (d, size) = (geometry.low.len(), (VALUES / subset.rows.row_size()).clamp(128, 2048));
-        let drawn = Random::new(0, 11).stratified(counted.len(), size);
+        let (d, size) =
+            (geometry.low.len(), (TIES_VALUES / subset.rows.row_size()).clamp(128, 2048));
+        let drawn = Random::fixed(Purpose::Ties).stratified(counted.len(), size);
         let drawn = Vec::from_iter(drawn.into_iter().map(|k| counted[k]));
         let (mut read, factors) = (Row::default(), geometry.frame.factors());
         let seen = HashSet::<u64>::from_iter(drawn.iter().map(|&row| {

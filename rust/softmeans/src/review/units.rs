@@ -1,8 +1,9 @@
 //! Noticing columns that their units leave without a say.
 
+use crate::prepare::budget::COPY_VALUES;
 use crate::prepare::scales::deviations;
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::columns::columns;
 use crate::rows::sums::Variances;
 use crate::sweep::partition::Partition;
@@ -40,8 +41,8 @@ pub(crate) fn unequal_scales(subset: &Subset, partition: &Partition) -> Result<O
     }
     // A stray value is not a unit.
     let counted = subset.counted_rows();
-    let drawn =
-        Random::new(0, 12).stratified(counted.len(), ((1 << 20) / subset.rows.row_size()).max(256));
+    let drawn = Random::fixed(Purpose::Deviations)
+        .stratified(counted.len(), (COPY_VALUES / subset.rows.row_size()).max(256));
     let all = columns(
         subset.rows,
         &Vec::from_iter(drawn.iter().map(|&k| counted[k])),

@@ -7,7 +7,7 @@ use crate::matching::cheapest;
 use crate::models::context::Shared;
 use crate::models::estimator::sealed::Parts;
 use crate::models::training::fit_samples;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::{Error, Estimator, Monitor, NO_LABEL, Output, Progress, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
@@ -63,7 +63,7 @@ pub fn stability(
     if labels.len() != n || labels.iter().any(|&j| j != NO_LABEL && j as usize >= n_clusters) {
         return Err(Error::Input(format!("there must be {n} labels, each below {n_clusters}")));
     }
-    let mut random = Random::new(shared.seed, 15);
+    let mut random = Random::seeded(shared.seed, Purpose::Resamples);
     let mut refit = || {
         let mut weights = Array1::zeros(n);
         // Among the rows that count, so that no draw is without any.

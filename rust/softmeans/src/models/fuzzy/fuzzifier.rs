@@ -15,7 +15,7 @@ use crate::init::lloyd::lloyd;
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::review::diagnose::{blurred_by, nearest_gaps};
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
@@ -142,7 +142,7 @@ fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     // An axis about as long as a row keeps both terms of their product.
     let length =
         data.sweep::<Census>(&mean)?.sums.squared_radius(0).sqrt().max(data.geometry.spread);
-    let mut random = Random::new(0, 2);
+    let mut random = Random::fixed(Purpose::LanczosAxis);
     let mut axis = Array1::zeros(d);
     data.geometry.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);
     let (mut basis, mut estimate) = (Vec::<Array1<f64>>::new(), 0.0);

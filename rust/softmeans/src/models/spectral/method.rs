@@ -9,7 +9,7 @@ use super::search::Search;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::first_largest;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::review::distances::refuse_similarities;
 use crate::{Dissimilarity, Error, Result, Warning};
 
@@ -133,7 +133,7 @@ impl Method for SpectralCMeans {
         let is_dear = self.n_landmarks.is_none() && linking.rows.is_sparse();
         let affordable =
             if is_dear { ((8 << 20) / data.source.dim().1).max(20 * c) } else { usize::MAX };
-        let mut random = Random::new(context.shared.seed, 14);
+        let mut random = Random::seeded(context.shared.seed, Purpose::Landmarks);
         let most = self.most_landmarks().min(affordable);
         let landmarks = landmarks::choose(&linking, context.places, most, &mut random)?;
 

@@ -6,7 +6,7 @@
 use super::graph::Graph;
 use crate::kernels::eigen::{eigen, orthonormalize};
 use crate::kernels::sparse::gather;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::{Error, Monitor, Result};
 use ndarray::{Array1, Array2, Axis, s};
 use rayon::prelude::*;
@@ -27,7 +27,8 @@ pub(super) struct Spectrum {
 impl Spectrum {
     pub fn of(graph: &Graph, c: usize, monitor: &dyn Monitor) -> Result<Self> {
         // Whole SIMD vectors on every processor. Those beyond the landmarks' number become 0.
-        let (size, mut random) = ((c + 8 + c / 4).next_multiple_of(8), Random::new(0, 13));
+        let (size, mut random) =
+            ((c + 8 + c / 4).next_multiple_of(8), Random::fixed(Purpose::Spectrum));
         let mut block =
             Array2::from_shape_fn((graph.edges.len(), size), |_| random.uniform() - 0.5);
         for round in 1.. {

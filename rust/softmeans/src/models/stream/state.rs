@@ -5,7 +5,7 @@ use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
 use crate::models::training::train;
 use crate::prepare::scales::Scaling;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::sums::inverse;
 use crate::sweep::source;
 use crate::{Error, Init, Monitor, NO_LABEL, Output, Predictor, Result, Samples};
@@ -215,7 +215,7 @@ impl Stream {
         else {
             return;
         };
-        let (mut random, d) = (Random::new(self.seed, 16), frame.shift.len());
+        let (mut random, d) = (Random::seeded(self.seed, Purpose::Heaps), frame.shift.len());
         let pairs = ((1 << 20) / partition.centers.len()).min(PAIRS * usize::from(is_robust));
         for (j, center) in partition
             .centers

@@ -6,7 +6,6 @@ use crate::driver::iterate::Limits;
 use crate::error::at_least_one;
 use crate::models::context::Context;
 use crate::order::first_largest;
-use crate::random::Random;
 use crate::review::valleys::{APART, valleys};
 use crate::{Error, Result, Warning};
 use ndarray::{Array2, Axis};
@@ -123,7 +122,7 @@ impl<'c, 'a> Search<'c, 'a> {
         candidates.sort_by(f64::total_cmp);
         candidates.dedup();
         let copies = Copies::new(context, scope, copies)?;
-        let start = context.start(&mut Random::new(context.shared.seed, 0))?;
+        let start = context.start(&mut context.first_random())?;
         Ok(Self { context, scope, candidates, start, fits: HashMap::new(), copies })
     }
 

@@ -5,7 +5,7 @@
 //! among the other's k nearest, so there are at most 2 k edges a row.
 
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::{Error, Result};
 use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
@@ -71,7 +71,7 @@ fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>>
     let (mut tree, mut copies) = (KdTree::new(points[0].len()), HashMap::new());
     // The tree is never rebalanced, so rows that came in order would make a chain of it.
     let mut order: Vec<usize> = (0..points.len()).collect();
-    Random::new(0, 8).shuffle(&mut order);
+    Random::fixed(Purpose::TreeOrder).shuffle(&mut order);
     for (place, point) in order.into_iter().map(|place| (place, points[place])) {
         if monitor.cancelled() {
             return Err(Error::Cancelled);

@@ -9,7 +9,7 @@ use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::owned::Owned;
 use crate::{Monitor, Progress, Result, Samples, memory};
 use ndarray::{Array1, Array2};
@@ -117,7 +117,7 @@ impl Recipe<'_> {
         if copy.scores.contains_key(&s.to_bits()) {
             return Ok(());
         }
-        let mut random = Random::new(self.seed, u64::MAX - index as u64);
+        let mut random = Random::seeded(self.seed, Purpose::ShuffledCopy(index));
         let (values, start) = copy.table.get_or_insert_with(|| {
             (Owned::shuffled(self.samples, &self.rows, &mut random), Array2::default((0, 0)))
         });

@@ -1,18 +1,18 @@
 //! The iteration that most methods are: a sweep gathers sums, and an update reads them.
 
-use super::iterate::{Iteration, Limits, Trace, coarse_to_fine, iterate};
+use super::iterate::{Iteration, Limits, Trace, iterate};
 use crate::Result;
 use crate::prepare::dataset::Dataset;
+use crate::prepare::subset::Subset;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
-use crate::sweep::source::Source;
 use crate::sweep::statistics::Census;
 use crate::sweep::task::Gathered;
 use ndarray::{Array1, Array2};
 
-/// The fewest rows of a sample that give a cluster its shape.
+/// The fewest rows of the subset that give a cluster its shape.
 const FEW: f64 = 10.0;
 
 /// What a model's update reports.
@@ -47,24 +47,33 @@ impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
         Self { data, partition, mass: None, swept: Swept::default() }
     }
 
-    /// The rows to settle on first. A cluster with only a few of them would learn a wrong shape there.
-    fn sample(&self) -> Result<Option<&'a dyn Source>> {
-        let has_shapes = !matches!(self.partition.metric, Metric::Euclidean);
-        let Some(sample) = self.data.sample.filter(|_| has_shapes) else {
-            return Ok(self.data.sample);
-        };
-        let members = self.data.over(sample).sweep::<Census>(&self.partition)?.sums.members;
-        let one_row = members.sum() / sample.dim().0 as f64;
-        Ok(members.iter().all(|&weight| weight >= FEW * one_row).then_some(sample))
+    /// Whether the clusters can settle on the subset. One with only a few of its rows would learn a
+    /// wrong shape there.
+    fn can_settle_on(&self, subset: &Subset) -> Result<bool> {
+        if matches!(self.partition.metric, Metric::Euclidean) {
+            return Ok(true);
+        }
+        let members = subset.data().sweep::<Census>(&self.partition)?.sums.members;
+        let one_row = members.sum() / subset.len() as f64;
+        Ok(members.iter().all(|&weight| weight >= FEW * one_row))
     }
 
-    pub fn run(&mut self, limits: Limits, update: &mut Update<S>) -> Result<Trace> {
-        let data = Dataset { sample: self.sample()?, ..self.data };
+    /// Settles on the subset, if the limits have one, and then fits all rows. The trace is of the second.
+    pub fn run(&mut self, mut limits: Limits, update: &mut Update<S>) -> Result<Trace> {
+        if let Some(subset) = &limits.settle_on
+            && !self.can_settle_on(subset)?
+        {
+            limits.settle_on = None;
+        }
+        let data = self.data;
+        let c = self.partition.len();
         let mut running = Running { data, state: self, update, penalty: 0.0 };
-        coarse_to_fine(running.data, (limits, running.state.partition.len()), |data, limits| {
-            running.data = data;
-            iterate(data, &mut running, limits)
-        })
+        if let Some(subset) = &limits.settle_on {
+            running.data = subset.data();
+            iterate(running.data, &mut running, limits.settling(subset, c))?;
+        }
+        running.data = data;
+        iterate(data, &mut running, limits)
     }
 }
 
@@ -82,7 +91,8 @@ impl Alternation<'_, Means> {
 }
 
 struct Running<'r, 'a, 'u, S> {
-    data: Dataset<'a>,
+    /// The rows of the present stage.
+    data: Dataset<'r>,
     state: &'r mut Alternation<'a, S>,
     update: &'r mut Update<'u, S>,
     penalty: f64,

@@ -43,8 +43,7 @@ impl<'a> Grain<'a> {
         }
         let even = self.rows / c as f64;
         if self.lengths.len() != c {
-            let probe = self.data.over(self.data.sample.unwrap_or(self.data.source));
-            let census = probe.sweep::<Census>(&Partition::nearest(after.clone()))?.sums;
+            let census = self.data.sweep::<Census>(&Partition::nearest(after.clone()))?.sums;
             // A small cluster is held to more than its own precision, lest it be left on its way.
             let size = |j: usize| {
                 let own = (self.rows * census.members[j] / census.members.sum()).max(1.0);

@@ -4,6 +4,7 @@ use super::accelerator::Accelerator;
 use super::grain::Grain;
 use crate::prepare::budget::Cost;
 use crate::prepare::dataset::Dataset;
+use crate::prepare::subset::Subset;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
 
@@ -15,7 +16,7 @@ pub(crate) trait Iteration {
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
 
-    /// The centres, for a fit that may [end early](Limits::rows).
+    /// The centres, for a fit that may [end early](Limits::grain_rows).
     fn centers(&self) -> Option<&Array2<f64>> {
         None
     }
@@ -27,41 +28,41 @@ pub(crate) trait Iteration {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Limits {
+pub(crate) struct Limits<'a> {
     pub max_iter: usize,
     /// The change at which to stop; 0 never stops early.
     pub tol: f64,
     /// The stage to report progress under, if any.
     pub stage: Option<&'static str>,
     /// The number of rows, if the fit may also end at their [`Grain`].
-    pub rows: Option<usize>,
+    pub grain_rows: Option<usize>,
+    /// The subset, weighted to stand for all rows, if the fit should settle on that first.
+    pub settle_on: Option<Subset<'a>>,
 }
 
-impl Limits {
+impl Limits<'_> {
     /// For a preliminary fit, which is neither reported nor worth finishing exactly.
     pub const ROUGH: Self = Self::quiet(50, 1e-3);
 
     pub const fn quiet(max_iter: usize, tol: f64) -> Self {
-        Self { max_iter, tol, stage: None, rows: None }
+        Self { max_iter, tol, stage: None, grain_rows: None, settle_on: None }
     }
 
     /// The same for a fit that only leads up to another: where sweeps are costly, it ends early.
     pub fn leading_up(self, data: Dataset, c: usize) -> Self {
-        Self { rows: (data.cost(c) >= Cost::NOTICEABLE).then_some(data.source.dim().0), ..self }
+        let is_costly = data.cost(c) >= Cost::NOTICEABLE;
+        Self { grain_rows: is_costly.then_some(data.source.dim().0), ..self }
     }
-}
 
-/// Runs a fit on the data's sample, if they have one, and then on all rows. The trace is of the second.
-pub(crate) fn coarse_to_fine<'a>(
-    data: Dataset<'a>,
-    (limits, c): (Limits, usize),
-    mut run: impl FnMut(Dataset<'a>, Limits) -> Result<Trace>,
-) -> Result<Trace> {
-    if let Some(sample) = data.sample.map(|sample| data.over(sample)) {
-        let stage = limits.stage.and(Some("settling"));
-        run(sample, Limits { stage, ..limits.leading_up(sample, c) })?;
+    /// Those of the first stage, in which `c` clusters settle on the subset.
+    pub fn settling(self, subset: &Subset, c: usize) -> Self {
+        let stage = self.stage.and(Some("settling"));
+        Self { stage, settle_on: None, ..self.leading_up(subset.data(), c) }
     }
-    run(data, limits)
+
+    pub fn ends_early(&self) -> bool {
+        self.grain_rows.is_some()
+    }
 }
 
 /// The record of a run.
@@ -86,7 +87,8 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
     let mut trace = Trace::default();
     let mut accelerator = Accelerator::new();
     let mut objective = state.evaluate()?;
-    let mut grain = limits.rows.map(|rows| Grain::new(data, rows));
+    let probe = limits.settle_on.as_ref().map_or(data, Subset::data);
+    let mut grain = limits.grain_rows.map(|rows| Grain::new(probe, rows));
     let mut retreat: Option<Array2<f64>> = None;
     for step in 1..=limits.max_iter {
         let mut plain = None;

@@ -123,12 +123,14 @@ impl Segmenter {
         let (method, count) =
             (FuzzyCMeans::new(self.n_clusters), rows.dim().0.min(self.n_clusters));
         let init = Init::Centers(centers.slice(s![..count, ..]).to_owned());
-        let tuned =
-            |context: &Context| Ok(fuzzifier::tuned(context, &mut context.first_random())?.0);
         let m = match self.m {
             Some(m) => m,
-            None => Shared { init, ..Shared::new(count) }
-                .with_context(&rows, monitor, &method, tuned)?,
+            None => {
+                let shared = Shared { init, ..Shared::new(count) };
+                let prepared = shared.prepare(&rows, &method, monitor)?;
+                let context = Context::new(&shared, &prepared);
+                fuzzifier::tuned(&context, &mut context.first_random())?.0
+            }
         };
         match rows.is_single() {
             true => method.m(m).with_centers(Samples::new(centers.mapv(|x| x as f32).view())),

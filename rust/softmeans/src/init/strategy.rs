@@ -5,7 +5,7 @@ use super::span::through_span;
 use super::swaps;
 use crate::prepare::seeding;
 use crate::prepare::subset::Subset;
-use crate::prepare::thin::through_thinned;
+use crate::prepare::thin::thinned;
 use crate::random::Random;
 use crate::rows::frame::Frame;
 use crate::{Error, Result};
@@ -59,13 +59,15 @@ impl Init {
         random: &mut Random,
     ) -> Result<Array2<f64>> {
         match self {
-            Self::Auto => through_thinned(subset, c, random, |subset, random| {
-                through_span(subset, |subset| {
+            Self::Auto => {
+                let fewer = thinned(subset, c, random)?;
+                let rows = fewer.as_ref().map_or(*subset, |fewer| fewer.subset());
+                through_span(&rows, |subset| {
                     through_sketch(subset, (c, settle), random, |rows, random| {
                         swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
                     })
                 })
-            }),
+            }
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
             Self::Random => seeding::random_rows(subset, c, random),
             Self::MaxMin => seeding::max_min(subset, c, random),

@@ -33,10 +33,10 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let kept_weights = &weights - &lone_weights;
     let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
     let mut random = Random::fixed(Purpose::NoisePieces);
-    let centers = lone.with_only(&lone.counted_rows(), |lone| {
-        let seeds = plus_plus(lone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
-        Ok(Groups::parted(lone, lone, seeds, Parting::Strict)?.centers)
-    })?;
+    let excerpt = lone.excerpt(&lone.counted_rows());
+    let alone = excerpt.subset();
+    let seeds = plus_plus(&alone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
+    let centers = Groups::parted(&alone, &alone, seeds, Parting::Strict)?.centers;
     let groups = Groups::around(&lone, centers)?;
     let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, PIECES, &mut random)?, 1)?.0)?;
 

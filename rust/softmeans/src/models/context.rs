@@ -4,29 +4,25 @@ use super::fit::Details;
 use crate::driver::iterate::{Limits, Trace};
 use crate::error::{at_least_one, non_negative};
 use crate::init::trim;
-use crate::prepare::budget::{CLUSTERS_TO_CONDENSE, Cost, MANY_ROWS};
 use crate::prepare::dataset::Dataset;
-use crate::prepare::geometry::Geometry;
+use crate::prepare::prepared::{Needs, Prepared};
 use crate::prepare::scales::Scaling;
-use crate::prepare::seeding;
-use crate::prepare::store::SubsetStore;
 use crate::prepare::subset::Subset;
-use crate::prepare::thin::through_thinned;
+use crate::prepare::weightings::{Weighting, Weightings};
 use crate::random::{Purpose, Random};
 use crate::review::diagnose::blurred;
-use crate::rows::condensed::Condensed;
-use crate::rows::reading::{Gaps, Reading};
+use crate::rows::reading::Reading;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::source::{self, Source};
-use crate::{Error, Init, Monitor, Result, Warning, memory};
-use ndarray::{Array1, Array2};
+use crate::sweep::source::Source;
+use crate::{Error, Init, Monitor, Result, Warning};
+use ndarray::Array2;
 
 /// Labels pass through `f32` lanes, which count exactly up to here.
 const MOST_CLUSTERS: usize = 1 << 24;
 
-/// The most points that mark out where the subset lies, in the search for rows far from it.
-const LANDMARKS: usize = 32;
+/// Restarts that reach one minimum differ by the tolerance, so a later one must gain this share.
+const LEAST_GAIN: f64 = 1e-6;
 
 /// How often a fit whose clusters merged is made again with harder memberships.
 const MOST_REFITS: usize = 8;
@@ -134,70 +130,28 @@ impl Shared {
         non_negative("tol", self.tol)
     }
 
-    /// Validates and measures the data, draws their subset, and runs `work` on them.
-    pub(crate) fn with_context<R>(
+    /// Validates and measures the data, and draws the subset that the method needs.
+    pub(crate) fn prepare<'a>(
         &self,
-        source: &dyn Source,
-        monitor: &dyn Monitor,
+        source: &'a dyn Source,
         method: &dyn Method,
-        work: impl FnOnce(&Context) -> Result<R>,
-    ) -> Result<R> {
-        let ((n, d), c) = (source.dim(), self.n_clusters);
-        self.check(n)?;
-        // The centres, their statistics and the accelerator's memory are all c x d.
-        memory::reserve(
-            224.0 * c as f64 * d as f64,
-            "the model's state",
-            "use fewer clusters or features",
-        )?;
-        let geometry = Geometry::scaled(source, (self.reading, &self.scaling), monitor)?;
-        if let Some(others) = method.whole_rows_alternative() {
-            source::require_whole_rows(source, geometry.first_partial, others)?;
-        }
-        let data = Dataset::new(source, &geometry, monitor);
-        let mut store = SubsetStore::new(data, c, method.landmarks())?;
-        if !(method.is_robust() || store.is_whole() || matches!(self.init, Init::Centers(_))) {
-            let count = c.min(LANDMARKS);
-            let landmarks = through_thinned(
-                &store.subset(data),
-                count,
-                &mut Random::fixed(Purpose::Outposts),
-                |rows, random| seeding::plus_plus(rows, count, random),
-            )?;
-            store = store.add_far_rows(data, landmarks, c)?;
-        }
-        let repeating =
-            source.in_memory().filter(|_| c >= CLUSTERS_TO_CONDENSE && store.has_repeats());
-        let condensed = repeating.map(|rows| Condensed::of(rows, monitor)).transpose()?.flatten();
-        let condensed = condensed.as_ref().map(Condensed::samples);
-        let all_rows = source
-            .in_memory()
-            .filter(|_| method.streaming_alternative().is_some())
-            .map(|rows| Subset::new(rows, data));
-        let has_empty = geometry.frame.reading.gaps != Gaps::None;
-        let weights = all_rows.filter(|_| has_empty).map(|all| all.weights_without_empty_rows());
-        // Given centres may lie where the subset has no rows, and `tol=0` asks for the textbook's steps.
-        let settles =
-            !(store.is_whole() || matches!(self.init, Init::Centers(_)) || self.tol == 0.0);
-        let for_all = store.weights_for_all();
-        let for_all = store.subset(data).reweighted(&for_all);
-        let swept = condensed.as_ref().map_or(data, |rows| data.over(rows));
-        let [own, all] =
-            [store.foreground(data), store.subset(data)].map(|rows| rows.weights().sum::<f64>());
-        let is_large = n as f64 * own / all > MANY_ROWS || data.cost(c) >= Cost::LARGE;
-        work(&Context {
-            early_end: (is_large && !self.is_exact).then_some(n),
-            for_all,
-            all_rows: all_rows
-                .map(|all| weights.as_ref().map_or(all, |weights| all.reweighted(weights))),
-            data: Dataset { sample: settles.then_some(&for_all.rows), ..swept },
-            subset: store.subset(data),
-            foreground: store.foreground(data),
-            untrimmed: store.subset(data),
-            shared: self,
-            too_few_distinct: store.too_few_distinct,
-            places: &store.places(),
-        })
+        monitor: &'a dyn Monitor,
+    ) -> Result<Prepared<'a>> {
+        self.check(source.dim().0)?;
+        let needs = Needs {
+            n_clusters: self.n_clusters,
+            reading: self.reading,
+            scaling: &self.scaling,
+            whole_rows_alternative: method.whole_rows_alternative(),
+            landmarks: method.landmarks(),
+            seeks_far_rows: !(method.is_robust() || self.has_centers()),
+        };
+        Prepared::new(source, &needs, monitor)
+    }
+
+    /// Whether the first centres are given.
+    pub(crate) fn has_centers(&self) -> bool {
+        matches!(self.init, Init::Centers(_))
     }
 }
 
@@ -219,45 +173,59 @@ impl Outcome {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     /// The rows to sweep over. Repeated ones may have been condensed.
     pub data: Dataset<'a>,
-    pub subset: Subset<'a>,
-    /// The subset without its backgrounds, for automatic parameters.
-    pub foreground: Subset<'a>,
-    /// The subset with the rows that the robust start sets aside.
-    pub untrimmed: Subset<'a>,
-    all_rows: Option<Subset<'a>>,
-    /// The subset, weighted to stand for all rows.
-    pub for_all: Subset<'a>,
-    early_end: Option<usize>,
     pub shared: &'a Shared,
-    /// The number of distinct rows, if there are fewer than clusters.
-    pub too_few_distinct: Option<usize>,
-    /// Where each of the subset's rows is in the data.
-    pub places: &'a [usize],
+    pub prepared: &'a Prepared<'a>,
+    /// Those that were prepared, unless a robust start has set noise aside.
+    weightings: &'a Weightings,
+    ends_early: bool,
 }
 
 impl<'a> Context<'a> {
-    /// All the rows, for a method that has a [`Method::streaming_alternative`].
-    pub fn all_rows(&self) -> Result<Subset<'a>> {
-        self.all_rows.ok_or_else(Error::mismatch)
+    pub fn new(shared: &'a Shared, prepared: &'a Prepared) -> Self {
+        let ends_early = !shared.is_exact && prepared.is_large();
+        Self {
+            data: prepared.swept(),
+            shared,
+            prepared,
+            weightings: prepared.weightings(),
+            ends_early,
+        }
     }
 
-    pub fn limits(&self) -> Limits {
+    pub fn subset(&self, weighting: Weighting) -> Subset<'a> {
+        self.prepared.subset(weighting).reweighted(&self.weightings[weighting])
+    }
+
+    /// Those of the fit itself.
+    pub fn limits(&self) -> Limits<'a> {
         let Shared { max_iter, tol, .. } = *self.shared;
-        Limits { max_iter, tol, stage: Some("fitting"), rows: self.early_end }
+        let n = self.prepared.data().source.dim().0;
+        // Given centres may lie where the subset has no rows, and `tol=0` asks for the textbook's steps.
+        let settles = !(self.prepared.is_whole() || self.shared.has_centers() || tol == 0.0);
+        Limits {
+            max_iter,
+            tol,
+            stage: Some("fitting"),
+            grain_rows: self.ends_early.then_some(n),
+            settle_on: settles.then(|| self.subset(Weighting::ForAll)),
+        }
     }
 
     /// The first centres.
     pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.subset, self.shared.n_clusters, random)
+        self.shared.init.centers(&self.subset(Weighting::Trusted), self.shared.n_clusters, random)
     }
 
     /// The first centres for fuzzy c-means with this m.
     pub fn start_for(&self, m: f64, random: &mut Random) -> Result<Array2<f64>> {
         let Shared { init, n_clusters, .. } = self.shared;
-        init.settled(&self.subset, *n_clusters, random, &mut |_, _| Ok(Rule::Fuzzy { m }))
+        init.settled(&self.subset(Weighting::Trusted), *n_clusters, random, &mut |_, _| {
+            Ok(Rule::Fuzzy { m })
+        })
     }
 
     /// The random stream of the first start.
@@ -274,8 +242,11 @@ impl<'a> Context<'a> {
         mut fit: impl FnMut(f64) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let mut outcome = fit(softness)?;
-        for _ in 0..if self.too_few_distinct.is_none() { MOST_REFITS } else { 0 } {
-            if blurred(self.untrimmed.data(), &outcome.partition)?.is_none() {
+        if self.prepared.too_few_distinct.is_some() {
+            return Ok(outcome);
+        }
+        for _ in 0..MOST_REFITS {
+            if blurred(self.subset(Weighting::Drawn).data(), &outcome.partition)?.is_none() {
                 break;
             }
             softness = harder(softness)?;
@@ -289,14 +260,12 @@ impl<'a> Context<'a> {
         &self,
         mut attempt: impl FnMut(&mut Random) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        let n_init =
-            if matches!(self.shared.init, Init::Centers(_)) { 1 } else { self.shared.n_init };
+        let n_init = if self.shared.has_centers() { 1 } else { self.shared.n_init };
         let mut best = attempt(&mut self.first_random())?;
         for restart in 1..n_init {
             let next = attempt(&mut Random::seeded(self.shared.seed, Purpose::Start(restart)))?;
-            // Restarts that reach one minimum differ by the tolerance. Keep the first of them.
             let held = best.trace.objective();
-            if next.trace.objective() < held - 1e-6 * held.abs() {
+            if next.trace.objective() < held - LEAST_GAIN * held.abs() {
                 best = next;
             }
         }
@@ -311,11 +280,8 @@ impl<'a> Context<'a> {
         if !matches!(self.shared.init, Init::Auto) {
             return self.best_of(|random| attempt(self, random));
         }
-        let noise = trim::noise(&self.foreground, self.shared.n_clusters)?;
-        let kept = Array1::from_iter(noise.into_iter().map(|noise| f64::from(!noise)));
-        let weights = [self.subset, self.foreground].map(|rows| rows.given_weights() * &kept);
-        let [subset, foreground] =
-            weights.each_ref().map(|weights| self.subset.reweighted(weights));
-        self.best_of(|random| attempt(&Context { subset, foreground, ..*self }, random))
+        let noise = trim::noise(&self.subset(Weighting::Foreground), self.shared.n_clusters)?;
+        let trimmed = Context { weightings: &self.weightings.without(&noise), ..*self };
+        self.best_of(|random| attempt(&trimmed, random))
     }
 }

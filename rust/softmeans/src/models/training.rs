@@ -3,11 +3,7 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::Model;
 use super::fuzzy::fuzzifier;
-use crate::review::capture::capturing_columns;
-use crate::review::diagnose::diagnose;
-use crate::review::distances::are_distances;
-use crate::review::outliers::{Scored, scored_predictor};
-use crate::review::units::unequal_scales;
+use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::reserve_output;
 use crate::sweep::source::{self, Source};
 use crate::{Assignment, Error, Monitor, Output, Result, Samples, Warning};
@@ -57,38 +53,28 @@ pub(super) fn train(
         source::require_whole_rows(source, None, others)?;
     }
     method.reserve(n, d)?;
-    shared.with_context(source, monitor, method, |context| conclude(context, method))
+    let prepared = shared.prepare(source, method, monitor)?;
+    let context = Context::new(shared, &prepared);
+    let outcome = method.run(&context)?;
+    reviewed(&context, method, outcome)
 }
 
-/// Runs a method, looks its outcome over, and puts it into the user's units.
-fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
-    let Outcome { partition, trace, details, mut warnings, remedy, memberships } =
-        method.run(context)?;
-    let (frame, shared) = (context.data.frame(), context.shared);
-    let foreground = context.foreground.weights().sum();
-    let Scored { predictor, strays, exemplars } =
-        scored_predictor([&context.subset, &context.for_all], foreground, &partition)?;
-    match context.too_few_distinct {
-        Some(distinct) => {
-            warnings = vec![Warning::FewDistinctRows { distinct, n_clusters: shared.n_clusters }]
-        }
-        None => {
-            warnings.extend(capturing_columns(&context.subset, &partition)?);
-            let remedy = || remedy.map_or_else(|| remedy_for(context, details.m), Ok);
-            warnings.extend(diagnose(&context.subset, &partition, remedy)?);
-            warnings.extend(strays);
-            let has_units = !(shared.reading.is_cosine() || shared.reading.are_distances);
-            if !shared.reading.are_distances && are_distances(&context.subset, context.places) {
-                warnings.push(Warning::DistanceMatrix);
-            } else if has_units && !(shared.scaling.is_on || method.ignores_units()) {
-                warnings.extend(unequal_scales(&context.foreground, &partition)?);
-            }
-        }
-    }
+/// Looks an outcome over, and puts it into the user's units.
+fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
+    let Outcome { partition, trace, details, warnings, remedy, memberships } = outcome;
+    let shared = context.shared;
+    let has_units = !(shared.reading.is_cosine() || shared.reading.are_distances);
+    let account = Account {
+        warnings,
+        has_raw_units: has_units && !(shared.scaling.is_on || method.ignores_units()),
+        remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),
+    };
+    let Conclusion { predictor, mut warnings, exemplars } =
+        conclude(context.prepared, &partition, account)?;
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
-    let leave = |objective: &f64| frame.leave_sum(*objective, partition.power());
+    let leave = |objective: &f64| context.data.frame().leave_sum(*objective, partition.power());
     let model = Model {
         objective: leave(&trace.objective()),
         objective_history: trace.history.iter().map(leave).collect(),
@@ -96,7 +82,7 @@ fn conclude(context: &Context, method: &dyn Method) -> Result<Trained> {
         converged: trace.converged,
         warnings,
         details,
-        exemplars: exemplars.iter().map(|row| row.map(|i| context.places[i])).collect(),
+        exemplars,
         predictor,
     };
     Ok((model, memberships))

@@ -17,13 +17,11 @@ pub(crate) struct Dataset<'a> {
     pub source: &'a dyn Source,
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
-    /// Some of the rows, weighted to stand for all, if a fit should settle on those first.
-    pub sample: Option<&'a dyn Source>,
 }
 
 impl<'a> Dataset<'a> {
     pub fn new(source: &'a dyn Source, geometry: &'a Geometry, monitor: &'a dyn Monitor) -> Self {
-        Self { source, geometry, monitor, sample: None }
+        Self { source, geometry, monitor }
     }
 
     /// That of a sweep with `c` clusters.
@@ -43,7 +41,7 @@ impl<'a> Dataset<'a> {
     where
         'a: 'b,
     {
-        Dataset { source, sample: None, ..*self }
+        Dataset { source, ..*self }
     }
 
     /// One pass over all the rows.

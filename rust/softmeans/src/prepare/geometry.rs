@@ -32,12 +32,13 @@ pub(crate) struct Geometry {
 impl Geometry {
     /// Validates the data and measures them.
     pub fn of(source: &dyn Source, reading: Reading, monitor: &dyn Monitor) -> Result<Self> {
-        Self::scaled(source, (reading, &Scaling::default()), monitor)
+        Self::scaled(source, reading, &Scaling::default(), monitor)
     }
 
     pub fn scaled(
         source: &dyn Source,
-        (reading, scaling): (Reading, &Scaling),
+        reading: Reading,
+        scaling: &Scaling,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let (n, d) = source.dim();

@@ -1,10 +1,15 @@
 //! What is measured and drawn before any method runs.
 
+pub(crate) mod all_rows;
+mod backgrounds;
 pub(crate) mod budget;
 pub(crate) mod dataset;
+mod draw;
 pub(crate) mod geometry;
+pub(crate) mod prepared;
 pub(crate) mod scales;
 pub(crate) mod seeding;
-pub(crate) mod store;
+mod store;
 pub(crate) mod subset;
 pub(crate) mod thin;
+pub(crate) mod weightings;

@@ -6,7 +6,7 @@ use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
 use crate::order::weighted_median;
 use crate::rows::centers::Centers;
-use crate::rows::owned::Owned;
+use crate::rows::owned::{Owned, Weighted};
 use crate::rows::pulls::Pulls;
 use crate::rows::reading::Gaps;
 use crate::rows::sums::Means;
@@ -27,6 +27,19 @@ pub(crate) struct Subset<'a> {
     pub whole: Dataset<'a>,
     /// For each row, the first that equals it. Empty if that has not been looked into.
     pub twins: &'a [usize],
+}
+
+/// The owner of some of a subset's rows.
+pub(crate) struct Excerpt<'a> {
+    pub rows: Weighted,
+    whole: Dataset<'a>,
+    twins: Vec<usize>,
+}
+
+impl Excerpt<'_> {
+    pub fn subset(&self) -> Subset<'_> {
+        Subset { rows: self.rows.samples(), whole: self.whole, twins: &self.twins }
+    }
 }
 
 impl<'a> Subset<'a> {
@@ -143,20 +156,19 @@ impl<'a> Subset<'a> {
         self.ask(points, Question::Nearest(k), k + 1)
     }
 
-    /// Runs `work` on a copy of the given rows alone.
-    pub fn with_only<R>(
-        &self,
-        rows: &[usize],
-        work: impl FnOnce(&Subset) -> Result<R>,
-    ) -> Result<R> {
-        let (values, weights) =
-            (Owned::of(self.rows, rows), rows.iter().map(|&i| self.rows.weight(i)).collect());
+    /// A copy of the given rows alone.
+    pub fn excerpt(&self, rows: &[usize]) -> Excerpt<'a> {
+        let values = Owned::of(self.rows, rows);
+        let weights = rows.iter().map(|&i| self.rows.weight(i)).collect();
         let mut firsts = HashMap::new();
-        let twin = |(place, &i): (usize, &usize)| {
-            *firsts.entry(self.twins.get(i).copied().unwrap_or(i)).or_insert(place)
-        };
-        let twins = Vec::from_iter(rows.iter().enumerate().map(twin));
-        work(&Subset { rows: values.samples(&weights), whole: self.whole, twins: &twins })
+        let twin = |(k, &i): (usize, &usize)| *firsts.entry(self.twin(i)).or_insert(k);
+        let twins = rows.iter().enumerate().map(twin).collect();
+        Excerpt { rows: Weighted { values, weights }, whole: self.whole, twins }
+    }
+
+    /// The first row that is known to equal row `i`.
+    fn twin(&self, i: usize) -> usize {
+        self.twins.get(i).copied().unwrap_or(i)
     }
 
     /// Each row's best cluster, and the first for an empty one.

@@ -1,9 +1,10 @@
 //! What is asked of a finished partition.
 
 pub(crate) mod capture;
+pub(crate) mod conclude;
 pub(crate) mod diagnose;
 pub(crate) mod distances;
-pub(crate) mod outliers;
+mod outliers;
 pub(crate) mod ties;
-pub(crate) mod units;
+mod units;
 pub(crate) mod valleys;

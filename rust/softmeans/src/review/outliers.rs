@@ -1,7 +1,9 @@
 //! Finding what outlier scores are measured against, on the subset.
 
 use crate::order::{first_largest, weighted_median};
+use crate::prepare::prepared::Prepared;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::rows::samples::Row;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;
@@ -41,12 +43,10 @@ pub(crate) struct Scored {
     pub exemplars: Vec<Option<usize>>,
 }
 
-/// `for_all` is the subset with the weights of all rows, and `foreground` is the weight of the subset without its backgrounds.
-pub(crate) fn scored_predictor(
-    [subset, for_all]: [&Subset; 2],
-    foreground: f64,
-    partition: &Partition,
-) -> Result<Scored> {
+pub(crate) fn scored_predictor(prepared: &Prepared, partition: &Partition) -> Result<Scored> {
+    let subset = &prepared.subset(Weighting::Drawn);
+    let for_all = prepared.subset(Weighting::ForAll);
+    let foreground = prepared.subset(Weighting::Foreground).weights().sum();
     let data = subset.whole;
     let predictor = Predictor::new(data.frame(), partition.clone());
     let found = predictor.assign_fitted(subset.rows, Output::OutlierScores, data.monitor)?;

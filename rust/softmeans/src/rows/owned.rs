@@ -98,6 +98,18 @@ impl Owned {
     }
 }
 
+/// Copied rows together with their weights.
+pub(crate) struct Weighted {
+    pub values: Owned,
+    pub weights: Array1<f64>,
+}
+
+impl Weighted {
+    pub fn samples(&self) -> Samples<'_> {
+        self.values.samples(&self.weights)
+    }
+}
+
 /// The non-zeros of some rows, as (place among those, column, value).
 fn entries(samples: Samples, rows: &[usize]) -> Vec<(usize, u32, f64)> {
     let (mut entries, mut read) = (Vec::new(), Row::default());

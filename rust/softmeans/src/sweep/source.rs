@@ -3,6 +3,7 @@
 use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::task::{Findings, Gathered, Job, Report, Task};
+use crate::rows::owned::Weighted;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::{Error, Monitor, Result, Samples, memory};
@@ -50,6 +51,24 @@ impl Source for Samples<'_> {
 
     fn in_memory(&self) -> Option<Samples<'_>> {
         Some(*self)
+    }
+}
+
+impl Source for Weighted {
+    fn dim(&self) -> (usize, usize) {
+        self.samples().dim()
+    }
+
+    fn run(&self, task: &Task, monitor: &dyn Monitor) -> Result<Report> {
+        self.samples().run(task, monitor)
+    }
+
+    fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
+        self.samples().rows(indices)
+    }
+
+    fn in_memory(&self) -> Option<Samples<'_>> {
+        Some(self.samples())
     }
 }
 

@@ -140,12 +140,12 @@ pub(crate) struct Radii {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct About {
     pub points: Array2<f64>,
-    pub by: Weighting,
+    pub by: CountedBy,
 }
 
 /// What takes the place of the pull w.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) enum Weighting {
+pub(crate) enum CountedBy {
     Pulls,
     /// The sample weight times the membership.
     Memberships,
@@ -155,7 +155,7 @@ pub(crate) enum Weighting {
 
 pub(crate) struct RadiiScratch<T> {
     points: Centers<T>,
-    by: Weighting,
+    by: CountedBy,
     /// c x B, or 1 x B where each row counts for one cluster.
     lengths: Plane<T>,
 }
@@ -179,32 +179,32 @@ impl Statistic for Radii {
     }
 
     fn scratch<T: Real>(about: &About, c: usize, width: usize) -> RadiiScratch<T> {
-        let height = if matches!(about.by, Weighting::Members) { 1 } else { c };
+        let height = if matches!(about.by, CountedBy::Members) { 1 } else { c };
         let (points, lengths) = (Centers::euclidean(&about.points), Plane::new(height, width));
         RadiiScratch { points, by: about.by, lengths }
     }
 
     fn emit(about: &About) -> Emit {
         match about.by {
-            Weighting::Pulls => Emit::Pulls,
-            Weighting::Memberships => Emit::Memberships,
-            Weighting::Members => Emit::Ranks,
+            CountedBy::Pulls => Emit::Pulls,
+            CountedBy::Memberships => Emit::Memberships,
+            CountedBy::Members => Emit::Ranks,
         }
     }
 
     fn add<T: Real>(&mut self, visit: Visit<T>, scratch: &mut RadiiScratch<T>) {
         let (Visit { tile, assigned, .. }, RadiiScratch { points, by, lengths }) = (visit, scratch);
         match by {
-            Weighting::Pulls => _ = assigned.pulls().dense(),
-            Weighting::Memberships => {
+            CountedBy::Pulls => _ = assigned.pulls().dense(),
+            CountedBy::Memberships => {
                 lanes::weighted(&assigned.shares, (&tile.weights, 0), lengths);
                 std::mem::swap(&mut assigned.shares, lengths);
             }
-            Weighting::Members => assigned.harden(&tile.weights),
+            CountedBy::Members => assigned.harden(&tile.weights),
         }
         tile.distances(points, &mut assigned.distances);
         match by {
-            Weighting::Members => {
+            CountedBy::Members => {
                 moments::own_lengths(&assigned.distances, &assigned.labels, lengths)
             }
             _ => lanes::lengths(&assigned.distances, false, f64::INFINITY, lengths),

@@ -8,11 +8,12 @@ use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::prepare::dataset::Dataset;
+use crate::prepare::weightings::Weighting;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::{Details, Dissimilarity, Init, Result};
+use crate::{Details, Dissimilarity, Result};
 use ndarray::Array2;
 
 /// Fuzzy c-means: minimises the sum of u^m |x - v|^2, with each row's memberships u summing to 1.
@@ -90,20 +91,17 @@ fn alternation(data: Dataset, centers: Array2<f64>, m: f64) -> Alternation<Means
 
 /// A fit to the subset, from which other methods start. It is as exact as they are asked to be.
 pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
-    let (data, c) = (context.subset.data(), centers.nrows());
+    let subset = context.subset(Weighting::Trusted);
+    let (data, c) = (subset.data(), centers.nrows());
     let mut run = alternation(data, centers, m).accelerate(true);
     let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
-    run.run_means(if context.limits().rows.is_some() {
-        limits.leading_up(data, c)
-    } else {
-        limits
-    })?;
+    run.run_means(if context.limits().ends_early() { limits.leading_up(data, c) } else { limits })?;
     Ok(run.partition)
 }
 
 /// The start of a method that refines fuzzy c-means. Centres that the user gave are left as given.
 pub(crate) fn warm_start(context: &Context, centers: Array2<f64>, m: f64) -> Result<Array2<f64>> {
-    if matches!(context.shared.init, Init::Centers(_)) {
+    if context.shared.has_centers() {
         return Ok(centers);
     }
     Ok(on_subset(context, centers, m)?.centers)

@@ -15,6 +15,7 @@ use crate::init::lloyd::lloyd;
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::review::diagnose::{blurred_by, nearest_gaps};
 use crate::rows::sums::Means;
@@ -60,8 +61,9 @@ pub(crate) fn lower(m: f64) -> f64 {
 
 /// The automatic m of fuzzy c-means, and the first centres for it.
 pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<(f64, Array2<f64>)> {
-    let (top, Context { subset, shared, .. }) = (upper(&context.foreground)?, context);
-    if shared.n_clusters == 1 || context.too_few_distinct.is_some() {
+    let top = upper(&context.subset(Weighting::Foreground))?;
+    let (subset, shared) = (&context.subset(Weighting::Trusted), context.shared);
+    if shared.n_clusters == 1 || context.prepared.too_few_distinct.is_some() {
         return Ok((top, context.start(random)?));
     }
     let mut found = None;
@@ -84,7 +86,7 @@ fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f6
     let holds = |centers: &Array2<f64>| -> Result<bool> {
         // A trial that ends early must tell from their first approach that centres are going to merge.
         let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
-        if limits.rows.is_some() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
+        if limits.ends_early() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
             return Ok(false);
         }
         let nearest = Partition::nearest(centers.clone());
@@ -105,7 +107,7 @@ fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f6
             has_failed = matches!(steps, 1 | 3 | 16) && !holds(&partition.centers)?;
             Ok(if has_failed {
                 0.0
-            } else if steps < 8 && limits.rows.is_some() {
+            } else if steps < 8 && limits.ends_early() {
                 f64::INFINITY
             } else {
                 moved

@@ -12,6 +12,7 @@ use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::prepare::dataset::Dataset;
 use crate::prepare::seeding;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::review::capture::capturing_columns;
 use crate::review::ties::Ties;
@@ -155,8 +156,9 @@ impl GathGeva {
         scales: &Scales,
         random: &mut Random,
     ) -> Result<Partition> {
-        let (subset, first) = (&context.subset, Partition::nearest(context.start(random)?));
-        if matches!(self.shared.init, Init::Centers(_)) {
+        let subset = &context.subset(Weighting::Trusted);
+        let first = Partition::nearest(context.start(random)?);
+        if self.shared.has_centers() {
             return Ok(first);
         }
         let mixture = |start| self.fit_from::<S>((subset.data(), scales), start, (2.0, 1.0), TRIAL);
@@ -190,10 +192,11 @@ impl GathGeva {
     }
 
     fn fit<S: Ellipsoids>(&self, context: &Context) -> Result<Outcome> {
-        let (unit_weight, data) = (context.subset.unit_weight(), context.subset.data());
+        let subset = context.subset(Weighting::Trusted);
+        let (unit_weight, data) = (subset.unit_weight(), subset.data());
         let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
         let standard = data.geometry.expand(&scatter.mapv(inverse));
-        let (commonest, c) = (Ties::of(&context.subset).commonest, self.shared.n_clusters as f64);
+        let (commonest, c) = (Ties::of(&subset).commonest, self.shared.n_clusters as f64);
         let may_be_flat = data.geometry.varying.iter().map(|&p| commonest[p] > 0.5 / c).collect();
         let scales = Scales { unit_weight, may_be_flat, standard };
         context.best_of(|random| {

@@ -10,13 +10,14 @@ use crate::error::{above, non_negative, require};
 use crate::kernels::roots::Sparsity;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::prepare::dataset::Dataset;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::sweep::statistics::Census;
-use crate::sweep::statistics::{About, MemberMeans, Radii, Weighting};
+use crate::sweep::statistics::{About, CountedBy, MemberMeans, Radii};
 use crate::{Details, Error, Init, Result, RootSolver};
 use ndarray::{Array1, Array2, Axis};
 
@@ -157,14 +158,15 @@ impl Sapcm {
     ) -> Result<(Array2<f64>, Array1<f64>, f64)> {
         let least = least_radius(context.data);
         if self.width_rule == WidthRule::ScaleFree {
-            let (centers, radii) = fuzzy_radii(context, random, Weighting::Memberships)?;
+            let (centers, radii) = fuzzy_radii(context, random, CountedBy::Memberships)?;
             let eta = radii.mean().mapv(|eta| eta.max(least));
             let factor = eta.fold(f64::INFINITY, |least, &eta| least.min(eta)) / self.alpha;
             return Ok((centers, eta, factor));
         }
         let init =
             if matches!(self.shared.init, Init::Auto) { &Init::MaxMin } else { &self.shared.init };
-        let centers = init.centers(&context.subset, self.shared.n_clusters, random)?;
+        let centers =
+            init.centers(&context.subset(Weighting::Trusted), self.shared.n_clusters, random)?;
         let to_nearest = |j: usize| {
             let gaps = (&centers - &centers.row(j)).map_axis(Axis(1), |gap| gap.dot(&gap));
             let others = gaps.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &gap)| gap);
@@ -240,7 +242,7 @@ impl Sapcm {
             let (c, MemberMeans { pulled, members }) = (partition.len(), &swept.sums);
             let kept = self.survivors(&members.mass)?;
             let about =
-                About { points: &partition.centers + members.steps(), by: Weighting::Members };
+                About { points: &partition.centers + members.steps(), by: CountedBy::Members };
             let radii = data.sweep_with::<Radii>(partition, about)?.sums;
             let adapted = radii.mean().mapv(|eta| eta.max(least_radius(data)));
 

@@ -4,6 +4,7 @@ use super::widths::least_radius;
 use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
 use crate::prepare::dataset::Dataset;
+use crate::prepare::weightings::Weighting;
 use crate::review::diagnose::nearest_gaps;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::{NOISE, Usual};
@@ -25,7 +26,9 @@ pub(super) struct Reach {
 
 /// Joins the pieces around `centers` into clusters. Returns their centres and reaches.
 pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f64>, Vec<Reach>)> {
-    let Context { subset, foreground, untrimmed, .. } = context;
+    let subset = &context.subset(Weighting::Trusted);
+    let foreground = &context.subset(Weighting::Foreground);
+    let untrimmed = &context.subset(Weighting::Drawn);
     let [trusted, own]: [Array1<f64>; 2] =
         [subset, foreground].map(|rows| rows.weights().collect());
     let mut groups = Groups::parted(subset, untrimmed, centers, Parting::Neighbours)?;

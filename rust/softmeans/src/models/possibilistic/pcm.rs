@@ -10,7 +10,7 @@ use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::statistics::Weighting;
+use crate::sweep::statistics::CountedBy;
 use crate::{Details, Result};
 
 /// Possibilistic c-means: u = exp(-|x - v|^2 / g), with each width g fixed at its cluster's mean
@@ -43,7 +43,7 @@ impl Method for PossibilisticCMeans {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         context.best_of_robust(|context, random| {
-            let (centers, radii) = fuzzy_radii(context, random, Weighting::Pulls)?;
+            let (centers, radii) = fuzzy_radii(context, random, CountedBy::Pulls)?;
             let least = least_radius(context.data).powi(2);
             let widths = radii.mean_square().mapv(|g| g.max(least));
             let rule =

@@ -11,6 +11,7 @@ use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::{first_largest, weighted_median};
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
@@ -75,7 +76,7 @@ impl SequentialPcm {
 
     /// Fits the clusters that valleys part, each with its own radius.
     fn attempt_automatic(&self, context: &Context, random: &mut Random) -> Result<Outcome> {
-        let (data, subset) = (context.data, &context.subset);
+        let (data, subset) = (context.data, &context.subset(Weighting::Trusted));
         let (mut pieces, most) = (PIECES, (subset.counts().sum() as usize / 4).clamp(1, 256));
         let (centers, reaches) = loop {
             let count = match &self.shared.init {
@@ -121,7 +122,9 @@ impl SequentialPcm {
             Partition::new(none, Metric::Euclidean, Rule::Plateau { radius, q: self.q });
         let mut trace = Trace { history: Vec::new(), converged: true };
         let mut wanted = None;
-        while let Some(start) = self.densest(&context.subset, &found.centers, radius, random)? {
+        while let Some(start) =
+            self.densest(&context.subset(Weighting::Trusted), &found.centers, radius, random)?
+        {
             let (mut trial, last) = (found.clone(), found.len());
             trial.centers.push_row(start.view()).expect("the start has d entries");
             let mut run = Alternation::<Means>::new(data, trial);
@@ -134,8 +137,9 @@ impl SequentialPcm {
                 Some(wanted) if run.swept.at_center[last] < wanted => break,
                 Some(_) => {}
                 None => {
-                    let [own, all] = [context.foreground, context.subset]
-                        .map(|rows| rows.weights().sum::<f64>());
+                    let [own, all] =
+                        [context.subset(Weighting::Foreground), context.subset(Weighting::Trusted)]
+                            .map(|rows| rows.weights().sum::<f64>());
                     let total = data.sweep::<Census>(&run.partition)?.sums.members[0];
                     wanted = Some(self.min_share.unwrap_or(MIN_SHARE) * total * (own / all));
                 }

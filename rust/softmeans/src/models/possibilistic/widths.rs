@@ -4,20 +4,21 @@ use crate::Result;
 use crate::models::context::Context;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::prepare::dataset::Dataset;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
-use crate::sweep::statistics::{About, Radii, Weighting};
+use crate::sweep::statistics::{About, CountedBy, Radii};
 use ndarray::Array2;
 
 /// The centres of a fuzzy c-means fit to the subset, and their radii.
 pub(super) fn fuzzy_radii(
     context: &Context,
     random: &mut Random,
-    by: Weighting,
+    by: CountedBy,
 ) -> Result<(Array2<f64>, Radii)> {
     let (m, start) = fuzzifier::tuned(context, random)?;
     let fitted = fcm::on_subset(context, start, m)?;
     let about = About { points: fitted.centers.clone(), by };
-    let radii = context.subset.data().sweep_with::<Radii>(&fitted, about)?.sums;
+    let radii = context.subset(Weighting::Trusted).data().sweep_with::<Radii>(&fitted, about)?.sums;
     Ok((fitted.centers, radii))
 }
 

@@ -6,6 +6,7 @@ use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -112,8 +113,9 @@ impl Method for Refcmfs {
         // Distances that are not squared need half of m - 1 for the same memberships.
         let share = if self.loss == Loss::L21 { 0.5 } else { 1.0 };
         let harder = |m: f64| {
-            Ok(fuzzifier::lower(m)
-                .min(1.0 + share * (fuzzifier::upper(&context.foreground)? - 1.0)))
+            Ok(fuzzifier::lower(m).min(
+                1.0 + share * (fuzzifier::upper(&context.subset(Weighting::Foreground))? - 1.0),
+            ))
         };
         self.m.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)
     }

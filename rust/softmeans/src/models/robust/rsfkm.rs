@@ -7,6 +7,7 @@ use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::weighted_median;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
@@ -60,9 +61,11 @@ impl Method for Rsfkm {
                 let gamma = share
                     * match chosen {
                         Some(gamma) => gamma,
-                        None => {
-                            *chosen.insert(automatic_gamma(&context.foreground, &centers, cap)?)
-                        }
+                        None => *chosen.insert(automatic_gamma(
+                            &context.subset(Weighting::Foreground),
+                            &centers,
+                            cap,
+                        )?),
                     };
                 let partition =
                     Partition::new(centers, Metric::Euclidean, Rule::Simplex { gamma, cap });

@@ -33,10 +33,10 @@ pub(super) fn linking_weights(subset: &Subset) -> Array1<f64> {
 }
 
 /// The distinct rows, or if there are more than `most`, so many points among them.
-/// `places` are where the rows are in the data.
+/// `positions` are where the rows are in the data.
 pub(super) fn choose(
     subset: &Subset,
-    places: &[usize],
+    positions: &[usize],
     most: usize,
     random: &mut Random,
 ) -> Result<Landmarks> {
@@ -48,13 +48,13 @@ pub(super) fn choose(
     let mut rows = Vec::from_iter(drawn.iter().take(most).map(|each| each.1));
     rows.sort_unstable();
     if subset.whole.frame().reading.are_distances {
-        return Ok(Landmarks::Columns(rows.iter().map(|&i| places[i]).collect()));
+        return Ok(Landmarks::Columns(rows.iter().map(|&i| positions[i]).collect()));
     }
     let bytes = 64.0 * rows.len() as f64 * subset.rows.dim().1 as f64;
     memory::reserve(bytes, "the landmarks", "lower n_landmarks, or use fewer features")?;
     let has_gaps = subset.whole.frame().reading.gaps == Gaps::Anywhere;
     let mut nearest = Partition::nearest(if has_gaps {
-        subset.with_only(&rows, completed)?
+        completed(&subset.excerpt(&rows).subset())?
     } else {
         subset.points(&rows)
     });

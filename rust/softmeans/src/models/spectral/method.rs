@@ -9,6 +9,7 @@ use super::search::Search;
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::first_largest;
+use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::review::distances::refuse_similarities;
 use crate::{Dissimilarity, Error, Result, Warning};
@@ -123,19 +124,21 @@ impl Method for SpectralCMeans {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (c, data) = (self.shared.n_clusters, context.data);
+        let subset = context.subset(Weighting::Drawn);
+        let positions = context.prepared.positions();
         if data.frame().reading.are_distances {
-            refuse_similarities(&context.subset, context.places)?;
+            refuse_similarities(&subset, &positions)?;
             data.frame().check_distances(&data.geometry.low)?;
         }
-        let weights = landmarks::linking_weights(&context.subset);
-        let linking = context.subset.reweighted(&weights);
+        let weights = landmarks::linking_weights(&subset);
+        let linking = subset.reweighted(&weights);
         // Landmarks are dense, so sparse rows get no more than 64 MB of them.
         let is_dear = self.n_landmarks.is_none() && linking.rows.is_sparse();
         let affordable =
             if is_dear { ((8 << 20) / data.source.dim().1).max(20 * c) } else { usize::MAX };
         let mut random = Random::seeded(context.shared.seed, Purpose::Landmarks);
         let most = self.most_landmarks().min(affordable);
-        let landmarks = landmarks::choose(&linking, context.places, most, &mut random)?;
+        let landmarks = landmarks::choose(&linking, &positions, most, &mut random)?;
 
         // A row must not link to more landmarks than its cluster and the next one have.
         let p = landmarks.len();
@@ -150,7 +153,7 @@ impl Method for SpectralCMeans {
         let clarities = all.iter().map(|found| if found.parts <= c { found.clarity } else { 0.0 });
         let best = all.swap_remove(first_largest(clarities));
         let mut outcome = best.outcome;
-        outcome.partition.centers = context.subset.means(&best.labels, c)?.0;
+        outcome.partition.centers = subset.means(&best.labels, c)?.0;
         data.frame().confine(&mut outcome.partition.centers);
         if best.parts > c {
             outcome.warnings.push(Warning::DisconnectedGraph { parts: best.parts, n_clusters: c });

@@ -10,6 +10,7 @@ use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
 use crate::prepare::scales::Scaling;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::review::diagnose::squared_gaps;
 use crate::rows::reading::Reading;
 use crate::sweep::links::{Landmarks, Layout, links, place};
@@ -124,7 +125,8 @@ impl Search<'_> {
         places: Array2<f64>,
         parts: usize,
     ) -> Result<Found> {
-        let (Context { data, for_all, shared, .. }, c) = (self.context, places.ncols());
+        let Context { data, shared, .. } = self.context;
+        let c = places.ncols();
         let placed = |lists: &Array2<Near>| {
             let mut all = Array2::zeros((lists.nrows(), c));
             for (i, out) in all.as_slice_mut().expect("it is new").chunks_mut(c).enumerate() {
@@ -144,30 +146,29 @@ impl Search<'_> {
             scaling: Scaling::default(),
             ..(*shared).clone()
         };
-        let (values, weights) = (placed(lists), Array1::from_iter(for_all.weights()));
+        let values = placed(lists);
+        let weights = Array1::from_iter(self.context.subset(Weighting::ForAll).weights());
         let rows = Samples::new(values.view()).with_weights(&weights);
-        inner.with_context(&rows, data.monitor, &FuzzyCMeans::new(c), |inner| {
-            let fit = |m: f64| FuzzyCMeans::new(c).m(m).run(inner);
-            let automatic = || inner.until_distinct(USUAL_M, |m| Ok(fuzzifier::lower(m)), fit);
-            let Outcome { partition, trace, details, .. } = self.m.map_or_else(automatic, fit)?;
-            let (frame, census) =
-                (inner.data.frame(), inner.data.sweep::<Census>(&partition)?.sums);
-            let history = trace.history.iter().map(|&sum| frame.leave_sum(sum, 2)).collect();
-            let centers = frame.leave(partition.centers.view());
-            let layout =
-                Layout { landmarks: landmarks.clone(), k, places: places.clone(), centers };
-            let own = Partition::new(
-                Array2::zeros((c, 0)),
-                Metric::Graph(Box::new(layout)),
-                partition.rule.clone(),
-            );
-            let details = Details { n_neighbors: Some(k), ..details };
-            Ok(Found {
-                outcome: Outcome::new(own, Trace { history, ..trace }, details),
-                labels: Subset::new(rows, inner.data).labels(partition)?,
-                clarity: census.peaks / census.members.sum(),
-                parts,
-            })
+        let prepared = inner.prepare(&rows, &FuzzyCMeans::new(c), data.monitor)?;
+        let inner = Context::new(&inner, &prepared);
+        let fit = |m: f64| FuzzyCMeans::new(c).m(m).run(&inner);
+        let automatic = || inner.until_distinct(USUAL_M, |m| Ok(fuzzifier::lower(m)), fit);
+        let Outcome { partition, trace, details, .. } = self.m.map_or_else(automatic, fit)?;
+        let (frame, census) = (inner.data.frame(), inner.data.sweep::<Census>(&partition)?.sums);
+        let history = trace.history.iter().map(|&sum| frame.leave_sum(sum, 2)).collect();
+        let centers = frame.leave(partition.centers.view());
+        let layout = Layout { landmarks: landmarks.clone(), k, places: places.clone(), centers };
+        let own = Partition::new(
+            Array2::zeros((c, 0)),
+            Metric::Graph(Box::new(layout)),
+            partition.rule.clone(),
+        );
+        let details = Details { n_neighbors: Some(k), ..details };
+        Ok(Found {
+            outcome: Outcome::new(own, Trace { history, ..trace }, details),
+            labels: Subset::new(rows, inner.data).labels(partition)?,
+            clarity: census.peaks / census.members.sum(),
+            parts,
         })
     }
 }

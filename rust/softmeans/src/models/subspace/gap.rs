@@ -6,6 +6,7 @@ use crate::driver::iterate::Limits;
 use crate::error::at_least_one;
 use crate::models::context::Context;
 use crate::order::first_largest;
+use crate::prepare::weightings::Weighting;
 use crate::review::valleys::{APART, valleys};
 use crate::{Error, Result, Warning};
 use ndarray::{Array2, Axis};
@@ -130,7 +131,7 @@ impl<'c, 'a> Search<'c, 'a> {
         if let Some(known) = self.fits.get(&s.to_bits()) {
             return Ok(known.clone());
         }
-        let subset = &self.context.subset;
+        let subset = &self.context.subset(Weighting::Trusted);
         let found =
             fit(subset.data(), self.start.clone(), self.scope, Bound::Sum(s), Limits::ROUGH)?;
         let used = found.details.relevant_features.iter().flatten().filter(|&&used| used).count();
@@ -151,7 +152,7 @@ impl<'c, 'a> Search<'c, 'a> {
     /// a valley between them: shuffling does not disturb clusters that lie along one feature.
     fn has_evidence(&mut self, s: f64) -> Result<bool> {
         let (Observed { score, mut labels, .. }, subset) =
-            (self.observed(s)?, &self.context.subset);
+            (self.observed(s)?, &self.context.subset(Weighting::Trusted));
         let null = self.copies.scores(self.copies.n_held(), &[s])?;
         if score - null.sum() / null.len() as f64 > (3.0 * null.std(0.0)).max(0.05) {
             return Ok(true);
@@ -190,7 +191,8 @@ impl<'c, 'a> Search<'c, 'a> {
     fn least_that_agrees(&mut self) -> Result<f64> {
         let mut falling = self.candidates.clone().into_iter().rev();
         let mut good = falling.next().expect("there is a candidate");
-        let (dense, counts) = (self.observed(good)?, self.context.subset.counts().to_vec());
+        let (dense, counts) =
+            (self.observed(good)?, self.context.subset(Weighting::Trusted).counts().to_vec());
         let mut agrees = |s: f64| -> Result<bool> {
             let sparse = self.observed(s)?;
             let allowed = (PRICE * (dense.features - sparse.features)).clamp(1e-9, MOST_LOST);

@@ -9,6 +9,7 @@ use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::rows::owned::Owned;
 use crate::{Monitor, Progress, Result, Samples, memory};
@@ -52,7 +53,8 @@ struct Shuffled {
 
 impl<'a> Copies<'a> {
     pub fn new(context: &Context<'a>, scope: Scope, count: usize) -> Result<Self> {
-        let Context { data, subset, shared, .. } = *context;
+        let Context { data, shared, .. } = *context;
+        let subset = context.subset(Weighting::Trusted);
         let rows = subset.counted_rows();
         let values = rows.len() * subset.rows.row_size();
         let n_held = (HELD_VALUES / values).max(2).min(count);

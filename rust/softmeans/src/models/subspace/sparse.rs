@@ -54,9 +54,9 @@ macro_rules! sparse_method {
                 n_permutations: usize,
                 monitor: &dyn Monitor,
             ) -> Result<GapCurve> {
-                self.shared.with_context(rows, monitor, self, |context| {
-                    gap::curve(context, $scope, candidates, n_permutations)
-                })
+                let prepared = self.shared.prepare(rows, self, monitor)?;
+                let context = Context::new(&self.shared, &prepared);
+                gap::curve(&context, $scope, candidates, n_permutations)
             }
         }
 

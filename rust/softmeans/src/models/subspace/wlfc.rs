@@ -11,6 +11,7 @@ use crate::error::{at_least_one, non_negative};
 use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::prepare::all_rows::AllRows;
 use crate::prepare::subset::Subset;
 use crate::rows::sums::Variances;
 use crate::rows::tiling::Tiling;
@@ -80,7 +81,8 @@ impl Method for Wlfc {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         let (data, c) = (context.data, self.shared.n_clusters);
-        let table = context.all_rows()?;
+        let all = AllRows::of(context.prepared.data())?;
+        let table = all.table();
         let (n, squared_scale) = (table.len(), data.frame().scale.powi(2));
         let graph = Graph::new(&table, self.n_neighbors)?;
         let mean_weight =

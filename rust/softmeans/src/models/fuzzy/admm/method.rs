@@ -5,11 +5,12 @@
 //! sum to 1 / r and can go negative, and the sign of the first multipliers.
 
 use super::state::{Residuals, State};
-use crate::driver::iterate::{Iteration, Limits, coarse_to_fine, iterate};
+use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fcm;
 use crate::models::fuzzy::shape::{self, Shape};
+use crate::prepare::all_rows::AllRows;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
@@ -77,6 +78,47 @@ impl FuzzyCMeansAdmm {
         penalty: Penalty,
     }
 
+    /// The run with an adaptive penalty, from fuzzy c-means, and settled on the subset of large data.
+    fn adaptive<'a>(
+        &self,
+        context: &Context<'a>,
+        table: Subset<'a>,
+        random: &mut Random,
+    ) -> Result<Run<'a>> {
+        let ellipsoids = self.metric == Distance::Mahalanobis;
+        let limits = context.limits();
+        let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
+        if let Some(subset) = &limits.settle_on {
+            let mut run = Run::new(subset.data(), State::new(*subset, start, ellipsoids)?, None);
+            run.evaluate()?;
+            run.iterate(limits.settling(subset, self.shared.n_clusters))?;
+            let best = run.kept.expect("it has been evaluated");
+            start = (best.partition.centers, best.shapes);
+        }
+        Ok(Run::new(context.data, State::new(table, start, ellipsoids)?, None))
+    }
+
+    /// The run with a fixed penalty, from a rough Euclidean one.
+    fn published<'a>(
+        &self,
+        context: &Context<'a>,
+        table: Subset<'a>,
+        random: &mut Random,
+    ) -> Result<Run<'a>> {
+        let data = context.data;
+        let state = State::new(table, (context.start(random)?, Vec::new()), false)?;
+        let mut run = Run::new(data, state, Some(2.5));
+        run.iterate(Limits::ROUGH)?;
+        run.state.restart(self.metric == Distance::Mahalanobis)?;
+        let r = match self.penalty {
+            Penalty::Fixed(r) => r,
+            _ => {
+                4.0 * (self.shared.n_clusters * data.geometry.varying.len()) as f64 * count(&table)
+            }
+        };
+        Ok(Run::new(data, run.state, Some(r)))
+    }
+
     fn attempt<'a>(
         &self,
         context: &Context<'a>,
@@ -84,41 +126,13 @@ impl FuzzyCMeansAdmm {
         random: &mut Random,
     ) -> Result<Outcome> {
         let (data, ellipsoids) = (context.data, self.metric == Distance::Mahalanobis);
-        let (c, d) = (self.shared.n_clusters, data.geometry.varying.len());
-        let (mut ended, mut first) = (None::<Run>, 0.0);
-        let mut finish = |mut run: Run<'a>, limits: Limits| {
-            (first, run.ends_early) = (run.evaluate()?, limits.rows.is_some());
-            Ok((iterate(run.data, &mut run, limits)?, run))
+        let d = data.geometry.varying.len();
+        let mut run = match self.penalty {
+            Penalty::Adaptive => self.adaptive(context, table, random)?,
+            _ => self.published(context, table, random)?,
         };
-        let mut trace = if self.penalty == Penalty::Adaptive {
-            let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
-            let mut tables =
-                context.data.sample.map(|_| context.for_all).into_iter().chain([table]);
-            coarse_to_fine(data, (context.limits(), c), |data, limits| {
-                let table = tables.next().expect("each stage has its rows");
-                let (trace, run) = finish(
-                    Run::new(data, State::new(table, start.clone(), ellipsoids)?, None),
-                    limits,
-                )?;
-                let best = ended.insert(run).kept.as_ref().expect("it has been evaluated");
-                start = (best.partition.centers.clone(), best.shapes.clone());
-                Ok(trace)
-            })?
-        } else {
-            let state = State::new(table, (context.start(random)?, Vec::new()), false)?;
-            let mut run = Run::new(data, state, Some(2.5));
-            iterate(data, &mut run, Limits::ROUGH)?;
-            run.state.restart(ellipsoids)?;
-            let r = if let Penalty::Fixed(r) = self.penalty {
-                r
-            } else {
-                4.0 * (c * d) as f64 * count(&table)
-            };
-            let (trace, run) = finish(Run::new(data, run.state, Some(r)), context.limits())?;
-            ended = Some(run);
-            trace
-        };
-        let run = ended.expect("there is at least one stage");
+        let first = run.evaluate()?;
+        let mut trace = run.iterate(context.limits())?;
         // The published rule looks at relative change, which is small too once the shapes blow up.
         let diverged = trace.objective() > 10.0 * first + 1e-12 * data.geometry.spread.powi(2);
         trace.converged &= !diverged;
@@ -171,7 +185,8 @@ impl Method for FuzzyCMeansAdmm {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let table = context.all_rows()?;
+        let all = AllRows::of(context.prepared.data())?;
+        let table = all.table();
         context.best_of(|random| self.attempt(context, table, random))
     }
 
@@ -229,6 +244,11 @@ impl<'a> Run<'a> {
             kept: None,
             latest: [f64::INFINITY; 2],
         }
+    }
+
+    fn iterate(&mut self, limits: Limits) -> Result<Trace> {
+        self.ends_early = limits.ends_early();
+        iterate(self.data, self, limits)
     }
 }
 

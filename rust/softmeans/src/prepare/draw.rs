@@ -1,0 +1,156 @@
+//! Drawing the subset. The same rows are drawn from a table wherever it is held.
+//!
+//! An even draw misses what is rare. Two kinds of rows are therefore looked for among all of them:
+//! those that differ from a dominant background, and those far from everything that was drawn.
+
+use super::backgrounds::backgrounds;
+use super::budget::SUBSET_BYTES;
+use super::dataset::Dataset;
+use super::seeding::plus_plus;
+use super::store::{Pick, SubsetStore};
+use super::thin::thinned;
+use super::weightings::Weighting::Drawn;
+use crate::order::weighted_quantile;
+use crate::random::{Purpose, Random};
+use crate::rows::distinct::Distinct;
+use crate::sweep::far_rows::{FarRows, Search};
+use crate::sweep::source;
+use crate::{Result, Samples};
+use ndarray::Array2;
+use std::ops::RangeInclusive;
+
+/// With one row in so many, settling on the subset costs about as much as a few sweeps over all.
+const ONE_IN: usize = 8;
+/// A mean of k rows is off by 1 / sqrt(k) of its cluster's radius, so some hundreds are enough.
+const ROWS_PER_CLUSTER: RangeInclusive<usize> = 200..=800;
+/// Fewer rows than this save no time worth having.
+const USUAL_ROWS: usize = 8192;
+/// A start needs so many rows for each cluster, and so many in all, however long they are.
+const LEAST_PER_CLUSTER: usize = 20;
+const LEAST_ROWS: usize = 1000;
+/// A graph needs several rows around each landmark to link it with its neighbours.
+const ROWS_PER_LANDMARK: RangeInclusive<usize> = 8..=32;
+
+/// The most outposts: points that mark out where the subset lies, in the search for rows far from it.
+const MOST_OUTPOSTS: usize = 32;
+/// A row is far if it lies further from the outposts than this share of the subset does.
+const NEAR_SHARE: f64 = 0.999;
+/// The margin that keeps rounding from deciding about rows that lie on that fence, as on a grid.
+const FENCE_MARGIN: f64 = 1e-4;
+/// Splitting a cluster gains more than this share of its error, so far rows that add less win no centre.
+const SPLIT_GAIN: f64 = 0.1;
+/// How many far rows to add: enough for a few rare clusters to have their means.
+const FAR_ROWS: usize = 256;
+
+/// How many rows to draw for `c` clusters, and for a graph of so many `landmarks`.
+pub(super) fn size(data: Dataset, c: usize, landmarks: usize) -> usize {
+    let n = data.source.dim().0;
+    let within = |rows: usize, each: RangeInclusive<usize>, count: usize| {
+        rows.clamp(each.start() * count, each.end() * count)
+    };
+    let sparse = data.source.in_memory().filter(Samples::is_sparse);
+    // A sparse value comes with its column.
+    let row_size = sparse.map_or(data.geometry.varying.len(), |rows| 2 * rows.row_size());
+    let value_bytes = if data.frame().single { size_of::<f32>() } else { size_of::<f64>() };
+    let least = (LEAST_PER_CLUSTER * c).max(LEAST_ROWS);
+    let affordable = (SUBSET_BYTES / value_bytes / row_size).max(least);
+    let for_clusters = within(n / ONE_IN, ROWS_PER_CLUSTER, c).max(USUAL_ROWS).min(affordable);
+    for_clusters.max(within(affordable, ROWS_PER_LANDMARK, landmarks.min(n)))
+}
+
+impl SubsetStore {
+    /// About `size` rows from all over the data, or all of them if they are at most twice as many.
+    pub fn even(data: Dataset, size: usize) -> Result<Self> {
+        let (n, d) = data.source.dim();
+        let positions = match n <= 2 * size {
+            true => Vec::from_iter(0..n),
+            false => Random::fixed(Purpose::Subset).stratified(n, size),
+        };
+        let rate = positions.len() as f64 / n as f64;
+        let picks = positions.into_iter().map(|position| Pick::new(position, 1.0));
+        let store = Self::gather(data, picks.collect(), rate)?;
+        if store.is_whole() || 2 * store.subset(data, Drawn).counted_rows().len() >= size {
+            return Ok(store);
+        }
+        // Most rows are empty or have no weight, so draw among the others. No distance is below 0.
+        let others = beyond(data, Array2::zeros((1, d)), -1.0, size)?;
+        Self::gather(data, picks_of(others, rate).collect(), rate)
+    }
+
+    /// Marks the backgrounds. If they are most of an even draw, one row stands for each of them,
+    /// and `size` others are drawn anew.
+    pub fn with_backgrounds_apart(mut self, data: Dataset, size: usize) -> Result<Self> {
+        let backgrounds = backgrounds(&self.subset(data, Drawn), self.is_whole());
+        backgrounds.iter().flatten().for_each(|&i| self.picks[i].is_background = true);
+        let subset = self.subset(data, Drawn);
+        let repeated: usize = backgrounds.iter().map(Vec::len).sum();
+        if self.is_whole() || 2 * repeated < subset.counted_rows().len() {
+            self.reweigh();
+            return Ok(self);
+        }
+        let weights = &self.weightings[Drawn];
+        let one_for_all = |rows: &Vec<usize>| {
+            let first = self.picks[rows[0]];
+            let count: f64 = rows.iter().map(|&i| weights[i] / weights[rows[0]]).sum();
+            Pick { factor: first.factor * count, ..first }
+        };
+        let firsts = Vec::from_iter(backgrounds.iter().map(|rows| rows[0]));
+        let others = beyond(data, subset.points(&firsts), 0.0, size)?;
+        let picks = backgrounds.iter().map(one_for_all).chain(picks_of(others, self.rate));
+        Self::gather(data, picks.collect(), self.rate)
+    }
+
+    /// Looks among all rows for up to `size` more that differ, if fewer than `c` do here. They may be
+    /// rare, or the only ones with any weight. Returns how many differ, counted at least as far as `c`.
+    pub fn make_distinct(&mut self, data: Dataset, c: usize, size: usize) -> Result<usize> {
+        let reading = data.frame().reading;
+        let here =
+            Distinct::of(self.subset(data, Drawn).rows, reading, c, data.monitor)?.rows.len();
+        if here >= c || self.is_whole() {
+            return Ok(here);
+        }
+        let rare = source::distinct(data.source, reading, size, data.monitor)?;
+        let added = rare.iter().map(|&position| Pick::new(position, 1.0));
+        *self = Self::gather(data, self.picks.iter().copied().chain(added).collect(), self.rate)?;
+        Ok(rare.len())
+    }
+
+    /// Checks the subset against all rows. If those that lie further out than nearly all of it add
+    /// much to a squared loss with `c` clusters, a draw of them joins it.
+    pub fn with_far_rows(self, data: Dataset, c: usize) -> Result<Self> {
+        let subset = self.subset(data, Drawn);
+        let count = c.min(MOST_OUTPOSTS);
+        let mut random = Random::fixed(Purpose::Outposts);
+        let fewer = thinned(&subset, count, &mut random)?;
+        let rows = fewer.as_ref().map_or(subset, |fewer| fewer.subset());
+        let outposts = plus_plus(&rows, count, &mut random)?;
+
+        let nearest = subset.nearest(&outposts, 1)?;
+        let distances = nearest.column(0);
+        let weighted = distances.iter().copied().zip(subset.weights());
+        let mut counted = Vec::from_iter(weighted.filter(|&(_, weight)| weight > 0.0));
+        let error: f64 = counted.iter().map(|(distance, weight)| distance * weight).sum();
+        let fence =
+            weighted_quantile(&mut counted, NEAR_SHARE).unwrap_or(0.0) * (1.0 + FENCE_MARGIN);
+
+        let frame = data.frame().clone();
+        let search = Search { frame, points: outposts, fence, by_distance: true, count: FAR_ROWS };
+        let far = source::search(data.source, search, data.monitor)?;
+        if far.excess <= SPLIT_GAIN * (error / self.rate) / c as f64 {
+            return Ok(self);
+        }
+        let near = (0..self.picks.len()).filter(|&i| distances[i] <= fence).map(|i| self.picks[i]);
+        Self::gather(data, near.chain(picks_of(far, self.rate)).collect(), self.rate)
+    }
+}
+
+/// A draw by weight of `count` rows whose squared distance to all `points` is above the `fence`.
+fn beyond(data: Dataset, points: Array2<f64>, fence: f64, count: usize) -> Result<FarRows> {
+    let search = Search { frame: data.frame().clone(), points, fence, by_distance: false, count };
+    source::search(data.source, search, data.monitor)
+}
+
+/// Rows from a search among all, weighted like those of an even draw at this `rate`.
+fn picks_of(found: FarRows, rate: f64) -> impl Iterator<Item = Pick> {
+    found.drawn().map(move |(position, stands_for)| Pick::new(position, stands_for * rate))
+}

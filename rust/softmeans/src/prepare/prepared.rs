@@ -1,0 +1,108 @@
+//! The steps before any method runs, and the owner of what they find.
+
+use super::budget::{CLUSTERS_TO_CONDENSE, Cost, MANY_ROWS};
+use super::dataset::Dataset;
+use super::draw;
+use super::geometry::Geometry;
+use super::scales::Scaling;
+use super::store::SubsetStore;
+use super::subset::Subset;
+use super::weightings::{Weighting, Weightings};
+use crate::rows::condensed::condensed;
+use crate::rows::owned::Weighted;
+use crate::rows::reading::Reading;
+use crate::sweep::source::{self, Source};
+use crate::{Monitor, Result, memory};
+
+/// The centres, their statistics and the accelerator's memory are 28 matrices of c x d numbers.
+const STATE_BYTES: f64 = 28.0 * 8.0;
+
+/// What a fit needs of its data.
+pub(crate) struct Needs<'a> {
+    pub n_clusters: usize,
+    pub reading: Reading,
+    pub scaling: &'a Scaling,
+    /// If it needs dense rows that are complete or empty, what to use on others.
+    pub whole_rows_alternative: Option<&'static str>,
+    /// The most landmarks of a graph.
+    pub landmarks: usize,
+    /// Whether the subset must not miss a few far rows.
+    pub seeks_far_rows: bool,
+}
+
+/// Data that have been checked and measured, with their subset.
+pub(crate) struct Prepared<'a> {
+    source: &'a dyn Source,
+    monitor: &'a dyn Monitor,
+    geometry: Geometry,
+    store: SubsetStore,
+    condensed: Option<Weighted>,
+    pub n_clusters: usize,
+    /// The number of distinct rows, if there are fewer than clusters.
+    pub too_few_distinct: Option<usize>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(source: &'a dyn Source, needs: &Needs, monitor: &'a dyn Monitor) -> Result<Self> {
+        let c = needs.n_clusters;
+        let bytes = STATE_BYTES * c as f64 * source.dim().1 as f64;
+        memory::reserve(bytes, "the model's state", "use fewer clusters or features")?;
+        let geometry = Geometry::scaled(source, needs.reading, needs.scaling, monitor)?;
+        if let Some(others) = needs.whole_rows_alternative {
+            source::require_whole_rows(source, geometry.first_partial, others)?;
+        }
+
+        let data = Dataset::new(source, &geometry, monitor);
+        let size = draw::size(data, c, needs.landmarks);
+        let mut store = SubsetStore::even(data, size)?.with_backgrounds_apart(data, size)?;
+        let distinct = store.make_distinct(data, c, size)?;
+        if needs.seeks_far_rows && !store.is_whole() {
+            store = store.with_far_rows(data, c)?;
+        }
+
+        let condensed = match source.in_memory() {
+            Some(rows) if c >= CLUSTERS_TO_CONDENSE && store.has_repeats() => {
+                condensed(rows, monitor)?
+            }
+            _ => None,
+        };
+        let too_few_distinct = (distinct < c).then_some(distinct);
+        Ok(Self { source, monitor, geometry, store, condensed, n_clusters: c, too_few_distinct })
+    }
+
+    /// All the rows, as they were given.
+    pub fn data(&self) -> Dataset<'_> {
+        Dataset::new(self.source, &self.geometry, self.monitor)
+    }
+
+    /// Rows with the same sums, in which repeated ones may have been condensed.
+    pub fn swept(&self) -> Dataset<'_> {
+        self.condensed.as_ref().map_or(self.data(), |rows| self.data().over(rows))
+    }
+
+    pub fn subset(&self, weighting: Weighting) -> Subset<'_> {
+        self.store.subset(self.data(), weighting)
+    }
+
+    pub fn weightings(&self) -> &Weightings {
+        &self.store.weightings
+    }
+
+    /// The position in the data of each of the subset's rows.
+    pub fn positions(&self) -> Vec<usize> {
+        self.store.picks.iter().map(|pick| pick.position).collect()
+    }
+
+    /// Whether the subset has every row of the data.
+    pub fn is_whole(&self) -> bool {
+        self.store.is_whole()
+    }
+
+    /// Whether a fit should end at the data's grain, unless it is given a tolerance.
+    pub fn is_large(&self) -> bool {
+        let weight = |weighting| self.subset(weighting).weights().sum::<f64>();
+        let n = self.source.dim().0 as f64;
+        let foreground_rows = n * weight(Weighting::Foreground) / weight(Weighting::Drawn);
+        foreground_rows > MANY_ROWS || self.data().cost(self.n_clusters) >= Cost::LARGE
+    }
+}

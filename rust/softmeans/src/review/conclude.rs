@@ -1,0 +1,58 @@
+//! All that is asked of a finished partition, in the order in which its warnings are told.
+
+use super::capture::capturing_columns;
+use super::diagnose::diagnose;
+use super::distances::are_distances;
+use super::outliers::scored_predictor;
+use super::units::unequal_scales;
+use crate::prepare::prepared::Prepared;
+use crate::prepare::weightings::Weighting;
+use crate::sweep::partition::Partition;
+use crate::{Predictor, Result, Warning};
+
+/// What the review must know besides the partition.
+pub(crate) struct Account<'a> {
+    /// Those that the method has found itself.
+    pub warnings: Vec<Warning>,
+    /// Whether the result depends on units that the user has left as they came.
+    pub has_raw_units: bool,
+    /// What to do about merged centres or flat memberships. Finding out may take another start.
+    pub remedy: &'a dyn Fn() -> Result<String>,
+}
+
+pub(crate) struct Conclusion {
+    /// With its outlier scores.
+    pub predictor: Predictor,
+    pub warnings: Vec<Warning>,
+    /// The position in the data of each cluster's most typical row.
+    pub exemplars: Vec<Option<usize>>,
+}
+
+pub(crate) fn conclude(
+    prepared: &Prepared,
+    partition: &Partition,
+    account: Account,
+) -> Result<Conclusion> {
+    let subset = prepared.subset(Weighting::Drawn);
+    let positions = prepared.positions();
+    let scored = scored_predictor(prepared, partition)?;
+    let predictor = scored.predictor;
+    let exemplars = scored.exemplars.iter().map(|row| row.map(|i| positions[i])).collect();
+    if let Some(distinct) = prepared.too_few_distinct {
+        // Any other doubt would only follow from this one.
+        let few = Warning::FewDistinctRows { distinct, n_clusters: prepared.n_clusters };
+        return Ok(Conclusion { predictor, warnings: vec![few], exemplars });
+    }
+
+    let mut warnings = account.warnings;
+    warnings.extend(capturing_columns(&subset, partition)?);
+    warnings.extend(diagnose(&subset, partition, account.remedy)?);
+    warnings.extend(scored.strays);
+    let are_features = !subset.whole.frame().reading.are_distances;
+    if are_features && are_distances(&subset, &positions) {
+        warnings.push(Warning::DistanceMatrix);
+    } else if account.has_raw_units {
+        warnings.extend(unequal_scales(&prepared.subset(Weighting::Foreground), partition)?);
+    }
+    Ok(Conclusion { predictor, warnings, exemplars })
+}

@@ -129,7 +129,7 @@ impl Segmenter {
                 let shared = Shared { init, ..Shared::new(count) };
                 let prepared = shared.prepare(&rows, &method, monitor)?;
                 let context = Context::new(&shared, &prepared);
-                fuzzifier::tuned(&context, &mut context.first_random())?.0
+                fuzzifier::tuned(&context, &mut context.first_random())?.m
             }
         };
         match rows.is_single() {

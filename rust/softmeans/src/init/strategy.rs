@@ -1,15 +1,18 @@
 //! The ways to start that a user can name.
 
-use super::sketch::{Settle, through_sketch};
-use super::span::through_span;
-use super::swaps;
+use super::automatic;
+use super::ladder::climb_down;
+use super::lloyd::lloyd;
+use super::settle::{Softness, Start};
 use crate::prepare::seeding;
 use crate::prepare::subset::Subset;
-use crate::prepare::thin::thinned;
 use crate::random::Random;
 use crate::rows::frame::Frame;
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayView2};
+
+/// The steps of k-means that turn a simple start into clusters which a fuzzifier can be judged by.
+const STEPS_FOR_M: usize = 20;
 
 /// How to choose the first centres.
 #[derive(Clone, Debug, Default)]
@@ -38,41 +41,32 @@ impl Init {
         c: usize,
         random: &mut Random,
     ) -> Result<Array2<f64>> {
-        self.choose(subset, (c, None), random)
+        Ok(self.start(subset, c, Softness::Hard, random)?.centers)
     }
 
-    /// The same, but the automatic ones are handed to `settle`, on the rows where they were found.
-    pub(crate) fn settled(
+    /// The same with a fuzzifier. Only the automatic centres are moved to suit that.
+    pub(crate) fn start(
         &self,
         subset: &Subset,
         c: usize,
+        softness: Softness,
         random: &mut Random,
-        settle: &mut Settle,
-    ) -> Result<Array2<f64>> {
-        self.choose(subset, (c, Some(settle)), random)
-    }
-
-    fn choose(
-        &self,
-        subset: &Subset,
-        (c, settle): (usize, Option<&mut Settle>),
-        random: &mut Random,
-    ) -> Result<Array2<f64>> {
-        match self {
-            Self::Auto => {
-                let fewer = thinned(subset, c, random)?;
-                let rows = fewer.as_ref().map_or(*subset, |fewer| fewer.subset());
-                through_span(&rows, |subset| {
-                    through_sketch(subset, (c, settle), random, |rows, random| {
-                        swaps::refine(rows, seeding::plus_plus(rows, c, random)?, random)
-                    })
-                })
-            }
+    ) -> Result<Start> {
+        let centers = match self {
+            Self::Auto => return automatic::start(subset, c, softness, random),
             Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
             Self::Random => seeding::random_rows(subset, c, random),
             Self::MaxMin => seeding::max_min(subset, c, random),
             Self::Centers(given) => enter("init", subset.whole.frame(), given.view(), c),
-        }
+        }?;
+        let m = match softness {
+            Softness::Hard => 1.0,
+            Softness::Given(m) => m,
+            Softness::AtMost(top) => {
+                climb_down(subset, top, &mut lloyd(subset, centers.clone(), STEPS_FOR_M)?.0)?
+            }
+        };
+        Ok(Start { centers, m })
     }
 }
 

@@ -3,6 +3,7 @@
 use super::fit::Details;
 use crate::driver::iterate::{Limits, Trace};
 use crate::error::{at_least_one, non_negative};
+use crate::init::settle::{Softness, Start};
 use crate::init::trim;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::prepared::{Needs, Prepared};
@@ -217,15 +218,13 @@ impl<'a> Context<'a> {
 
     /// The first centres.
     pub fn start(&self, random: &mut Random) -> Result<Array2<f64>> {
-        self.shared.init.centers(&self.subset(Weighting::Trusted), self.shared.n_clusters, random)
+        Ok(self.start_for(Softness::Hard, random)?.centers)
     }
 
-    /// The first centres for fuzzy c-means with this m.
-    pub fn start_for(&self, m: f64, random: &mut Random) -> Result<Array2<f64>> {
-        let Shared { init, n_clusters, .. } = self.shared;
-        init.settled(&self.subset(Weighting::Trusted), *n_clusters, random, &mut |_, _| {
-            Ok(Rule::Fuzzy { m })
-        })
+    /// The first centres for fuzzy c-means, and its m.
+    pub fn start_for(&self, softness: Softness, random: &mut Random) -> Result<Start> {
+        let subset = self.subset(Weighting::Trusted);
+        self.shared.init.start(&subset, self.shared.n_clusters, softness, random)
     }
 
     /// The random stream of the first start.

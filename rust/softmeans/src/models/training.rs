@@ -91,7 +91,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
 /// What to do about centres that merged or memberships that went flat.
 fn remedy_for(context: &Context, m: Option<f64>) -> Result<String> {
     if let Some(m) = m {
-        let better = fuzzifier::tuned(context, &mut context.first_random())?.0;
+        let better = fuzzifier::tuned(context, &mut context.first_random())?.m;
         if better < m {
             let digits = (1.0 - (better - 1.0).log10()).ceil().max(2.0) as usize;
             return Ok(format!("m={m} is too fuzzy for these data: try m={better:.digits$}"));

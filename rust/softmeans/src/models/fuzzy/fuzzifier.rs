@@ -9,30 +9,21 @@
 //! bound only gives the top of a ladder, which is climbed down until a trial keeps the clusters of k-means.
 
 use crate::Result;
-use crate::driver::alternation::Alternation;
-use crate::driver::iterate::Limits;
-use crate::init::lloyd::lloyd;
+use crate::init::ladder::lower;
+use crate::init::settle::{Softness, Start};
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
-use crate::review::diagnose::{blurred_by, nearest_gaps};
 use crate::rows::sums::Means;
-use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
-use crate::sweep::rule::Rule;
 use crate::sweep::statistics::{Census, Directions};
 use ndarray::{Array1, Array2, array, s};
 
 /// From this eigenvalue on, the rule gives 2.
 const SAFE: f64 = 0.4;
 const MOST_STEPS: usize = 24;
-const MOST_RUNGS: usize = 12;
-/// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
-const SLACK: f64 = 1.04;
-/// Centres that come to this share of their distance under k-means are on their way to merging.
-const CLOSING: f64 = 0.4;
 
 /// Fits by `attempt`, which is handed m and the first centres. Unless m is `given`, it is [`tuned`], and
 /// then lowered for as long as the method's own clusters merge.
@@ -43,84 +34,27 @@ pub(crate) fn fit(
 ) -> Result<Outcome> {
     let (m, mut ready) = match given {
         Some(m) => (m, None),
-        None => tuned(context, &mut context.first_random()).map(|(m, start)| (m, Some(start)))?,
+        None => {
+            let start = tuned(context, &mut context.first_random())?;
+            (start.m, Some(start.centers))
+        }
     };
     let mut fit = |m: f64| {
-        context.best_of(|random| {
-            attempt(m, ready.take().map_or_else(|| context.start_for(m, random), Ok)?)
+        context.best_of(|random| match ready.take() {
+            Some(centers) => attempt(m, centers),
+            None => attempt(m, context.start_for(Softness::Given(m), random)?.centers),
         })
     };
     if given.is_some() { fit(m) } else { context.until_distinct(m, |m| Ok(lower(m)), fit) }
 }
 
-/// The next rung: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
-pub(crate) fn lower(m: f64) -> f64 {
-    let exponent = (1.0 / (m - 1.0) + 1e-9).floor();
-    1.0 + 1.0 / if exponent < 4.0 { exponent + 1.0 } else { (1.5 * exponent).round() }
-}
-
 /// The automatic m of fuzzy c-means, and the first centres for it.
-pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<(f64, Array2<f64>)> {
+pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<Start> {
     let top = upper(&context.subset(Weighting::Foreground))?;
-    let (subset, shared) = (&context.subset(Weighting::Trusted), context.shared);
-    if shared.n_clusters == 1 || context.prepared.too_few_distinct.is_some() {
-        return Ok((top, context.start(random)?));
+    if context.shared.n_clusters == 1 || context.prepared.too_few_distinct.is_some() {
+        return Ok(Start { centers: context.start(random)?, m: top });
     }
-    let mut found = None;
-    let mut settle = |rows: &Subset, centers: &mut Array2<f64>| {
-        Ok(Rule::Fuzzy { m: *found.insert(climb_down(rows, top, centers)?) })
-    };
-    let start = shared.init.settled(subset, shared.n_clusters, random, &mut settle)?;
-    let from_k_means = || climb_down(subset, top, &mut lloyd(subset, start.clone(), 20)?.0);
-    Ok((found.map_or_else(from_k_means, Ok)?, start))
-}
-
-/// The first m from the `top` down under which the `centers` of k-means stay distinct, and within the
-/// [`SLACK`]. They are left where its trial ended.
-fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
-    let data = subset.data();
-    let (limits, gaps) = (Limits::ROUGH.leading_up(data, centers.nrows()), nearest_gaps(centers));
-    let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
-    let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
-    let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
-    let holds = |centers: &Array2<f64>| -> Result<bool> {
-        // A trial that ends early must tell from their first approach that centres are going to merge.
-        let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
-        if limits.ends_early() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
-            return Ok(false);
-        }
-        let nearest = Partition::nearest(centers.clone());
-        let found = data.sweep::<Census>(&nearest)?;
-        Ok(found.objective <= SLACK * inertia.objective + rounding
-            && !(is_distinct && blurred_by(&nearest, &found.sums).is_some()))
-    };
-    let mut m = top;
-    for _ in 0..MOST_RUNGS {
-        let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
-        let (mut run, mut steps) =
-            (Alternation::<Means>::new(data, partition).accelerate(true), 0_usize);
-        let mut has_failed = false;
-        run.run(limits, &mut |partition, swept| {
-            let moved = data.recenter(partition, &swept.sums);
-            // Most rungs fail at once, so look early, and then ever less often.
-            steps += 1;
-            has_failed = matches!(steps, 1 | 3 | 16) && !holds(&partition.centers)?;
-            Ok(if has_failed {
-                0.0
-            } else if steps < 8 && limits.ends_early() {
-                f64::INFINITY
-            } else {
-                moved
-            }
-            .into())
-        })?;
-        if !has_failed && holds(&run.partition.centers)? {
-            *centers = run.partition.centers;
-            break;
-        }
-        m = lower(m);
-    }
-    Ok(m)
+    context.start_for(Softness::AtMost(top), random)
 }
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.

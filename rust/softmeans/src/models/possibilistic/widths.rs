@@ -1,6 +1,7 @@
 //! The first widths of the clusters, and the least that they may be.
 
 use crate::Result;
+use crate::init::settle::Start;
 use crate::models::context::Context;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::prepare::dataset::Dataset;
@@ -15,8 +16,8 @@ pub(super) fn fuzzy_radii(
     random: &mut Random,
     by: CountedBy,
 ) -> Result<(Array2<f64>, Radii)> {
-    let (m, start) = fuzzifier::tuned(context, random)?;
-    let fitted = fcm::on_subset(context, start, m)?;
+    let Start { centers, m } = fuzzifier::tuned(context, random)?;
+    let fitted = fcm::on_subset(context, centers, m)?;
     let about = About { points: fitted.centers.clone(), by };
     let radii = context.subset(Weighting::Trusted).data().sweep_with::<Radii>(&fitted, about)?.sums;
     Ok((fitted.centers, radii))

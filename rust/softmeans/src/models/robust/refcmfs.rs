@@ -4,6 +4,7 @@
 
 use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
+use crate::init::ladder;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
 use crate::prepare::weightings::Weighting;
@@ -113,7 +114,7 @@ impl Method for Refcmfs {
         // Distances that are not squared need half of m - 1 for the same memberships.
         let share = if self.loss == Loss::L21 { 0.5 } else { 1.0 };
         let harder = |m: f64| {
-            Ok(fuzzifier::lower(m).min(
+            Ok(ladder::lower(m).min(
                 1.0 + share * (fuzzifier::upper(&context.subset(Weighting::Foreground))? - 1.0),
             ))
         };

@@ -8,6 +8,7 @@ use super::keller_klawonn::{check_ridge, closed_form};
 use super::weights::Weights;
 use crate::driver::iterate::{Iteration, iterate};
 use crate::error::{at_least_one, non_negative};
+use crate::init::settle::Start;
 use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
@@ -96,7 +97,7 @@ impl Method for Wlfc {
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
         context.best_of(|random| {
             let weights = Weights::new(data, c, 2.0, self.ridge);
-            let (m, centers) = fuzzifier::tuned(context, random)?;
+            let Start { centers, m } = fuzzifier::tuned(context, random)?;
             let centers = fcm::warm_start(context, centers, m)?;
             let mut state = Smoothing {
                 table,

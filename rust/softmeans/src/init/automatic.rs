@@ -1,0 +1,48 @@
+//! The automatic start: make the problem small, search it, and carry the result back.
+
+use super::settle::{Softness, Start, settled};
+use super::sketch::Sketch;
+use super::span::Span;
+use super::swaps;
+use crate::Result;
+use crate::prepare::seeding::plus_plus;
+use crate::prepare::subset::{Excerpt, Subset};
+use crate::prepare::thin::thinned;
+use crate::random::Random;
+
+/// Each of the first three steps is taken only where it saves much.
+pub(super) fn start(
+    subset: &Subset,
+    c: usize,
+    softness: Softness,
+    random: &mut Random,
+) -> Result<Start> {
+    // 1. Fewer rows.
+    let fewer = thinned(subset, c, random)?;
+    let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
+
+    // 2. No more columns than rows, which loses nothing.
+    let span = Span::of(&rows)?;
+    let rows = span.as_ref().map_or(rows, Span::subset);
+
+    // 3. For the search, only the leading directions.
+    let sketch = Sketch::of(&rows, c, random)?;
+    let searched = sketch.as_ref().map_or(rows, Sketch::subset);
+
+    // 4. The centres of k-means.
+    let seeds = plus_plus(&searched, c, random)?;
+    let found = swaps::refine(&searched, seeds, random)?;
+
+    // 5. The fuzzifier, and the centres under it.
+    let mut start = match &sketch {
+        None => settled(&rows, found, softness)?,
+        Some(sketch) if sketch.can_settle(softness) => sketch.settled(found, softness)?,
+        Some(sketch) => settled(&rows, sketch.leave(found)?, softness)?,
+    };
+
+    // 6. Back to all columns.
+    if let Some(span) = &span {
+        start.centers = span.leave(&start.centers);
+    }
+    Ok(start)
+}

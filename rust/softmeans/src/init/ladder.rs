@@ -1,0 +1,73 @@
+//! Climbing down a ladder of fuzzifiers, until a trial keeps the clusters of k-means.
+
+use crate::Result;
+use crate::driver::alternation::Alternation;
+use crate::driver::iterate::Limits;
+use crate::prepare::subset::Subset;
+use crate::review::diagnose::{blurred_by, nearest_gaps};
+use crate::rows::sums::Means;
+use crate::sweep::metric::Metric;
+use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
+use crate::sweep::statistics::Census;
+use ndarray::Array2;
+
+const MOST_RUNGS: usize = 12;
+/// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
+const SLACK: f64 = 1.04;
+/// Centres that come to this share of their distance under k-means are on their way to merging.
+const CLOSING: f64 = 0.4;
+
+/// The next rung: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
+pub(crate) fn lower(m: f64) -> f64 {
+    let exponent = (1.0 / (m - 1.0) + 1e-9).floor();
+    1.0 + 1.0 / if exponent < 4.0 { exponent + 1.0 } else { (1.5 * exponent).round() }
+}
+
+/// The first m from the `top` down under which the `centers` of k-means stay distinct, and within the
+/// [`SLACK`]. They are left where its trial ended.
+pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
+    let data = subset.data();
+    let (limits, gaps) = (Limits::ROUGH.leading_up(data, centers.nrows()), nearest_gaps(centers));
+    let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
+    let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
+    let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
+    let holds = |centers: &Array2<f64>| -> Result<bool> {
+        // A trial that ends early must tell from their first approach that centres are going to merge.
+        let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
+        if limits.ends_early() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
+            return Ok(false);
+        }
+        let nearest = Partition::nearest(centers.clone());
+        let found = data.sweep::<Census>(&nearest)?;
+        Ok(found.objective <= SLACK * inertia.objective + rounding
+            && !(is_distinct && blurred_by(&nearest, &found.sums).is_some()))
+    };
+    let mut m = top;
+    for _ in 0..MOST_RUNGS {
+        let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
+        let (mut run, mut steps) =
+            (Alternation::<Means>::new(data, partition).accelerate(true), 0_usize);
+        let mut has_failed = false;
+        run.run(limits, &mut |partition, swept| {
+            let moved = data.recenter(partition, &swept.sums);
+            // Most rungs fail at once, so look early, and then ever less often.
+            steps += 1;
+            has_failed = matches!(steps, 1 | 3 | 16) && !holds(&partition.centers)?;
+            Ok(if has_failed {
+                0.0
+            } else if steps < 8 && limits.ends_early() {
+                f64::INFINITY
+            } else {
+                moved
+            }
+            .into())
+        })?;
+        if !has_failed && holds(&run.partition.centers)? {
+            *centers = run.partition.centers;
+            break;
+        }
+        m = lower(m);
+    }
+    Ok(m)
+}

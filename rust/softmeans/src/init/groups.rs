@@ -3,6 +3,7 @@
 use super::lloyd::lloyd;
 use crate::Result;
 use crate::order::weighted_median;
+use crate::prepare::questions::Nearest;
 use crate::prepare::subset::Subset;
 use crate::review::ties::Ties;
 use crate::review::valleys::{APART, Valley, neighbours, valleys_among};
@@ -36,13 +37,12 @@ pub(crate) struct Groups {
 impl Groups {
     /// Each row goes to its nearest centre. Centres without rows are dropped.
     pub fn around(subset: &Subset, centers: Array2<f64>) -> Result<Self> {
-        let nearest = subset.nearest(&centers, 1)?;
-        let mut labels: Vec<usize> = nearest.column(1).iter().map(|&j| j as usize).collect();
+        let Nearest { distances, mut labels } = subset.nearest(&centers, 1)?;
         let kept = subset.close_ranks(&mut labels);
         if kept.len() < centers.nrows() && !kept.is_empty() {
             return Self::around(subset, centers.select(Axis(0), &kept));
         }
-        Ok(Self { centers, labels, roots: nearest.column(0).iter().map(|d| d.cbrt()).collect() })
+        Ok(Self { centers, labels, roots: distances.iter().map(|d| d.cbrt()).collect() })
     }
 
     /// Joins the two pieces that are least apart and lets k-means settle, until all are apart. The
@@ -87,7 +87,7 @@ impl Groups {
             }
             labels.iter_mut().for_each(|j| *j = joined[*j]);
             let left: Vec<usize> = (0..c).filter(|&j| joined[j] == j).collect();
-            centers = subset.means(&labels, c)?.0.select(Axis(0), &left);
+            centers = subset.averages(&labels, c)?.means.select(Axis(0), &left);
         }
     }
 
@@ -103,7 +103,7 @@ impl Groups {
             }
             inner = Self::around(
                 subset,
-                subset.reweighted(&weights).means(&inner.labels, self.len())?.0,
+                subset.reweighted(&weights).averages(&inner.labels, self.len())?.means,
             )?;
             if inner.len() < self.len() {
                 return Self::around(subset, self.centers);

@@ -69,7 +69,7 @@ impl<'a> Sketch<'a> {
     pub fn leave(&self, found: Array2<f64>) -> Result<Array2<f64>> {
         let c = found.nrows();
         let labels = self.subset().labels(Partition::nearest(found))?;
-        let centers = self.rows.means(&labels, c)?.0;
+        let centers = self.rows.averages(&labels, c)?.means;
         Ok(match self.is_faithful {
             true => lloyd(&self.rows, centers, 2)?.0,
             false => descend(&self.rows, centers, f64::INFINITY, 50)?.0,

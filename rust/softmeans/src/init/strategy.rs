@@ -83,8 +83,8 @@ pub(crate) fn enter(
         return Err(Error::parameter(name, shape, format!("of shape ({c}, {d})")));
     }
     let centers = frame.enter(given);
-    let reach = Frame::reach(frame.single);
-    match centers.indexed_iter().find(|&(at, z)| !given[at].is_finite() || z.abs() > reach) {
+    let limit = Frame::limit(frame.single);
+    match centers.indexed_iter().find(|&(at, z)| !given[at].is_finite() || z.abs() > limit) {
         None => Ok(centers),
         Some(((j, p), _)) => {
             let value = format!("{:e} at row {j}, column {p}", given[[j, p]]);

@@ -7,6 +7,7 @@
 use super::lloyd::descend;
 use crate::Result;
 use crate::prepare::budget::Cost;
+use crate::prepare::questions::{Averages, Nearest};
 use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::review::diagnose::squared_gaps;
@@ -93,8 +94,7 @@ pub(super) fn refine(
 impl Offers {
     fn of(subset: &Subset, centers: &Array2<f64>, random: &mut Random) -> Result<Self> {
         let (c, weights) = (centers.nrows(), Array1::from_iter(subset.weights()));
-        let nearest = subset.nearest(centers, 2)?;
-        let labels: Vec<usize> = nearest.column(2).iter().map(|&j| j as usize).collect();
+        let Nearest { distances: nearest, labels } = subset.nearest(centers, 2)?;
         let (mut mass, mut losses, mut errors) = (vec![0.0; c], vec![0.0; c], vec![0.0; c]);
         // One row of each cluster, drawn in proportion to its error.
         let mut drawn = vec![0; c];
@@ -135,7 +135,7 @@ impl Offers {
             let sides = Vec::from_iter(
                 labels.iter().enumerate().map(|(i, &j)| if is_beyond(i, j) { c + j } else { j }),
             );
-            (halves, sizes) = subset.means(&sides, 2 * c)?;
+            Averages { means: halves, mass: sizes } = subset.averages(&sides, 2 * c)?;
             for j in (0..2 * c).filter(|&j| sizes[j] <= 0.0) {
                 halves.row_mut(j).assign(&centers.row(j % c));
             }

@@ -9,7 +9,10 @@ use crate::sweep::pass::{Sweep, Swept};
 use crate::sweep::source::{self, Source};
 use crate::sweep::task::Gathered;
 use crate::{Monitor, Result, Samples};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
+
+/// A centre that has come to rest still trembles by up to so many units in its last place.
+const ROUNDINGS: f64 = 4.0;
 
 /// The rows to fit, wherever they are, with their geometry and whoever watches the fit.
 #[derive(Clone, Copy)]
@@ -74,9 +77,9 @@ impl<'a> Dataset<'a> {
         let taken = before.map(|before| &partition.centers - before);
         let steps = taken.as_ref().map_or(steps.view(), |taken| taken.view());
         let epsilon = if self.frame().single { f32::EPSILON.into() } else { f64::EPSILON };
+        let rounding = |v: ArrayView1<f64>| ROUNDINGS * epsilon * v.dot(&v).sqrt();
         let pairs = steps.rows().into_iter().zip(partition.centers.rows());
-        let moved =
-            pairs.map(|(step, v)| step.dot(&step).sqrt() - 4.0 * epsilon * v.dot(&v).sqrt());
+        let moved = pairs.map(|(step, v)| step.dot(&step).sqrt() - rounding(v));
         moved.fold(0.0, f64::max) / self.geometry.spread
     }
 

@@ -126,7 +126,7 @@ impl SubsetStore {
         let outposts = plus_plus(&rows, count, &mut random)?;
 
         let nearest = subset.nearest(&outposts, 1)?;
-        let distances = nearest.column(0);
+        let distances = nearest.distances.column(0);
         let weighted = distances.iter().copied().zip(subset.weights());
         let mut counted = Vec::from_iter(weighted.filter(|&(_, weight)| weight > 0.0));
         let error: f64 = counted.iter().map(|(distance, weight)| distance * weight).sum();

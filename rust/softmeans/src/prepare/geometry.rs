@@ -7,12 +7,24 @@ use crate::random::{Purpose, Random};
 use crate::rows::distinct::Distinct;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Reading;
+use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, Axis};
+use std::ops::RangeInclusive;
 
-/// The rows that the middle and the spread are read from; fewer if they are very long.
-const PILOT_ROWS: usize = 127;
+/// The pilot: the rows that the middle and the spread are read from. Very long ones are fewer.
+const PILOT_ROWS: RangeInclusive<usize> = 15..=127;
+/// If fewer rows than this differ in an even draw, it has mostly met a background.
+const LEAST_DISTINCT: usize = 8;
+/// The share of the pilot that lies within the spread. The rest may be far rows.
+const INNER_SHARE: f64 = 0.75;
+/// The spread is at most so many times the distance within which this share of the pairs lie. Those
+/// are pairs within a group, even if the groups lie very far apart.
+const CLOSE_TIMES: f64 = 10.0;
+const CLOSE_SHARE: f64 = 0.1;
+/// The pairs that are drawn for each row, so that the close ones are some tens.
+const PAIRS_PER_ROW: usize = 4;
 
 /// The size and place of the data. All but the frame itself is in the frame's units.
 pub(crate) struct Geometry {
@@ -46,63 +58,26 @@ impl Geometry {
             return Err(Error::Input(format!("X must have rows and columns, got {n} x {d}")));
         }
         let survey = source::survey(source, reading, monitor)?;
-        if survey.heaviest <= 0.0 {
-            return Err(Error::Input("sample_weight is zero for every row".into()));
-        }
-        if let Some(column) = (0..d).find(|&p| survey.low[p] > survey.high[p]) {
-            let nothing = if reading.is_cosine() {
-                "X has no row with a direction: all are zero, missing or of weight 0"
-            } else {
-                "X has no row with a value: all are missing or of weight 0"
-            };
-            let is_all = survey.low.iter().all(|low| low.is_infinite());
-            return Err(if is_all {
-                Error::Input(nothing.into())
-            } else {
-                Error::EmptyColumn { column }
-            });
-        }
-        let size = (COPY_VALUES / d).clamp(15, PILOT_ROWS);
-        let mut pilot =
-            distinct_rows(source, reading, &Random::fixed(Purpose::Pilot).stratified(n, size))?;
-        if pilot.nrows() < n.min(8) {
-            pilot =
-                distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)?;
-        }
+        require_values(&survey)?;
+        let pilot = pilot(source, reading, monitor)?;
         // Centring would fill sparse rows in, turn directions, and spoil distances.
-        let is_centred = !(reading.is_cosine()
-            || reading.are_distances
-            || source.in_memory().is_some_and(|rows| rows.is_sparse()));
-        let median = |p: usize| {
-            let mut seen =
-                Vec::from_iter(pilot.column(p).into_iter().copied().filter(|x| !x.is_nan()));
-            if seen.is_empty() {
-                survey.low[p] / 2.0 + survey.high[p] / 2.0
-            } else {
-                quantile(&mut seen, 0.5)
-            }
-        };
-        let middle = Array1::from_shape_fn(d, |p| if is_centred { median(p) } else { 0.0 });
+        let is_sparse = source.in_memory().is_some_and(|rows| rows.is_sparse());
+        let is_centred = !(is_sparse || reading.is_cosine() || reading.are_distances);
+        let middle = if is_centred { medians(&pilot, &survey) } else { Array1::zeros(d) };
         let frame = survey.frame_around(middle, scaling.factors(source, &survey)?)?;
 
         let spread = spread(frame.enter(pilot.view()), is_centred);
         let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.factors();
-        let (low, high) = (enter(survey.low), enter(survey.high));
+        let low = enter(survey.low);
+        let high = enter(survey.high);
         // A column whose squares would vanish beside the widest one's is as good as constant.
-        let least = if frame.single { 1e-15 } else { 1e-60 };
-        let mut varying: Vec<usize> = (0..d).filter(|&p| high[p] - low[p] > least).collect();
+        let least_range = if frame.single { 1e-15 } else { 1e-60 };
+        let mut varying = Vec::from_iter((0..d).filter(|&p| high[p] - low[p] > least_range));
         if varying.is_empty() {
             varying = (0..d).collect();
         }
-        Ok(Self {
-            frame,
-            spread,
-            low,
-            high,
-            varying,
-            first_partial: survey.first_partial,
-            pinned: None,
-        })
+        let first_partial = survey.first_partial;
+        Ok(Self { frame, spread, low, high, varying, first_partial, pinned: None })
     }
 
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.
@@ -122,33 +97,78 @@ impl Geometry {
     }
 }
 
-/// The distance from the middle within which three quarters of some distinct rows lie, or ten times
-/// that within which a tenth of their pairs lie, if that is less. Unlike a standard deviation, the
-/// first does not grow with a few far rows, nor the second with many.
+/// Fails unless each column has a value in some row that has weight.
+fn require_values(survey: &Survey) -> Result<()> {
+    if survey.heaviest <= 0.0 {
+        return Err(Error::Input("sample_weight is zero for every row".into()));
+    }
+    if survey.low.iter().all(|low| low.is_infinite()) {
+        let nothing = match survey.reading.is_cosine() {
+            true => "X has no row with a direction: all are zero, missing or of weight 0",
+            false => "X has no row with a value: all are missing or of weight 0",
+        };
+        return Err(Error::Input(nothing.into()));
+    }
+    match survey.low.iter().zip(&survey.high).position(|(low, high)| low > high) {
+        Some(column) => Err(Error::EmptyColumn { column }),
+        None => Ok(()),
+    }
+}
+
+/// A few rows that have weight, each value once, so that no background is the middle.
+fn pilot(source: &dyn Source, reading: Reading, monitor: &dyn Monitor) -> Result<Array2<f64>> {
+    let (n, d) = source.dim();
+    let size = (COPY_VALUES / d).clamp(*PILOT_ROWS.start(), *PILOT_ROWS.end());
+    let drawn = distinct_rows(source, reading, &Random::fixed(Purpose::Pilot).stratified(n, size))?;
+    if drawn.nrows() >= n.min(LEAST_DISTINCT) {
+        return Ok(drawn);
+    }
+    distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)
+}
+
+fn distinct_rows(
+    source: &dyn Source,
+    reading: Reading,
+    positions: &[usize],
+) -> Result<Array2<f64>> {
+    let (values, weights) = source::rows(source, positions)?;
+    let rows = Samples::new(values.view()).weighted(weights.view())?;
+    let distinct = Distinct::of(rows, reading, usize::MAX, &())?;
+    let kept = Vec::from_iter(distinct.rows.into_iter().map(|(row, _)| row));
+    Ok(values.select(Axis(0), &kept))
+}
+
+/// Each column's median in the pilot, or the middle of its range if it has only gaps there.
+fn medians(pilot: &Array2<f64>, survey: &Survey) -> Array1<f64> {
+    Array1::from_shape_fn(pilot.ncols(), |p| {
+        let mut seen = Vec::from_iter(pilot.column(p).into_iter().copied().filter(|x| !x.is_nan()));
+        match seen.is_empty() {
+            true => survey.low[p] / 2.0 + survey.high[p] / 2.0,
+            false => quantile(&mut seen, 0.5),
+        }
+    })
+}
+
+/// The distance from the middle within which most of the pilot lies, unless its close pairs say less.
+/// Unlike a standard deviation, the first does not grow with a few far rows, nor the second with many.
 fn spread(mut rows: Array2<f64>, is_centred: bool) -> f64 {
     if let Some(mean) = rows.mean_axis(Axis(0)).filter(|_| !is_centred) {
         rows -= &mean;
     }
-    let positive = |squares: Vec<f64>, share: f64| {
-        let mut squares: Vec<f64> = squares.into_iter().filter(|&square| square > 0.0).collect();
-        (!squares.is_empty()).then(|| quantile(&mut squares, share).sqrt())
-    };
-    let outer = positive(rows.rows().into_iter().map(|row| row.dot(&row)).collect(), 0.75);
-    let (mut random, n) = (Random::fixed(Purpose::PilotPairs), rows.nrows());
-    let pairs = (0..4 * n).map(|k| {
+    let from_middle = rows.rows().into_iter().map(|row| row.dot(&row));
+    let outer = length_within(from_middle, INNER_SHARE).unwrap_or(1.0);
+
+    let n = rows.nrows();
+    let mut random = Random::fixed(Purpose::PilotPairs);
+    let pairs = (0..PAIRS_PER_ROW * n).map(|k| {
         let gap = &rows.row(k % n) - &rows.row(random.below(n));
         gap.dot(&gap)
     });
-    let inner = positive(pairs.collect(), 0.1).map_or(f64::INFINITY, |length| 10.0 * length);
-    outer.unwrap_or(1.0).min(inner)
+    length_within(pairs, CLOSE_SHARE).map_or(outer, |close| outer.min(CLOSE_TIMES * close))
 }
 
-/// Those of the given rows that have weight, each value once, so that no background is the middle.
-fn distinct_rows(source: &dyn Source, reading: Reading, indices: &[usize]) -> Result<Array2<f64>> {
-    let (values, weights) = source::rows(source, indices)?;
-    let rows = Samples::new(values.view()).weighted(weights.view())?;
-    let kept = Vec::from_iter(
-        Distinct::of(rows, reading, usize::MAX, &())?.rows.into_iter().map(|row| row.0),
-    );
-    Ok(values.select(Axis(0), &kept))
+/// The length that a share of the positive ones lie within, given their squares.
+fn length_within(squares: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
+    let mut positive = Vec::from_iter(squares.filter(|&square| square > 0.0));
+    (!positive.is_empty()).then(|| quantile(&mut positive, share).sqrt())
 }

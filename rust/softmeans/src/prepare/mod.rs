@@ -7,6 +7,7 @@ pub(crate) mod dataset;
 mod draw;
 pub(crate) mod geometry;
 pub(crate) mod prepared;
+pub(crate) mod questions;
 pub(crate) mod scales;
 pub(crate) mod seeding;
 mod store;

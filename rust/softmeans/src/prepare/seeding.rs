@@ -7,29 +7,48 @@ use crate::order::first_largest;
 use crate::random::Random;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-/// Chooses `c` rows. `propose` gets each row's squared distance to the nearest row chosen so far, and
-/// how many rows are wanted, up to a `share` of those chosen. It makes equally many proposals for each, of
-/// which the one that lowers the weighted sum of those distances most is taken.
+/// On costly data, a pass adds up to this share of the rows chosen so far, and at most so many. More
+/// would often land in the same cluster.
+const BATCH_SHARE: f64 = 0.5;
+const LARGEST_BATCH: usize = 16;
+/// The share with which a pass adds only one.
+const ONE_BY_ONE: f64 = 0.0;
+
+/// What the next rows are proposed by.
+struct Round<'r> {
+    /// Each row's squared distance to the nearest row chosen so far.
+    nearest: &'r Array1<f64>,
+    weights: &'r Array1<f64>,
+    /// How many rows are to be added.
+    wanted: usize,
+}
+
+/// Chooses `c` rows, of which a pass adds up to a `share` of those chosen. `propose` makes equally many
+/// proposals for each, of which the one that lowers the weighted sum of squared distances most is taken.
 fn grow(
     subset: &Subset,
-    (c, share): (usize, f64),
+    c: usize,
+    share: f64,
     first: usize,
-    mut propose: impl FnMut(&Array1<f64>, &Array1<f64>, usize) -> Vec<usize>,
+    mut propose: impl FnMut(Round) -> Vec<usize>,
 ) -> Result<Array2<f64>> {
     let weights: Array1<f64> = subset.weights().collect();
     let mut nearest = Array1::from_elem(subset.len(), f64::INFINITY);
     let mut chosen = Vec::with_capacity(c);
     while chosen.len() < c {
-        let wanted = ((share * chosen.len().min(c - chosen.len()) as f64) as usize).clamp(1, 16);
-        let proposals =
-            if chosen.is_empty() { vec![first] } else { propose(&nearest, &weights, wanted) };
+        let batch = share * chosen.len().min(c - chosen.len()) as f64;
+        let wanted = (batch as usize).clamp(1, LARGEST_BATCH);
+        let proposals = match chosen.is_empty() {
+            true => vec![first],
+            false => propose(Round { nearest: &nearest, weights: &weights, wanted }),
+        };
         if proposals.is_empty() {
             // Every row already has a centre on it.
             chosen.resize(c, first);
             break;
         }
-        let (mut distances, each) =
-            (subset.distances(&subset.points(&proposals))?, proposals.len() / wanted);
+        let mut distances = subset.distances(&subset.points(&proposals))?;
+        let each = proposals.len() / wanted;
         let groups = distances.axis_chunks_iter_mut(Axis(1), each).zip(proposals.chunks(each));
         for (k, (mut distances, rows)) in groups.enumerate() {
             for mut to in distances.columns_mut() {
@@ -54,16 +73,16 @@ fn any_row(subset: &Subset, random: &mut Random) -> usize {
 pub(crate) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     let draws = 2 + (c as f64).ln() as usize;
     // A pass for each centre would wait for memory.
-    let share = if subset.data().cost(c) < Cost::NOTICEABLE { 0.0 } else { 0.5 };
-    grow(subset, (c, share), any_row(subset, random), |nearest, weights, wanted| {
+    let share = if subset.data().cost(c) < Cost::NOTICEABLE { ONE_BY_ONE } else { BATCH_SHARE };
+    grow(subset, c, share, any_row(subset, random), |Round { nearest, weights, wanted }| {
         random.weighted(nearest.iter().zip(weights).map(|(d, w)| d * w), wanted * draws)
     })
 }
 
 pub(crate) fn random_rows(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
-    grow(subset, (c, 0.0), any_row(subset, random), |nearest, weights, _| {
-        random
-            .weighted(nearest.iter().zip(weights).map(|(&d, &w)| if d > 0.0 { w } else { 0.0 }), 1)
+    grow(subset, c, ONE_BY_ONE, any_row(subset, random), |Round { nearest, weights, .. }| {
+        let chances = nearest.iter().zip(weights).map(|(&d, &w)| if d > 0.0 { w } else { 0.0 });
+        random.weighted(chances, 1)
     })
 }
 
@@ -74,7 +93,7 @@ pub(crate) fn max_min(subset: &Subset, c: usize, random: &mut Random) -> Result<
         first_largest(counted.map(|(&d, w)| if w > 0.0 { d } else { -1.0 }))
     };
     let from_any = subset.distances(&subset.points(&[any_row(subset, random)]))?;
-    grow(subset, (c, 0.0), farthest(from_any.column(0)), |nearest, _, _| {
+    grow(subset, c, ONE_BY_ONE, farthest(from_any.column(0)), |Round { nearest, .. }| {
         vec![farthest(nearest.view())]
     })
 }

@@ -8,6 +8,7 @@
 
 use super::ties::Ties;
 use crate::order::{mean_deviation, weighted_median};
+use crate::prepare::questions::Averages;
 use crate::prepare::subset::Subset;
 use crate::{Error, Result};
 use ndarray::{Array1, Array2};
@@ -139,7 +140,7 @@ pub(crate) fn neighbours(
     labels: &[usize],
     c: usize,
 ) -> Result<Pairs> {
-    let means = trusted.means(labels, c)?.0;
+    let means = trusted.averages(labels, c)?.means;
     let distances = all.distances(&means)?;
     let nearest_two = all.counted_rows().into_iter().map(|i| {
         let row = distances.row(i);
@@ -171,7 +172,7 @@ pub(crate) fn valleys_among(
     let half = |fitted: &Array1<f64>, measured| {
         let kept = trusted.given_weights().mapv(|weight| f64::from(weight > 0.0));
         let weights = fitted * kept / all.whole.frame().weight_scale.max(1e-280);
-        let (means, mass) = all.reweighted(&weights).means(labels, c)?;
+        let Averages { means, mass } = all.reweighted(&weights).averages(labels, c)?;
         Ok::<_, Error>(Half { distances: all.distances(&means)?, means, mass, measured })
     };
     let halves = [half(&even, &odd)?, half(&odd, &even)?];

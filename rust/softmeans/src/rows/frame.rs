@@ -41,7 +41,7 @@ impl Frame {
     }
 
     /// The largest |z| whose squares are safe to add up in the given precision.
-    pub fn reach(single: bool) -> f64 {
+    pub fn limit(single: bool) -> f64 {
         if single { 1e9 } else { 1e60 }
     }
 
@@ -59,7 +59,7 @@ impl Frame {
             shift: Plane::from_fn(1, self.shift.len(), |_, p| self.shift[p]),
             scale: Plane::from_fn(1, self.shift.len(), |_, p| self.factor(p)),
             // Only a row of weight zero can lie further out, and it must not turn sums into NaN.
-            limit: Some(Self::reach(T::MANTISSA < 32)),
+            limit: Some(Self::limit(T::MANTISSA < 32)),
         }
     }
 
@@ -99,8 +99,8 @@ impl Frame {
 
     /// A length that the user gave, in the frame's units, kept where its square is safe.
     pub fn enter_length(&self, length: f64) -> f64 {
-        let reach = Self::reach(self.single) * 1e6;
-        (length * self.scale).clamp(1.0 / reach, reach)
+        let limit = Self::limit(self.single) * 1e6;
+        (length * self.scale).clamp(1.0 / limit, limit)
     }
 
     /// A weighted sum of squared lengths that the user gave, in the frame's units.

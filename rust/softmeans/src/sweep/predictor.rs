@@ -239,7 +239,7 @@ impl Predictor {
         }
         let single = single && self.frame.single;
         for (p, shift) in self.frame.shift.iter().enumerate() {
-            if (high[p] - shift).max(shift - low[p]) > Frame::reach(single) / self.frame.factor(p) {
+            if (high[p] - shift).max(shift - low[p]) > Frame::limit(single) / self.frame.factor(p) {
                 return Err(Error::Input(format!(
                     "column {p} of X reaches from {:e} to {:e}, too far from the fitted data for \
                      distances to be computed; are the units the same?",

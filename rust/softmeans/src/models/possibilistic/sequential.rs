@@ -163,7 +163,7 @@ impl SequentialPcm {
         let within = |squared: &f64| f64::from(*squared <= radius * radius);
         let mut weights = subset.given_weights();
         if !found.is_empty() {
-            weights *= &(1.0 - subset.nearest(found, 1)?.column(0).map(within));
+            weights *= &(1.0 - subset.nearest(found, 1)?.distances.column(0).map(within));
         }
         let left = subset.reweighted(&weights);
         let count = match &self.shared.init {

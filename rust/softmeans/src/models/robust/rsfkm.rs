@@ -86,7 +86,7 @@ impl Method for Rsfkm {
 fn automatic_gamma(subset: &Subset, centers: &Array2<f64>, cap: Option<f64>) -> Result<f64> {
     let k = centers.nrows().min(2);
     let loss = |squared: f64| squared.sqrt().min(cap.unwrap_or(f64::INFINITY));
-    let nearest = subset.nearest(centers, k)?;
+    let nearest = subset.nearest(centers, k)?.distances;
     let rows = nearest.rows().into_iter().zip(subset.weights());
     let gaps = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
     let median = weighted_median(gaps.filter(|&(gap, _)| gap > 0.0));

@@ -68,8 +68,10 @@ pub(super) fn choose(
 /// The rows as points, with each gap at the mean of the nearest rows that have a value there.
 fn completed(subset: &Subset) -> Result<Array2<f64>> {
     let all = Vec::from_iter(0..subset.len());
-    let (is_gap, means) =
-        (subset.rows.select(&all).0.mapv(f64::is_nan), subset.means(&vec![0; all.len()], 1)?.0);
+    let (is_gap, means) = (
+        subset.rows.select(&all).0.mapv(f64::is_nan),
+        subset.averages(&vec![0; all.len()], 1)?.means,
+    );
     let gaps = || is_gap.indexed_iter().filter(|entry| *entry.1).map(|entry| entry.0);
     let mut points = subset.points(&all);
     gaps().for_each(|(i, p)| points[[i, p]] = means[[0, p]]);

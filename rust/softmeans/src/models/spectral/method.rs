@@ -153,7 +153,7 @@ impl Method for SpectralCMeans {
         let clarities = all.iter().map(|found| if found.parts <= c { found.clarity } else { 0.0 });
         let best = all.swap_remove(first_largest(clarities));
         let mut outcome = best.outcome;
-        outcome.partition.centers = subset.means(&best.labels, c)?.0;
+        outcome.partition.centers = subset.averages(&best.labels, c)?.means;
         data.frame().confine(&mut outcome.partition.centers);
         if best.parts > c {
             outcome.warnings.push(Warning::DisconnectedGraph { parts: best.parts, n_clusters: c });

@@ -102,7 +102,7 @@ impl Search<'_> {
     /// Places for a graph with more parts than clusters: those with the nearest means share one.
     fn joined(&self, part_of: &[usize], own_parts: &[usize], parts: usize) -> Result<Array2<f64>> {
         let c = self.context.shared.n_clusters;
-        let gaps = squared_gaps(&self.linking.means(own_parts, parts)?.0);
+        let gaps = squared_gaps(&self.linking.averages(own_parts, parts)?.means);
         let mut pairs = Vec::from_iter(gaps.indexed_iter().filter(|((a, b), _)| a < b));
         pairs.sort_by(|a, b| a.1.total_cmp(b.1));
         let (mut groups, mut count) = (Vec::from_iter(0..parts), parts);

@@ -1,6 +1,6 @@
 //! The iteration that most methods are: a sweep gathers sums, and an update reads them.
 
-use super::iterate::{Iteration, Limits, Trace, iterate};
+use super::iterate::{Accelerated, Iteration, Limits, Trace, iterate};
 use crate::Result;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
@@ -115,8 +115,8 @@ impl<S: Gathered<Settings = ()>> Iteration for Running<'_, '_, '_, S> {
         Some(&self.state.partition.centers)
     }
 
-    fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {
+    fn accelerated(&mut self) -> Option<Accelerated<'_>> {
         let Alternation { partition, swept, mass, .. } = &mut *self.state;
-        mass.map(|mass| (&mut partition.centers, mass(&swept.sums)))
+        mass.map(|mass| Accelerated { centers: &mut partition.centers, mass: mass(&swept.sums) })
     }
 }

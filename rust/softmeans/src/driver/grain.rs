@@ -13,9 +13,25 @@ use ndarray::{Array1, Array2, Axis};
 const GAIN: f64 = 6e-4;
 /// Two samples' centres differ by more than that: both err, the far rows count most, and rows change sides.
 const APART: f64 = 3.0;
+/// A change that is at most this many times the longest step is that step, and not one of weights or shapes.
+const SAME_CHANGE: f64 = 1.01;
+/// A cluster of equal rows has no radius, so a step under this share of the spread always counts as slight.
+const SLIGHTEST: f64 = 1e-6;
+
+/// One update of the parameters.
+pub(super) struct Move<'m> {
+    /// The objective that it was made at.
+    pub objective: f64,
+    /// The centres before and after.
+    pub from: &'m Array2<f64>,
+    pub to: &'m Array2<f64>,
+    /// What the method reported, which also covers weights and shapes.
+    pub change: f64,
+}
 
 pub(super) struct Grain<'a> {
-    data: Dataset<'a>,
+    /// The rows on which the clusters are measured.
+    probe: Dataset<'a>,
     /// How many rows the data have.
     rows: f64,
     /// How far each centre may step, once that has been measured.
@@ -24,41 +40,38 @@ pub(super) struct Grain<'a> {
 }
 
 impl<'a> Grain<'a> {
-    pub fn new(data: Dataset<'a>, rows: usize) -> Self {
-        Self { data, rows: rows as f64, lengths: Array1::zeros(0), objective: f64::INFINITY }
+    pub fn new(probe: Dataset<'a>, rows: usize) -> Self {
+        Self { probe, rows: rows as f64, lengths: Array1::zeros(0), objective: f64::INFINITY }
     }
 
-    /// Whether an update is too slight to go on. It was made at this `objective`, moved the centres from
-    /// `before` to `after`, and reported the `change`, which also covers weights and shapes.
-    pub fn covers(
-        &mut self,
-        objective: f64,
-        [before, after]: [&Array2<f64>; 2],
-        change: f64,
-    ) -> Result<bool> {
-        let (gain, c) =
-            (std::mem::replace(&mut self.objective, objective) - objective, after.nrows());
-        if gain.abs() > GAIN * objective.abs() || before.nrows() != c {
+    /// Whether an update is too slight to go on.
+    pub fn covers(&mut self, Move { objective, from, to, change }: Move) -> Result<bool> {
+        let gain = std::mem::replace(&mut self.objective, objective) - objective;
+        let c = to.nrows();
+        if gain.abs() > GAIN * objective.abs() || from.nrows() != c {
             return Ok(false);
         }
-        let even = self.rows / c as f64;
+        let even_size = self.rows / c as f64;
         if self.lengths.len() != c {
-            let census = self.data.sweep::<Census>(&Partition::nearest(after.clone()))?.sums;
-            // A small cluster is held to more than its own precision, lest it be left on its way.
-            let size = |j: usize| {
-                let own = (self.rows * census.members[j] / census.members.sum()).max(1.0);
-                own.max((own * even).sqrt())
-            };
-            self.lengths =
-                Array1::from_shape_fn(c, |j| APART * (census.squared_radius(j) / size(j)).sqrt());
+            self.lengths = self.lengths_at(to, even_size)?;
         }
-        let (steps, spread) =
-            ((after - before).pow2().sum_axis(Axis(1)).sqrt(), self.data.geometry.spread);
+        let spread = self.probe.geometry.spread;
+        let steps = (to - from).pow2().sum_axis(Axis(1)).sqrt();
         let longest = steps.fold(0.0, |most, step| step.max(most));
-        Ok(change <= (1.01 * longest / spread).max(even.sqrt().recip())
-            && steps
-                .iter()
-                .zip(&self.lengths)
-                .all(|(step, length)| *step <= length.max(1e-6 * spread)))
+        let are_shapes_still =
+            change <= (SAME_CHANGE * longest / spread).max(even_size.sqrt().recip());
+        let is_slight = |(step, length): (&f64, &f64)| *step <= length.max(SLIGHTEST * spread);
+        Ok(are_shapes_still && steps.iter().zip(&self.lengths).all(is_slight))
+    }
+
+    /// How far another sample would move each of these centres.
+    fn lengths_at(&self, centers: &Array2<f64>, even_size: f64) -> Result<Array1<f64>> {
+        let census = self.probe.sweep::<Census>(&Partition::nearest(centers.clone()))?.sums;
+        Ok(Array1::from_shape_fn(centers.nrows(), |j| {
+            let own_size = (self.rows * census.members[j] / census.members.sum()).max(1.0);
+            // A small cluster is held to more than its own precision, lest it be left on its way.
+            let size = own_size.max((own_size * even_size).sqrt());
+            APART * (census.squared_radius(j) / size).sqrt()
+        }))
     }
 }

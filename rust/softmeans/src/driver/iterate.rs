@@ -1,12 +1,18 @@
 //! The one loop that every method runs under: convergence, acceleration, history and progress.
 
 use super::accelerator::Accelerator;
-use super::grain::Grain;
+use super::grain::{Grain, Move};
 use crate::prepare::budget::Cost;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
+
+/// The centres to extrapolate, and the mass on each.
+pub(crate) struct Accelerated<'s> {
+    pub centers: &'s mut Array2<f64>,
+    pub mass: &'s Array1<f64>,
+}
 
 /// A method's state, as the driver sees it.
 pub(crate) trait Iteration {
@@ -16,13 +22,13 @@ pub(crate) trait Iteration {
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
 
-    /// The centres, for a fit that may [end early](Limits::grain_rows).
+    /// The centres, for a fit that is accelerated or may [end early](Limits::grain_rows).
     fn centers(&self) -> Option<&Array2<f64>> {
         None
     }
 
-    /// The centres to extrapolate and the mass on each, if acceleration is wanted.
-    fn accelerated(&mut self) -> Option<(&mut Array2<f64>, &Array1<f64>)> {
+    /// What to extrapolate, if acceleration is wanted.
+    fn accelerated(&mut self) -> Option<Accelerated<'_>> {
         None
     }
 }
@@ -89,27 +95,27 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
     let mut objective = state.evaluate()?;
     let probe = limits.settle_on.as_ref().map_or(data, Subset::data);
     let mut grain = limits.grain_rows.map(|rows| Grain::new(probe, rows));
+    // The plain step's centres, if the last extrapolation was dropped.
     let mut retreat: Option<Array2<f64>> = None;
     for step in 1..=limits.max_iter {
+        // The plain step's centres, if an extrapolation takes their place.
         let mut plain = None;
-        if let Some(((point, _), fallback)) = state.accelerated().zip(retreat.take()) {
-            *point = fallback;
+        if let (Some(own), Some(fallback)) = (state.accelerated(), retreat.take()) {
+            *own.centers = fallback;
         } else {
-            let before = state.accelerated().map(|(point, _)| point.clone());
-            let from = state.centers().filter(|_| grain.is_some()).cloned();
+            let are_compared = grain.is_some() || state.accelerated().is_some();
+            let before = state.centers().filter(|_| are_compared).cloned();
             let change = state.update()?;
             trace.converged = change <= limits.tol && limits.tol > 0.0;
-            if let (Some(grain), Some(from), Some(to)) = (&mut grain, &from, state.centers()) {
-                trace.converged = trace.converged || grain.covers(objective, [from, to], change)?;
+            if let (Some(grain), Some(from), Some(to)) = (&mut grain, &before, state.centers()) {
+                trace.converged =
+                    trace.converged || grain.covers(Move { objective, from, to, change })?;
             }
-            if let Some(((point, mass), before)) = state.accelerated().zip(before)
-                && !trace.converged
-                && step < limits.max_iter
-            {
-                plain = accelerator
-                    .extrapolate(&before, point, mass)
-                    .map(|far| std::mem::replace(point, far));
-                data.frame().confine(point);
+            let goes_on = !trace.converged && step < limits.max_iter;
+            if goes_on && let (Some(own), Some(before)) = (state.accelerated(), before) {
+                let far = accelerator.extrapolate(&before, own.centers, own.mass);
+                plain = far.map(|far| std::mem::replace(own.centers, far));
+                data.frame().confine(own.centers);
             }
         }
         let reached = state.evaluate()?;
@@ -138,5 +144,6 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
 
 /// Whether an objective is not above another by more than rounding can explain.
 fn is_no_higher(new: f64, old: f64, single: bool) -> bool {
-    new <= old + old.abs() * if single { 2e-7 } else { 1e-14 }
+    let rounding = if single { 2e-7 } else { 1e-14 };
+    new <= old + old.abs() * rounding
 }

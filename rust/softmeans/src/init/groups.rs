@@ -69,7 +69,7 @@ impl Groups {
                     })
                 }
             };
-            let each = valleys_among(subset, (untrimmed, &ties), &labels, c, pairs)?
+            let each = valleys_among(subset, untrimmed, &ties, &labels, c, pairs)?
                 .into_iter()
                 .map(|v| (margin(&v, c), v.pair));
             let mut shallow: Vec<_> = each.filter(|valley| valley.0 < -1e-6).collect();

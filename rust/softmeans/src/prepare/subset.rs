@@ -3,6 +3,7 @@
 use super::dataset::Dataset;
 use crate::Samples;
 use crate::order::weighted_median;
+use crate::random::{Purpose, Random};
 use crate::rows::owned::{Owned, Weighted};
 use crate::rows::reading::Gaps;
 use ndarray::{Array1, Array2};
@@ -116,6 +117,13 @@ impl<'a> Subset<'a> {
     /// The rows of positive weight.
     pub fn counted_rows(&self) -> Vec<usize> {
         (0..self.len()).filter(|&row| self.rows.weight(row) > 0.0).collect()
+    }
+
+    /// At most `count` of those, from all over the subset.
+    pub fn some_counted_rows(&self, count: usize, purpose: Purpose) -> Vec<usize> {
+        let counted = self.counted_rows();
+        let drawn = Random::fixed(purpose).stratified(counted.len(), count);
+        drawn.into_iter().map(|k| counted[k]).collect()
     }
 
     /// The weights in the frame's units.

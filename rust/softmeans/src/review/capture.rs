@@ -10,57 +10,84 @@ use crate::rows::sums::Variances;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::{Result, Warning};
-use ndarray::{Array1, Axis};
+use ndarray::{ArrayView1, Axis};
+use std::collections::HashSet;
 
 /// The most columns that are looked at for one cluster, and the most that are named.
 const LOOKED_AT: usize = 8;
 const NAMED: usize = 3;
 /// A captured cluster has at least this share of rows that lie nearer to another centre.
 const STRAYS: f64 = 0.2;
+/// A column with less than this share of a cluster's distances is no suspect.
+const LEAST_PART: f64 = 0.05;
+/// A cluster is flat along a column if all but a few of its rows, this share, have one value there.
+const NEARLY_ALL: f64 = 0.99;
 
 pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Result<Vec<Warning>> {
-    let (c, d) = partition.centers.dim();
     let stiffness = match &partition.metric {
-        Metric::Weighted(weights) if c > 1 => weights.clone(),
-        Metric::Mahalanobis(factors) if c > 1 => factors.pow2().sum_axis(Axis(1)),
-        _ => return Ok(Vec::new()),
+        _ if partition.len() == 1 => return Ok(Vec::new()),
+        Metric::Weighted(weights) => weights.clone(),
+        Metric::Mahalanobis(factors) => factors.pow2().sum_axis(Axis(1)),
+        Metric::Euclidean | Metric::Graph(_) => return Ok(Vec::new()),
     };
     // What each column adds to a cluster's distance from a typical row of the data.
     let parts = stiffness * subset.data().overall::<Variances>()?.scatter();
-    let weights = Array1::from_iter(subset.weights());
-    let labels = subset.labels(partition.clone())?;
-    let nearest = subset.labels(Partition::nearest(partition.centers.clone()))?;
-    let share = |of: &dyn Fn(usize) -> bool, among: &dyn Fn(usize) -> bool| {
-        let rows = (0..weights.len()).filter(|&i| among(i));
-        rows.clone().filter(|&i| of(i)).map(|i| weights[i]).sum::<f64>()
-            / rows.map(|i| weights[i]).sum::<f64>()
+    let rows = Labelled {
+        subset,
+        weights: subset.weights().collect(),
+        labels: subset.labels(partition.clone())?,
+        nearest: subset.labels(Partition::nearest(partition.centers.clone()))?,
     };
+    let captors = parts.rows().into_iter().enumerate().map(|(j, parts)| rows.captors(j, parts));
+    let captors = Vec::from_iter(captors);
 
-    let mut found: Vec<(usize, Vec<usize>)> = Vec::new();
-    for (j, parts) in parts.rows().into_iter().enumerate() {
-        let own = |i: usize| labels[i] == j;
-        let mut leading: Vec<usize> = (0..d).collect();
-        leading.sort_by(|&a, &b| parts[b].total_cmp(&parts[a]));
-        leading.truncate(if share(&|i| nearest[i] != j, &own) >= STRAYS { LOOKED_AT } else { 0 });
-        leading.retain(|&p| parts[p] > 0.05 * parts.sum());
-        leading.retain(|&p| {
-            let column = subset.rows.column(p);
-            let median = weighted_median(
-                column.iter().copied().zip(weights.iter().copied()).filter(|row| !row.0.is_nan()),
-            );
-            let usual = |i: usize| Some(column[i]) == median;
-            let seen = |i: usize| !column[i].is_nan();
-            share(&usual, &seen) > 0.5 && share(&usual, &|i| own(i) && seen(i)) > 0.99
-        });
-        if leading.iter().map(|&p| parts[p]).sum::<f64>() > 0.5 * parts.sum() {
-            for p in leading {
-                match found.iter_mut().find(|(column, _)| *column == p) {
-                    Some((_, clusters)) => clusters.push(j),
-                    None => found.push((p, vec![j])),
-                }
-            }
+    let mut seen = HashSet::new();
+    let columns = captors.iter().flatten().filter(|&column| seen.insert(column));
+    let warning = |&column: &usize| {
+        let clusters = (0..captors.len()).filter(|&j| captors[j].contains(&column)).collect();
+        Warning::CapturingColumn { column, clusters }
+    };
+    Ok(columns.take(NAMED).map(warning).collect())
+}
+
+/// The subset, with each row's own cluster and its nearest centre.
+struct Labelled<'s> {
+    subset: &'s Subset<'s>,
+    weights: Vec<f64>,
+    labels: Vec<usize>,
+    nearest: Vec<usize>,
+}
+
+impl Labelled<'_> {
+    /// The columns that have captured cluster `j`, given the part that each has in its distances.
+    fn captors(&self, j: usize, parts: ArrayView1<f64>) -> Vec<usize> {
+        let has_strays = self.share(|i| self.nearest[i] != j, |i| self.labels[i] == j) >= STRAYS;
+        if !has_strays {
+            return Vec::new();
         }
+        let mut leading = Vec::from_iter(0..parts.len());
+        leading.sort_by(|&a, &b| parts[b].total_cmp(&parts[a]));
+        leading.truncate(LOOKED_AT);
+        leading.retain(|&p| parts[p] > LEAST_PART * parts.sum() && self.is_flat_for_free(j, p));
+        let are_decisive = leading.iter().map(|&p| parts[p]).sum::<f64>() > parts.sum() / 2.0;
+        if are_decisive { leading } else { Vec::new() }
     }
-    let warn = |(column, clusters)| Warning::CapturingColumn { column, clusters };
-    Ok(found.into_iter().take(NAMED).map(warn).collect())
+
+    /// Whether most rows have one value in column `p`, and cluster `j` has only that.
+    fn is_flat_for_free(&self, j: usize, p: usize) -> bool {
+        let column = self.subset.rows.column(p);
+        let values = column.iter().copied().zip(self.weights.iter().copied());
+        let median = weighted_median(values.filter(|(x, _)| !x.is_nan()));
+        let is_usual = |i: usize| Some(column[i]) == median;
+        let is_seen = |i: usize| !column[i].is_nan();
+        let is_own = |i: usize| self.labels[i] == j && is_seen(i);
+        self.share(is_usual, is_seen) > 0.5 && self.share(is_usual, is_own) > NEARLY_ALL
+    }
+
+    /// The share `of` some rows `among` others, by weight.
+    fn share(&self, of: impl Fn(usize) -> bool, among: impl Fn(usize) -> bool) -> f64 {
+        let rows = (0..self.weights.len()).filter(|&i| among(i));
+        let part: f64 = rows.clone().filter(|&i| of(i)).map(|i| self.weights[i]).sum();
+        part / rows.map(|i| self.weights[i]).sum::<f64>()
+    }
 }

@@ -13,6 +13,8 @@ use ndarray::{Array1, Array2};
 const MERGED: f64 = 0.03;
 /// Memberships count as flat when a row's largest averages less than this many even shares.
 const FLAT: f64 = 1.1;
+/// What rounding can add to a squared gap that comes from dot products.
+const ROUNDING: f64 = 1e-12;
 
 /// The warning that a partition deserves if its clusters are not distinct, still without a remedy.
 pub(crate) fn blurred(data: Dataset, partition: &Partition) -> Result<Option<Warning>> {
@@ -20,12 +22,15 @@ pub(crate) fn blurred(data: Dataset, partition: &Partition) -> Result<Option<War
 }
 
 pub(crate) fn blurred_by(partition: &Partition, census: &Census) -> Option<Warning> {
-    let (c, distinct, remedy) = (partition.len(), count_places(partition, census), String::new());
+    let c = partition.len();
+    let distinct = count_distinct(partition, census);
+    let remedy = String::new();
     let mean_peak = census.peaks / census.members.sum();
     if distinct < c {
         return Some(Warning::MergedCenters { distinct, n_clusters: c, remedy });
     }
-    (c > 1 && partition.rule.is_probabilistic() && mean_peak * (c as f64) < FLAT)
+    let is_shared_out = c > 1 && partition.rule.is_probabilistic();
+    (is_shared_out && mean_peak * (c as f64) < FLAT)
         .then_some(Warning::FlatMemberships { mean_peak, remedy })
 }
 
@@ -69,7 +74,7 @@ pub(crate) fn squared_gaps(centers: &Array2<f64>) -> Array2<f64> {
 }
 
 /// The number of clusters that are not a copy of an earlier one.
-fn count_places(partition: &Partition, census: &Census) -> usize {
+fn count_distinct(partition: &Partition, census: &Census) -> usize {
     let radii = Vec::from_iter((0..partition.len()).map(|j| census.squared_radius(j)));
     let centers = partition.layout().map_or(&partition.centers, |layout| &layout.centers);
     // One product rules out nearly all pairs.
@@ -79,9 +84,10 @@ fn count_places(partition: &Partition, census: &Census) -> usize {
         let has_both = census.members[j] * census.members[k] > 0.0;
         let radius = if has_both { radii[j].min(radii[k]) } else { radii[j].max(radii[k]) };
         let gap = || &centers.row(j) - &centers.row(k);
-        gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= radius + 1e-12)
-            && partition.metric.squared_length(j, gap().view()) <= MERGED * MERGED * radius
-            && partition.metric.is_shared(j, k)
+        let may_be_close = gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= radius + ROUNDING);
+        let is_close =
+            || partition.metric.squared_length(j, gap().view()) <= MERGED * MERGED * radius;
+        may_be_close && is_close() && partition.metric.is_shared(j, k)
     };
     (0..partition.len()).filter(|&j| !(0..j).any(|k| same(j, k))).count()
 }

@@ -4,43 +4,61 @@ use crate::prepare::subset::Subset;
 use crate::{Error, Result};
 use ndarray::{Array2, Axis};
 
-/// The rows that are looked at.
+/// The rows that are looked at. Their block of the matrix has some thousand pairs.
 const LOOKED_AT: usize = 64;
+/// A table with fewer rows may be symmetric by chance.
+const LEAST_ROWS: usize = 5;
+/// How far entries that should be equal may differ, as a share of their mean: files round them.
+const SLACK: f64 = 1e-3;
+/// Among fewer rows than this, most may be distinct and yet lie on each other in pairs.
+const FEW_ROWS: usize = 8;
 
-/// Some rows of a square matrix, and the columns that are their own.
-fn some_rows(subset: &Subset, places: &[usize]) -> (Array2<f64>, Vec<usize>) {
-    let counted = subset.counted_rows();
-    let rows = Vec::from_iter(counted.iter().copied().step_by(counted.len().div_ceil(LOOKED_AT)));
-    (subset.rows.select(&rows).0, rows.iter().map(|&i| places[i]).collect())
+/// Some rows of a square matrix.
+struct Rows {
+    values: Array2<f64>,
+    /// The column that is each one's own.
+    own: Vec<usize>,
+}
+
+impl Rows {
+    /// `positions` are those of the subset's rows in the data.
+    fn of(subset: &Subset, positions: &[usize]) -> Self {
+        let counted = subset.counted_rows();
+        let rows =
+            Vec::from_iter(counted.iter().copied().step_by(counted.len().div_ceil(LOOKED_AT)));
+        let (values, _) = subset.rows.select(&rows);
+        Self { values, own: rows.iter().map(|&i| positions[i]).collect() }
+    }
 }
 
 /// Whether the data are square, symmetric, 0 on the diagonal, and mostly above 0 elsewhere.
-pub(crate) fn are_distances(subset: &Subset, places: &[usize]) -> bool {
+pub(crate) fn are_distances(subset: &Subset, positions: &[usize]) -> bool {
     let (n, d) = subset.whole.source.dim();
-    if n != d || n < 5 || subset.rows.is_sparse() {
+    if n != d || n < LEAST_ROWS || subset.rows.is_sparse() {
         return false;
     }
-    let (rows, own) = some_rows(subset, places);
-    let block = rows.select(Axis(1), &own);
-    let slack = 1e-3 * block.mean().unwrap_or(0.0);
+    let Rows { values, own } = Rows::of(subset, positions);
+    let block = values.select(Axis(1), &own);
+    let slack = SLACK * block.mean().unwrap_or(0.0);
     let suits = |((i, j), &x): ((usize, usize), &f64)| {
-        x >= -slack && (x - if i == j { 0.0 } else { block[[j, i]] }).abs() <= slack
+        let expected = if i == j { 0.0 } else { block[[j, i]] };
+        x >= -slack && (x - expected).abs() <= slack
     };
-    block.indexed_iter().all(suits)
-        && 2 * block.iter().filter(|&&x| x > slack).count() > block.len()
+    let positive = block.iter().filter(|&&x| x > slack).count();
+    block.indexed_iter().all(suits) && 2 * positive > block.len()
 }
 
 /// Fails if a square matrix is large for what is alike.
-pub(crate) fn refuse_similarities(subset: &Subset, places: &[usize]) -> Result<()> {
-    let (rows, own) = some_rows(subset, places);
-    let each = rows.rows().into_iter().zip(&own);
+pub(crate) fn refuse_similarities(subset: &Subset, positions: &[usize]) -> Result<()> {
+    let Rows { values, own } = Rows::of(subset, positions);
+    let each = values.rows().into_iter().zip(&own);
     let unlike_itself = each.filter(|&(row, &p)| Some(row[p]) > row.mean()).count();
     // Among true distances, rows that lie on each other are equal.
     let distinct = subset.twins.iter().enumerate().filter(|&(i, &twin)| i == twin).count();
-    let is_mostly_zero = 2 * rows.iter().filter(|&&x| x == 0.0).count() > rows.len();
+    let is_mostly_zero = 2 * values.iter().filter(|&&x| x == 0.0).count() > values.len();
     let sign = if 2 * unlike_itself > own.len() {
         "its diagonal is larger than its other entries"
-    } else if is_mostly_zero && 2 * distinct > subset.len().max(8) {
+    } else if is_mostly_zero && 2 * distinct > subset.len().max(FEW_ROWS) {
         "most of its entries are 0"
     } else {
         return Ok(());

@@ -3,7 +3,7 @@
 use crate::prepare::budget::COPY_VALUES;
 use crate::prepare::scales::deviations;
 use crate::prepare::subset::Subset;
-use crate::random::{Purpose, Random};
+use crate::random::Purpose;
 use crate::rows::columns::columns;
 use crate::rows::sums::Variances;
 use crate::sweep::partition::Partition;
@@ -14,46 +14,53 @@ use ndarray::{Array1, Axis};
 const NO_SAY: f64 = 0.005;
 /// The same within the clusters. Groups that merely lie far apart along one column are above it.
 const NO_SAY_WITHIN: f64 = 0.05;
+/// The most columns that are named, and the share of the loudest one's variance that each must have.
+const NAMED: usize = 3;
+const LOUD: f64 = 0.1;
+/// However long the rows, so many are needed to tell stray values from the others.
+const LEAST_ROWS: usize = 256;
 
 /// The warning, if half of the columns had no say in a partition of unscaled rows.
 pub(crate) fn unequal_scales(subset: &Subset, partition: &Partition) -> Result<Option<Warning>> {
-    let (data, frame) = (subset.data(), subset.whole.frame());
+    let data = subset.data();
     let varying = &data.geometry.varying;
-    let falling = |variances: &Array1<f64>| {
-        let mut order = varying.clone();
-        order.sort_by(|&a, &b| variances[b].total_cmp(&variances[a]));
-        order
-    };
-    // The share of the columns in the second half of an order.
-    let say = |variances: &Array1<f64>, order: &[usize]| {
-        let total = |part: &[usize]| part.iter().map(|&p| variances[p]).sum::<f64>();
-        total(&order[order.len().div_ceil(2)..]) / total(order)
-    };
     if varying.len() < 2 {
         return Ok(None);
     }
     let overall = data.overall::<Variances>()?.scatter().sum_axis(Axis(0));
-    let (order, nearest) = (falling(&overall), Partition::nearest(partition.centers.clone()));
-    let within =
-        || data.sweep::<Variances>(&nearest).map(|swept| swept.sums.scatter().sum_axis(Axis(0)));
-    if !(say(&overall, &order) < NO_SAY && say(&within()?, &order) < NO_SAY_WITHIN) {
+    let order = falling(varying, &overall);
+    if !has_no_say(&overall, &order, NO_SAY) {
         return Ok(None);
     }
+    let nearest = Partition::nearest(partition.centers.clone());
+    let within = data.sweep::<Variances>(&nearest)?.sums.scatter().sum_axis(Axis(0));
+    if !has_no_say(&within, &order, NO_SAY_WITHIN) {
+        return Ok(None);
+    }
+
     // A stray value is not a unit.
-    let counted = subset.counted_rows();
-    let drawn = Random::fixed(Purpose::Deviations)
-        .stratified(counted.len(), (COPY_VALUES / subset.rows.row_size()).max(256));
-    let all = columns(
-        subset.rows,
-        &Vec::from_iter(drawn.iter().map(|&k| counted[k])),
-        frame.weight_scale,
-    );
-    let are_counts =
-        all.iter().flat_map(|column| &column.values).all(|(x, _)| *x >= 0.0 && x.fract() == 0.0);
-    let variances = (Array1::from(deviations(all)) * frame.factors()).pow2();
-    let mut columns = falling(&variances);
-    let (share, most) = (say(&variances, &columns), variances[columns[0]]);
-    columns.retain(|&p| variances[p] >= 0.1 * most);
-    columns.truncate(3);
-    Ok((share < NO_SAY).then_some(Warning::UnequalScales { columns, are_counts }))
+    let count = (COPY_VALUES / subset.rows.row_size()).max(LEAST_ROWS);
+    let rows = subset.some_counted_rows(count, Purpose::Deviations);
+    let all = columns(subset.rows, &rows, data.frame().weight_scale);
+    let is_count = |&(x, _): &(f64, f64)| x >= 0.0 && x.fract() == 0.0;
+    let are_counts = all.iter().flat_map(|column| &column.values).all(is_count);
+    let variances = (Array1::from(deviations(all)) * data.frame().factors()).pow2();
+    let order = falling(varying, &variances);
+    let loud = order.iter().filter(|&&p| variances[p] >= LOUD * variances[order[0]]);
+    let warning =
+        Warning::UnequalScales { columns: loud.take(NAMED).copied().collect(), are_counts };
+    Ok(has_no_say(&variances, &order, NO_SAY).then_some(warning))
+}
+
+/// The columns by falling variance.
+fn falling(columns: &[usize], variances: &Array1<f64>) -> Vec<usize> {
+    let mut order = columns.to_vec();
+    order.sort_by(|&a, &b| variances[b].total_cmp(&variances[a]));
+    order
+}
+
+/// Whether the columns in the second half of an order hold less than this share of the variance.
+fn has_no_say(variances: &Array1<f64>, order: &[usize], share: f64) -> bool {
+    let total = |part: &[usize]| part.iter().map(|&p| variances[p]).sum::<f64>();
+    total(&order[order.len().div_ceil(2)..]) / total(order) < share
 }

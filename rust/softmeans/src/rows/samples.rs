@@ -88,6 +88,11 @@ impl<T: Real> Row<T> {
 }
 
 impl Row<f64> {
+    /// How many features it lacks.
+    pub fn gaps(&self) -> usize {
+        self.values.iter().filter(|x| x.is_nan()).count()
+    }
+
     /// A hash of the values. Rows that differ share one about once in 2^64 pairs.
     pub fn fingerprint(&self) -> u64 {
         // The terms are independent, so they overlap in time. Zeros add nothing, stored or not.

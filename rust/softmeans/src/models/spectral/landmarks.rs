@@ -26,7 +26,7 @@ pub(super) fn linking_weights(subset: &Subset) -> Array1<f64> {
     if subset.whole.frame().reading.gaps != Gaps::Anywhere {
         return weights;
     }
-    let share = |row: &Row<f64>| row.values.iter().filter(|x| x.is_nan()).count() as f64 / d;
+    let share = |row: &Row<f64>| row.gaps() as f64 / d;
     let lacking = Array1::from_iter(subset.rows.map_rows(share));
     let usual = weighted_median(lacking.iter().copied().zip(subset.weights())).unwrap_or(0.0);
     weights * lacking.mapv(|share| f64::from(share < 0.25 || share <= usual))

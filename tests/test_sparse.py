@@ -16,8 +16,8 @@ from processes import run_python
 from reference import partial as reference
 from shapes import documents, with_gaps
 from softmeans import metrics, plot
-from softmeans._rows.inputs import read_table
-from softmeans._rows.measure import unit_rows
+from softmeans._columns.measure import unit_rows
+from softmeans._read.inputs import read_table
 from support import (
     BY_FEATURE,
     WHOLE_ROWS,

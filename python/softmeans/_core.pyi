@@ -9,7 +9,7 @@ _Flags: TypeAlias = NDArray[np.bool_] | None
 _Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], _Flags, _Flags]
 _Progress: TypeAlias = Callable[[str, int, int], None] | None
 
-#: What ``_rows.table.Rows`` holds.
+#: What ``_read.table.Rows`` holds.
 Rows: TypeAlias = tuple[NDArray[Any], NDArray[np.float64] | None, int, Any, Any]
 
 VERSION: str

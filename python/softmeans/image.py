@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._rows.inputs import read_doubles
-from ._rows.pixels import read_image, read_mask
-from ._rows.table import Rows
+from ._read.inputs import read_doubles
+from ._read.pixels import read_image, read_mask
+from ._read.table import Rows
 from ._runtime import RandomState, progress_bar, seed_of
 from ._threads import thread_count
 from ._warning import ClusteringWarning

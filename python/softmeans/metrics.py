@@ -15,10 +15,10 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._rows.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
-from ._rows.measure import as_features, as_measured
-from ._rows.names import naming_columns
-from ._rows.table import Table
+from ._columns.measure import as_features, as_measured
+from ._columns.names import naming_columns
+from ._read.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
+from ._read.table import Table
 from ._runtime import RandomState, is_integer, seed_of
 from ._threads import thread_count
 

@@ -21,20 +21,20 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
+from .._columns.categories import Doubt, learn
+from .._columns.encoding import Encoding
+from .._columns.names import check_features, feature_names_of, naming_columns
+from .._read.inputs import read_table
+from .._read.table import Table
 from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
-from .._rows.categories import Doubt, learn
-from .._rows.choose import source_of
-from .._rows.encoding import Encoding
-from .._rows.inputs import read_table
-from .._rows.names import check_features, feature_names_of, naming_columns
-from .._rows.outputs import keeping_lazy, transform_output, wants_pandas
-from .._rows.sources import Output, Source
-from .._rows.table import Table
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
+from .._sources.choose import source_of
+from .._sources.sources import Output, Source
 from .._warning import ClusteringWarning
 from .docstrings import completed
+from .outputs import keeping_lazy, transform_output, wants_pandas
 from .preparing import encoded, first_centers, scaling
 
 #: The library's own estimators, by the core's name for their method.

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._columns.categories import grown
+from .._columns.names import check_features, naming_columns
+from .._read.inputs import dense_numbers, read_table, read_weights, rows_of
+from .._read.table import Rows
 from .._results.result import result_of, with_rows
-from .._rows.categories import grown
-from .._rows.inputs import dense_numbers, read_table, read_weights, rows_of
-from .._rows.names import check_features, naming_columns
-from .._rows.table import Rows
 from .._threads import thread_count
 from .._warning import ClusteringWarning
 from .base import ProbabilisticClusterer

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._rows.encoding import Encoding
-from .._rows.inputs import read_doubles, read_table
-from .._rows.matching import matched
-from .._rows.table import Table
+from .._columns.encoding import Encoding
+from .._read.inputs import read_doubles, read_table
+from .._read.matching import matched
+from .._read.table import Table
 
 
 def encoded(table: Table, encoding: Encoding | None, missing: str) -> Table:
     if encoding is None:
         return table
     if table.partitions:
-        from .._rows.lazy import categories
+        from .._columns import lazy as categories
 
         return categories.encoded(table, encoding, missing == "ignore")
     return encoding.encode(table, missing == "ignore")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._rows.encoding import Encoding
+from .._columns.encoding import Encoding
 
 #: The shape of each array of a result, in rows, clusters, features and iterations.
 SHAPES = {

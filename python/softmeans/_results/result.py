@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._rows.names import with_column_name
+from .._columns.names import with_column_name
 from .fields import ResultFields
 from .summary import summarize
 from .traits import center_columns

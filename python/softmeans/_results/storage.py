@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._rows.encoding import Encoding
+from .._columns.encoding import Encoding
 from .fields import SHAPES
 from .files import replacing
 from .index import index_from_parts, index_to_parts

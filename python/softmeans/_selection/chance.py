@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import metrics
+from .._columns.measure import as_features, as_measured
+from .._read.table import Table
 from .._results.result import ClusteringResult
-from .._rows.measure import as_features, as_measured
-from .._rows.table import Table
 
 #: The least gain, as a share of the table's variance, that one more cluster must make over chance.
 _LEAST_GAIN = 0.02

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from .. import metrics
+from .._columns.measure import as_features, as_measured
 from .._estimators.base import Clusterer
 from .._estimators.spectral import SpectralCMeans
-from .._rows.inputs import read_table
-from .._rows.measure import as_features, as_measured
-from .._rows.table import Table
+from .._read.inputs import read_table
+from .._read.table import Table
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning
 from .chance import Chance

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._columns.names import naming_columns
 from .._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
-from .._rows.inputs import read_table, read_weights, rows_of
-from .._rows.names import naming_columns
+from .._read.inputs import read_table, read_weights, rows_of
 from .._runtime import progress_bar
 from .._threads import thread_count
 

@@ -10,8 +10,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from .._rows.inputs import dense_numbers
-from .._rows.reading import read
+from .._read.inputs import dense_numbers
+from .._read.reading import read
 from .._runtime import is_integer
 from ..image import Segmentation
 from ._shared import palette_for

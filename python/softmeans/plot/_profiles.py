@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
+from .._read.table import Table
 from .._results.result import ClusteringResult
-from .._rows.table import Table
 from .._selection.stability import Stability
 from ._rows import even_sample, fitted_rows, representatives, seen, top_of
 from ._shared import Fitted, axes_for, name_features, palette_for, result_of

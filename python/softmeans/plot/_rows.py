@@ -8,11 +8,11 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from .._columns.measure import as_features, unit_rows
+from .._read.inputs import read_table, taken
+from .._read.matching import matched
+from .._read.table import Table
 from .._results.result import ClusteringResult
-from .._rows.inputs import read_table, taken
-from .._rows.matching import matched
-from .._rows.measure import as_features, unit_rows
-from .._rows.table import Table
 
 
 def fitted_rows(result: ClusteringResult, X: Any) -> Table:

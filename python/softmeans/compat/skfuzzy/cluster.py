@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ... import _core
-from ..._rows.inputs import read_doubles, read_matrix
-from ..._rows.table import Rows
+from ..._read.inputs import read_doubles, read_matrix
+from ..._read.table import Rows
 from ..._runtime import is_integer
 from ..._threads import thread_count
 

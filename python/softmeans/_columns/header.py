@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .table import Table
+from .._read.table import Table
 
 #: What pandas and Polars call a column whose name is blank.
 _NAMELESS = re.compile(r"|Unnamed: \d+|_duplicated_\d+")

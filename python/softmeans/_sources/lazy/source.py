@@ -14,13 +14,13 @@ from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
 from ... import _core
+from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
+from ..._read.lazy.partitions import Unordered, refuse_positions
+from ..._read.table import Table
 from ..._threads import thread_count
 from ..sources import Assignment, Output, Progress, Source
-from ..table import Table
 from . import tasks
 from .blocks import Blocks
-from .chunks import new_name, whole_rows, with_known_chunks
-from .partitions import Unordered, refuse_positions
 from .scheduler import check_workers, scheduler_of
 from .weights import weighted_rows
 

@@ -14,14 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ..._columns.names import naming_columns
+from ..._read.inputs import rows_of, taken, weights_of
+from ..._read.lazy.reader import Parser
+from ..._read.readers.frames import with_words
+from ..._read.reading import read
+from ..._read.table import Rows, Table
 from ..._threads import thread_count
-from ..inputs import rows_of, taken, weights_of
-from ..names import naming_columns
-from ..readers.frames import with_words
-from ..reading import read
 from ..sources import Assignment, Output
-from ..table import Rows, Table
-from .reader import Parser
 
 
 @dataclass(frozen=True)

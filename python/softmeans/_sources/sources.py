@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, Protocol, TypeAlias
 
 from .. import _core
+from .._read.inputs import read_weights, rows_of
+from .._read.table import Table
 from .._threads import thread_count
-from .inputs import read_weights, rows_of
-from .table import Table
 
 Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
 #: Labels, the matrix that was asked for, and the flags of the outliers and of the noise, or None.

@@ -11,13 +11,13 @@ import dask.base
 import numpy as np
 from dask.delayed import delayed
 
-from ..encoding import Encoding, Tally, tally
-from ..header import refuse_title
-from ..numbers import numeric
-from ..reading import read
-from ..table import Levels, Table
-from .chunks import whole_rows, with_known_chunks
-from .reader import Parser, is_spelled, read_frame
+from .._read.lazy.chunks import whole_rows, with_known_chunks
+from .._read.lazy.reader import Parser, is_spelled, read_frame
+from .._read.numbers import numeric
+from .._read.reading import read
+from .._read.table import Levels, Table
+from .encoding import Encoding, Tally, tally
+from .header import refuse_title
 
 
 def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Tally]:

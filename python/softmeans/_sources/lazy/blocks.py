@@ -10,8 +10,8 @@ import numpy as np
 from dask.core import flatten
 from numpy.typing import NDArray
 
+from ..._read.lazy.chunks import new_name
 from . import tasks
-from .chunks import new_name
 
 #: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
 _FAN_IN = 8

@@ -12,7 +12,7 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
-from ..encoding import Encoding
+from ..._columns.encoding import Encoding
 from ..numbers import numeric, readable_dtype
 from ..readers.frames import read_pandas
 from ..table import Levels, Table, is_instance

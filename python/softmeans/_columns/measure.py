@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._read.numbers import numeric
+from .._read.table import Table
 from .names import check_features
-from .numbers import numeric
-from .table import Table
 
 
 def as_features(result: Any, table: Table) -> Table:

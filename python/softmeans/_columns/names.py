@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .table import Table
+from .._read.table import Table
 
 
 def feature_names_of(table: Table) -> NDArray[Any] | None:

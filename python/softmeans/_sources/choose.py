@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._read.table import Table
 from .memmap import ConvertedSource, needs_converting
 from .sources import LocalSource, Source
-from .table import Table
 
 
 def source_of(table: Table, sample_weight: Any, n_threads: int | None) -> Source:

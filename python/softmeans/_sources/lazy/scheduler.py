@@ -16,7 +16,7 @@ import dask.multiprocessing
 import dask.system
 
 from ... import _core
-from ..table import is_instance
+from ..._read.table import is_instance
 from .tasks import check_releases
 
 

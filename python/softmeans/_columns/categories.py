@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .._read.numbers import column_of, numeric
+from .._read.table import Table
+from .._read.text import refuse_misread
 from .encoding import Encoding, key_of, tally
 from .header import refuse_title, refuse_unsplit
 from .names import feature_names_of
-from .numbers import column_of, numeric
-from .table import Table
-from .text import refuse_misread
 
 #: The most levels of a column, and of one that ``categorical_features`` names.
 _MOST, _MOST_DECLARED = 255, 1000
@@ -43,7 +43,7 @@ def learn(
     if table.is_sparse:
         raise TypeError("X is sparse, but categorical_features needs dense rows")
     if table.partitions:
-        from .lazy.categories import tallies
+        from .lazy import tallies
 
         found = tallies(table, places, declared)
     else:

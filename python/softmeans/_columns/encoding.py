@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._read.numbers import column_of, numeric
+from .._read.table import Levels, Table
 from .._warning import ClusteringWarning
 from .names import Origin
-from .numbers import column_of, numeric
-from .table import Levels, Table
 
 #: A column's levels, and how many rows have each.
 Tally = tuple[Levels, Counter[Any]]

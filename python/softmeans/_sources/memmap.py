@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._read.inputs import read_weights, rows_of, taken
+from .._read.numbers import readable_dtype
+from .._read.table import Rows, Table
 from .._threads import thread_count
-from .inputs import read_weights, rows_of, taken
-from .numbers import readable_dtype
 from .sources import Assignment, Output, Progress, Source
-from .table import Rows, Table
 
 _BLOCK_VALUES = 2**21
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sklearn
 
-from .reading import is_lazy
+from .._read.reading import is_lazy
 
 
 def transform_output(model: Any) -> str | None:

@@ -8,14 +8,14 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from ..encoding import Encoding
-from ..inputs import check_shape, weights_of
-from ..numbers import readable_dtype
-from ..reading import read
-from ..table import Table
-from .chunks import new_name, whole_rows, with_known_chunks
-from .partitions import disorder, in_fixed_order
-from .reader import read_frame
+from ..._columns.encoding import Encoding
+from ..._read.inputs import check_shape, weights_of
+from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
+from ..._read.lazy.partitions import disorder, in_fixed_order
+from ..._read.lazy.reader import read_frame
+from ..._read.numbers import readable_dtype
+from ..._read.reading import read
+from ..._read.table import Table
 from .scheduler import client_of
 
 

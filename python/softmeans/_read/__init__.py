@@ -1,0 +1,1 @@
+"""A container becomes a ``Table``, once."""

@@ -1,1 +1,0 @@
-"""From the user's containers to rows for the core, and back."""

@@ -1,1 +1,0 @@
-"""Dask collections as tables. Workers sweep their blocks, and the driver stays here."""

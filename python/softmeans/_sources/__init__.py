@@ -1,0 +1,1 @@
+"""Where the rows are: here, in a memory map, or in Dask."""

@@ -1,0 +1,1 @@
+"""Rows in Dask. Workers sweep their blocks, and the driver stays here."""

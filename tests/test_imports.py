@@ -21,6 +21,9 @@ LAYERS = [
     "image",
 ]
 
+# The stages of a fit in Python. Each may import those before it, and none after.
+STAGES = ["_read", "_columns", "_sources", "_results", "_estimators", "_selection"]
+
 
 def expand(path):
     """The paths in a Rust path with braces."""
@@ -131,3 +134,32 @@ def test_a_cycle_would_be_found(read, files, tmp_path):
         (tmp_path / name).write_text(text)
     with pytest.raises(CycleError):
         TopologicalSorter(read(tmp_path)).prepare()
+
+
+def imports_of_later_stages(folder):
+    """The pairs of a module and what it imports that go against the order of the stages."""
+    rank = {(stage,): k for k, stage in enumerate(STAGES)}
+    return [
+        (module, other)
+        for module, used in python_imports(folder).items()
+        for other in used
+        if module[:1] in rank and rank.get(other[:1], -1) > rank[module[:1]]
+    ]
+
+
+def test_a_python_stage_imports_only_earlier_ones():
+    package = ROOT / "python" / "softmeans"
+    assert all((package / stage).is_dir() for stage in STAGES)
+    assert not imports_of_later_stages(package)
+
+
+def test_an_import_of_a_later_stage_would_be_found(tmp_path):
+    files = {
+        "_read/a.py": "def f():\n from .._columns.b import g",
+        "_columns/b.py": "",
+        "_sources/c.py": "from .._columns import b",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(text)
+    assert imports_of_later_stages(tmp_path) == [(("_read", "a"), ("_columns", "b"))]

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import dask.base
 import numpy as np
 from dask.delayed import delayed
+from numpy.typing import NDArray
 
 from .._read.lazy.chunks import whole_rows, with_known_chunks
-from .._read.lazy.reader import Parser, is_spelled, read_frame
+from .._read.lazy.reader import Parser, is_spelled
 from .._read.numbers import numeric
+from .._read.readers.frames import with_words
 from .._read.reading import read
 from .._read.table import Levels, Table
 from .encoding import Encoding, Tally, tally
@@ -22,10 +25,11 @@ from .header import refuse_title
 
 def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Tally]:
     """The columns that are categories. Text that spells numbers is not, unless declared."""
+    reader: Callable[[Any], Table]
     if table.partitions.is_array:
         reader, parts = partial(read, name="X"), _blocks(table).to_delayed().ravel()
     else:
-        reader = partial(Parser(table.columns or [], "X").table, as_text=places)
+        reader = Parser(table.columns or [], "X", categories=tuple(places)).table
         parts = table.partitions.collection.to_delayed()
     count = delayed(partial(_count, reader=reader, places=places))
     found: dict[int, Tally] = {}
@@ -57,8 +61,15 @@ def _blocks(table: Table) -> Any:
 
 def encoded(table: Table, encoding: Encoding, allows_gaps: bool) -> Table:
     if not table.partitions.is_array:
-        parser = Parser(table.columns or [], "X", encoding, allows_gaps)
-        return read_frame(table.partitions.collection, parser)
+        parser = EncodingParser(
+            table.columns or [],
+            "X",
+            categories=tuple(position for position, own in enumerate(encoding.levels) if own),
+            dtype=np.dtype(float),
+            encoding=encoding,
+            allows_gaps=allows_gaps,
+        )
+        return parser.read(table.partitions.collection)
 
     def by_block(change: Any, array: Any, width: int) -> Any:
         return array.map_blocks(
@@ -74,3 +85,32 @@ def encoded(table: Table, encoding: Encoding, allows_gaps: bool) -> Table:
 
     values = by_block(encode, _blocks(table), encoding.spans[-1].stop)
     return replace(table, values=values, columns=encoding.origins(), restore=restore)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EncodingParser(Parser):
+    """Reads a frame's partitions as the features of an encoding."""
+
+    encoding: Encoding
+    allows_gaps: bool
+
+    def read(self, frame: Any) -> Table:
+        return self._lazy_table(frame, self.encoding.origins())
+
+    def with_weights(self, columns: list[Any]) -> Parser:
+        levels = [*self.encoding.levels, None]
+        names = self.encoding.names and [*self.encoding.names, "sample_weight"]
+        encoding = replace(self.encoding, levels=levels, names=names)
+        return replace(self, columns=columns, encoding=encoding)
+
+    def __call__(self, partition: Any) -> NDArray[Any]:
+        values: NDArray[Any] = self.encoding.encode(self.table(partition), self.allows_gaps).values
+        return values
+
+    def restore(self, partition: Any, filled: NDArray[Any]) -> Any:
+        partition = self.in_order(partition)
+        values, words = self.encoding.decode(filled, self.table(partition).levels)
+        out = super().restore(partition, values)
+        for position, own in words.items():
+            out.isetitem(position, with_words(partition.iloc[:, position], own))
+        return out

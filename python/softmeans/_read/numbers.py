@@ -65,6 +65,14 @@ def plain_flags(flags: NDArray[Any]) -> NDArray[Any]:
     return flags if stored.max(initial=0) <= 1 else np.not_equal(stored, 0)
 
 
+def looked_up(codes: NDArray[Any], numbers: list[float]) -> NDArray[np.float64]:
+    """For each code, that one of the numbers. A NaN stays one."""
+    # The code -1 reads the last entry.
+    lookup = np.array([*numbers, np.nan])
+    found: NDArray[np.float64] = lookup[np.nan_to_num(codes, nan=-1).astype(np.intp)]
+    return found
+
+
 def column_of(label: Any, name: str) -> str:
     return f"column {label!r} of {name}"
 

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 class Partitions:
     def __init__(self, collection: Any, parser: Any = None) -> None:
+        self.collection = collection
         #: For a frame, the ``reader.Parser`` that gives a partition's values.
-        self.collection, self.parser = collection, parser
+        self.parser = parser
         self.is_array = isinstance(collection, da.Array)
 
     @cached_property

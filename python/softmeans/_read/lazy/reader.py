@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +12,7 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
-from ..._columns.encoding import Encoding
-from ..numbers import numeric, readable_dtype
+from ..numbers import looked_up, numeric, readable_dtype
 from ..readers.frames import read_pandas
 from ..table import Levels, Table, is_instance
 from .chunks import new_name, with_known_chunks
@@ -22,15 +21,13 @@ from .partitions import Partitions
 
 def read_lazy(X: Any, name: str) -> Table:
     """The number of rows in each chunk may be unknown."""
-    if dask.config.get("array.query-planning", False) or (
-        isinstance(X, da.Array) and hasattr(X, "expr")
-    ):
+    if _has_query_planning(X):
         raise TypeError(
             f"{name} cannot be read with Dask's query planning for arrays; set the option "
             "array.query-planning to False before dask.array is first imported"
         )
     if is_instance(X, "dask.dataframe", "DataFrame"):
-        return read_frame(X, Parser(list(X.columns), name))
+        return Parser(list(X.columns), name).read(X)
     if is_instance(X, "dask.dataframe", "Series"):
         return Table(read_lazy(X.to_frame(), name).values[:, 0], partitions=Partitions(X))
     if not isinstance(X, da.Array):
@@ -42,22 +39,9 @@ def read_lazy(X: Any, name: str) -> Table:
     return Table(values, partitions=Partitions(X))
 
 
-def read_frame(X: Any, parser: Parser) -> Table:
-    # The empty example fails now for a column whose type is neither numbers nor categories.
-    example, encoding = parser.table(X._meta), parser.encoding
-    unsure = [p for p, dtype in enumerate(X.dtypes) if dtype.kind in "OU" or p in example.levels]
-    parser = replace(
-        parser, dtype=np.dtype(float) if encoding else readable_dtype(example.values.dtype)
-    )
-    parts, own = X.to_delayed(), new_name("values")
-    layer: dict[Any, Any] = {(own, k, 0): (parser, part.key) for k, part in enumerate(parts)}
-    # All partitions come with the one graph.
-    graph = HighLevelGraph.from_collections(own, layer, parts[:1])
-    columns = encoding.origins() if encoding else parser.columns
-    values = da.Array(graph, own, ((np.nan,) * len(parts), (len(columns),)), parser.dtype)
-    # Only a pass can tell whether those columns hold categories, and which.
-    levels = {} if encoding else dict.fromkeys(unsure, Levels([]))
-    return Table(values, columns=columns, levels=levels, partitions=Partitions(X, parser))
+def _has_query_planning(X: Any) -> bool:
+    is_planned = isinstance(X, da.Array) and hasattr(X, "expr")
+    return bool(dask.config.get("array.query-planning", False)) or is_planned
 
 
 @dataclass(frozen=True)
@@ -66,9 +50,36 @@ class Parser:
 
     columns: list[Any]
     name: str
-    encoding: Encoding | None = None
-    allows_gaps: bool = True
+    #: The positions of the columns whose text is levels, even if it spells numbers.
+    categories: tuple[int, ...] = ()
     dtype: np.dtype[Any] | None = None
+
+    def read(self, frame: Any) -> Table:
+        """The whole frame, still lazy."""
+        # The empty example fails now for a column whose type is neither numbers nor categories.
+        example = self.table(frame._meta)
+        # Only a pass can tell whether these columns hold categories, and which.
+        unsure = {
+            position: Levels([])
+            for position, dtype in enumerate(frame.dtypes)
+            if dtype.kind in "OU" or position in example.levels
+        }
+        typed = replace(self, dtype=readable_dtype(example.values.dtype))
+        return replace(typed._lazy_table(frame, self.columns), levels=unsure)
+
+    def _lazy_table(self, frame: Any, features: list[Any]) -> Table:
+        parts = frame.to_delayed()
+        name = new_name("values")
+        layer: dict[Any, Any] = {(name, k, 0): (self, part.key) for k, part in enumerate(parts)}
+        # All partitions come with the one graph.
+        graph = HighLevelGraph.from_collections(name, layer, parts[:1])
+        unknown_lengths = (np.nan,) * len(parts)
+        values = da.Array(graph, name, (unknown_lengths, (len(features),)), self.dtype)
+        return Table(values, columns=features, partitions=Partitions(frame, self))
+
+    def with_weights(self, columns: list[Any]) -> Parser:
+        """A parser for these columns: its own, and then one of weights."""
+        return replace(self, columns=columns)
 
     def in_order(self, partition: Any) -> Any:
         if odd := set(partition.columns) ^ set(self.columns):
@@ -78,24 +89,28 @@ class Parser:
             )
         return partition if list(partition.columns) == self.columns else partition[self.columns]
 
-    def table(self, partition: Any, as_text: Collection[int] = ()) -> Table:
+    def table(self, partition: Any) -> Table:
         """Dask turns every column of objects into text, so text that spells numbers is numbers."""
         table = read_pandas(self.in_order(partition), self.name)
-        levels, values = dict(table.levels), table.values
-        for p, own in table.levels.items():
-            is_level = p in as_text or (self.encoding and self.encoding.levels[p])
-            if own.is_text and not is_level and is_spelled(own.values):
-                numbers = np.array([*map(_number, levels.pop(p).values), np.nan])
-                values[:, p] = numbers[np.nan_to_num(values[:, p], nan=-1).astype(np.intp)]
-        return replace(table, levels=levels)
+        kept = {}
+        for position, levels in table.levels.items():
+            if levels.is_text and position not in self.categories and is_spelled(levels.values):
+                numbers = [_number(text) for text in levels.values]
+                table.values[:, position] = looked_up(table.values[:, position], numbers)
+            else:
+                kept[position] = levels
+        return replace(table, levels=kept)
 
     def __call__(self, partition: Any) -> NDArray[Any]:
-        table = self.table(partition)
-        table = self.encoding.encode(table, self.allows_gaps) if self.encoding else table
-        values: NDArray[Any] = numeric(table, self.name).values
+        """A partition's block of the lazy array."""
+        values: NDArray[Any] = numeric(self.table(partition), self.name).values
         # Integers may have become floats, to hold a NaN.
         is_float = self.dtype is not None and self.dtype.kind == "f"
         return values.astype(self.dtype, copy=False) if is_float else values
+
+    def restore(self, partition: Any, filled: NDArray[Any]) -> Any:
+        """The partition again, from its block with the gaps filled."""
+        return type(partition)(filled, index=partition.index, columns=self.columns)
 
 
 def _number(text: Any) -> float:

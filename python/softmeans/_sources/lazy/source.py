@@ -66,7 +66,7 @@ class DaskSource(Source):
     def impute(self, predictor: _core.Predictor) -> Any:
         if self.table.partitions.is_array:
             return super().impute(predictor)
-        return self._frame(predictor, "imputed", self.table.partitions.parser.columns)
+        return self._frame(predictor, "imputed", None)
 
     def distances(self, predictor: _core.Predictor, columns: list[str] | None) -> Any:
         if columns is None:
@@ -77,7 +77,7 @@ class DaskSource(Source):
 
         return dd.from_dask_array(super().distances(predictor, None), columns=columns)
 
-    def _frame(self, predictor: _core.Predictor, output: Output, columns: list[Any]) -> Any:
+    def _frame(self, predictor: _core.Predictor, output: Output, columns: list[str] | None) -> Any:
         """A step on the user's frame, so that it keeps the divisions and shares any shuffle."""
         assigner = tasks.Assigner(predictor, self.table.columns, self.order)
         framer = tasks.Framer(assigner, self.table.partitions.parser, output, columns)

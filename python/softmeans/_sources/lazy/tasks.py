@@ -17,7 +17,6 @@ from ... import _core
 from ..._columns.names import naming_columns
 from ..._read.inputs import rows_of, taken, weights_of
 from ..._read.lazy.reader import Parser
-from ..._read.readers.frames import with_words
 from ..._read.reading import read
 from ..._read.table import Rows, Table
 from ..._threads import thread_count
@@ -91,16 +90,12 @@ class Framer:
     assigner: Assigner
     parser: Parser
     output: Output
-    columns: list[Any]
+    #: The names of the matrix's columns. Imputed rows keep their own.
+    columns: list[str] | None
 
     def __call__(self, partition: Any, partition_info: Any = None) -> Any:
-        number, encoding = partition_info["number"] if partition_info else 0, self.parser.encoding
+        number = partition_info["number"] if partition_info else 0
         matrix = self.assigner.assign(self.parser(partition), self.output, number, None)[1]
-        words: dict[int, Any] = {}
-        if encoding and self.output == "imputed":
-            partition = self.parser.in_order(partition)
-            matrix, words = encoding.decode(matrix, self.parser.table(partition).levels)
-        out = type(partition)(matrix, index=partition.index, columns=self.columns)
-        for p, each in words.items():
-            out.isetitem(p, with_words(partition.iloc[:, p], each))
-        return out
+        if self.output == "imputed":
+            return self.parser.restore(partition, matrix)
+        return type(partition)(matrix, index=partition.index, columns=self.columns)

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import dask.array as da
 import numpy as np
 
-from ..._columns.encoding import Encoding
 from ..._read.inputs import check_shape, weights_of
 from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
 from ..._read.lazy.partitions import disorder, in_fixed_order
-from ..._read.lazy.reader import read_frame
 from ..._read.numbers import readable_dtype
 from ..._read.reading import read
 from ..._read.table import Table
@@ -54,11 +51,6 @@ def _joined(table: Table, weights: Table, get: Any) -> tuple[Any, Any]:
     if frame.is_array or not series or series.is_array or len(weights.shape) != 1:
         raise disorder("only a Dask series can be sample_weight, and only for a Dask frame")
     both = frame.collection.assign(softmeans_sample_weight=series.collection.astype(np.float64))
-    parser, encoding = replace(frame.parser, columns=list(both.columns)), frame.parser.encoding
-    if encoding:
-        names = encoding.names and [*encoding.names, "sample_weight"]
-        parser = replace(
-            parser, encoding=Encoding([*encoding.levels, None], encoding.ranked, names)
-        )
-    joined = _sized(read_frame(both, parser).values, get, is_ordered=False)
+    parser = frame.parser.with_weights(list(both.columns))
+    joined = _sized(parser.read(both).values, get, is_ordered=False)
     return joined[:, :-1].astype(readable_dtype(table.values.dtype)), joined[:, -1]

@@ -305,3 +305,14 @@ def test_numbers_that_dask_holds_as_text_are_no_header(kind):
     frame = pd.DataFrame(X, index=[f"row {i:04}" for i in range(len(X))])
     lazy = dd.from_pandas(frame.astype(kind), 3)
     assert_close(make("fcm").fit(lazy).cluster_centers_, make("fcm").fit(frame).cluster_centers_)
+
+
+@pytest.mark.parametrize("method", ["predict", "transform", "score", "impute", "partial_fit"])
+def test_a_warning_points_at_the_users_call(method):
+    sizes = pd.Categorical(["S", "L"] * 20, ["S", "L"], ordered=True)
+    frame = pd.DataFrame({"x": np.tile([0.0, 9.0], 20) + np.linspace(0, 1, 40), "size": sizes})
+    model = sm.FuzzyCMeans(2, random_state=0).fit(frame)
+    unnamed = frame.assign(size=["S", "XL"] * 20).set_axis([0, 1], axis=1)
+    with pytest.warns(UserWarning, match="feature names|did not see") as caught:
+        getattr(model, method)(unnamed)
+    assert [each.filename for each in caught] == [__file__] * 2

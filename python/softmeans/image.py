@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -15,7 +14,7 @@ from ._read.pixels import read_image, read_mask
 from ._read.table import Rows
 from ._runtime import RandomState, progress_bar, seed_of
 from ._threads import thread_count
-from ._warning import ClusteringWarning
+from ._warning import warn
 
 __all__ = ["Segmentation", "segment"]
 
@@ -126,7 +125,7 @@ def segment(
             parameters, pixels, shape, inside, thread_count(n_threads), progress
         )
     for message in doubts:
-        warnings.warn(f"segment: {message}", ClusteringWarning, stacklevel=2)
+        warn(f"segment: {message}")
     return Segmentation(
         labels.reshape(shape),
         memberships.reshape(*shape, -1),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._read.numbers import column_of, numeric
 from .._read.table import Levels, Table
-from .._warning import ClusteringWarning
+from .._warning import warn
 from .names import Origin
 
 #: A column's levels, and how many rows have each.
@@ -143,11 +142,9 @@ class Encoding:
         lookup = np.array([*(known.get(key_of(each), np.nan) for each in own.values), np.nan])
         places: NDArray[np.float64] = lookup[np.nan_to_num(codes, nan=-1).astype(np.intp)]
         if (unseen := np.isnan(places) & ~np.isnan(codes)).any():
-            warnings.warn(
+            warn(
                 f"{column_of(self.name(p), 'X')} has levels that the fit did not see, such as "
-                f"{own.values[int(codes[unseen][0])]!r}; they count as gaps",
-                ClusteringWarning,
-                stacklevel=7,
+                f"{own.values[int(codes[unseen][0])]!r}; they count as gaps"
             )
         return places
 

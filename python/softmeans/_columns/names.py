@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._read.table import Table
+from .._warning import warn
 
 
 def feature_names_of(table: Table) -> NDArray[Any] | None:
@@ -33,10 +33,10 @@ def check_features(table: Table, method: str, fitted: NDArray[Any] | None, count
     given = feature_names_of(table)
     if given is None and fitted is not None:
         doubt = f"X does not have valid feature names, but {method} was fitted with feature names"
-        warnings.warn(doubt, stacklevel=6)
+        warn(doubt, UserWarning)
     elif given is not None and fitted is None:
         doubt = f"X has feature names, but {method} was fitted without feature names"
-        warnings.warn(doubt, stacklevel=6)
+        warn(doubt, UserWarning)
     elif given is not None and fitted is not None and list(given) != list(fitted):
         differences = _listed("unseen at fit time", set(given) - set(fitted)) + _listed(
             "seen at fit time, yet now missing", set(fitted) - set(given)

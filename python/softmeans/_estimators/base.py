@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,7 +31,7 @@ from .._results.storage import SavedModel, write
 from .._runtime import RandomState, check_flag, progress_bar, seed_of
 from .._sources.choose import source_of
 from .._sources.sources import Output, Source
-from .._warning import ClusteringWarning
+from .._warning import warn
 from .docstrings import completed
 from .outputs import keeping_lazy, transform_output, wants_pandas
 from .preparing import encoded, first_centers, scaling
@@ -133,7 +132,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
-            warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
+            warn(f"{self._method}: {message}")
         self._adopt(result, predictor)
         return self
 

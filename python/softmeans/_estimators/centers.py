@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,7 +14,7 @@ from .._read.inputs import dense_numbers, read_table, read_weights, rows_of
 from .._read.table import Rows
 from .._results.result import result_of, with_rows
 from .._threads import thread_count
-from .._warning import ClusteringWarning
+from .._warning import warn
 from .base import ProbabilisticClusterer
 from .preparing import encoded
 
@@ -119,7 +118,7 @@ class CenterClusterer(ProbabilisticClusterer):
         is_early = stream.seen < _ENOUGH * result.n_clusters
         for kind, message in zip(result.warning_kinds, result.warnings, strict=True):
             if kind not in told and (kind in dict(doubts) or not is_early):
-                warnings.warn(f"{self._method}: {message}", ClusteringWarning, stacklevel=2)
+                warn(f"{self._method}: {message}")
                 told.add(kind)
         self._adopt(replace(result, index=table.index), predictor, stream)
         self._told = told

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
-from .._warning import ClusteringWarning
+from .._warning import warn
 from .table import Table
 
 
@@ -31,11 +30,9 @@ def matched(table: Table, wanted: Any, name: str, other: str, axis: int = 0) -> 
         return table
     if any(_is_same(labels, range(len(own))) for labels in (own, wanted)):
         # Counting from 0 is what pandas does when it is given no labels, so they may mean nothing.
-        warnings.warn(
+        warn(
             f"{name} has the labels of {other} in another order, and is taken by position. To "
-            f"match them by label, reindex {name}; to go by position, pass its to_numpy()",
-            ClusteringWarning,
-            stacklevel=5,
+            f"match them by label, reindex {name}; to go by position, pass its to_numpy()"
         )
         return table
     at: Any = (*[slice(None)] * axis, [places[label] for label in wanted])

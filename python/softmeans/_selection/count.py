@@ -20,7 +20,7 @@ from .._estimators.spectral import SpectralCMeans
 from .._read.inputs import read_table
 from .._read.table import Table
 from .._runtime import is_integer, progress_bar, seed_of
-from .._warning import ClusteringWarning
+from .._warning import ClusteringWarning, warn
 from .chance import Chance
 
 #: Each index, with 1 if higher is better and -1 if lower is.
@@ -180,7 +180,7 @@ def select_n_clusters(
             f"try candidates=range({counts[0]}, {2 * counts[-1] + 1})"
         )
     for message in doubts:
-        warnings.warn(message, ClusteringWarning, stacklevel=2)
+        warn(message)
     table = {"n_clusters": np.array(counts)} | {
         key: np.array([row[key] for row in rows]) for key in rows[0]
     }

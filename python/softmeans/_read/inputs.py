@@ -59,13 +59,15 @@ def rows_of(table: Table, weights: NDArray[np.float64] | None = None, first_row:
 def taken(table: Table, rows: Any) -> Table:
     """Some of the rows."""
     values = checked(table.values) if table.is_sparse else table.values
-    return Table(values[rows], None if table.mask is None else table.mask[rows], table.columns)
+    mask = None if table.mask is None else table.mask[rows]
+    return Table(values[rows], mask, table.columns)
 
 
 def read_matrix(X: Any, name: str, *, rows: Any = None, columns: Any = None) -> NDArray[Any]:
     """Dense numbers with NaN for gaps, in the order of the given labels of X's rows or columns."""
     table = dense_numbers(read_table(X, name), name)
-    return matched(matched(table, rows, name, "X"), columns, name, "X", axis=1).filled()
+    table = matched(table, rows, name, "X")
+    return matched(table, columns, name, "X", axis=1).filled()
 
 
 def read_doubles(X: Any, name: str, **labels: Any) -> NDArray[np.float64]:
@@ -77,7 +79,8 @@ def read_weights(sample_weight: Any, rows: Table) -> NDArray[np.float64] | None:
 
 
 def weights_of(table: Table, rows: Table, first_row: int = 0) -> NDArray[np.float64]:
-    name, n = "sample_weight", rows.shape[0]
+    name = "sample_weight"
+    n = rows.shape[0]
     if table.shape not in ((), (n,)):
         raise ValueError(f"{name} must have shape ({n},), got shape {table.shape}")
     try:

@@ -14,19 +14,16 @@ def matched(table: Table, wanted: Any, name: str, other: str, axis: int = 0) -> 
 
     It goes by position unless both have the same labels in different orders.
     """
-    own = table.row_labels if axis == 0 else table.columns
-    if table.axes:
-        own = list(table.axes.values())[axis]
-    if own is None or wanted is None or len(own) != len(wanted) or _is_same(own, wanted):
+    own = _labels_along(table, axis)
+    if own is None or wanted is None:
         return table
-    places = {label: k for k, label in enumerate(own)}
-    if len(places) < len(own) or set(wanted) != places.keys():
-        moved = (each for k, each in enumerate(wanted) if places.get(each, k) != k)
-        if axis and not table.axes and isinstance(label := next(moved, None), str):
-            raise ValueError(
-                f"{name} has the column {label!r} in another place than {other}, and they differ "
-                f"in other columns too; give {name} the columns of {other}"
-            )
+    if len(own) != len(wanted) or _is_same(own, wanted):
+        return table
+    positions = {label: k for k, label in enumerate(own)}
+    is_permutation = len(positions) == len(own) and set(wanted) == positions.keys()
+    if not is_permutation:
+        if axis and not table.axes:
+            _refuse_moved_column(positions, wanted, name, other)
         return table
     if any(_is_same(labels, range(len(own))) for labels in (own, wanted)):
         # Counting from 0 is what pandas does when it is given no labels, so they may mean nothing.
@@ -35,15 +32,38 @@ def matched(table: Table, wanted: Any, name: str, other: str, axis: int = 0) -> 
             f"match them by label, reindex {name}; to go by position, pass its to_numpy()"
         )
         return table
-    at: Any = (*[slice(None)] * axis, [places[label] for label in wanted])
-    mask = None if table.mask is None else table.mask[at]
-    labels: dict[str, Any] = {"index": wanted}
-    if axis:
-        levels = {k: table.levels[p] for k, p in enumerate(at[-1]) if p in table.levels}
-        labels = {"columns": list(wanted), "levels": levels}
+    return _in_order(table, [positions[label] for label in wanted], wanted, axis)
+
+
+def _labels_along(table: Table, axis: int) -> Any:
     if table.axes:
-        labels = {"axes": {**table.axes, list(table.axes)[axis]: wanted}}
-    return replace(table, values=table.values[at], mask=mask, **labels)
+        return list(table.axes.values())[axis]
+    return table.row_labels if axis == 0 else table.columns
+
+
+def _refuse_moved_column(positions: dict[Any, int], wanted: Any, name: str, other: str) -> None:
+    """Going by position would pair a named column with another, though its namesake is there."""
+    moved = (label for k, label in enumerate(wanted) if positions.get(label, k) != k)
+    label = next(moved, None)
+    if isinstance(label, str):
+        raise ValueError(
+            f"{name} has the column {label!r} in another place than {other}, and they differ "
+            f"in other columns too; give {name} the columns of {other}"
+        )
+
+
+def _in_order(table: Table, order: list[int], labels: Any, axis: int) -> Table:
+    """The table with those positions along the axis, which then has the ``labels``."""
+    at: Any = (*[slice(None)] * axis, order)
+    mask = None if table.mask is None else table.mask[at]
+    moved = replace(table, values=table.values[at], mask=mask)
+    if table.axes:
+        axis_name = list(table.axes)[axis]
+        return replace(moved, axes={**table.axes, axis_name: labels})
+    if axis == 0:
+        return replace(moved, index=labels)
+    levels = {new: table.levels[old] for new, old in enumerate(order) if old in table.levels}
+    return replace(moved, columns=list(labels), levels=levels)
 
 
 def _is_same(own: Any, wanted: Any) -> bool:

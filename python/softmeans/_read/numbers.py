@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +16,8 @@ from .text import refuse_misread
 
 def numeric(table: Table, name: str) -> Table:
     """A dense table as native floats or integers, without a copy if it is that already."""
-    for p, levels in table.levels.items():
-        where = column_of((table.columns or [])[p], name)
-        if levels.is_text:
-            refuse_misread(where, Counter(levels.values))
-        raise ValueError(
-            f"{where} is not numeric: it holds {levels.values[:3]}. Only a model that was "
-            "fitted to it as a category takes it, and an index needs that model"
-        )
+    if table.levels:
+        _refuse_levels(table, name)
     values = table.values
     if values.dtype.kind not in "OSUT":
         return replace(table, values=readable(values, name))
@@ -32,9 +26,21 @@ def numeric(table: Table, name: str) -> Table:
     if items.ndim != 2:
         return replace(table, values=from_objects(items.ravel(), name).reshape(items.shape))
     converted = np.empty(items.shape)
-    for p, label in enumerate(table.columns or range(items.shape[1])):
-        converted[:, p] = from_objects(items[:, p], column_of(label, name))
+    for position, label in enumerate(table.columns or range(items.shape[1])):
+        converted[:, position] = from_objects(items[:, position], column_of(label, name))
     return replace(table, values=converted)
+
+
+def _refuse_levels(table: Table, name: str) -> NoReturn:
+    """Fails for the first column that holds levels."""
+    position, levels = next(iter(table.levels.items()))
+    where = column_of((table.columns or [])[position], name)
+    if levels.is_text:
+        refuse_misread(where, Counter(levels.values))
+    raise ValueError(
+        f"{where} is not numeric: it holds {levels.values[:3]}. Only a model that was "
+        "fitted to it as a category takes it, and an index needs that model"
+    )
 
 
 def readable_dtype(dtype: np.dtype[Any], name: str = "X") -> np.dtype[Any]:
@@ -84,7 +90,9 @@ def not_numeric(where: str, why: object, error: type[Exception] = ValueError) ->
 def nulls_among(items: NDArray[Any]) -> NDArray[np.bool_]:
     """Where a 1-D array of objects has any library's mark for a missing value."""
     pandas = sys.modules.get("pandas")
-    marks = {id(None), id(np.ma.masked), *(map(id, (pandas.NA, pandas.NaT)) if pandas else ())}
+    marks = {id(None), id(np.ma.masked)}
+    if pandas:
+        marks |= {id(pandas.NA), id(pandas.NaT)}
     return np.fromiter(map(marks.__contains__, map(id, items)), bool, len(items))
 
 
@@ -93,9 +101,10 @@ def from_objects(items: NDArray[Any], where: str) -> NDArray[np.float64]:
     # NumPy would make floats of all these.
     unfit = (str, bytes, np.datetime64, np.timedelta64, np.complexfloating)
     if any(issubclass(kind, unfit) for kind in set(map(type, items))):
-        i, item = next(each for each in enumerate(items) if isinstance(each[1], unfit))
+        row = next(row for row, item in enumerate(items) if isinstance(item, unfit))
+        item = items[row]
         text = "the text " if isinstance(item, str | bytes) else ""
-        raise not_numeric(where, f"row {i} holds {text}{item!r}")
+        raise not_numeric(where, f"row {row} holds {text}{item!r}")
     try:
         return np.where(nulls_among(items), np.nan, items).astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,15 @@ from .table import Table
 
 #: What xarrays call an axis that is not in space.
 _CHANNELS = ("band", "bands", "channel", "channels")
+#: The lengths of an axis of colours: red, green and blue, and perhaps opacity.
+_COLOUR_COUNTS = (3, 4)
 
 
 def read_image(image: Any, channel_axis: int | None) -> Table:
     """Numbers with two or three axes in space, and then one of channels."""
     table = dense_numbers(read(image, "image"), "image")
-    shape, axis = table.shape, table.channel_axis if channel_axis is None else channel_axis
+    shape = table.shape
+    axis = table.channel_axis if channel_axis is None else channel_axis
     if axis is None:
         _refuse_colours(table)
         mask = None if table.mask is None else table.mask[..., None]
@@ -44,28 +47,39 @@ def read_image(image: Any, channel_axis: int | None) -> Table:
 
 
 def _refuse_colours(table: Table) -> None:
-    shape = table.shape
-    suspects = {
-        k: f"axis {axis!r}"
-        for k, axis in enumerate(table.axes)
-        if axis in _CHANNELS and shape[k] > 1
-    }
-    if len(shape) in (2, 3) and shape[-1] in (3, 4):
-        suspects.setdefault(-1, "last axis")
-    if len(shape) == 3 and shape[0] in (3, 4):
-        suspects.setdefault(0, "first axis")
-    for k, title in suspects.items():
+    suspect = _axis_like_colours(table)
+    if suspect is not None:
         raise ValueError(
-            f"image has shape {shape}, whose {title} looks like colours. If it is, pass "
-            f"channel_axis={k}; if it is an axis in space, pass image[..., None] with "
-            "channel_axis=-1"
+            f"image has shape {table.shape}, whose {suspect.title} looks like colours. If it is, "
+            f"pass channel_axis={suspect.position}; if it is an axis in space, pass "
+            "image[..., None] with channel_axis=-1"
         )
+
+
+class _Axis(NamedTuple):
+    position: int
+    #: What a message calls it.
+    title: str
+
+
+def _axis_like_colours(table: Table) -> _Axis | None:
+    shape = table.shape
+    for position, axis in enumerate(table.axes):
+        if axis in _CHANNELS and shape[position] > 1:
+            return _Axis(position, f"axis {axis!r}")
+    if len(shape) in (2, 3) and shape[-1] in _COLOUR_COUNTS:
+        return _Axis(-1, "last axis")
+    if len(shape) == 3 and shape[0] in _COLOUR_COUNTS:
+        return _Axis(0, "first axis")
+    return None
 
 
 def read_mask(mask: Any, image: Table) -> NDArray[np.bool_]:
     """True at the pixels to segment. A gap in the mask is false."""
-    table, shape = dense_numbers(read(mask, "mask"), "mask"), image.shape[:-1]
-    own, wanted = list(table.axes), list(image.axes)[: len(shape)]
+    table = dense_numbers(read(mask, "mask"), "mask")
+    shape = image.shape[:-1]
+    own = list(table.axes)
+    wanted = list(image.axes)[: len(shape)]
     if own and set(own) == set(wanted):
         table = _transposed(table, [own.index(axis) for axis in wanted])
         for k, axis in enumerate(wanted):
@@ -74,7 +88,9 @@ def read_mask(mask: Any, image: Table) -> NDArray[np.bool_]:
         raise ValueError(f"mask must have the image's axes, {wanted}, got {own}")
     inside: NDArray[np.bool_] = (np.abs(table.values) > 0) & ~table.gaps
     if table.channel_axis is not None:
-        inside = np.logical_or.reduce(inside[..., : 3 if inside.shape[-1] > 2 else 1], axis=-1)
+        # Colours or a grey count, and the opacity that may follow them does not.
+        n_colours = 3 if inside.shape[-1] >= 3 else 1
+        inside = np.logical_or.reduce(inside[..., :n_colours], axis=-1)
     if inside.shape != shape:
         raise ValueError(
             f"mask must have shape {shape}, that of the image without its channels, got shape "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import scipy.sparse
 
@@ -13,9 +13,10 @@ from .table import Table, is_instance
 
 def is_lazy(X: Any) -> bool:
     """Whether it is a Dask collection. An xarray is one only if its values are."""
-    return hasattr(type(X), "__dask_graph__") and (
-        not type(X).__module__.startswith("xarray") or X.__dask_graph__() is not None
-    )
+    if not hasattr(type(X), "__dask_graph__"):
+        return False
+    is_xarray = type(X).__module__.startswith("xarray")
+    return not is_xarray or X.__dask_graph__() is not None
 
 
 def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
@@ -26,8 +27,7 @@ def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
     """
     if isinstance(X, Table):
         return X
-    # Some of these offer NumPy an array, only to fail then. SciPy has a matrix that is a dict.
-    if isinstance(X, str | bytes) or (unknown.advice_for(X) and not scipy.sparse.issparse(X)):
+    if _is_refused_outright(X):
         raise unknown.refusal(X, name)
     if is_instance(X, "xarray", "DataArray"):
         return arrays.labelled(read(X.data, name, lazy=lazy), X)
@@ -42,10 +42,18 @@ def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
         return read_lazy(X, name)
     if not dense and frames.is_large_and_sparse(X):
         return frames.read_sparse_pandas(X, name)
-    for knows, reader in _READERS:
-        if knows(X):
-            return reader(X, name)
+    for reader in _READERS:
+        if reader.knows(X):
+            return reader.read(X, name)
     raise unknown.refusal(X, name)
+
+
+def _is_refused_outright(X: Any) -> bool:
+    """Some of these offer NumPy an array, only to fail then."""
+    if isinstance(X, str | bytes):
+        return True
+    # SciPy has a matrix that is a dict.
+    return unknown.advice_for(X) is not None and not scipy.sparse.issparse(X)
 
 
 def _read_nested(X: Any, name: str) -> Table:
@@ -58,14 +66,19 @@ def _read_nested(X: Any, name: str) -> Table:
     return nested.read_nested(X, name, read_item)
 
 
+class _Reader(NamedTuple):
+    knows: Callable[[Any], bool]
+    read: Callable[[Any, str], Table]
+
+
 #: The first that knows a container reads it.
-_READERS: list[tuple[Callable[[Any], bool], Callable[[Any, str], Table]]] = [
-    (lambda X: is_instance(X, "numpy", "ndarray"), arrays.read_array),
-    (scipy.sparse.issparse, sparse.read_sparse),
-    (lambda X: is_instance(X, "pandas", "DataFrame"), frames.read_pandas),
-    (frames.is_frame, frames.read_frame),
-    (frames.is_series, frames.read_series),
-    (lambda X: is_instance(X, "PIL.Image", "Image"), arrays.read_picture),
-    (arrays.offers_array, arrays.read_array),
-    (nested.is_nested, _read_nested),
+_READERS = [
+    _Reader(lambda X: is_instance(X, "numpy", "ndarray"), arrays.read_array),
+    _Reader(scipy.sparse.issparse, sparse.read_sparse),
+    _Reader(lambda X: is_instance(X, "pandas", "DataFrame"), frames.read_pandas),
+    _Reader(frames.is_frame, frames.read_frame),
+    _Reader(frames.is_series, frames.read_series),
+    _Reader(lambda X: is_instance(X, "PIL.Image", "Image"), arrays.read_picture),
+    _Reader(arrays.offers_array, arrays.read_array),
+    _Reader(nested.is_nested, _read_nested),
 ]

@@ -22,8 +22,9 @@ class Levels(NamedTuple):
     """What the codes 0, 1, 2, ... in a column of categories stand for."""
 
     values: list[Any]
-    #: Whether the container calls it a category, or it is text; and then, whether it is plain text.
+    #: Whether the container calls it a category, or it is text.
     is_category: bool = False
+    #: Whether it is plain text, which may have been meant as something else.
     is_text: bool = False
     is_ordered: bool = False
 
@@ -75,6 +76,22 @@ class Table:
         return values if self.mask is None else np.where(self.mask, np.nan, values)
 
 
+class Indices(NamedTuple):
+    """The two index arrays of compressed rows."""
+
+    #: The column of each stored value.
+    columns: NDArray[Any]
+    #: Where each row's values begin, and then where the last one's end.
+    starts: NDArray[Any]
+
+
+class Pattern(NamedTuple):
+    """Where a sparse table's stored values belong."""
+
+    indices: Indices
+    n_columns: int
+
+
 class Rows(NamedTuple):
     """A table in memory, as the core takes it."""
 
@@ -83,5 +100,4 @@ class Rows(NamedTuple):
     weights: NDArray[np.float64] | None = None
     first_row: int = 0
     mask: NDArray[np.bool_] | None = None
-    #: The column indices and the row pointers, and the number of columns.
-    pattern: tuple[tuple[NDArray[Any], NDArray[Any]], int] | None = None
+    pattern: Pattern | None = None

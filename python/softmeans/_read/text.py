@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 _MARK = re.compile(
     r"|[?.*-]+|\u2014|\u2013|#?n[/.]?[ad]\.?|nan|null|none|missing|unknown|#\w+[!?]|#div/0!", re.I
@@ -34,35 +34,46 @@ def refuse_misread(where: str, counts: Counter[Any]) -> None:
         return bool(values) and sum(rest[value] for value in values) >= _MOSTLY * rest.total()
 
     plain = dict.fromkeys(matching(_PLAIN))
-    if are_most(dates := [value for value in matching(_DATE) if value not in plain]):
+    dates = [value for value in matching(_DATE) if value not in plain]
+    if are_most(dates):
         raise ValueError(
             f"{where} holds dates or times, such as {dates[0]!r}. Drop it, or make it a number, "
             "such as the days since some event"
         )
-    if not are_most(numbers := matching(_PLAIN, _DECORATED)):
+    numbers = matching(_PLAIN, _DECORATED)
+    if not are_most(numbers):
         return
-    odd, words = [v for v in numbers if v not in plain], list(rest.keys() - set(numbers))
-    if odd and _COMMAS.fullmatch(str(odd[0]).strip()):
-        shown, remedy = odd[0], "Read its file with decimal=',' or thousands=',', whichever suits"
-    elif odd:
-        shown, remedy = (
-            odd[0],
-            "Remove the signs, as with str.replace, and then use pandas.to_numeric",
-        )
-    elif marks:
-        shown, remedy = (
-            marks[0],
-            f'Read its file with na_values={marks!r}, and pass missing="ignore"',
-        )
-    elif words:
-        shown = min(words, key=str)
+    decorated = [value for value in numbers if value not in plain]
+    words = list(rest.keys() - set(numbers))
+    cause = _cause(numbers, decorated, marks, words)
+    raise ValueError(
+        f"{where} is not numeric, but holds numbers that were read as text, with values such as "
+        f"{cause.example!r}. {cause.remedy}. If they are codes, name the column in "
+        "categorical_features"
+    )
+
+
+class _Cause(NamedTuple):
+    """A value that kept a column from being read as numbers, and what to do about it."""
+
+    example: Any
+    remedy: str
+
+
+def _cause(numbers: list[Any], decorated: list[Any], marks: list[Any], words: list[Any]) -> _Cause:
+    if decorated and _COMMAS.fullmatch(str(decorated[0]).strip()):
+        remedy = "Read its file with decimal=',' or thousands=',', whichever suits"
+        return _Cause(decorated[0], remedy)
+    if decorated:
+        remedy = "Remove the signs, as with str.replace, and then use pandas.to_numeric"
+        return _Cause(decorated[0], remedy)
+    if marks:
+        remedy = f'Read its file with na_values={marks!r}, and pass missing="ignore"'
+        return _Cause(marks[0], remedy)
+    if words:
         remedy = (
             "If that is its name, a title stands above the header: read the file with skiprows. "
             "If it marks a gap, list it in na_values"
         )
-    else:
-        shown, remedy = numbers[0], "Convert it, as with pandas.to_numeric"
-    raise ValueError(
-        f"{where} is not numeric, but holds numbers that were read as text, with values such as "
-        f"{shown!r}. {remedy}. If they are codes, name the column in categorical_features"
-    )
+        return _Cause(min(words, key=str), remedy)
+    return _Cause(numbers[0], "Convert it, as with pandas.to_numeric")

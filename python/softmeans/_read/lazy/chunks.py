@@ -10,6 +10,9 @@ import dask.base
 import numpy as np
 from dask.delayed import delayed
 
+#: Rows are not cut into blocks of fewer values, as each block costs a task in every pass.
+_LEAST_BLOCK_VALUES = 2**20
+
 
 def new_name(purpose: str) -> str:
     return f"softmeans-{purpose}-{uuid.uuid4().hex}"
@@ -33,6 +36,6 @@ def whole_rows(X: Any) -> Any:
     if X.numblocks[1] == 1 or not X.shape[0]:
         return X
     # Joining the columns makes the blocks larger, so cut the rows as many times finer.
-    most = max(1, max(X.chunks[0]) // X.numblocks[1], 2**20 // X.shape[1])
+    most = max(1, max(X.chunks[0]) // X.numblocks[1], _LEAST_BLOCK_VALUES // X.shape[1])
     lengths = [min(most, size - done) for size in X.chunks[0] for done in range(0, size, most)]
     return X.rechunk((tuple(lengths), X.shape[1]))

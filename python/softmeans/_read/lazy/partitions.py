@@ -36,10 +36,12 @@ def _keeps_order(frame: Any) -> bool:
 
     @cache
     def keeps(name: str) -> bool:
-        step, kind = steps[name], type(steps[name]).__name__
+        step = steps[name]
+        kind = type(step).__name__
         if kind == "DiskShuffle":
             return False
-        if getattr(step._meta, "ndim", 0) == 0 or all(keeps(s._name) for s in step.dependencies()):
+        is_scalar = getattr(step._meta, "ndim", 0) == 0
+        if is_scalar or all(keeps(earlier._name) for earlier in step.dependencies()):
             return True
         if kind not in ("SortValuesBlockwise", "SortIndexBlockwise"):
             return False
@@ -47,9 +49,10 @@ def _keeps_order(frame: Any) -> bool:
         by = step.sort_kwargs["by"] if kind == "SortValuesBlockwise" else None
         return not _collection_of(step).map_partitions(_ties, by, meta=(None, bool)).any().compute()
 
-    return not any(type(step).__name__ == "DiskShuffle" for step in steps.values()) or keeps(
-        next(iter(steps))
-    )
+    has_shuffle = any(type(step).__name__ == "DiskShuffle" for step in steps.values())
+    # The walk begins at the frame itself.
+    last_step = next(iter(steps))
+    return not has_shuffle or keeps(last_step)
 
 
 def _collection_of(step: Any) -> Any:
@@ -89,6 +92,6 @@ class Unordered(da.Array):
 
 
 def in_fixed_order(block: NDArray[Any]) -> NDArray[Any]:
-    """The rows by their bytes, so that every pass of a fit finds them in the same places."""
+    """The rows by their bytes, so that every pass of a fit finds them at the same positions."""
     rows = np.ascontiguousarray(block)
     return rows[np.argsort(rows.view(f"V{rows.itemsize * rows.shape[1]}")[:, 0])]

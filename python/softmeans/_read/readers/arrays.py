@@ -44,6 +44,6 @@ def labelled(table: Table, X: Any) -> Table:
 
 
 def read_picture(X: Any, name: str) -> Table:
-    """One of Pillow's. The values of one with a palette are only places in that."""
+    """One of Pillow's. The values of one with a palette are only codes for its colours."""
     values = np.asarray(X.convert("RGB") if X.mode in ("P", "PA") else X)
     return Table(values, channel_axis=-1 if values.ndim == 3 else None)

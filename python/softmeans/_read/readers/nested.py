@@ -12,20 +12,24 @@ from ..matching import matched
 from ..numbers import nulls_among
 from ..table import Table
 
+#: Deeper than any table or image is nested. It ends the search in a list that holds itself.
+_MOST_DEPTH = 8
+
 
 def is_nested(X: Any) -> bool:
     return isinstance(X, Sequence) and not isinstance(X, str | bytes | memoryview)
 
 
 def read_nested(X: Any, name: str, read_item: Callable[[Any], Table]) -> Table:
-    # Plain lists are only checked, a level at a time, and are then NumPy's to convert.
-    items, kinds = X, set(map(type, X))
-    for _ in range(8):
-        if not kinds or not kinds <= {list, tuple}:
+    # Plain lists are only checked, a depth at a time, and are then NumPy's to convert.
+    items = X
+    kinds = set(map(type, items))
+    for _ in range(_MOST_DEPTH):
+        if not _are_plain_lists(kinds):
             break
         items = list(chain.from_iterable(items))
         kinds = set(map(type, items))
-    if kinds & {list, tuple} == kinds != set():
+    if _are_plain_lists(kinds):
         raise ValueError(f"{name} is a list that is nested too deeply to be a table or an image")
     try:
         if kinds == {np.ndarray} or all(map(_is_value, kinds)):
@@ -38,10 +42,15 @@ def read_nested(X: Any, name: str, read_item: Callable[[Any], Table]) -> Table:
         raise ValueError(f"{name} must have rows of equal length: {error}") from error
 
 
+def _are_plain_lists(kinds: set[type]) -> bool:
+    return bool(kinds) and kinds <= {list, tuple}
+
+
 def _is_value(kind: type) -> bool:
-    return issubclass(kind, str | bytes | np.generic | type(np.ma.masked)) or not (
-        hasattr(kind, "__len__") or hasattr(kind, "__getitem__") or hasattr(kind, "tobytes")
-    )
+    """Whether it is one entry, and no container."""
+    if issubclass(kind, str | bytes | np.generic | type(np.ma.masked)):
+        return True
+    return not any(hasattr(kind, method) for method in ("__len__", "__getitem__", "tobytes"))
 
 
 def _from_values(X: Any, kinds: set[type]) -> Table:
@@ -60,9 +69,7 @@ def _stacked(parts: list[Table], name: str) -> Table:
     parts = [matched(part, labels, f"row {i} of {name}", "row 0") for i, part in enumerate(parts)]
     values = np.stack([part.values for part in parts])
     is_named = labels is not None and all(labels.equals(part.row_labels) for part in parts)
-    masks = [part.gaps for part in parts]
-    return Table(
-        values,
-        np.stack(masks) if any(part.mask is not None for part in parts) else None,
-        list(labels) if is_named and values.ndim == 2 else None,
-    )
+    columns = list(labels) if is_named and values.ndim == 2 else None
+    is_masked = any(part.mask is not None for part in parts)
+    mask = np.stack([part.gaps for part in parts]) if is_masked else None
+    return Table(values, mask, columns)

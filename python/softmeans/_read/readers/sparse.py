@@ -8,9 +8,9 @@ import numpy as np
 
 from ... import _core
 from ..numbers import readable
-from ..table import Rows, Table
+from ..table import Indices, Pattern, Rows, Table
 
-#: How many rows are searched for repeated entries at a time.
+#: How many rows are searched for repeated entries at a time, so that the copy stays small.
 _STEP = 2**14
 
 
@@ -26,7 +26,7 @@ def read_sparse(X: Any, name: str) -> Table:
 
 
 def sparse_rows(X: Any) -> Rows:
-    if X.indptr.shape != (X.shape[0] + 1,) or X.indices.ndim != 1 or X.data.ndim != 1:
+    if not _has_fitting_shapes(X):
         raise ValueError(
             f"the sparse matrix is malformed: its {X.shape[0]} rows have pointers of shape "
             f"{X.indptr.shape}, indices of shape {X.indices.shape} and values of {X.data.shape}"
@@ -34,9 +34,17 @@ def sparse_rows(X: Any) -> Rows:
     if not {X.indices.dtype.kind, X.indptr.dtype.kind} <= {"i", "u"}:
         raise ValueError("the sparse matrix is malformed: its indices are not integers")
     dtype = np.int32 if X.indices.dtype == X.indptr.dtype == np.int32 else np.int64
-    indices, starts = (np.require(part, dtype, ["C", "A"]) for part in (X.indices, X.indptr))
+    indices = Indices(
+        columns=np.require(X.indices, dtype, ["C", "A"]),
+        starts=np.require(X.indptr, dtype, ["C", "A"]),
+    )
     values = np.ascontiguousarray(readable(X.data))[:, None]
-    return Rows(values, pattern=((indices, starts), X.shape[1]))
+    return Rows(values, pattern=Pattern(indices, n_columns=X.shape[1]))
+
+
+def _has_fitting_shapes(X: Any) -> bool:
+    has_all_pointers = X.indptr.shape == (X.shape[0] + 1,)
+    return bool(has_all_pointers and X.indices.ndim == 1 and X.data.ndim == 1)
 
 
 def checked(X: Any) -> Any:

@@ -2,48 +2,40 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._read.numbers import column_of, numeric
+from .._read.numbers import column_of, looked_up, numeric
 from .._read.table import Levels, Table
 from .._warning import warn
 from .names import Origin
-
-#: A column's levels, and how many rows have each.
-Tally = tuple[Levels, Counter[Any]]
-#: More levels than this are refused in any case, and need not be counted.
-_MOST_COUNTED = 10_000
+from .tally import Coded, coded, key_of, with_nan
 
 
-def key_of(level: Any) -> Any:
-    """What a level is known by, in any container and in a saved file."""
-    level = level.item() if isinstance(level, np.number | np.bool_) else level
-    if isinstance(level, float):
-        return int(level) if level.is_integer() else level
-    return level if type(level) in (str, int, bool) else str(level)
+class FixedFactor(NamedTuple):
+    """What a feature is multiplied by, in place of a factor that its spread would give."""
+
+    feature: int
+    factor: float
 
 
-def as_levels(table: Table, p: int) -> tuple[NDArray[np.float64], Levels]:
-    """A column's codes, with NaN for gaps, and their levels. Numbers stand for themselves."""
-    column = np.where(table.gaps[:, p], np.nan, table.values[:, p].astype(np.float64))
-    if p in table.levels:
-        return column, table.levels[p]
-    values = np.unique(column[~np.isnan(column)])
-    return column * 0 + np.searchsorted(values, column), Levels(values.tolist())
+class Counterpart(NamedTuple):
+    """For a feature, one of the same column in an encoding with fewer levels."""
+
+    feature: int
+    #: False for a new level, which that encoding has no feature for.
+    is_same: bool
 
 
-def tally(table: Table, p: int) -> Tally:
-    codes, levels = as_levels(table, p)
-    sizes, counts = np.bincount(codes[~np.isnan(codes)].astype(np.intp)), Counter[Any]()
-    for k in np.flatnonzero(sizes)[:_MOST_COUNTED]:
-        counts[key_of(levels.values[k])] += int(sizes[k])
-    return levels if levels.is_ordered else levels._replace(values=[]), counts
+class Decoded(NamedTuple):
+    #: A number for each of the user's columns.
+    values: NDArray[np.float64]
+    #: By position, each row's level in the columns that the container holds as levels.
+    words: dict[int, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +44,7 @@ class Encoding:
 
     #: For each of the user's columns, its levels, or ``None`` if it holds numbers.
     levels: list[list[Any] | None]
-    #: The ordered ones.
+    #: The positions of the ordered ones.
     ranked: list[int]
     #: The columns' names, if they have any.
     names: list[str] | None
@@ -60,73 +52,93 @@ class Encoding:
     @cached_property
     def spans(self) -> list[slice]:
         """The features that each column becomes."""
-        widths = [len(each) if self.is_nominal(p) else 1 for p, each in enumerate(self._levels)]
+        widths = [self._width(position) for position in range(len(self.levels))]
         ends = np.cumsum(widths).tolist()
         return [slice(end - width, end) for end, width in zip(ends, widths, strict=True)]
 
     @property
-    def _levels(self) -> list[list[Any]]:
-        return [each or [] for each in self.levels]
+    def n_features(self) -> int:
+        return int(self.spans[-1].stop)
 
-    def is_nominal(self, p: int) -> bool:
-        return bool(self.levels[p]) and p not in self.ranked
+    def _width(self, position: int) -> int:
+        return len(self._levels_of(position)) if self.is_nominal(position) else 1
 
-    def name(self, p: int) -> str:
-        return self.names[p] if self.names else f"x{p}"
+    def _levels_of(self, position: int) -> list[Any]:
+        return self.levels[position] or []
+
+    def is_nominal(self, position: int) -> bool:
+        return bool(self.levels[position]) and position not in self.ranked
+
+    def name(self, position: int) -> str:
+        return self.names[position] if self.names else f"x{position}"
 
     def feature_names(self) -> NDArray[Any]:
-        names = [
-            f"{self.name(p)}={level}" if self.is_nominal(p) else self.name(p)
-            for p, levels in enumerate(self._levels)
-            for level in (levels if self.is_nominal(p) else [None])
-        ]
+        names = []
+        for position in range(len(self.levels)):
+            column = self.name(position)
+            if self.is_nominal(position):
+                names += [f"{column}={level}" for level in self._levels_of(position)]
+            else:
+                names.append(column)
         return np.array(names, object)
 
-    def factors(self) -> list[tuple[int, float]]:
+    def factors(self) -> list[FixedFactor]:
         """Times these, the indicators of an evenly used column have a variance of 1 together."""
-        return [
-            (feature, (len(levels) / max(len(levels) - 1, 1)) ** 0.5)
-            for p, levels in enumerate(self._levels)
-            if self.is_nominal(p)
-            for feature in range(self.spans[p].start, self.spans[p].stop)
-        ]
+        found = []
+        for position, span in enumerate(self.spans):
+            if self.is_nominal(position):
+                n_levels = self._width(position)
+                factor = (n_levels / max(n_levels - 1, 1)) ** 0.5
+                found += [FixedFactor(feature, factor) for feature in range(span.start, span.stop)]
+        return found
 
-    def features_in(self, earlier: Encoding) -> list[tuple[int, bool]]:
-        """For each feature, one of its column in an encoding with fewer levels, and if it is it."""
-        return [
-            (span.start + old.index(level), True) if level in old else (span.start, False)
-            for p, span in enumerate(earlier.spans)
-            for old in [earlier._levels[p] if self.is_nominal(p) else [None]]
-            for level in (self._levels[p] if self.is_nominal(p) else [None])
-        ]
+    def features_in(self, earlier: Encoding) -> list[Counterpart]:
+        """For each feature, its counterpart in an encoding with fewer levels."""
+        found = []
+        for position, span in enumerate(earlier.spans):
+            if not self.is_nominal(position):
+                found.append(Counterpart(span.start, is_same=True))
+                continue
+            known = earlier._levels_of(position)
+            for level in self._levels_of(position):
+                if level in known:
+                    found.append(Counterpart(span.start + known.index(level), is_same=True))
+                else:
+                    found.append(Counterpart(span.start, is_same=False))
+        return found
 
     def origins(self) -> list[Origin]:
-        each = enumerate(self.spans)
-        return [Origin(p, self.name(p)) for p, span in each for _ in range(span.start, span.stop)]
+        """For each feature, the user's column."""
+        return [
+            Origin(position, self.name(position))
+            for position in range(len(self.levels))
+            for _ in range(self._width(position))
+        ]
 
     def encode(self, table: Table, allows_gaps: bool = True, name: str = "X") -> Table:
         """The table in memory as numbers. A level that the fit did not see becomes a gap."""
         if table.is_sparse:
             raise TypeError(f"{name} is sparse, but categories need dense rows")
-        others = {p: each for p, each in table.levels.items() if self.levels[p] is None}
-        table = replace(numeric(replace(table, levels=others), name), levels=table.levels)
-        out = np.empty((table.shape[0], self.spans[-1].stop))
-        for p, (levels, span) in enumerate(zip(self.levels, self.spans, strict=True)):
-            if levels is None:
-                codes = places = np.where(table.gaps[:, p], np.nan, table.values[:, p])
+        table = self._numeric(table, name)
+        out = np.empty((table.shape[0], self.n_features))
+        for position, span in enumerate(self.spans):
+            if self.levels[position] is None:
+                column = with_nan(table, position)
+                gaps = np.isnan(column)
             else:
-                codes, own = as_levels(table, p)
-                places = self._places(p, codes, own)
-            if not allows_gaps and np.isnan(codes).any():
+                given = coded(table, position)
+                gaps = np.isnan(given.codes)
+                column = self._fitted_codes(position, given)
+            if not allows_gaps and gaps.any():
                 raise ValueError(
-                    f"{name} contains NaN or a null at row {np.isnan(codes).argmax()}, column {p} "
-                    f'({self.name(p)!r}); pass missing="ignore" to leave such entries out'
+                    f"{name} contains NaN or a null at row {gaps.argmax()}, column {position} "
+                    f'({self.name(position)!r}); pass missing="ignore" to leave such entries out'
                 )
-            if self.is_nominal(p):
-                out[:, span] = places[:, None] == np.arange(span.stop - span.start)
-                out[np.isnan(places), span] = np.nan
+            if self.is_nominal(position):
+                out[:, span] = column[:, None] == np.arange(self._width(position))
+                out[np.isnan(column), span] = np.nan
             else:
-                out[:, span.start] = places
+                out[:, span.start] = column
 
         def restore(filled: NDArray[Any]) -> Any:
             values, words = self.decode(filled, table.levels)
@@ -136,34 +148,49 @@ class Encoding:
             out, columns=self.origins(), index=table.index, axes=table.axes, restore=restore
         )
 
-    def _places(self, p: int, codes: NDArray[Any], own: Levels) -> NDArray[np.float64]:
+    def _numeric(self, table: Table, name: str) -> Table:
+        """The table as numbers and codes. It fails for levels where the fit had numbers."""
+        unexpected = {
+            position: levels
+            for position, levels in table.levels.items()
+            if self.levels[position] is None
+        }
+        converted = numeric(replace(table, levels=unexpected), name)
+        return replace(converted, levels=table.levels)
+
+    def _fitted_codes(self, position: int, given: Coded) -> NDArray[np.float64]:
         """The codes of a column by the fit's levels."""
-        known = {level: k for k, level in enumerate(self._levels[p])}
-        lookup = np.array([*(known.get(key_of(each), np.nan) for each in own.values), np.nan])
-        places: NDArray[np.float64] = lookup[np.nan_to_num(codes, nan=-1).astype(np.intp)]
-        if (unseen := np.isnan(places) & ~np.isnan(codes)).any():
+        code_of = {level: code for code, level in enumerate(self._levels_of(position))}
+        translation = [code_of.get(key_of(level), np.nan) for level in given.levels.values]
+        codes = looked_up(given.codes, translation)
+        unseen = np.isnan(codes) & ~np.isnan(given.codes)
+        if unseen.any():
+            example = given.levels.values[int(given.codes[unseen][0])]
             warn(
-                f"{column_of(self.name(p), 'X')} has levels that the fit did not see, such as "
-                f"{own.values[int(codes[unseen][0])]!r}; they count as gaps"
+                f"{column_of(self.name(position), 'X')} has levels that the fit did not see, such "
+                f"as {example!r}; they count as gaps"
             )
-        return places
+        return codes
 
-    def nearest(self, features: NDArray[Any], p: int) -> NDArray[np.intp]:
-        """For each row of features, the place of the level that suits it best."""
-        part = features[:, self.spans[p]]
-        found = part.argmax(axis=1) if self.is_nominal(p) else part[:, 0].round()
-        return np.asarray(np.clip(found, 0, len(self._levels[p]) - 1), np.intp)
+    def nearest(self, features: NDArray[Any], position: int) -> NDArray[np.intp]:
+        """For each row of features, the code of the level that suits it best."""
+        part = features[:, self.spans[position]]
+        codes = part.argmax(axis=1) if self.is_nominal(position) else part[:, 0].round()
+        return np.asarray(np.clip(codes, 0, len(self._levels_of(position)) - 1), np.intp)
 
-    def decode(
-        self, features: NDArray[Any], given: dict[int, Levels]
-    ) -> tuple[NDArray[np.float64], dict[int, NDArray[Any]]]:
-        """A number for each of the user's columns, and levels for those ``given`` as levels."""
-        values, words = features[:, [span.start for span in self.spans]].astype(np.float64), {}
-        for p, levels in enumerate(self._levels):
-            if levels and (p in given or any(isinstance(level, str) for level in levels)):
-                own = {key_of(each): each for each in given[p].values} if p in given else {}
-                choices = np.fromiter((own.get(level, level) for level in levels), object)
-                words[p] = choices[self.nearest(features, p)]
-            elif levels:
-                values[:, p] = np.array(levels)[self.nearest(features, p)]
-        return values, words
+    def decode(self, features: NDArray[Any], given: dict[int, Levels]) -> Decoded:
+        """The user's columns again. ``given`` are those that the container holds as levels."""
+        values = features[:, [span.start for span in self.spans]].astype(np.float64)
+        words = {}
+        for position, levels in enumerate(self.levels):
+            if not levels:
+                continue
+            codes = self.nearest(features, position)
+            if position in given or any(isinstance(level, str) for level in levels):
+                own = given[position].values if position in given else []
+                by_key = {key_of(level): level for level in own}
+                choices = np.fromiter((by_key.get(level, level) for level in levels), object)
+                words[position] = choices[codes]
+            else:
+                values[:, position] = np.array(levels)[codes]
+        return Decoded(values, words)

@@ -18,41 +18,55 @@ from .._read.lazy.reader import Parser, is_spelled
 from .._read.numbers import numeric
 from .._read.readers.frames import with_words
 from .._read.reading import read
-from .._read.table import Levels, Table
-from .encoding import Encoding, Tally, tally
+from .._read.table import Table
+from .encoding import Encoding
 from .header import refuse_title
+from .tally import Tally, tally
 
 
-def tallies(table: Table, places: list[int], declared: set[int]) -> dict[int, Tally]:
+def tallies(table: Table, positions: list[int], declared: set[int]) -> dict[int, Tally]:
     """The columns that are categories. Text that spells numbers is not, unless declared."""
     reader: Callable[[Any], Table]
     if table.partitions.is_array:
-        reader, parts = partial(read, name="X"), _blocks(table).to_delayed().ravel()
+        reader = partial(read, name="X")
+        parts = _blocks(table).to_delayed().ravel()
     else:
-        reader = Parser(table.columns or [], "X", categories=tuple(places)).table
+        reader = Parser(table.columns or [], "X", categories=tuple(positions)).table
         parts = table.partitions.collection.to_delayed()
-    count = delayed(partial(_count, reader=reader, places=places))
-    found: dict[int, Tally] = {}
-    tops = (k == 0 and not declared for k in range(len(parts)))
-    for part in dask.base.compute(*map(count, parts, tops)):
-        for p, (levels, counts) in part.items():
-            earlier, total = found.setdefault(p, (levels or Levels([]), Counter()))
-            total.update(counts)
-            found[p] = (levels if levels and not earlier.is_text and counts else earlier), total
+    count = delayed(partial(_count, reader=reader, positions=positions))
+    tasks = [count(part, may_have_title=k == 0 and not declared) for k, part in enumerate(parts)]
+    by_part = dask.base.compute(*tasks)
+    totals = {position: _total([part[position] for part in by_part]) for position in positions}
     return {
-        p: (levels, counts)
-        for p, (levels, counts) in found.items()
-        if p in declared or (levels.is_category and not (levels.is_text and is_spelled(counts)))
+        position: total
+        for position, total in totals.items()
+        if position in declared or _is_category(total)
     }
 
 
-def _count(part: Any, may_have_title: bool, reader: Any, places: list[int]) -> dict[int, Tally]:
+def _count(part: Any, may_have_title: bool, reader: Any, positions: list[int]) -> dict[int, Tally]:
     table = reader(part)
     # Dask holds numbers as text if they were objects. A header among them would be a word.
     if may_have_title and not any(is_spelled(own.values) for own in table.levels.values()):
         refuse_title(table)
     table = table if table.levels else numeric(table, "X")
-    return {p: tally(table, p) for p in places}
+    return {position: tally(table, position) for position in positions}
+
+
+def _total(parts: list[Tally]) -> Tally:
+    """A column is text once a partition has text. A partition of gaps says nothing of its kind."""
+    kind = parts[0].kind
+    counts = Counter[Any]()
+    for part in parts:
+        counts.update(part.counts)
+        if part.counts and not kind.is_text:
+            kind = part.kind
+    return Tally(kind, counts)
+
+
+def _is_category(total: Tally) -> bool:
+    spells_numbers = total.kind.is_text and is_spelled(total.counts)
+    return total.kind.is_category and not spells_numbers
 
 
 def _blocks(table: Table) -> Any:
@@ -79,11 +93,13 @@ def encoded(table: Table, encoding: Encoding, allows_gaps: bool) -> Table:
     def encode(block: Any) -> Any:
         return encoding.encode(read(block, "X"), allows_gaps).values
 
-    def restore(filled: Any) -> Any:
-        decode = partial(encoding.decode, given={})
-        return table.restore(by_block(lambda block: decode(block)[0], filled, table.shape[1]))
+    def decode(block: Any) -> Any:
+        return encoding.decode(block, given={}).values
 
-    values = by_block(encode, _blocks(table), encoding.spans[-1].stop)
+    def restore(filled: Any) -> Any:
+        return table.restore(by_block(decode, filled, table.shape[1]))
+
+    values = by_block(encode, _blocks(table), encoding.n_features)
     return replace(table, values=values, columns=encoding.origins(), restore=restore)
 
 

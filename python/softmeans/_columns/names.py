@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from .._read.table import Table
 from .._warning import warn
 
+#: How many differing names a message lists, as in scikit-learn.
+_MOST_LISTED = 5
+
 
 def feature_names_of(table: Table) -> NDArray[Any] | None:
     """The column names if all are text, which is scikit-learn's rule."""
@@ -38,9 +41,8 @@ def check_features(table: Table, method: str, fitted: NDArray[Any] | None, count
         doubt = f"X has feature names, but {method} was fitted without feature names"
         warn(doubt, UserWarning)
     elif given is not None and fitted is not None and list(given) != list(fitted):
-        differences = _listed("unseen at fit time", set(given) - set(fitted)) + _listed(
-            "seen at fit time, yet now missing", set(fitted) - set(given)
-        )
+        differences = _listed("unseen at fit time", set(given) - set(fitted))
+        differences += _listed("seen at fit time, yet now missing", set(fitted) - set(given))
         raise ValueError(
             "The feature names should match those that were passed during fit.\n"
             + (differences or "Feature names must be in the same order as they were in fit.\n")
@@ -52,28 +54,32 @@ def check_features(table: Table, method: str, fitted: NDArray[Any] | None, count
 
 
 def _listed(title: str, names: set[str]) -> str:
-    shown = [*sorted(names)[:5], "..."][: len(names)]
-    return f"Feature names {title}:\n" + "".join(f"- {name}\n" for name in shown) if names else ""
+    if not names:
+        return ""
+    shown = sorted(names)[:_MOST_LISTED]
+    if len(names) > _MOST_LISTED:
+        shown.append("...")
+    return f"Feature names {title}:\n" + "".join(f"- {name}\n" for name in shown)
 
 
 class Origin(NamedTuple):
     """The user's column that a feature comes from."""
 
-    place: int
+    position: int
     label: Any
 
 
-def with_column_name(columns: list[Any] | None, places: list[int], template: str) -> str:
+def with_column_name(columns: list[Any] | None, features: list[int], template: str) -> str:
     """One of the core's messages, which has ``{}`` where it mentions those columns."""
 
-    def named(p: int) -> str:
+    def named(feature: int) -> str:
         if not columns:
-            return str(p)
-        return "{} ({!r})".format(
-            *(columns[p] if isinstance(columns[p], Origin) else (p, columns[p]))
-        )
+            return str(feature)
+        column = columns[feature]
+        origin = column if isinstance(column, Origin) else Origin(feature, column)
+        return f"{origin.position} ({origin.label!r})"
 
-    return template.format(", ".join(dict.fromkeys(map(named, places))))
+    return template.format(", ".join(dict.fromkeys(map(named, features))))
 
 
 @contextmanager

@@ -20,7 +20,8 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
-from .._columns.categories import Doubt, learn
+from .._columns.categories import learn
+from .._columns.doubts import Doubt
 from .._columns.encoding import Encoding
 from .._columns.names import check_features, feature_names_of, naming_columns
 from .._read.inputs import read_table

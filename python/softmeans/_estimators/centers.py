@@ -87,7 +87,7 @@ class CenterClusterer(ProbabilisticClusterer):
             self._check_centers()
             old, predictor = self.result_, self._predictor
             check_features(given, type(self).__name__, old._column_names, self.n_features_in_)
-            encoding, doubts = grown(old.encoding, given)
+            encoding, doubts = grown(old.encoding, given) if old.encoding else (None, [])
             if encoding and old.encoding and encoding != old.encoding:
                 features = encoding.features_in(old.encoding)
                 stream, predictor = (

@@ -30,7 +30,7 @@ def first_centers(init: Any, columns: Any, encoding: Encoding | None) -> NDArray
     if encoding is None:
         return read_doubles(table, "init", columns=columns)
     is_raw = table.shape[1] == len(encoding.levels)
-    if is_raw and (table.levels or table.shape[1] != encoding.spans[-1].stop):
+    if is_raw and (table.levels or table.shape[1] != encoding.n_features):
         table = encoding.encode(matched(table, encoding.names, "init", "X", axis=1), False, "init")
     return read_doubles(replace(table, columns=None), "init")
 

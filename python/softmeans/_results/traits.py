@@ -31,7 +31,7 @@ def traits(result: ResultFields, excess: NDArray[Any]) -> list[str]:
     said = excess * (1 if result.scale_factors is None else result.scale_factors)
     if result.feature_weights is not None:
         said = said * np.sqrt(result.feature_weights)
-    origins = [each.place for each in encoding.origins()] if encoding else range(excess.shape[1])
+    origins = [each.position for each in encoding.origins()] if encoding else range(excess.shape[1])
 
     def describe(j: int) -> str:
         found: dict[int, str] = {}

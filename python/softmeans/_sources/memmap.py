@@ -14,13 +14,15 @@ from .._read.inputs import read_weights, rows_of, taken
 from .._read.numbers import readable_dtype
 from .._read.table import Rows, Table
 from .._threads import thread_count
-from .sources import Assignment, Output, Progress, Source
+from .sources import Assignment, Fit, Output, Picked, Progress, Source
 
+#: The values that are converted at a time, 16 MB as doubles. A smaller map is converted whole.
 _BLOCK_VALUES = 2**21
 
 
 def needs_converting(X: Any) -> bool:
-    if not (isinstance(X, np.memmap) and X.ndim == 2 and X.size > _BLOCK_VALUES):
+    is_large_map = isinstance(X, np.memmap) and X.ndim == 2 and X.size > _BLOCK_VALUES
+    if not is_large_map:
         return False
     if X.dtype.kind == "b":
         return bool(X.view(np.uint8).max() > 1)
@@ -35,7 +37,8 @@ class ConvertedSource(Source):
     """
 
     def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
-        self.table, self.threads = table, thread_count(n_threads)
+        self.table = table
+        self.threads = thread_count(n_threads)
         self.shape: tuple[int, int] = table.values.shape
         self.weights = read_weights(sample_weight, table)
 
@@ -47,22 +50,24 @@ class ConvertedSource(Source):
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
-    ) -> tuple[dict[str, Any], Assignment]:
+    ) -> Fit:
         fields = _core.fit_blocks(method, parameters, self, self.threads, progress)
-        return fields, self.assign(fields["predictor"], output)
+        return Fit(fields, self.assign(fields["predictor"], output))
 
     def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
         whole: list[Any] = []
         for block in self.blocks():
             parts = predictor.assign(block, output, self.threads)
-            whole = whole or [
-                None if part is None else np.empty((self.shape[0], *part.shape[1:]), part.dtype)
-                for part in parts
-            ]
+            if not whole:
+                whole = [self._for_all_rows(part) for part in parts]
             for array, part in zip(whole, parts, strict=True):
                 if part is not None:
                     array[block.first_row : block.first_row + len(part)] = part
-        return tuple(whole)
+        return Assignment(*whole)
+
+    def _for_all_rows(self, part: NDArray[Any] | None) -> NDArray[Any] | None:
+        """An empty array like one block's part of an assignment."""
+        return None if part is None else np.empty((self.shape[0], *part.shape[1:]), part.dtype)
 
     def loss(self, predictor: _core.Predictor) -> float:
         return predictor.loss_of_blocks(self)
@@ -71,6 +76,6 @@ class ConvertedSource(Source):
         reports = (_core.run_task(task, block, self.threads) for block in self.blocks())
         return reduce(_core.merge_reports, reports)
 
-    def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def rows(self, indices: list[int]) -> Picked:
         weights = np.ones(len(indices)) if self.weights is None else self.weights[indices]
-        return np.asarray(taken(self.table, indices).filled(), np.float64), weights
+        return Picked(np.asarray(taken(self.table, indices).filled(), np.float64), weights)

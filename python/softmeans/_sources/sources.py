@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._read.inputs import read_weights, rows_of
@@ -11,9 +14,30 @@ from .._read.table import Table
 from .._threads import thread_count
 
 Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
-#: Labels, the matrix that was asked for, and the flags of the outliers and of the noise, or None.
-Assignment: TypeAlias = tuple[Any, ...]
 Progress: TypeAlias = Callable[[str, int, int], None] | None
+
+
+class Assignment(NamedTuple):
+    """What a predictor says of each row. For rows in Dask, each part is a lazy array."""
+
+    labels: NDArray[np.int32]
+    #: The output that was asked for.
+    matrix: NDArray[Any]
+    outliers: NDArray[np.bool_] | None
+    noise: NDArray[np.bool_] | None
+
+
+class Fit(NamedTuple):
+    #: The core's fields of the result, and its predictor.
+    fields: dict[str, Any]
+    assignment: Assignment
+
+
+class Picked(NamedTuple):
+    """A few rows that the core asks of a source in blocks."""
+
+    values: NDArray[np.float64]
+    weights: NDArray[np.float64]
 
 
 class Source(Protocol):
@@ -21,7 +45,7 @@ class Source(Protocol):
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
-    ) -> tuple[dict[str, Any], Assignment]: ...
+    ) -> Fit: ...
 
     def assign(self, predictor: _core.Predictor, output: Output) -> Assignment: ...
 
@@ -29,27 +53,29 @@ class Source(Protocol):
 
     def impute(self, predictor: _core.Predictor) -> Any:
         """The user's container, with its gaps filled."""
-        return self.table.restore(self.assign(predictor, "imputed")[1])
+        return self.table.restore(self.assign(predictor, "imputed").matrix)
 
     def distances(self, predictor: _core.Predictor, columns: list[str] | None) -> Any:
         """``columns`` are given if a pandas frame is wanted. In memory, scikit-learn makes it."""
-        return self.assign(predictor, "distances")[1]
+        return self.assign(predictor, "distances").matrix
 
 
 class LocalSource(Source):
     """Rows that this process can address, in memory or in a memory map."""
 
     def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
-        self.table, self.threads = table, thread_count(n_threads)
+        self.table = table
+        self.threads = thread_count(n_threads)
         self.rows = rows_of(table, read_weights(sample_weight, table))
 
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
-    ) -> tuple[dict[str, Any], Assignment]:
-        return _core.fit(method, parameters, self.rows, output, self.threads, progress)
+    ) -> Fit:
+        fields, parts = _core.fit(method, parameters, self.rows, output, self.threads, progress)
+        return Fit(fields, Assignment(*parts))
 
     def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
-        return predictor.assign(self.rows, output, self.threads)
+        return Assignment(*predictor.assign(self.rows, output, self.threads))
 
     def loss(self, predictor: _core.Predictor) -> float:
         return predictor.loss(self.rows, self.threads)

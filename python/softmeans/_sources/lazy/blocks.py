@@ -8,21 +8,24 @@ from typing import Any
 import dask.base
 import numpy as np
 from dask.core import flatten
-from numpy.typing import NDArray
 
 from ..._read.lazy.chunks import new_name
+from ..sources import Picked
 from . import tasks
+from .weights import WeightedRows
 
 #: How many reports one task adds up. It is fixed, so that the sum is the same on any cluster.
 _FAN_IN = 8
 
 
 class Blocks:
-    def __init__(self, values: Any, weights: Any, get: Any, order: tasks.Order) -> None:
+    def __init__(self, rows: WeightedRows, get: Any, order: tasks.Order) -> None:
+        values = rows.values
         self.shape: tuple[int, int] = values.shape
-        self.values, self.get, self.order = values, get, order
+        self.get = get
+        self.order = order
         self.starts = np.cumsum([0, *values.chunks[0]])
-        arrays = [array for array in (values, weights) if array is not None]
+        arrays = [array for array in (values, rows.weights) if array is not None]
         # Once for all passes: what `compute` would cull or fuse.
         optimized = dask.base.optimize(*arrays)
         self.graph = {key: task for array in optimized for key, task in array.dask.items()}
@@ -30,6 +33,7 @@ class Blocks:
             # That leaves out the blocks which a cluster holds already.
             held = {key for key in flatten(array.__dask_keys__()) if key not in self.graph}
             self.graph.update((key, array.dask[key]) for key in held)
+        #: For each block, the key of its values, and that of its weights if there are any.
         self.blocks = [
             [(array.name, k, 0)[: array.ndim + 1] for array in arrays]
             for k in range(values.numblocks[0])
@@ -54,9 +58,10 @@ class Blocks:
         report: bytes = self._compute(layer, keys)[0]
         return report
 
-    def rows(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def rows(self, indices: list[int]) -> Picked:
         """A few rows by their rising indices, and their weights."""
-        name, wanted = new_name("sample"), np.asarray(indices, dtype=np.int64)
+        name = new_name("sample")
+        wanted = np.asarray(indices, dtype=np.int64)
         groups = np.split(wanted, np.searchsorted(wanted, self.starts[1:-1]))
         layer = {
             (name, k): (
@@ -67,7 +72,7 @@ class Blocks:
             if len(group)
         }
         values, weights = zip(*self._compute(layer, list(layer)), strict=True)
-        return np.concatenate(values), np.concatenate(weights)
+        return Picked(np.concatenate(values), np.concatenate(weights))
 
     def _compute(self, layer: dict[Any, Any], keys: list[Any]) -> Any:
         return self.get({**self.graph, **layer}, keys)

@@ -30,11 +30,10 @@ def scheduler_of(array: Any) -> Iterator[Any]:
     # As Dask does, so that hashes agree between the processes.
     os.environ.setdefault("PYTHONHASHSEED", "1")
     setup = "multiprocessing.initializer"
-    with ProcessPoolExecutor(
-        dask.config.get("num_workers", None) or dask.system.CPU_COUNT,
-        dask.multiprocessing.get_context(),
-        partial(dask.multiprocessing.initialize_worker_process, dask.config.get(setup, None)),
-    ) as pool:
+    n_workers = dask.config.get("num_workers", None) or dask.system.CPU_COUNT
+    users_setup = dask.config.get(setup, None)
+    initializer = partial(dask.multiprocessing.initialize_worker_process, users_setup)
+    with ProcessPoolExecutor(n_workers, dask.multiprocessing.get_context(), initializer) as pool:
 
         def on_pool(graph: Any, keys: Any, **options: Any) -> Any:
             with dask.config.set({setup: None}):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -18,7 +17,7 @@ from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
 from ..._read.lazy.partitions import Unordered, refuse_positions
 from ..._read.table import Table
 from ..._threads import thread_count
-from ..sources import Assignment, Output, Progress, Source
+from ..sources import Assignment, Fit, Output, Progress, Source
 from . import tasks
 from .blocks import Blocks
 from .scheduler import check_workers, scheduler_of
@@ -27,32 +26,31 @@ from .weights import weighted_rows
 
 class DaskSource(Source):
     def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
-        self.table, self.sample_weight = table, sample_weight
+        self.table = table
+        self.sample_weight = sample_weight
         self.driver_threads = thread_count(n_threads)
         # Dask already runs a task on each of a worker's cores.
         self.order = tasks.Order(_core.VERSION, 1 if n_threads is None else n_threads)
         check_workers(table.values)
 
-    @contextmanager
-    def _blocks(self) -> Iterator[tuple[Blocks, bool]]:
-        with scheduler_of(self.table.values) as get:
-            values, weights, is_ordered = weighted_rows(self.table, self.sample_weight, get)
-            yield Blocks(values, weights, get, self.order), is_ordered
-
     def fit(
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
-    ) -> tuple[dict[str, Any], Assignment]:
-        with self._blocks() as (blocks, is_ordered):
+    ) -> Fit:
+        with scheduler_of(self.table.values) as get:
+            rows = weighted_rows(self.table, self.sample_weight, get)
+            blocks = Blocks(rows, get, self.order)
             fields = _core.fit_blocks(method, parameters, blocks, self.driver_threads, progress)
-        found = self._arrays(blocks.values, fields["predictor"], output)
-        if not is_ordered:
-            fields["exemplars"] = None
-            found = tuple(None if array is None else Unordered.of(array) for array in found)
-        return fields, found
+        found = self._arrays(rows.values, fields["predictor"], output)
+        if rows.is_ordered:
+            return Fit(fields, found)
+        fields["exemplars"] = None
+        guarded: list[Any] = [None if array is None else Unordered.of(array) for array in found]
+        return Fit(fields, Assignment(*guarded))
 
     def loss(self, predictor: _core.Predictor) -> float:
-        with self._blocks() as (blocks, _):
-            return predictor.loss_of_blocks(blocks)
+        with scheduler_of(self.table.values) as get:
+            rows = weighted_rows(self.table, self.sample_weight, get)
+            return predictor.loss_of_blocks(Blocks(rows, get, self.order))
 
     def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
         """Lazy arrays. The lengths of a frame's partitions are not even looked up."""
@@ -86,31 +84,28 @@ class DaskSource(Source):
 
     def _arrays(self, values: Any, predictor: _core.Predictor, output: Output) -> Assignment:
         nothing = tasks.rows(np.empty((0, values.shape[1]), values.dtype), None, 0)
-        examples, starts = (
-            predictor.assign(nothing, output, 1),
-            np.cumsum([0, *values.chunks[0][:-1]]),
-        )
-        places = [
-            (k, None if np.isnan(values.shape[0]) else int(row)) for k, row in enumerate(starts)
-        ]
+        examples = Assignment(*predictor.assign(nothing, output, 1))
+        first_rows = _first_rows(values)
 
         # Labels alone must not cost a matrix that is then dropped.
         passes = {kind: new_name(kind) for kind in {"labels", output}}
         model = new_name("model")
         layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.table.columns, self.order)}
         for kind, name in passes.items():
-            for k, first_row in places:
+            for k, first_row in enumerate(first_rows):
                 task = partial(tasks.Assigner.assign, output=kind, number=k, first_row=first_row)
                 layer[name, k] = (task, model, (values.name, k, 0))
         graph = HighLevelGraph.from_collections(model, layer, [values])
 
-        def part(position: int, example: NDArray[Any] | None) -> Any:
+        def part(field: str, example: NDArray[Any] | None) -> Any:
             if example is None:
                 return None
-            name, source = new_name("part"), passes[output if position == 1 else "labels"]
-            rest = (0,) * (example.ndim - 1)
+            name = new_name("part")
+            source = passes[output if field == "matrix" else "labels"]
+            getter = operator.itemgetter(Assignment._fields.index(field))
+            other_axes = (0,) * (example.ndim - 1)
             items: dict[Any, Any] = {
-                (name, k, *rest): (operator.itemgetter(position), (source, k)) for k, _ in places
+                (name, k, *other_axes): (getter, (source, k)) for k in range(len(first_rows))
             }
             whole = HighLevelGraph(
                 {**graph.layers, name: items}, {**graph.dependencies, name: {model}}
@@ -118,4 +113,11 @@ class DaskSource(Source):
             chunks = (values.chunks[0], *((width,) for width in example.shape[1:]))
             return da.Array(whole, name, chunks, meta=example)
 
-        return tuple(part(position, example) for position, example in enumerate(examples))
+        return Assignment(*(part(field, example) for field, example in examples._asdict().items()))
+
+
+def _first_rows(values: Any) -> list[int | None]:
+    """Where each block begins, if the blocks' lengths are known."""
+    if np.isnan(values.shape[0]):
+        return [None] * len(values.chunks[0])
+    return [int(row) for row in np.cumsum([0, *values.chunks[0][:-1]])]

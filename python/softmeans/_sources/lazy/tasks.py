@@ -20,7 +20,10 @@ from ..._read.lazy.reader import Parser
 from ..._read.reading import read
 from ..._read.table import Rows, Table
 from ..._threads import thread_count
-from ..sources import Assignment, Output
+from ..sources import Assignment, Output, Picked
+
+#: How many workers a message names, as a cluster may have thousands.
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,10 @@ class Order:
 def check_releases(ours: str, workers: dict[str, str]) -> None:
     others = [f"{worker} has {release}" for worker, release in workers.items() if release != ours]
     if others:
+        named = ", and ".join(others[:_MOST_NAMED])
         raise RuntimeError(
-            f"this process runs softmeans {ours}, but {', and '.join(others[:5])}; install the "
-            "same release on every worker"
+            f"this process runs softmeans {ours}, but {named}; install the same release on every "
+            "worker"
         )
 
 
@@ -62,12 +66,11 @@ def merge(reports: list[bytes], *, order: Order) -> bytes:
     return reduce(_core.merge_reports, reports)
 
 
-def pick(
-    block: Any, weights: Any = None, *, first_row: int, indices: NDArray[np.int64]
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    given, local = rows(block, weights, first_row), indices - first_row
+def pick(block: Any, weights: Any = None, *, first_row: int, indices: NDArray[np.int64]) -> Picked:
+    given = rows(block, weights, first_row)
+    local = indices - first_row
     values = taken(Table(given.values, given.mask), local).filled().astype(np.float64)
-    return values, np.ones(len(local)) if given.weights is None else given.weights[local]
+    return Picked(values, np.ones(len(local)) if given.weights is None else given.weights[local])
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,12 @@ class Assigner:
 
     def assign(self, block: Any, output: Output, number: int, first_row: int | None) -> Assignment:
         self.order.check()
-        given, threads = rows(block, None, first_row or 0), thread_count(self.order.threads)
-        with naming_columns(self.columns, f"in partition {number}: " if first_row is None else ""):
-            return self.predictor.assign(given, output, threads)
+        given = rows(block, None, first_row or 0)
+        threads = thread_count(self.order.threads)
+        # Without the block's first row, an error can count rows only within the partition.
+        where = f"in partition {number}: " if first_row is None else ""
+        with naming_columns(self.columns, where):
+            return Assignment(*self.predictor.assign(given, output, threads))
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ class Framer:
 
     def __call__(self, partition: Any, partition_info: Any = None) -> Any:
         number = partition_info["number"] if partition_info else 0
-        matrix = self.assigner.assign(self.parser(partition), self.output, number, None)[1]
+        matrix = self.assigner.assign(self.parser(partition), self.output, number, None).matrix
         if self.output == "imputed":
             return self.parser.restore(partition, matrix)
         return type(partition)(matrix, index=partition.index, columns=self.columns)

@@ -35,7 +35,7 @@ from .._sources.sources import Output, Source
 from .._warning import warn
 from .docstrings import completed
 from .outputs import keeping_lazy, transform_output, wants_pandas
-from .preparing import encoded, first_centers, scaling
+from .parameters import encoded, first_centers, scaling
 
 #: The library's own estimators, by the core's name for their method.
 METHODS: dict[str, type[Clusterer]] = {}

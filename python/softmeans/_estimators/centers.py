@@ -16,7 +16,7 @@ from .._results.result import result_of, with_rows
 from .._threads import thread_count
 from .._warning import warn
 from .base import ProbabilisticClusterer
-from .preparing import encoded
+from .parameters import encoded
 
 _Self = TypeVar("_Self", bound="CenterClusterer")
 

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from .. import _core
 from .._columns.names import naming_columns
 from .._estimators.base import Clusterer
-from .._estimators.preparing import encoded
+from .._estimators.parameters import encoded
 from .._read.inputs import read_table, read_weights, rows_of
 from .._results.summary import aligned
 from .._runtime import RandomState, progress_bar, seed_of

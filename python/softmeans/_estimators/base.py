@@ -20,22 +20,18 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
-from .._columns.categories import learn
-from .._columns.doubts import Doubt
 from .._columns.encoding import Encoding
-from .._columns.names import check_features, feature_names_of, naming_columns
-from .._read.inputs import read_table
-from .._read.table import Table
+from .._columns.names import naming_columns
 from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
-from .._runtime import RandomState, check_flag, progress_bar, seed_of
-from .._sources.choose import source_of
+from .._runtime import RandomState, check_flag, progress_bar
 from .._sources.sources import Output, Source
 from .._warning import warn
 from .docstrings import completed
+from .intake import take_in
 from .outputs import keeping_lazy, transform_output, wants_pandas
-from .parameters import encoded, first_centers, scaling
+from .parameters import core_parameters, first_centers
 
 #: The library's own estimators, by the core's name for their method.
 METHODS: dict[str, type[Clusterer]] = {}
@@ -122,15 +118,14 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             A weight of 2 counts a row twice.
         """
         output = self._output()
-        given = read_table(X, lazy=True, dense=self._needs_whole_rows())
-        table, parameters, encoding, doubts = self._prepared(given)
-        about = self._about(given, encoding)
-        source = source_of(table, sample_weight, self.n_threads)
-        with naming_columns(table.columns), progress_bar(self._method, self.verbose) as progress:
-            fields, assignment = source.fit(self._method, parameters, output, progress)
+        intake = take_in(self, X, sample_weight, columns="learn")
+        parameters = core_parameters(self, intake)
+        with naming_columns(intake.features), progress_bar(self._method, self.verbose) as progress:
+            fields, assignment = intake.source.fit(self._method, parameters, output, progress)
         predictor = fields.pop("predictor")
-        fields.update(about, index=table.index)
-        result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
+        fields.update(self._about(intake.feature_names, intake.encoding), index=intake.index)
+        stored = self.store_memberships
+        result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
             warn(f"{self._method}: {message}")
@@ -199,8 +194,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         [1, 0, 1, 0]
         """
         check_is_fitted(self)
-        order, model = as_order(order, self.result_.n_clusters), copy.copy(self)
-        predictor, result = self._predictor.reorder(order), reordered(self.result_, order)
+        order = as_order(order, self.result_.n_clusters)
+        model = copy.copy(self)
+        predictor = self._predictor.reorder(order)
+        result = reordered(self.result_, order)
         # The user may have changed the old result's centres in place.
         result.cluster_centers[:] = predictor.centers
         model._adopt(result, predictor, self._stream)
@@ -226,10 +223,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             raise TypeError(f"other must be a fitted estimator of softmeans, got {other!r}")
         self._check_centers()
         other._check_centers()
-        theirs, features = other._predictor, features_in(self.result_, other.result_)
-        return self.reorder(
-            self._predictor.order_like(theirs.with_features(features) if features else theirs)
-        )
+        features = features_in(self.result_, other.result_)
+        theirs = other._predictor.with_features(features) if features else other._predictor
+        return self.reorder(self._predictor.order_like(theirs))
 
     def save(self, path: str | os.PathLike[str], *, keep_rows: bool = True) -> None:
         """Writes the fitted model, with its whole result, to one file for ``softmeans.load``.
@@ -277,39 +273,12 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         is_stored = check_flag("store_memberships", self.store_memberships)
         return "memberships" if is_stored else "labels"
 
-    def _prepared(
-        self, table: Table, is_batch: bool = False
-    ) -> tuple[Table, dict[str, Any], Encoding | None, list[Doubt]]:
-        """The rows and the parameters for a fit, the encoding, and the doubts about the columns."""
-        encoding, doubts = learn(table, self.categorical_features, is_batch)
-        for p, levels in enumerate(encoding.levels if encoding else []):
-            if encoding and levels and encoding.is_nominal(p) and not self._takes_categories():
-                raise ValueError(
-                    f"column {encoding.name(p)!r} of X is a category, with levels such as "
-                    f"{levels[0]!r}, which this {self._method} cannot take. Drop it, or use "
-                    "FuzzyCMeans or REFCMFS without the cosine, or PFSCM"
-                )
-        parameters = self._core_parameters(table.columns, encoding)
-        return encoded(table, encoding, self.missing), parameters, encoding, doubts
-
-    def _core_parameters(
-        self, columns: Any, encoding: Encoding | None = None, seed: int | None = None
-    ) -> dict[str, Any]:
-        parameters = {
-            **vars(self),
-            **scaling(self.scale, encoding),
-            "seed": seed_of(self.random_state if seed is None else seed),
-        }
-        if not isinstance(self.init, str):
-            parameters["init"] = first_centers(self.init, columns, encoding)
-        return parameters
-
-    def _about(self, table: Table, encoding: Encoding | None) -> dict[str, Any]:
+    def _about(self, names: NDArray[Any] | None, encoding: Encoding | None) -> dict[str, Any]:
         """The fields of a result that do not come from the core."""
         return {
             "method": self._method,
             "cosine": vars(self).get("metric") == "cosine",
-            "feature_names": encoding.feature_names() if encoding else feature_names_of(table),
+            "feature_names": names,
             "encoding": encoding,
         }
 
@@ -346,20 +315,14 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     ) -> Iterator[tuple[Source, _core.Predictor]]:
         """New rows that have the features of the fit, and the predictor for them."""
         self._check_centers()
-        table = read_table(X, lazy=True, dense=fills or self._needs_whole_rows())
-        check_features(table, type(self).__name__, self.result_._column_names, self.n_features_in_)
-        # The encoding refuses nulls itself, since a level that is new is a gap in any case.
-        encoding, missing = self.result_.encoding, "ignore" if fills else self.missing
-        table = encoded(table, encoding, missing)
-        source = source_of(table, sample_weight, self.n_threads)
-        with naming_columns(table.columns):
-            yield source, self._predictor.reading({"missing": "ignore" if encoding else missing})
+        intake = take_in(self, X, sample_weight, columns="check", fills=fills)
+        with naming_columns(intake.features):
+            yield intake.source, self._predictor.reading({"missing": intake.missing})
 
     def _assign(self, X: Any, output: Output) -> NDArray[Any]:
         with self._predicting(X) as (source, predictor):
-            labels, matrix, *_ = source.assign(predictor, output)
-        found: NDArray[Any] = labels if output == "labels" else matrix
-        return found
+            assignment = source.assign(predictor, output)
+        return assignment.labels if output == "labels" else assignment.matrix
 
 
 for _name in ("transform", "fit_transform"):

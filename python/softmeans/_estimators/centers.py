@@ -8,15 +8,16 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._columns.categories import grown
-from .._columns.names import check_features, naming_columns
-from .._read.inputs import dense_numbers, read_table, read_weights, rows_of
+from .._columns.doubts import Doubt
+from .._columns.names import feature_names_of, naming_columns
+from .._read.inputs import dense_numbers, read_table
 from .._read.table import Rows
-from .._results.result import result_of, with_rows
-from .._threads import thread_count
+from .._results.result import ClusteringResult, result_of, with_rows
+from .._sources.sources import Assignment
 from .._warning import warn
 from .base import ProbabilisticClusterer
-from .parameters import encoded
+from .intake import take_in
+from .parameters import core_parameters
 
 _Self = TypeVar("_Self", bound="CenterClusterer")
 
@@ -51,10 +52,10 @@ class CenterClusterer(ProbabilisticClusterer):
         table = dense_numbers(read_table(centers, "centers"), "centers")
         values = table.filled()
         model = cls(**{"n_clusters": len(values), **parameters})
-        fields = _core.from_centers(cls._method, model._core_parameters(None), Rows(values))
+        fields = _core.from_centers(cls._method, core_parameters(model, None), Rows(values))
         predictor = fields.pop("predictor")
-        fields.update(model._about(table, None))
-        nothing = predictor.assign(Rows(values[:0]), "memberships", 1)
+        fields.update(model._about(feature_names_of(table), None))
+        nothing = Assignment(*predictor.assign(Rows(values[:0]), "memberships", 1))
         model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
         return model
 
@@ -81,45 +82,54 @@ class CenterClusterer(ProbabilisticClusterer):
         >>> sorted(model.cluster_centers_[:, 0].round(1).tolist())
         [0.1, 9.1]
         """
-        given, output = read_table(X, dense=False), self._output()
-        stream, predictor = self._stream or _core.Stream(), None
-        if hasattr(self, "result_"):
+        output = self._output()
+        is_fitted = hasattr(self, "result_")
+        if is_fitted:
             self._check_centers()
-            old, predictor = self.result_, self._predictor
-            check_features(given, type(self).__name__, old._column_names, self.n_features_in_)
-            encoding, doubts = grown(old.encoding, given) if old.encoding else (None, [])
-            if encoding and old.encoding and encoding != old.encoding:
-                features = encoding.features_in(old.encoding)
-                stream, predictor = (
-                    stream.with_features(features),
-                    predictor.with_features(features),
-                )
-            about = self._about(given, encoding)
-            about.update({} if encoding else {"feature_names": old.feature_names})
-            table = encoded(given, encoding, self.missing)
-            parameters = self._core_parameters(given.columns, encoding)
-        else:
-            table, parameters, encoding, doubts = self._prepared(given, is_batch=True)
-            about = self._about(given, encoding)
-        # The encoding has refused the nulls, but an ordered level that is new is a gap in any case.
-        parameters["missing"] = "ignore" if encoding else self.missing
-        rows = rows_of(table, read_weights(sample_weight, table))
-        threads = thread_count(self.n_threads)
-        with naming_columns(table.columns):
-            stream, fields = stream.fed(predictor, self._method, parameters, rows, threads)
+        intake = take_in(self, X, sample_weight, columns="grow", in_one_piece=True)
+        parameters = core_parameters(self, intake)
+        source = intake.local
+
+        stream = self._stream or _core.Stream()
+        earlier = None
+        if is_fitted:
+            earlier = self._predictor
+            known = self.result_.encoding
+            if known and intake.encoding and intake.encoding != known:
+                features = intake.encoding.features_in(known)
+                stream = stream.with_features(features)
+                earlier = earlier.with_features(features)
+
+        with naming_columns(intake.features):
+            # There are fields only if the stream has fitted its sample again.
+            stream, fields = stream.fed(
+                earlier, self._method, parameters, source.rows, source.threads
+            )
             predictor = fields.pop("predictor") if fields else self._predictor
-            assignment = predictor.reading(parameters).assign(rows, output, threads)
+            assignment = source.assign(predictor.reading(parameters), output)
+        stored = self.store_memberships
         if fields:
-            fields.update(about)
-            result = result_of(fields, assignment, self.store_memberships, table.columns, doubts)
+            fields.update(self._about(intake.feature_names, intake.encoding))
+            result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         else:
-            result = with_rows(self.result_, assignment, self.store_memberships)
-        told = set(vars(self).get("_told", ()) if self._stream else ())
-        is_early = stream.seen < _ENOUGH * result.n_clusters
-        for kind, message in zip(result.warning_kinds, result.warnings, strict=True):
-            if kind not in told and (kind in dict(doubts) or not is_early):
-                warn(f"{self._method}: {message}")
-                told.add(kind)
-        self._adopt(replace(result, index=table.index), predictor, stream)
+            result = with_rows(self.result_, assignment, stored)
+
+        told = self._warn_once(result, intake.doubts, stream.seen)
+        self._adopt(replace(result, index=intake.index), predictor, stream)
         self._told = told
         return self
+
+    def _warn_once(self, result: ClusteringResult, doubts: list[Doubt], seen: int) -> set[str]:
+        """Raises each kind of warning once in a stream, and returns the kinds raised so far.
+
+        The ``doubts`` about the columns do not wait for enough rows to be ``seen``.
+        """
+        told = set(vars(self).get("_told", ()) if self._stream else ())
+        has_enough_rows = seen >= _ENOUGH * result.n_clusters
+        about_columns = {doubt.kind for doubt in doubts}
+        for kind, message in zip(result.warning_kinds, result.warnings, strict=True):
+            is_due = has_enough_rows or kind in about_columns
+            if is_due and kind not in told:
+                warn(f"{self._method}: {message}")
+                told.add(kind)
+        return told

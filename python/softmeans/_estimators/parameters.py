@@ -1,4 +1,4 @@
-"""From a table that has been read to the rows and the parameters that the core takes."""
+"""An estimator's parameters, as the core takes them."""
 
 from __future__ import annotations
 
@@ -12,16 +12,23 @@ from .._columns.encoding import Encoding
 from .._read.inputs import read_doubles, read_table
 from .._read.matching import matched
 from .._read.table import Table
+from .._runtime import seed_of
+from .intake import Intake
 
 
-def encoded(table: Table, encoding: Encoding | None, missing: str) -> Table:
-    if encoding is None:
-        return table
-    if table.partitions:
-        from .._columns import lazy as categories
-
-        return categories.encoded(table, encoding, missing == "ignore")
-    return encoding.encode(table, missing == "ignore")
+def core_parameters(model: Any, intake: Intake | None, seed: int | None = None) -> dict[str, Any]:
+    """Those for a fit to the ``intake``, or to no rows. A ``seed`` replaces the model's own."""
+    encoding = intake.encoding if intake else None
+    parameters = {
+        **vars(model),
+        "missing": intake.missing if intake else model.missing,
+        "scale": _is_scaled(model.scale, encoding),
+        "fixed_factors": encoding.factors() if encoding else [],
+        "seed": seed_of(model.random_state if seed is None else seed),
+    }
+    if not isinstance(model.init, str):
+        parameters["init"] = first_centers(model.init, intake.columns if intake else None, encoding)
+    return parameters
 
 
 def first_centers(init: Any, columns: Any, encoding: Encoding | None) -> NDArray[np.float64]:
@@ -29,17 +36,22 @@ def first_centers(init: Any, columns: Any, encoding: Encoding | None) -> NDArray
     table = read_table(init, "init")
     if encoding is None:
         return read_doubles(table, "init", columns=columns)
-    is_raw = table.shape[1] == len(encoding.levels)
-    if is_raw and (table.levels or table.shape[1] != encoding.n_features):
-        table = encoding.encode(matched(table, encoding.names, "init", "X", axis=1), False, "init")
+    if _is_in_users_columns(table, encoding):
+        table = matched(table, encoding.names, "init", "X", axis=1)
+        table = encoding.encode(table, allows_gaps=False, name="init")
     return read_doubles(replace(table, columns=None), "init")
 
 
-def scaling(scale: Any, encoding: Encoding | None) -> dict[str, Any]:
-    """The core's parameters for it."""
-    if not (isinstance(scale, bool | np.bool_) or (isinstance(scale, str) and scale == "auto")):
-        raise ValueError(f'scale must be True, False or "auto", got {scale!r}')
-    return {
-        "scale": encoding is not None if isinstance(scale, str) else bool(scale),
-        "fixed_factors": encoding.factors() if encoding else [],
-    }
+def _is_in_users_columns(table: Table, encoding: Encoding) -> bool:
+    """Numbers that fit both the columns and the features are taken as features."""
+    width = table.shape[1]
+    may_be_features = width == encoding.n_features and not table.levels
+    return width == len(encoding.levels) and not may_be_features
+
+
+def _is_scaled(scale: Any, encoding: Encoding | None) -> bool:
+    if isinstance(scale, bool | np.bool_):
+        return bool(scale)
+    if isinstance(scale, str) and scale == "auto":
+        return encoding is not None
+    raise ValueError(f'scale must be True, False or "auto", got {scale!r}')

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._columns.doubts import Doubt
 from .._columns.names import with_column_name
+from .._sources.sources import Assignment
 from .fields import ResultFields
 from .summary import summarize
 from .traits import center_columns
@@ -121,10 +123,10 @@ def _pandas() -> Any:
 
 def result_of(
     fields: dict[str, Any],
-    assignment: tuple[Any, ...],
+    assignment: Assignment,
     stored: bool,
     columns: list[Any] | None,
-    doubts: Sequence[tuple[str, str]] = (),
+    doubts: Sequence[Doubt] = (),
 ) -> ClusteringResult:
     """The record of what the core returned, after the ``doubts`` about the table.
 
@@ -132,18 +134,21 @@ def result_of(
     """
     found = [*((*doubt, None) for doubt in doubts), *fields["warnings"]]
     changed = {
-        "cluster_centers": fields["cluster_centers"].astype(assignment[1].dtype),
+        "cluster_centers": fields["cluster_centers"].astype(assignment.matrix.dtype),
         "warning_kinds": tuple(kind for kind, _, _ in found),
         "warnings": tuple(
             with_column_name(columns, *about) if about else text for _, text, about in found
         ),
     }
-    return with_rows(ClusteringResult(labels=assignment[0], **fields | changed), assignment, stored)
+    result = ClusteringResult(labels=assignment.labels, **fields | changed)
+    return with_rows(result, assignment, stored)
 
 
-def with_rows(
-    result: ClusteringResult, assignment: tuple[Any, ...], stored: bool
-) -> ClusteringResult:
-    labels, memberships, outliers, noise = assignment
-    kept = memberships if stored else None
-    return replace(result, labels=labels, memberships=kept, outliers=outliers, noise=noise)
+def with_rows(result: ClusteringResult, assignment: Assignment, stored: bool) -> ClusteringResult:
+    return replace(
+        result,
+        labels=assignment.labels,
+        memberships=assignment.matrix if stored else None,
+        outliers=assignment.outliers,
+        noise=assignment.noise,
+    )

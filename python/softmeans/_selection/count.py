@@ -16,8 +16,8 @@ from sklearn.base import clone
 from .. import metrics
 from .._columns.measure import as_features, as_measured
 from .._estimators.base import Clusterer
+from .._estimators.intake import read_once
 from .._estimators.spectral import SpectralCMeans
-from .._read.inputs import read_table
 from .._read.table import Table
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
@@ -122,7 +122,7 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    data = read_table(X, dense=estimator._needs_whole_rows())
+    data = read_once(estimator, X)
     seed = seed_of(estimator.random_state)
 
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:

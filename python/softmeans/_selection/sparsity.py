@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.names import naming_columns
+from .._estimators.intake import take_in
+from .._estimators.parameters import core_parameters
 from .._estimators.subspace import SparseKMeans, SparseSubspaceKMeans
-from .._read.inputs import read_table, read_weights, rows_of
 from .._runtime import progress_bar
-from .._threads import thread_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +77,15 @@ def select_sparsity(
     rules = ["auto", "first-peak", "argmax"]
     if rule not in rules:
         raise ValueError(f"rule must be one of {rules}, got {rule!r}")
-    table, parameters, *_ = estimator._prepared(read_table(X, dense=False))
-    parameters["n_permutations"], threads = n_permutations, thread_count(estimator.n_threads)
-    rows = rows_of(table, read_weights(sample_weight, table))
+    intake = take_in(estimator, X, sample_weight, columns="learn", in_one_piece=True)
+    parameters = core_parameters(estimator, intake)
+    parameters["n_permutations"] = n_permutations
+    source = intake.local
     given = None if candidates is None else list(candidates)
     per_cluster = isinstance(estimator, SparseSubspaceKMeans)
-    with naming_columns(table.columns), progress_bar("select_sparsity", verbose) as progress:
+    with naming_columns(intake.features), progress_bar("select_sparsity", verbose) as progress:
         bounds, gaps, deviations, chosen = _core.gap_curve(
-            per_cluster, parameters, rows, given, threads, progress
+            per_cluster, parameters, source.rows, given, source.threads, progress
         )
     best = chosen[rules.index(rule)]
     return SparsitySelection(best, np.array(bounds), np.array(gaps), np.array(deviations))

@@ -12,11 +12,10 @@ from sklearn.base import clone
 from .. import _core
 from .._columns.names import naming_columns
 from .._estimators.base import Clusterer
-from .._estimators.parameters import encoded
-from .._read.inputs import read_table, read_weights, rows_of
+from .._estimators.intake import read_once, take_in
+from .._estimators.parameters import core_parameters
 from .._results.summary import aligned
 from .._runtime import RandomState, progress_bar, seed_of
-from .._threads import thread_count
 
 #: The word for a cluster, and the least mean Jaccard index that earns it.
 VERDICTS = {"firm": 0.75, "loose": 0.5, "dissolves": 0.0}
@@ -94,18 +93,24 @@ def stability(
     """
     if not isinstance(model, Clusterer):
         raise TypeError(f"model must be an estimator of softmeans, got {model!r}")
-    given, seed = read_table(X, dense=model._needs_whole_rows()), seed_of(random_state)
+    given = read_once(model, X)
+    seed = seed_of(random_state)
     if not hasattr(model, "result_"):
         own = {"random_state": seed} if model.random_state is None else {}
         model = Clusterer.fit(clone(model).set_params(**own), given, sample_weight=sample_weight)
-    labels, encoding = Clusterer.predict(model, given), model.result_.encoding
-    table = encoded(given, encoding, model.missing)
-    parameters = model._core_parameters(given.columns, encoding, seed)
-    parameters.update(n_resamples=n_resamples, missing="ignore" if encoding else model.missing)
-    rows, c = rows_of(table, read_weights(sample_weight, table)), model.result_.n_clusters
-    threads = thread_count(model.n_threads)
-    with naming_columns(table.columns), progress_bar("stability", verbose) as progress:
-        clusters, stays = _core.stability(
-            model._method, parameters, rows, labels.view(np.uint32), c, threads, progress
-        )
+    model._check_centers()
+    intake = take_in(model, given, sample_weight, columns="check", in_one_piece=True)
+    parameters = core_parameters(model, intake, seed)
+    parameters["n_resamples"] = n_resamples
+    rows = intake.local.rows
+    threads = intake.local.threads
+    c = model.result_.n_clusters
+    with naming_columns(intake.features):
+        # The labels of ``predict``, which knows no weights.
+        predictor = model._predictor.reading(parameters)
+        labels, *_ = predictor.assign(rows._replace(weights=None), "labels", threads)
+        with progress_bar("stability", verbose) as progress:
+            clusters, stays = _core.stability(
+                model._method, parameters, rows, labels.view(np.uint32), c, threads, progress
+            )
     return Stability(clusters, stays, labels, n_resamples)

@@ -92,18 +92,17 @@ class CenterClusterer(ProbabilisticClusterer):
 
         stream = self._stream or _core.Stream()
         earlier = None
+        counterparts = None
         if is_fitted:
             earlier = self._predictor
             known = self.result_.encoding
             if known and intake.encoding and intake.encoding != known:
-                features = intake.encoding.features_in(known)
-                stream = stream.with_features(features)
-                earlier = earlier.with_features(features)
+                counterparts = intake.encoding.features_in(known)
 
         with naming_columns(intake.features):
             # There are fields only if the stream has fitted its sample again.
             stream, fields = stream.fed(
-                earlier, self._method, parameters, source.rows, source.threads
+                earlier, counterparts, self._method, parameters, source.rows, source.threads
             )
             predictor = fields.pop("predictor") if fields else self._predictor
             assignment = source.assign(predictor.reading(parameters), output)

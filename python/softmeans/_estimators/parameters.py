@@ -24,6 +24,7 @@ def core_parameters(model: Any, intake: Intake | None, seed: int | None = None) 
         "missing": intake.missing if intake else model.missing,
         "scale": _is_scaled(model.scale, encoding),
         "fixed_factors": encoding.factors() if encoding else [],
+        "stored_column_weights": None,
         "seed": seed_of(model.random_state if seed is None else seed),
     }
     if not isinstance(model.init, str):

@@ -101,3 +101,7 @@ class Rows(NamedTuple):
     first_row: int = 0
     mask: NDArray[np.bool_] | None = None
     pattern: Pattern | None = None
+    #: If some columns hold codes: each column's number of levels, or 0 for numbers.
+    levels: tuple[int, ...] = ()
+    #: What the indices multiply each feature by.
+    factors: NDArray[np.float64] | None = None

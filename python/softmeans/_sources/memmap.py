@@ -36,6 +36,8 @@ class ConvertedSource(Source):
     booleans whose bytes are not all 0 or 1.
     """
 
+    levels: tuple[int, ...] = ()
+
     def __init__(self, table: Table, sample_weight: Any, n_threads: int | None) -> None:
         self.table = table
         self.threads = thread_count(n_threads)

@@ -62,14 +62,25 @@ pub struct Rows<'py> {
     first_row: usize,
     mask: Option<PyReadonlyArray2<'py, bool>>,
     pattern: Option<Pattern<'py>>,
+    levels: Vec<usize>,
+    factors: Option<PyReadonlyArray1<'py, f64>>,
 }
 
 impl<'py> FromPyObject<'_, 'py> for Rows<'py> {
     type Error = PyErr;
 
     fn extract(rows: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let (x, weights, first_row, mask, pattern): (Bound<PyAny>, _, _, _, _) = rows.extract()?;
-        Ok(Self { py: rows.py(), table: Table::new(&x)?, weights, first_row, mask, pattern })
+        let (x, weights, first_row, mask, pattern, levels, factors) = rows.extract()?;
+        Ok(Self {
+            py: rows.py(),
+            table: Table::new(&x)?,
+            weights,
+            first_row,
+            mask,
+            pattern,
+            levels,
+            factors,
+        })
     }
 }
 
@@ -81,7 +92,13 @@ impl Rows<'_> {
             (None, Some(mask)) => self.table.samples().masked(mask.as_array()).map_err(invalid)?,
             (None, None) => self.table.samples(),
         };
-        let samples = samples.starting_at(self.first_row);
+        let mut samples = samples.starting_at(self.first_row);
+        if !self.levels.is_empty() {
+            samples = samples.categorical(&self.levels).map_err(invalid)?;
+        }
+        if let Some(factors) = &self.factors {
+            samples = samples.measured_by(factors.as_slice()?).map_err(invalid)?;
+        }
         match &self.weights {
             Some(weights) => samples.weighted(weights.as_array()).map_err(|e| raise(self.py, e)),
             None => Ok(samples),

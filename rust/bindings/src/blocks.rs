@@ -10,18 +10,26 @@ use softmeans::blocks::{Report, Source, Task};
 use softmeans::{Error, Monitor, Result};
 use std::sync::Arc;
 
-/// A Python object with `shape`, `run(task) -> report` and `rows(indices) -> (values, weights)`.
+/// A Python object with `shape`, `levels`, `run(task) -> report` and `rows(indices) -> (values, weights)`.
 pub struct Blocks {
     object: Arc<Py<PyAny>>,
-    shape: (usize, usize),
+    /// The numbers of rows and of features.
+    dim: (usize, usize),
+    levels: Vec<usize>,
 }
 
 impl<'py> FromPyObject<'_, 'py> for Blocks {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let shape = object.getattr("shape")?.extract()?;
-        Ok(Self { object: Arc::new(object.to_owned().unbind()), shape })
+        let (n, columns): (usize, usize) = object.getattr("shape")?.extract()?;
+        let levels: Vec<usize> = object.getattr("levels")?.extract()?;
+        let more_features: usize = levels.iter().map(|count| count.saturating_sub(1)).sum();
+        Ok(Self {
+            object: Arc::new(object.to_owned().unbind()),
+            dim: (n, columns + more_features),
+            levels,
+        })
     }
 }
 
@@ -38,7 +46,11 @@ struct Hosted<'a> {
 
 impl Source for Hosted<'_> {
     fn dim(&self) -> (usize, usize) {
-        self.blocks.shape
+        self.blocks.dim
+    }
+
+    fn levels(&self) -> &[usize] {
+        &self.blocks.levels
     }
 
     fn run(&self, task: &Task, _: &dyn Monitor) -> Result<Report> {

@@ -102,6 +102,8 @@ impl Parameters<'_, '_> {
         let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
         let fixed = self.0.get_item("fixed_factors")?.extract()?;
         let method = method.scale(self.flag("scale")?).fixed_factors(fixed);
+        let weights: Option<Vec<f64>> = self.0.get_item("stored_column_weights")?.extract()?;
+        let method = weights.into_iter().fold(method, E::column_weights);
         let seed = self.0.get_item("seed")?.extract()?;
         Ok(method.max_iter(self.count("max_iter")?).seed(seed).missing(self.missing()?))
     }

@@ -9,6 +9,7 @@ use numpy::{IntoPyArray, PyArray2};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
+use softmeans::Counterpart;
 use std::borrow::Cow;
 
 #[pyclass(frozen, module = "softmeans._core")]
@@ -17,6 +18,21 @@ pub struct Predictor(pub softmeans::Predictor, PyOnceLock<Py<PyArray2<f64>>>);
 impl From<softmeans::Predictor> for Predictor {
     fn from(predictor: softmeans::Predictor) -> Self {
         Self(predictor, PyOnceLock::new())
+    }
+}
+
+/// For each feature, an earlier one of its column, if there is any, and whether it is that very one.
+#[derive(FromPyObject)]
+pub struct Counterparts(Vec<(Option<usize>, bool)>);
+
+impl Counterparts {
+    pub fn all(&self) -> Vec<Counterpart> {
+        let one = |&(old, is_same): &(Option<usize>, bool)| match old {
+            Some(old) if is_same => Counterpart::Same(old),
+            Some(old) => Counterpart::NewLevel(old),
+            None => Counterpart::NewColumn,
+        };
+        self.0.iter().map(one).collect()
     }
 }
 
@@ -58,8 +74,8 @@ impl Predictor {
         guest::run(py, 1, None, |_| self.0.order_like(&other.0))
     }
 
-    fn with_features(&self, features: Vec<(usize, bool)>) -> Self {
-        self.0.with_features(&features).into()
+    fn with_features(&self, features: Counterparts) -> Self {
+        self.0.with_features(&features.all()).into()
     }
 
     fn assign<'py>(

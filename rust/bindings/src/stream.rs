@@ -3,7 +3,7 @@
 use crate::arrays::Rows;
 use crate::errors::invalid;
 use crate::fit::describe;
-use crate::predictor::Predictor;
+use crate::predictor::{Counterparts, Predictor};
 use crate::{estimators, guest};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
@@ -34,14 +34,12 @@ impl Stream {
         self.0.seen()
     }
 
-    fn with_features(&self, features: Vec<(usize, bool)>) -> Self {
-        Self(self.0.with_features(&features))
-    }
-
-    /// The stream after one more batch, and the new model if there is one.
+    /// The stream after one more batch, and the new model if there is one. A batch that has new features
+    /// comes with their `counterparts`.
     fn fed<'py>(
         &self,
         predictor: Option<&Predictor>,
+        counterparts: Option<Counterparts>,
         method: &str,
         parameters: &Bound<'py, PyAny>,
         rows: Rows<'py>,
@@ -50,6 +48,9 @@ impl Stream {
         let (py, estimator, samples) =
             (parameters.py(), estimators::build(method, parameters)?, rows.samples()?);
         let mut stream = self.0.clone().with_predictor(predictor.map(|own| own.0.clone()));
+        if let Some(counterparts) = counterparts {
+            estimator.widen(&mut stream, &counterparts.all());
+        }
         let own = &mut stream;
         let model =
             guest::run(py, threads, None, move |host| estimator.partial_fit(own, samples, host))?;

@@ -57,6 +57,8 @@ pub use rows::pattern::SparseIndex;
 pub use rows::reading::normalize_row;
 pub use rows::reading::{Dissimilarity, Missing};
 pub use rows::samples::{Element, Float, Samples};
+#[doc(hidden)]
+pub use sweep::alignment::Counterpart;
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};
 pub use sweep::predictor::Predictor;
 pub use warning::Warning;

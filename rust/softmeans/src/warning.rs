@@ -62,6 +62,8 @@ pub enum Warning {
         /// Whether all values are whole and not negative.
         are_counts: bool,
     },
+    /// Columns were weighted for a method that finds the same clusters in any units.
+    ColumnWeightsIgnored,
     /// The rows look like distances between themselves, but were taken as features.
     DistanceMatrix,
     /// No links join some parts of the data, and there are more of those than clusters.
@@ -115,6 +117,7 @@ impl Warning {
             Self::EmptyClusters { .. } => "empty_clusters",
             Self::TinyClusters { .. } => "tiny_clusters",
             Self::UnequalScales { .. } => "unequal_scales",
+            Self::ColumnWeightsIgnored => "column_weights_ignored",
             Self::DistanceMatrix => "distance_matrix",
             Self::DisconnectedGraph { .. } => "disconnected_graph",
             Self::NegativeValues => "negative_values",
@@ -219,6 +222,10 @@ impl fmt::Display for Warning {
                 let columns = Vec::from_iter(columns.iter().map(ToString::to_string));
                 f.write_str(&unequal(&columns.join(", "), *are_counts))
             }
+            Self::ColumnWeightsIgnored => f.write_str(
+                "column_weights have no effect on this method, but for its start: each cluster learns \
+                 its own shape, which undoes them; leave them out, or use FuzzyCMeans",
+            ),
             Self::DistanceMatrix => f.write_str(
                 "X looks like a matrix of distances, being symmetric with 0 on its diagonal, but its \
                  columns were taken as features; use SpectralCMeans with metric=\"precomputed\"",

@@ -19,6 +19,8 @@ _FAN_IN = 8
 
 
 class Blocks:
+    levels: tuple[int, ...] = ()
+
     def __init__(self, rows: WeightedRows, get: Any, order: tasks.Order) -> None:
         values = rows.values
         self.shape: tuple[int, int] = values.shape

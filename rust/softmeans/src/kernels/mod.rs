@@ -27,6 +27,7 @@ pub(crate) mod robust;
 pub(crate) mod roots;
 pub(crate) mod select;
 pub(crate) mod shortlist;
+pub(crate) mod slots;
 pub(crate) mod sparse;
 pub(crate) mod splitting;
 pub(crate) mod stencil;

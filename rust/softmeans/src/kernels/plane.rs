@@ -63,6 +63,11 @@ impl<T: Real> Plane<T> {
         &mut self.buffer[self.origin + r * self.stride..][..self.width]
     }
 
+    /// Sets every entry to 0.
+    pub fn clear(&mut self) {
+        self.buffer.fill(T::default());
+    }
+
     /// Takes the values of a plane of the same shape.
     pub fn assign(&mut self, other: &Self) {
         (0..self.height).for_each(|r| self.row_mut(r).copy_from_slice(other.row(r)));

@@ -50,7 +50,7 @@ impl<T: Real> Shortlist<T> {
 
     /// Writes the pulls as c x B.
     pub fn spread(&self, out: &mut Plane<T>) {
-        (0..out.height()).for_each(|j| out.row_mut(j).fill(T::default()));
+        out.clear();
         for rank in 0..self.pulls.height() {
             for (i, (&j, &pull)) in
                 self.clusters.row(rank).iter().zip(self.pulls.row(rank)).enumerate()

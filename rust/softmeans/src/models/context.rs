@@ -15,7 +15,7 @@ use crate::review::diagnose::blurred;
 use crate::rows::reading::Reading;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::source::Source;
+use crate::sweep::source::{self, Source};
 use crate::{Error, Init, Monitor, Result, Warning};
 use ndarray::Array2;
 
@@ -46,6 +46,11 @@ pub(crate) trait Method {
     /// For a method that needs dense rows which are complete or empty, what to use on others.
     fn whole_rows_alternative(&self) -> Option<&'static str> {
         None
+    }
+
+    /// Whether a cluster gains nothing by being flat along an indicator.
+    fn takes_categories(&self) -> bool {
+        true
     }
 
     /// Whether a few far rows are noise to it. Under a squared loss they deserve a centre, so the
@@ -119,11 +124,16 @@ impl Shared {
         if c > MOST_CLUSTERS {
             return Err(Error::parameter("n_clusters", c, format!("at most {MOST_CLUSTERS}")));
         }
-        if (self.reading.is_cosine() || self.reading.are_distances) && !self.scaling.is_none() {
+        let as_they_are =
+            "for the cosine and for precomputed distances, which take the rows as they are";
+        if self.scaling.is_on && !self.reading.has_units() {
+            return Err(Error::parameter("scale", "true", format!("off {as_they_are}")));
+        }
+        if self.scaling.column_weights.is_some() && !self.reading.has_units() {
             return Err(Error::parameter(
-                "scale",
-                "true",
-                "off for the cosine and for precomputed distances, which take the rows as they are",
+                "column_weights",
+                "weights",
+                format!("left out {as_they_are}"),
             ));
         }
         at_least_one("n_init", self.n_init)?;
@@ -139,6 +149,10 @@ impl Shared {
         monitor: &'a dyn Monitor,
     ) -> Result<Prepared<'a>> {
         self.check(source.dim().0)?;
+        source::require_numbers_unless(
+            self.reading.has_units() && method.takes_categories(),
+            source,
+        )?;
         let needs = Needs {
             n_clusters: self.n_clusters,
             reading: self.reading,

@@ -6,7 +6,7 @@ use super::given;
 use super::stream::state::Stream;
 use super::training::{fit_samples, train};
 use crate::sweep::source::Source;
-use crate::{Assignment, Float, Init, Missing, Monitor, Output, Result, Samples};
+use crate::{Assignment, Counterpart, Float, Init, Missing, Monitor, Output, Result, Samples};
 use ndarray::{ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
@@ -111,7 +111,28 @@ pub trait Estimator: sealed::Sealed {
         self
     }
 
-    /// Columns with a positive factor of their own, such as the indicators of a category.
+    /// How often each column counts, after any scaling: with 2, as if it were there twice. A category
+    /// is one column. The default is 1 for all. Centres stay in the units of the data.
+    ///
+    /// ```
+    /// use ndarray::array;
+    /// use softmeans::{Estimator, FuzzyCMeans};
+    ///
+    /// let x = array![[0.0, 0.0], [0.0, 1.0], [2.0, 0.0], [2.0, 1.0]];
+    /// let labels = FuzzyCMeans::new(2).column_weights(vec![1.0, 16.0]).fit(x.view())?.labels;
+    /// assert!(labels[0] == labels[2] && labels[0] != labels[1]);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    #[must_use]
+    fn column_weights(mut self, weights: Vec<f64>) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().scaling.column_weights = Some(weights);
+        self
+    }
+
+    /// Features of numbers that have a positive factor of their own, such as booleans beside categories.
     #[doc(hidden)]
     #[must_use]
     fn fixed_factors(mut self, factors: Vec<(usize, f64)>) -> Self
@@ -199,6 +220,13 @@ pub trait Estimator: sealed::Sealed {
         let model = next.feed((method, shared), batch, monitor)?;
         *stream = next;
         Ok(model)
+    }
+
+    /// Gives a stream more features, ahead of a batch that has them.
+    #[doc(hidden)]
+    fn widen(&self, stream: &mut Stream, features: &[Counterpart]) {
+        let sealed::Parts(method, shared) = self.parts();
+        stream.widen(method, shared, features);
     }
 
     /// The model with exactly these centres, one a row, for [`FuzzyCMeans`](crate::FuzzyCMeans) and

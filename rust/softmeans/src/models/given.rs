@@ -5,6 +5,7 @@ use super::fit::{Details, Model};
 use crate::prepare::geometry::Geometry;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
+use crate::sweep::source;
 use crate::{Error, Predictor, Result, Samples};
 
 pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> Result<Model> {
@@ -14,7 +15,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     }
     shared.check(c)?;
     method.check()?;
-    if !shared.scaling.is_none() {
+    if shared.scaling.is_on {
         return Err(Error::parameter(
             "scale",
             "true",
@@ -23,6 +24,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     }
     let others = "this method needs more than its centres; use FuzzyCMeans or REFCMFS";
     let rule = method.rule_without_data().ok_or_else(|| Error::Input(others.into()))?;
+    source::require_numbers_unless(shared.reading.has_units(), &centers)?;
     let points = centers.select(&Vec::from_iter(0..c)).0;
     if let Some(((j, p), x)) = points.indexed_iter().find(|entry| !entry.1.is_finite()) {
         return Err(Error::parameter("centers", format!("{x} at row {j}, column {p}"), "finite"));
@@ -34,7 +36,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
             "directions for the cosine",
         ));
     }
-    let mut frame = Geometry::of(&centers, shared.reading, &())?.frame;
+    let mut frame = Geometry::scaled(&centers, shared.reading, &shared.scaling, &())?.frame;
     // The centres must come back bit for bit, so a column is shifted only where that rounds nothing.
     for (shift, column) in frame.shift.iter_mut().zip(points.columns()) {
         *shift *= f64::from(column.iter().all(|&v| (v - *shift) + *shift == v));

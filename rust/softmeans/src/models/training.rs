@@ -18,7 +18,7 @@ pub(crate) fn fit_samples(
 ) -> Result<(Model, Assignment)> {
     // Better to learn now than after the fit that the result will not fit in memory.
     let (n, c) = (rows.dim().0, shared.n_clusters);
-    let columns = if c > n { 0 } else { output.width((c, rows.dim().1)) };
+    let columns = if c > n { 0 } else { output.width(c, rows.n_columns()) };
     in_precision!(rows.is_single(), reserve_output(n, columns))?;
     let (model, own) = train(method, shared, &rows, monitor)?;
     let assignment = match own {
@@ -63,14 +63,17 @@ pub(super) fn train(
 fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
     let Outcome { partition, trace, details, warnings, remedy, memberships } = outcome;
     let shared = context.shared;
-    let has_units = !(shared.reading.is_cosine() || shared.reading.are_distances);
     let account = Account {
         warnings,
-        has_raw_units: has_units && !(shared.scaling.is_on || method.ignores_units()),
+        has_raw_units: shared.reading.has_units()
+            && !(shared.scaling.is_on || method.ignores_units()),
         remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),
     };
     let Conclusion { predictor, mut warnings, exemplars } =
         conclude(context.prepared, &partition, account)?;
+    if shared.scaling.column_weights.is_some() && method.ignores_units() {
+        warnings.push(Warning::ColumnWeightsIgnored);
+    }
     if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }

@@ -9,7 +9,7 @@ use crate::rows::frame::Frame;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Monitor, Result, Samples};
+use crate::{Error, Monitor, Result};
 use ndarray::{Array1, Array2, Axis};
 use std::ops::RangeInclusive;
 
@@ -62,7 +62,7 @@ impl Geometry {
         let pilot = pilot(source, reading, monitor)?;
         // Centring would fill sparse rows in, turn directions, and spoil distances.
         let is_sparse = source.in_memory().is_some_and(|rows| rows.is_sparse());
-        let is_centred = !(is_sparse || reading.is_cosine() || reading.are_distances);
+        let is_centred = reading.has_units() && !is_sparse;
         let middle = if is_centred { medians(&pilot, &survey) } else { Array1::zeros(d) };
         let frame = survey.frame_around(middle, scaling.factors(source, &survey)?)?;
 
@@ -131,11 +131,10 @@ fn distinct_rows(
     reading: Reading,
     positions: &[usize],
 ) -> Result<Array2<f64>> {
-    let (values, weights) = source::rows(source, positions)?;
-    let rows = Samples::new(values.view()).weighted(weights.view())?;
-    let distinct = Distinct::of(rows, reading, usize::MAX, &())?;
+    let rows = source::rows(source, positions, false)?;
+    let distinct = Distinct::of(rows.samples(), reading, usize::MAX, &())?;
     let kept = Vec::from_iter(distinct.rows.into_iter().map(|(row, _)| row));
-    Ok(values.select(Axis(0), &kept))
+    Ok(rows.samples().select(&kept).0)
 }
 
 /// Each column's median in the pilot, or the middle of its range if it has only gaps there.

@@ -1,17 +1,21 @@
-//! Giving each column the same say.
+//! Each column's say: scaling, the factor of a category, and the user's weights.
 
 use super::budget::{SCALE_ALL_VALUES, SCALE_DRAWN_VALUES, SCALE_SPARSE_VALUES};
 use crate::order::weighted_quantile;
 use crate::random::{Purpose, Random};
+use crate::rows::categories::{Levels, Stored};
 use crate::rows::columns::{Column, columns};
 use crate::rows::frame::reciprocal_power_of_two;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{Result, Samples};
+use crate::{Error, Result, Samples};
 use ndarray::Array1;
 use rayon::prelude::*;
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
+/// Beyond these, a factor could leave the range of `f32`.
+const COLUMN_WEIGHTS: RangeInclusive<f64> = 1e-30..=1e30;
 /// Values are stray if they lie this many times as far from the median as all the others,
 const STRAY: f64 = 4.0;
 /// and hold at most this share of the weight. More would be a group.
@@ -23,32 +27,86 @@ const ONE_IN: usize = 10;
 /// The rows that are drawn from a large table. They give a deviation to a few percent.
 const DRAWN_ROWS: RangeInclusive<usize> = 1024..=4096;
 
-/// Which columns to give the same say.
+/// What the user has asked for.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scaling {
-    /// Whether each is divided by its standard deviation.
+    /// Whether each column of numbers is divided by its standard deviation.
     pub is_on: bool,
-    /// Columns that have a factor of their own instead.
+    /// Features that have a factor of their own instead.
     pub fixed: Vec<(usize, f64)>,
+    /// How often each stored column counts, after that.
+    pub column_weights: Option<Vec<f64>>,
+    /// What takes the place of all that, once it has been settled for each feature.
+    pub settled: Option<Vec<Factor>>,
+}
+
+/// What a feature is multiplied by.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Factor {
+    Fixed(f64),
+    /// This, over its standard deviation.
+    Standardized(f64),
 }
 
 impl Scaling {
-    pub fn is_none(&self) -> bool {
-        !self.is_on && self.fixed.is_empty()
-    }
-
-    /// What to multiply each column by, if any is to be.
-    pub fn factors(&self, source: &dyn Source, survey: &Survey) -> Result<Option<Array1<f64>>> {
-        if self.is_none() {
-            return Ok(None);
+    /// Each feature's factor in this table, unless all are 1.
+    pub fn by_feature(&self, source: &dyn Source) -> Result<Option<Vec<Factor>>> {
+        let levels = Levels(source.levels());
+        let is_asked_for = self.is_on || !self.fixed.is_empty() || self.column_weights.is_some();
+        if self.settled.is_some() || !(is_asked_for || levels.has_categories()) {
+            return Ok(self.settled.clone());
         }
         let d = source.dim().1;
-        let mut factors = if self.is_on { standardizing(source, survey)? } else { Array1::ones(d) };
-        for &(p, factor) in self.fixed.iter().filter(|&&(p, _)| p < d) {
-            factors[p] = factor;
+        let weights = self.checked_weights(levels.n_columns(d))?;
+        let fixed = HashMap::<usize, f64>::from_iter(self.fixed.iter().copied());
+        let mut factors = Vec::with_capacity(d);
+        for Stored { column, features, is_category } in levels.columns(d) {
+            let root = weights.map_or(1.0, |weights| weights[column].sqrt());
+            let factor = match fixed.get(&features.start) {
+                _ if is_category => Factor::Fixed(of_indicators(features.len()) * root),
+                Some(own) => Factor::Fixed(own * root),
+                None if self.is_on => Factor::Standardized(root),
+                None => Factor::Fixed(root),
+            };
+            factors.resize(features.end, factor);
         }
         Ok(Some(factors))
     }
+
+    fn checked_weights(&self, n_columns: usize) -> Result<Option<&[f64]>> {
+        let Some(weights) = &self.column_weights else { return Ok(None) };
+        if weights.len() != n_columns {
+            let expected = format!("one number for each of the {n_columns} columns");
+            return Err(Error::parameter("column_weights", weights.len(), expected));
+        }
+        match weights.iter().position(|weight| !COLUMN_WEIGHTS.contains(weight)) {
+            Some(column) => Err(Error::parameter(
+                "column_weights",
+                format!("{:e} for column {column}", weights[column]),
+                format!("from {:e} to {:e}", COLUMN_WEIGHTS.start(), COLUMN_WEIGHTS.end()),
+            )),
+            None => Ok(Some(weights)),
+        }
+    }
+
+    /// What to multiply each feature by, if any is to be.
+    pub fn factors(&self, source: &dyn Source, survey: &Survey) -> Result<Option<Array1<f64>>> {
+        let Some(factors) = self.by_feature(source)? else { return Ok(None) };
+        let needs_deviations =
+            factors.iter().any(|factor| matches!(factor, Factor::Standardized(_)));
+        let standard =
+            if needs_deviations { standardizing(source, survey)? } else { Array1::zeros(0) };
+        let value = |(p, factor): (usize, Factor)| match factor {
+            Factor::Fixed(own) => own,
+            Factor::Standardized(root) => standard[p] * root,
+        };
+        Ok(Some(factors.into_iter().enumerate().map(value).collect()))
+    }
+}
+
+/// Times this, the indicators of so many evenly used levels have a variance of 1 together.
+fn of_indicators(levels: usize) -> f64 {
+    (levels as f64 / (levels - 1).max(1) as f64).sqrt()
 }
 
 /// One over each column's deviation, or 1 if it is constant.
@@ -63,9 +121,8 @@ fn standardizing(source: &dyn Source, survey: &Survey) -> Result<Array1<f64>> {
     if let Some(samples) = source.in_memory() {
         return Ok(standardizing_by(samples, drawn, survey));
     }
-    let (values, weights) = source::rows(source, &drawn)?;
-    let samples = Samples::new(values.view()).with_weights(&weights);
-    Ok(standardizing_by(samples, (0..drawn.len()).collect(), survey))
+    let rows = source::rows(source, &drawn, false)?;
+    Ok(standardizing_by(rows.samples(), (0..drawn.len()).collect(), survey))
 }
 
 /// The same by the given rows.

@@ -3,7 +3,7 @@
 use super::dataset::Dataset;
 use super::subset::Subset;
 use super::weightings::{Weighting, Weightings};
-use crate::rows::owned::Owned;
+use crate::rows::owned::{Owned, Weighted};
 use crate::rows::samples::Row;
 use crate::sweep::source;
 use crate::{Result, Samples, memory};
@@ -92,8 +92,9 @@ fn fetch(
     is_whole: bool,
 ) -> Result<(Option<Owned>, Array1<f64>)> {
     let Some(samples) = data.source.in_memory() else {
-        let (values, weights) = source::rows(data.source, positions)?;
-        return Ok((Some(Owned::dense(values, data.frame().single)), weights));
+        let Weighted { values, weights } =
+            source::rows(data.source, positions, data.frame().single)?;
+        return Ok((Some(values), weights));
     };
     let weights = positions.iter().map(|&row| samples.weight(row)).collect();
     if is_whole {

@@ -44,7 +44,13 @@ pub(crate) fn unequal_scales(subset: &Subset, partition: &Partition) -> Result<O
     let all = columns(subset.rows, &rows, data.frame().weight_scale);
     let is_count = |&(x, _): &(f64, f64)| x >= 0.0 && x.fract() == 0.0;
     let are_counts = all.iter().flat_map(|column| &column.values).all(is_count);
-    let variances = (Array1::from(deviations(all)) * data.frame().factors()).pow2();
+    let deviations = Array1::from(deviations(all));
+    // Nor is a column's weight: whoever gave it meant the others to have less say.
+    let unweighted = (&deviations * data.frame().scale).pow2();
+    if !has_no_say(&unweighted, &falling(varying, &unweighted), NO_SAY) {
+        return Ok(None);
+    }
+    let variances = (deviations * data.frame().factors()).pow2();
     let order = falling(varying, &variances);
     let loud = order.iter().filter(|&&p| variances[p] >= LOUD * variances[order[0]]);
     let warning =

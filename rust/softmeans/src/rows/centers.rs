@@ -1,5 +1,7 @@
 //! Centres and their metric, in the precision and the layout of the kernels.
 
+use super::categories::Slots;
+use super::sums::flat;
 use crate::kernels::{Plane, Real, sparse};
 use ndarray::{Array2, Array3};
 use std::sync::OnceLock;
@@ -13,6 +15,10 @@ pub(crate) struct Centers<T> {
     pub gain: f64,
     by_feature: OnceLock<ByFeature<T>>,
     log_widths: OnceLock<Plane<T>>,
+    /// What rows with categories read. The centres meet only those of one table and frame.
+    of_numbers: OnceLock<Box<Self>>,
+    distances_by_slot: OnceLock<Array2<f64>>,
+    products_by_slot: OnceLock<Array2<f64>>,
 }
 
 /// The centres as sparse rows read them: a run of clusters for each feature.
@@ -45,11 +51,23 @@ fn plane_of<T: Real>(matrix: &Array2<f64>) -> Plane<T> {
 
 impl<T: Real> Centers<T> {
     fn new(points: Plane<T>, form: Form<T>, gain: f64) -> Self {
-        Self { points, form, gain, by_feature: OnceLock::new(), log_widths: OnceLock::new() }
+        Self {
+            points,
+            form,
+            gain,
+            by_feature: OnceLock::new(),
+            log_widths: OnceLock::new(),
+            of_numbers: OnceLock::new(),
+            distances_by_slot: OnceLock::new(),
+            products_by_slot: OnceLock::new(),
+        }
     }
 
     pub fn euclidean(points: &Array2<f64>) -> Self {
-        let points = plane_of::<T>(points);
+        Self::with_norms(plane_of(points))
+    }
+
+    fn with_norms(points: Plane<T>) -> Self {
         let norm = |j| points.row(j).iter().map(|v| v.get() * v.get()).sum();
         let norms = (0..points.height()).map(norm).collect();
         Self::new(points, Form::Euclidean { norms }, 1.0)
@@ -106,6 +124,52 @@ impl<T: Real> Centers<T> {
                 all.norms[j] += norm;
             }
             all
+        })
+    }
+
+    /// The same along the features that are no indicators.
+    pub(super) fn of_numbers(&self, slots: &Slots) -> &Self {
+        let features = &slots.number_features;
+        let own = |all: &Plane<T>| {
+            Plane::from_fn(all.height(), features.len(), |j, k| all.row(j)[features[k]].get())
+        };
+        self.of_numbers.get_or_init(|| {
+            Box::new(match self.weights() {
+                Some(weights) => Self::new(
+                    own(&self.points),
+                    Form::Weighted { weights: own(weights) },
+                    self.gain,
+                ),
+                None => Self::with_norms(own(&self.points)),
+            })
+        })
+    }
+
+    /// For each centre, what each slot adds to a row's squared distance.
+    pub(super) fn distances_by_slot(&self, slots: &Slots) -> &Array2<f64> {
+        self.distances_by_slot.get_or_init(|| {
+            let mut table = Array2::zeros((self.len(), slots.len()));
+            for (j, out) in flat(&mut table).chunks_exact_mut(slots.len()).enumerate() {
+                let center = self.points.row(j);
+                let square = |p: usize, z: f64| (z - center[p].get()).powi(2);
+                match self.weights().map(|weights| weights.row(j)) {
+                    Some(weights) => slots.fill_table(|p, z| weights[p].get() * square(p, z), out),
+                    None => slots.fill_table(square, out),
+                }
+            }
+            table
+        })
+    }
+
+    /// The same for a row's dot product with it.
+    pub(super) fn products_by_slot(&self, slots: &Slots) -> &Array2<f64> {
+        self.products_by_slot.get_or_init(|| {
+            let mut table = Array2::zeros((self.len(), slots.len()));
+            for (j, out) in flat(&mut table).chunks_exact_mut(slots.len()).enumerate() {
+                let center = self.points.row(j);
+                slots.fill_table(|p, z| z * center[p].get(), out);
+            }
+            table
         })
     }
 

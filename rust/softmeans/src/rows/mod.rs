@@ -14,7 +14,9 @@ macro_rules! in_precision {
     };
 }
 
+pub(crate) mod categories;
 pub(crate) mod centers;
+mod coded;
 pub(crate) mod columns;
 pub(crate) mod condensed;
 mod dense;

@@ -1,5 +1,7 @@
-//! Rows that this crate has copied. They keep their kind: a copy of sparse rows is sparse.
+//! Rows that this crate has copied. They keep their kind: a copy of sparse rows is sparse, and one
+//! of codes is codes.
 
+use super::categories::Levels;
 use super::pattern::Pattern;
 use super::samples::{Row, Samples};
 use crate::random::Random;
@@ -9,6 +11,7 @@ pub(crate) struct Owned {
     values: Values,
     /// Each value's column, where each row begins, and the number of columns.
     pattern: Option<(Vec<u32>, Vec<usize>, usize)>,
+    levels: Vec<usize>,
 }
 
 /// In the precision that is computed in.
@@ -21,7 +24,12 @@ impl Owned {
     pub fn dense(values: Array2<f64>, single: bool) -> Self {
         let values =
             if single { Values::Single(values.mapv(|x| x as f32)) } else { Values::Double(values) };
-        Self { values, pattern: None }
+        Self { values, pattern: None, levels: Vec::new() }
+    }
+
+    /// The same dense columns, of which some hold codes.
+    pub fn with_levels(self, levels: Levels) -> Self {
+        Self { levels: levels.0.to_vec(), ..self }
     }
 
     /// From (row, column, value), in any order of the rows but rising columns within each.
@@ -52,20 +60,18 @@ impl Owned {
 
     /// Some of the rows.
     pub fn of(samples: Samples, rows: &[usize]) -> Self {
-        match samples.is_sparse() {
-            true => Self::sparse(
-                entries(samples, rows),
-                (rows.len(), samples.dim().1),
-                samples.is_single(),
-            ),
-            false if samples.is_single() => {
-                Self { values: Values::Single(samples.take(rows)), pattern: None }
-            }
-            false => Self::dense(samples.take(rows), false),
+        if samples.is_sparse() {
+            let dim = (rows.len(), samples.dim().1);
+            return Self::sparse(entries(samples, rows), dim, samples.is_single());
         }
+        let values = match samples.is_single() {
+            true => Values::Single(samples.as_stored().take(rows)),
+            false => Values::Double(samples.as_stored().take(rows)),
+        };
+        Self { values, pattern: None, levels: samples.levels.0.to_vec() }
     }
 
-    /// Some of the rows, with each column shuffled on its own.
+    /// Some of the rows, with each feature shuffled on its own. Indicators are then no longer codes.
     pub fn shuffled(samples: Samples, rows: &[usize], random: &mut Random) -> Self {
         let (n, d) = (rows.len(), samples.dim().1);
         if !samples.is_sparse() {
@@ -94,7 +100,7 @@ impl Owned {
             Values::Single(values) => Samples::in_pattern(values.view(), pattern),
             Values::Double(values) => Samples::in_pattern(values.view(), pattern),
         };
-        rows.with_weights(weights)
+        rows.with_levels(Levels(&self.levels)).with_weights(weights)
     }
 }
 

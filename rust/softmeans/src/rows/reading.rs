@@ -63,6 +63,11 @@ impl Reading {
         self.metric == Dissimilarity::Cosine
     }
 
+    /// Whether each column is a measurement with units, and no part of a direction or a list of distances.
+    pub fn has_units(&self) -> bool {
+        !(self.is_cosine() || self.are_distances)
+    }
+
     /// Whether a row of `d` features, whose values are these or 0, says nothing.
     pub fn is_empty<T: Real>(&self, values: &[T], d: usize) -> bool {
         let is_silent = |x: &T| x.get().is_nan() || (self.is_cosine() && x.get() == 0.0);

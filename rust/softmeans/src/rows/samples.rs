@@ -1,10 +1,13 @@
 //! Rows in memory, of any numeric type and layout.
 
+use super::categories::{Levels, Stored};
 use super::pattern::{Pattern, SparseIndex};
 use crate::kernels::Real;
 use crate::random::{GOLDEN, mix};
 use crate::{Error, Result};
-use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Axis, Ix1, Ix2, ViewRepr, s};
+use ndarray::{
+    Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Axis, Ix1, Ix2, ViewRepr, aview_mut1, s,
+};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -104,21 +107,38 @@ impl Row<f64> {
     }
 }
 
+/// Codes, and counts of features, pass through `f32` lanes, which count exactly up to here.
+const MOST_LEVELS: usize = 1 << 24;
+
 /// A borrowed n x d table, one sample a row, with optional weights. Nothing is copied.
 #[derive(Clone, Copy, Debug)]
 pub struct Samples<'a> {
-    /// n x d; or for a sparse table, its stored values as one column.
+    /// The stored columns; or for a sparse table, its stored values as one column.
     values: Values<'a>,
     pub(super) pattern: Option<Pattern<'a>>,
+    pub(crate) levels: Levels<'a>,
+    /// The features beyond one for each stored column, that those make.
+    more_features: usize,
     mask: Option<View<'a, bool, Ix2>>,
     pub(crate) weights: Option<View<'a, f64, Ix1>>,
     pub(crate) first_row: usize,
+    /// What the indices multiply each feature by.
+    pub(crate) factors: Option<&'a [f64]>,
 }
 
 impl<'a> Samples<'a> {
     /// Rows that all have the weight 1.
     pub fn new<E: Element>(x: ArrayView2<'a, E>) -> Self {
-        Self { values: E::wrap(x), pattern: None, mask: None, weights: None, first_row: 0 }
+        Self {
+            values: E::wrap(x),
+            pattern: None,
+            levels: Levels::default(),
+            more_features: 0,
+            mask: None,
+            weights: None,
+            first_row: 0,
+            factors: None,
+        }
     }
 
     /// A sparse table in compressed rows (CSR), as SciPy, sprs and faer hold it.
@@ -150,12 +170,63 @@ impl<'a> Samples<'a> {
         })
     }
 
+    /// Marks columns of a dense table as categories: `levels` has each column's number of levels, or 0
+    /// for numbers. A category holds the codes from 0 up to below that number, and NaN for a gap.
+    ///
+    /// It counts as one feature for each level, which is 1 or 0, times sqrt(L / (L - 1)) for L levels. Those
+    /// indicators are never written out. Centres and other results have them in the column's place, and
+    /// a centre's value there is the level's share. The numbers beside them usually want
+    /// [scaling](crate::Estimator::scale).
+    ///
+    /// ```
+    /// use ndarray::array;
+    /// use softmeans::{Estimator, FuzzyCMeans, Output, Samples};
+    ///
+    /// // An age, and one of three plans.
+    /// let x = array![[21.0, 0.0], [23.0, 0.0], [60.0, 2.0], [64.0, 2.0], [62.0, 1.0]];
+    /// let rows = Samples::new(x.view()).categorical(&[0, 3])?;
+    /// let (model, found) = FuzzyCMeans::new(2).scale(true).fit_samples(rows, Output::Labels, &())?;
+    /// let young = model.centers().row(found.labels[0] as usize).to_vec();
+    /// assert!(young.len() == 4 && young[0] < 25.0 && young[1] > 0.9);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the table is sparse, there is not one number for each column, or they come to over 2^24.
+    pub fn categorical(self, levels: &'a [usize]) -> Result<Self> {
+        let given = levels.len();
+        if given != self.n_columns() || self.is_sparse() {
+            return Err(Error::Input(format!(
+                "{given} numbers of levels need a dense X of {given} columns"
+            )));
+        }
+        let total = levels.iter().fold(0, |sum: usize, &count| sum.saturating_add(count));
+        if total > MOST_LEVELS {
+            return Err(Error::parameter(
+                "levels",
+                format!("{total} in all"),
+                format!("at most {MOST_LEVELS}"),
+            ));
+        }
+        Ok(self.with_levels(Levels(if total > 0 { levels } else { &[] })))
+    }
+
+    pub(super) fn with_levels(self, levels: Levels<'a>) -> Self {
+        let more_features = levels.0.iter().map(|count| count.saturating_sub(1)).sum();
+        Self { levels, more_features, ..self }
+    }
+
+    /// The same with codes taken for numbers.
+    pub(crate) fn as_stored(self) -> Self {
+        self.with_levels(Levels::default())
+    }
+
     /// Marks the entries of a dense table that are [missing](crate::Missing), as NaN does.
     ///
     /// # Errors
     /// If the table is sparse, or the mask has another shape.
     pub fn masked(self, mask: ArrayView2<'a, bool>) -> Result<Self> {
-        if mask.dim() != self.dim() || self.is_sparse() {
+        if mask.dim() != self.as_stored().dim() || self.is_sparse() {
             return Err(Error::Input(format!(
                 "a mask of shape {:?} needs a dense X of that shape",
                 mask.dim()
@@ -176,16 +247,42 @@ impl<'a> Samples<'a> {
         Ok(Self { weights: Some(weights), ..self })
     }
 
+    /// Has the [indices](crate::validity) measure these rows as a model does that has these
+    /// [factors](crate::Predictor::scale_factors). A fit does not look at them.
+    ///
+    /// # Errors
+    /// Unless there is a positive and finite one for each feature.
+    pub fn measured_by(self, factors: &'a [f64]) -> Result<Self> {
+        let d = self.dim().1;
+        if factors.len() != d || !factors.iter().all(|&factor| factor > 0.0 && factor.is_finite()) {
+            return Err(Error::Input(format!("X needs {d} factors that are positive and finite")));
+        }
+        Ok(Self { factors: Some(factors), ..self })
+    }
+
     /// Marks these rows as a block that starts at `row` of a larger table, which errors then name.
     #[must_use]
     pub fn starting_at(self, row: usize) -> Self {
         Self { first_row: row, ..self }
     }
 
-    /// The numbers of rows and of columns.
+    /// The numbers of rows and of features: one for each column, or for each level of a category.
     pub fn dim(&self) -> (usize, usize) {
-        self.pattern
-            .map_or_else(|| with_view!(&self.values, |view| view.dim()), |pattern| pattern.dim)
+        let (n, columns) = match self.pattern {
+            Some(pattern) => pattern.dim,
+            None => with_view!(&self.values, |view| view.dim()),
+        };
+        (n, columns + self.more_features)
+    }
+
+    /// The number of stored columns.
+    pub(crate) fn n_columns(&self) -> usize {
+        self.dim().1 - self.more_features
+    }
+
+    /// Whether every feature of every row is stored.
+    fn is_plain(&self) -> bool {
+        !(self.is_sparse() || self.levels.has_categories())
     }
 
     pub(crate) fn is_sparse(&self) -> bool {
@@ -196,16 +293,21 @@ impl<'a> Samples<'a> {
         self.mask.is_some_and(|mask| mask[[row, column]])
     }
 
-    /// How many values a row stores, on average and rounded up.
+    /// How many values a row stores, on average and rounded up. A category counts as its indicators, so
+    /// that a fit makes the same choices as it would on those.
     pub(crate) fn row_size(&self) -> usize {
         let (n, d) = self.dim();
         self.pattern.map_or(d, |pattern| pattern.places(0..n).len().div_ceil(n.max(1)).max(1))
     }
 
-    /// Replaces `out` by one row. A dense one comes whole, and a sparse one as its non-zeros.
+    /// Replaces `out` by one row. A dense one comes whole, and a sparse one as its non-zeros. So do
+    /// indicators.
     pub(crate) fn read_row<T: Real>(&self, row: usize, out: &mut Row<T>) {
         let Row { columns, values } = out;
         columns.clear();
+        if self.levels.has_categories() {
+            return self.read_coded_row(row, out);
+        }
         let Some(pattern) = self.pattern else {
             values.resize(self.dim().1, T::default());
             return self.copy_rows(row..row + 1, values);
@@ -226,6 +328,39 @@ impl<'a> Samples<'a> {
                     values.push(sum);
                 }
             }
+        }
+    }
+
+    fn read_coded_row<T: Real>(&self, row: usize, Row { columns, values }: &mut Row<T>) {
+        values.clear();
+        for stored in self.levels.columns(self.dim().1) {
+            let Stored { column, ref features, is_category } = stored;
+            let x = match self.is_masked(row, column) {
+                true => f64::NAN,
+                false => {
+                    with_view!(&self.values, |view| sealed::Element::widen(view[[row, column]]))
+                }
+            };
+            if let Some(level) = stored.level(x).filter(|_| is_category) {
+                columns.push((features.start + level) as u32);
+                values.push(T::of(1.0));
+            } else {
+                columns.extend(features.start as u32..features.end as u32);
+                values.resize(columns.len(), T::of(x));
+            }
+        }
+    }
+
+    /// Converts some rows of one stored column, into the start of `out`.
+    pub(super) fn copy_stored(&self, column: usize, rows: Range<usize>, out: &mut [f64]) {
+        let mut out = aview_mut1(&mut out[..rows.len()]);
+        let part = s![rows, column];
+        with_view!(&self.values, |view| out
+            .zip_mut_with(&view.slice(part), |out, &x| *out = sealed::Element::widen(x)));
+        if let Some(mask) = &self.mask {
+            out.zip_mut_with(&mask.slice(part), |out, &is_gap| {
+                *out = if is_gap { f64::NAN } else { *out }
+            });
         }
     }
 
@@ -253,7 +388,7 @@ impl<'a> Samples<'a> {
     /// All the values as one row-major slice, if they are `T`s and stored so.
     pub(crate) fn as_slice<T: Real>(&self) -> Option<&'a [T]> {
         match self.values {
-            _ if self.is_sparse() || self.mask.is_some() => None,
+            _ if !self.is_plain() || self.mask.is_some() => None,
             Values::F32(view) => T::cast((view.to_slice(), None)),
             Values::F64(view) => T::cast((None, view.to_slice())),
             _ => None,
@@ -262,7 +397,7 @@ impl<'a> Samples<'a> {
 
     /// Converts some rows to `T`, row-major, into the start of `out`.
     pub(crate) fn copy_rows<T: Real>(&self, rows: Range<usize>, out: &mut [T]) {
-        if self.is_sparse() {
+        if !self.is_plain() {
             let mut read = Row::default();
             for (row, out) in rows.zip(out.chunks_exact_mut(self.dim().1)) {
                 self.read_row(row, &mut read);
@@ -292,7 +427,7 @@ impl<'a> Samples<'a> {
 
     /// A copy of one column.
     pub(crate) fn column(&self, p: usize) -> Array1<f64> {
-        if self.is_sparse() || self.mask.is_some() {
+        if !self.is_plain() || self.mask.is_some() {
             return self
                 .map_rows(|row| {
                     row.entries().find(|entry| entry.0 == p).map_or(0.0, |entry| entry.1)

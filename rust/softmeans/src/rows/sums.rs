@@ -1,8 +1,10 @@
 //! The sums over rows that a tile adds to. Below, w is a row's pull on a centre v, and q = x - v.
 
+use super::categories::Slots;
 use super::parts::Merge;
-use ndarray::{Array1, Array2, ArrayView2, Axis, Zip};
+use ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// What it takes to move each centre to its weighted mean.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,6 +19,71 @@ pub(crate) struct Means {
     pub(super) about_origin: bool,
     /// The sum of w x that sparse rows have added, and that `offsets` does not hold yet.
     pub(super) by_feature: Runs,
+    /// The same for rows with categories. Sums are settled before they travel.
+    #[serde(skip)]
+    pub(super) coded: Option<Box<CodedSums>>,
+}
+
+/// What rows with categories have added.
+#[derive(Clone, Debug)]
+pub(super) struct CodedSums {
+    slots: Arc<Slots>,
+    has_gaps: bool,
+    /// Along the features that are no indicators. Their mass is not kept here.
+    pub numbers: Variances,
+    /// The sum of w for each centre and slot.
+    pub by_slot: Array2<f64>,
+}
+
+impl CodedSums {
+    pub fn zeros(c: usize, slots: &Arc<Slots>, has_gaps: bool) -> Self {
+        let numbers = Variances::zeros(c, slots.number_features.len());
+        Self {
+            slots: Arc::clone(slots),
+            has_gaps,
+            numbers,
+            by_slot: Array2::zeros((c, slots.len())),
+        }
+    }
+
+    /// Writes them out for each feature, into sums that have only their mass so far.
+    fn write_into(
+        mut self,
+        centers: &Array2<f64>,
+        means: &mut Means,
+        mut squares: Option<&mut Array2<f64>>,
+    ) {
+        let Slots { number_features, categories, off, on, .. } = &*self.slots;
+        self.numbers.means.mass.assign(&means.mass);
+        self.numbers.settle(&centers.select(Axis(1), number_features));
+        let copy = |own: &Array2<f64>, all: &mut Array2<f64>| {
+            for (column, &p) in own.columns().into_iter().zip(number_features) {
+                all.column_mut(p).assign(&column);
+            }
+        };
+        copy(&self.numbers.means.offsets, &mut means.offsets);
+        self.numbers.means.observed.iter().for_each(|own| copy(own, means.observed()));
+        squares.iter_mut().for_each(|squares| copy(&self.numbers.squares, squares));
+
+        for (j, by_slot) in self.by_slot.rows().into_iter().enumerate() {
+            for category in categories {
+                let by_level = by_slot.slice(s![category.slots()]);
+                let seen = by_level.sum();
+                for (p, &with) in category.features.clone().zip(by_level) {
+                    let without = seen - with;
+                    let to_on = on[p] - centers[[j, p]];
+                    let to_off = off[p] - centers[[j, p]];
+                    means.offsets[[j, p]] = with * to_on + without * to_off;
+                    if let Some(squares) = &mut squares {
+                        squares[[j, p]] = with * to_on * to_on + without * to_off * to_off;
+                    }
+                }
+                if self.has_gaps {
+                    means.observed().slice_mut(s![j, category.features.clone()]).fill(seen);
+                }
+            }
+        }
+    }
 }
 
 /// Sums with a run of clusters for each feature; empty until something is added.
@@ -57,6 +124,9 @@ impl Means {
 
     /// Completes the sums, once all tiles of a block have been added.
     pub fn settle(&mut self, centers: &Array2<f64>) {
+        if let Some(coded) = self.coded.take() {
+            coded.write_into(centers, self, None);
+        }
         self.by_feature.drain_into(&mut self.offsets);
         if std::mem::take(&mut self.about_origin) {
             Zip::from(&mut self.offsets)
@@ -95,6 +165,14 @@ impl Merge for Means {
         self.by_feature.merge(later.by_feature, (&mut self.offsets, &later.offsets));
         later.observed.iter().for_each(|observed| *self.observed() += observed);
         self.about_origin |= later.about_origin;
+        match (&mut self.coded, later.coded) {
+            (Some(own), Some(later)) => {
+                own.numbers.merge(later.numbers);
+                own.by_slot += &later.by_slot;
+            }
+            (Some(_), None) => {}
+            (None, later) => self.coded = later,
+        }
     }
 }
 
@@ -119,6 +197,9 @@ impl Variances {
 
     /// Completes the sums, once all tiles of a block have been added.
     pub fn settle(&mut self, centers: &Array2<f64>) {
+        if let Some(coded) = self.means.coded.take() {
+            coded.write_into(centers, &mut self.means, Some(&mut self.squares));
+        }
         self.means.settle(centers);
         if self.by_feature.drain_into(&mut self.squares) {
             let Means { mass, offsets, observed, .. } = &self.means;

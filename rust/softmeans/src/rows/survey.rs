@@ -1,12 +1,13 @@
 //! The first look at the data: are they valid, how large are they, and do they have gaps?
 
+use super::categories::Stored;
 use super::frame::{Frame, reciprocal_power_of_two};
 use super::parts::Merge;
 use super::reading::{Gaps, Missing, Reading, is_fill_value, normalize};
 use super::samples::{Row, Samples};
 use super::tiling::Tiling;
-use crate::kernels::Real;
 use crate::kernels::load::ranges;
+use crate::kernels::{Real, WIDEST};
 use crate::{Error, Monitor, Result};
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
@@ -25,6 +26,8 @@ pub(crate) struct Survey {
     pub first_partial: Option<usize>,
     /// The first entry that is not valid.
     bad_value: Option<Entry>,
+    /// The first value in a category that is no code of a level.
+    bad_code: Option<Entry>,
     /// The row and value of the first weight that is not valid.
     bad_weight: Option<(usize, f64)>,
 }
@@ -42,8 +45,13 @@ impl Survey {
         let reading = Reading { gaps: Gaps::None, ..reading };
         let mut survey = match samples.is_sparse() {
             true => scan_sparse(samples, reading, monitor)?,
-            false => in_precision!(samples.is_single(), scan(samples, reading, monitor))?,
+            false => {
+                in_precision!(samples.is_single(), scan(samples.as_stored(), reading, monitor))?
+            }
         };
+        if samples.levels.has_categories() {
+            survey.expand(samples, monitor)?;
+        }
         survey.heaviest = samples.weights.map_or(1.0, |w| w.fold(0.0, |most, w| w.max(most)));
         let weights = samples.weights.into_iter().flatten().copied();
         survey.bad_weight =
@@ -61,8 +69,66 @@ impl Survey {
             reading,
             first_partial: None,
             bad_value: None,
+            bad_code: None,
             bad_weight: None,
         }
+    }
+
+    /// Turns a survey of the stored columns into one of the features.
+    fn expand(&mut self, samples: Samples, monitor: &dyn Monitor) -> Result<()> {
+        let lows = std::mem::take(&mut self.low);
+        let highs = std::mem::take(&mut self.high);
+        let columns = Vec::from_iter(samples.levels.columns(samples.dim().1));
+        for stored in &columns {
+            let (low, high) = (lows[stored.column], highs[stored.column]);
+            if stored.is_category && low <= high {
+                // Codes that are all the same make one indicator that is always 1.
+                for is_used in self.used_levels(samples, stored, monitor)? {
+                    self.low.push(f64::from(is_used && low == high));
+                    self.high.push(f64::from(is_used));
+                }
+            } else {
+                self.low.resize(stored.features.end, low);
+                self.high.resize(stored.features.end, high);
+            }
+        }
+        if let Some(entry) = &mut self.bad_value {
+            entry.column = columns[entry.column].features.start;
+        }
+        Ok(())
+    }
+
+    /// Whether a row of positive weight has each level. It notes a value that is no code.
+    fn used_levels(
+        &mut self,
+        samples: Samples,
+        stored: &Stored,
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<bool>> {
+        let n = samples.dim().0;
+        let mut used = vec![false; stored.features.len()];
+        let mut codes = [0.0; WIDEST];
+        for first in (0..n).step_by(WIDEST) {
+            if monitor.cancelled() {
+                return Err(Error::Cancelled);
+            }
+            let rows = first..n.min(first + WIDEST);
+            samples.copy_stored(stored.column, rows.clone(), &mut codes);
+            for (row, &value) in rows.zip(&codes).filter(|(_, code)| !code.is_nan()) {
+                if let Some(level) = stored.level(value) {
+                    used[level] |= samples.weight(row) > 0.0;
+                } else {
+                    let row = samples.first_row + row;
+                    self.bad_code.get_or_insert(Entry {
+                        row,
+                        column: stored.column,
+                        value,
+                        masked: false,
+                    });
+                }
+            }
+        }
+        Ok(used)
     }
 
     /// Notes one row's gaps and faults.
@@ -91,6 +157,12 @@ impl Survey {
 
     /// Turns the first fault that was found into an error.
     pub fn validated(self) -> Result<Self> {
+        if let Some(Entry { row, column, value, .. }) = self.bad_code {
+            return Err(Error::Input(format!(
+                "X contains {value} at row {row}, column {column}, which is a category; its codes must \
+                 be whole numbers from 0 up to below its number of levels"
+            )));
+        }
         match (self.bad_value, self.bad_weight) {
             (Some(Entry { row, column, masked: true, .. }), _) => {
                 Err(Error::Masked { row, column })
@@ -205,6 +277,7 @@ impl Merge for Survey {
         self.reading.gaps = self.reading.gaps.max(later.reading.gaps);
         self.first_partial = self.first_partial.or(later.first_partial);
         self.bad_value = self.bad_value.or(later.bad_value);
+        self.bad_code = self.bad_code.or(later.bad_code);
         self.bad_weight = self.bad_weight.or(later.bad_weight);
     }
 }

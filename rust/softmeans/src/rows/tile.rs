@@ -3,7 +3,9 @@
 //! This is all that the layers above see of a kind of rows. With gaps, a kind supplies sums over
 //! the o features that a row has, and here those are scaled up to all d.
 
+use super::categories::Slots;
 use super::centers::Centers;
+use super::coded::Coded;
 use super::dense::Dense;
 use super::pulls::Pulls;
 use super::reading::{Gaps, Reading};
@@ -13,6 +15,7 @@ use super::sums::{Covariances, Means, Variances, flat};
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real, lanes};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Rows, and the map that takes them into the frame.
 pub(super) struct Loader<'a, T> {
@@ -20,6 +23,8 @@ pub(super) struct Loader<'a, T> {
     pub affine: Affine<T>,
     pub weight_scale: f64,
     pub reading: Reading,
+    /// For rows with categories, unless tiles are to write out their indicators.
+    pub slots: Option<Arc<Slots>>,
 }
 
 /// Some consecutive rows in the frame's units, padded to the width B with rows of weight zero.
@@ -42,14 +47,18 @@ pub(crate) struct Tile<T> {
 enum Kind<T> {
     Dense(Box<Dense<T>>),
     Sparse(Box<Sparse<T>>),
+    Coded(Box<Coded<T>>),
 }
 
 impl<T: Real> Tile<T> {
     pub(super) fn new(from: &Loader<T>, width: usize) -> Self {
         let (d, gaps) = (from.samples.dim().1, from.reading.gaps);
-        let kind = match from.samples.is_sparse() {
-            true => Kind::Sparse(Box::new(Sparse::new(d, gaps))),
-            false => Kind::Dense(Box::new(Dense::new(d, width, gaps))),
+        let kind = match &from.slots {
+            Some(slots) => {
+                Kind::Coded(Box::new(Coded::new(Arc::clone(slots), &from.affine, width, gaps)))
+            }
+            None if from.samples.is_sparse() => Kind::Sparse(Box::new(Sparse::new(d, gaps))),
+            None => Kind::Dense(Box::new(Dense::new(d, width, gaps))),
         };
         let (weights, scales) = (Plane::new(1, width), Plane::new(1, width));
         let scaled_pulls = (gaps == Gaps::Anywhere).then(|| Plane::new(0, width));
@@ -57,8 +66,9 @@ impl<T: Real> Tile<T> {
     }
 
     pub(super) fn load(&mut self, from: &Loader<T>, range: Range<usize>) {
-        let Loader { samples, affine, weight_scale, reading } = from;
+        let Loader { samples, affine, weight_scale, reading, .. } = from;
         match &mut self.kind {
+            Kind::Coded(rows) => rows.load(samples, *reading, range.clone(), &mut self.scales),
             Kind::Dense(rows) => {
                 rows.load(samples, (affine, *reading), range.clone(), &mut self.scales)
             }
@@ -94,7 +104,7 @@ impl<T: Real> Tile<T> {
     pub fn columns(&self) -> &Plane<T> {
         match &self.kind {
             Kind::Dense(rows) => &rows.values.columns,
-            Kind::Sparse(_) => unreachable!("sparse rows are refused before this"),
+            _ => unreachable!("other rows are refused before this"),
         }
     }
 
@@ -103,6 +113,7 @@ impl<T: Real> Tile<T> {
         match &mut self.kind {
             Kind::Dense(rows) => rows.distances(centers, out),
             Kind::Sparse(rows) => rows.distances(centers, out),
+            Kind::Coded(rows) => rows.distances(centers, out),
         }
         if self.scaled_pulls.is_some() {
             lanes::scale_columns(out, &self.scales);
@@ -129,11 +140,12 @@ impl<T: Real> Tile<T> {
     /// features, scaled up as its distances are, less that along all. Without gaps it is 0.
     pub fn log_volumes(&self, centers: &Centers<T>, out: &mut Plane<T>) {
         if self.scaled_pulls.is_none() {
-            return (0..out.height()).for_each(|j| out.row_mut(j).fill(T::default()));
+            return out.clear();
         }
         match &self.kind {
             Kind::Dense(rows) => rows.observed_sums(centers.log_widths(), out),
             Kind::Sparse(rows) => rows.observed_sums(centers.log_widths(), out),
+            Kind::Coded(_) => unreachable!("clusters with volumes take no categories"),
         }
         lanes::scale_columns(out, &self.scales);
     }
@@ -143,6 +155,7 @@ impl<T: Real> Tile<T> {
         match &self.kind {
             Kind::Dense(rows) => rows.products(centers, out),
             Kind::Sparse(rows) => rows.products(centers, out),
+            Kind::Coded(rows) => rows.products(centers, out),
         }
     }
 
@@ -155,6 +168,7 @@ impl<T: Real> Tile<T> {
         match self.add_mass(pulls, sums) {
             (Kind::Dense(rows), pulls) => rows.add_means(centers, (pulls, fill), sums),
             (Kind::Sparse(rows), pulls) => rows.add_means(pulls, sums),
+            (Kind::Coded(rows), pulls) => rows.add_means(centers, (pulls, fill), sums),
         }
     }
 
@@ -162,6 +176,7 @@ impl<T: Real> Tile<T> {
         match self.add_mass(pulls, &mut sums.means) {
             (Kind::Dense(rows), pulls) => rows.add_variances(centers, pulls, sums),
             (Kind::Sparse(rows), pulls) => rows.add_variances(pulls, sums),
+            (Kind::Coded(rows), pulls) => rows.add_variances(centers, pulls, &mut sums.means),
         }
     }
 
@@ -173,7 +188,7 @@ impl<T: Real> Tile<T> {
     ) {
         match self.add_mass(pulls, &mut sums.means) {
             (Kind::Dense(rows), pulls) => rows.add_covariances(centers, pulls, sums),
-            (Kind::Sparse(_), _) => unreachable!("sparse rows are refused before this"),
+            _ => unreachable!("other rows are refused before this"),
         }
     }
 

@@ -3,6 +3,7 @@
 //! Rows are cut into tiles, and tiles into chunks, by the problem's shape alone. The chunks'
 //! results are added in a fixed binary tree, so the number of threads cannot change a bit.
 
+use super::categories::Slots;
 use super::dense::WIDE;
 use super::frame::Frame;
 use super::parts::{Merge, Split};
@@ -12,6 +13,7 @@ use super::tile::{Loader, Tile};
 use crate::kernels::{PAD, Real, WIDEST};
 use crate::{Error, Monitor, Result, memory};
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::Mutex;
 
 /// How some rows are cut into tiles and chunks.
@@ -31,7 +33,35 @@ impl<'a, T: Real> Tiling<'a, T> {
         c: usize,
         monitor: &'a dyn Monitor,
     ) -> Result<Self> {
-        let ((n, columns), sparse) = (samples.dim(), samples.is_sparse());
+        let slots = samples
+            .levels
+            .has_categories()
+            .then(|| Slots::new(samples.levels, &frame.shift.to_vec(), &frame.factors().to_vec()));
+        Self::with_slots(samples, frame, slots, c, monitor)
+    }
+
+    /// The same for work that reads [`Tile::columns`], in which each tile writes out its indicators.
+    pub fn of_features(
+        samples: Samples<'a>,
+        frame: &Frame,
+        c: usize,
+        monitor: &'a dyn Monitor,
+    ) -> Result<Self> {
+        Self::with_slots(samples, frame, None, c, monitor)
+    }
+
+    fn with_slots(
+        samples: Samples<'a>,
+        frame: &Frame,
+        slots: Option<Slots>,
+        c: usize,
+        monitor: &'a dyn Monitor,
+    ) -> Result<Self> {
+        let (n, features) = samples.dim();
+        let sparse = samples.is_sparse();
+        // What a tile holds of a row, and what it works on for each centre.
+        let columns = if slots.is_some() { samples.n_columns() } else { features };
+        let row_size = if sparse { samples.row_size() } else { columns };
         if sparse && frame.shift.iter().any(|&shift| shift != 0.0) {
             return Err(Error::mismatch());
         }
@@ -45,24 +75,27 @@ impl<'a, T: Real> Tiling<'a, T> {
         let n_tiles = n.div_ceil(most).max(1);
         let width = n.div_ceil(n_tiles).max(1).next_multiple_of(PAD);
         let entries =
-            (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * columns as f64;
+            (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * features as f64;
         let bytes = entries * 8.0 * rayon::current_num_threads().min(n_tiles) as f64;
         memory::reserve(bytes, "the working space", "use fewer features, clusters or threads")?;
 
         // A chunk is worth handing to another thread, and small enough to keep all of them busy.
-        let work = width.saturating_mul(c + 2).saturating_mul(samples.row_size() + 8);
+        let work = width.saturating_mul(c + 2).saturating_mul(row_size + 8);
         let tiles_per_chunk = ((1 << 18) / work).max((n_tiles / 64).min(16));
         // Each chunk has sums of its own, which are dear where they are as large as a tile.
         let tiles_per_chunk = tiles_per_chunk.max((n_tiles / 8).min(8 * c / width)).max(1);
-        // Those of sparse rows are far larger, so a chunk must have several values for each column.
-        let chunks = (n * samples.row_size() / (8 * columns).max(1)).clamp(2, 8);
-        let tiles_per_chunk =
-            tiles_per_chunk.max(if sparse { n_tiles.div_ceil(1 << chunks.ilog2()) } else { 1 });
+        // Those of sparse and coded rows are far larger, so a chunk must have several values for each feature.
+        let chunks = (n * row_size / (8 * features).max(1)).clamp(2, 8);
+        let tiles_per_chunk = match sparse {
+            true => tiles_per_chunk.max(n_tiles.div_ceil(1 << chunks.ilog2())),
+            false => tiles_per_chunk.max(8 * features / (width * row_size).max(1)),
+        };
         let loader = Loader {
             samples,
             affine: frame.affine(),
             weight_scale: frame.weight_scale,
             reading: frame.reading,
+            slots: slots.map(Arc::new),
         };
         Ok(Self { loader, monitor, width, tiles_per_chunk })
     }

@@ -1,4 +1,4 @@
-//! Numbering one predictor's clusters like another's.
+//! Making one predictor like another: in the numbers of its clusters, and in its features.
 
 use super::links::Landmarks;
 use super::metric::Metric;
@@ -7,7 +7,32 @@ use super::predictor::Predictor;
 use crate::matching::cheapest;
 use crate::order::first_largest;
 use crate::{Missing, Result};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2};
+
+/// What a feature is to an earlier table that had fewer.
+#[derive(Clone, Copy, Debug)]
+pub enum Counterpart {
+    /// It is this feature.
+    Same(usize),
+    /// It is a new level of the category that had this feature.
+    NewLevel(usize),
+    /// Its column had only gaps, and so no feature.
+    NewColumn,
+}
+
+impl Counterpart {
+    pub(crate) fn same(self) -> Option<usize> {
+        if let Self::Same(old) = self { Some(old) } else { None }
+    }
+
+    /// An earlier feature of its column.
+    pub(crate) fn in_column(self) -> Option<usize> {
+        match self {
+            Self::Same(old) | Self::NewLevel(old) => Some(old),
+            Self::NewColumn => None,
+        }
+    }
+}
 
 impl Predictor {
     /// The order for `reorder` that numbers these clusters like their matches in `other`.
@@ -53,18 +78,21 @@ impl Predictor {
         (self.frame.leave(points.view()), owners.collect())
     }
 
-    /// The same centres and landmarks in other features: each is a copy of an old one, or if its flag is off, 0.
-    /// Clusters lose their shapes.
+    /// The same centres and landmarks in other features, which are 0 where they are new. Clusters lose
+    /// their shapes.
     #[doc(hidden)]
-    pub fn with_features(&self, features: &[(usize, bool)]) -> Self {
-        let sources = Vec::from_iter(features.iter().map(|each| each.0));
-        let kept = Array1::from_iter(features.iter().map(|each| f64::from(each.1)));
+    pub fn with_features(&self, features: &[Counterpart]) -> Self {
         let changed = |points: &Array2<f64>| {
-            points.select(Axis(1), &sources).as_standard_layout().into_owned() * &kept
+            let value =
+                |(j, p): (usize, usize)| features[p].same().map_or(0.0, |old| points[[j, old]]);
+            Array2::from_shape_fn((points.nrows(), features.len()), value)
         };
         let mut frame = self.frame.clone();
-        frame.shift = frame.shift.select(Axis(0), &sources) * &kept;
-        frame.stretch = frame.stretch.map(|stretch| stretch.select(Axis(0), &sources));
+        frame.shift =
+            features.iter().map(|each| each.same().map_or(0.0, |old| frame.shift[old])).collect();
+        frame.stretch = frame.stretch.map(|stretch| {
+            features.iter().map(|each| each.in_column().map_or(1.0, |old| stretch[old])).collect()
+        });
         let mut metric = Metric::Euclidean;
         if let Some(mut layout) = self.partition.layout().cloned()
             && let Landmarks::Points(points) = &mut layout.landmarks

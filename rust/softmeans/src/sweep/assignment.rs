@@ -18,17 +18,17 @@ pub enum Output {
     Distances,
     /// One column of outlier scores.
     OutlierScores,
-    /// The rows themselves, with their gaps filled.
+    /// The rows themselves, with their gaps filled. A category gets the code of its likeliest level.
     Imputed,
 }
 
 impl Output {
-    /// The matrix's columns, for `c` centres of `d` features.
-    pub(crate) fn width(self, (c, d): (usize, usize)) -> usize {
+    /// The matrix's columns, for `c` centres and rows of so many stored `columns`.
+    pub(crate) fn width(self, c: usize, columns: usize) -> usize {
         match self {
             Self::Labels => 0,
             Self::OutlierScores => 1,
-            Self::Imputed => d,
+            Self::Imputed => columns,
             Self::Memberships | Self::Distances => c,
         }
     }

@@ -1,6 +1,6 @@
 //! One pass over the rows: distances become memberships, and those become sums or a prediction.
 
-mod alignment;
+pub(crate) mod alignment;
 pub(crate) mod assigner;
 pub(crate) mod assignment;
 pub(crate) mod far_rows;

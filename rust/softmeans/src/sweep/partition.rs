@@ -45,6 +45,12 @@ impl Partition {
         self.layout().map_or(self.rule.power(), |_| 0)
     }
 
+    /// Whether it can assign rows with categories. A cluster with a shape could be flat along an indicator.
+    pub fn takes_categories(&self) -> bool {
+        !(matches!(self.metric, Metric::Mahalanobis(_))
+            || matches!(self.rule, Rule::Gaussian { .. }))
+    }
+
     /// Whether the parts fit together, as they may not in a file.
     pub fn is_valid(&self, d: usize) -> bool {
         let c = self.len();

@@ -57,6 +57,7 @@ impl Sweep {
         if self.frame.shift.len() != d
             || !self.partition.is_valid(d)
             || (is_full && samples.is_sparse())
+            || (samples.levels.has_categories() && !self.partition.takes_categories())
         {
             return Err(Error::mismatch());
         }

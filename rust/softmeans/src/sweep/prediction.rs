@@ -27,17 +27,34 @@ impl Predictor {
         }
     }
 
+    /// Fills the gaps in `out`, which holds the stored columns of the given `row`.
+    fn impute_row<T: Real>(
+        &self,
+        rows: Samples,
+        row: usize,
+        member: (usize, Option<usize>),
+        assigned: &Assigner<T>,
+        out: &mut [T],
+    ) {
+        if !out.iter().any(|x| x.get().is_nan()) {
+            return;
+        }
+        let mut features = vec![0.0; rows.dim().1];
+        rows.copy_rows(row..row + 1, &mut features);
+        self.fill_gaps(&mut features, member, assigned);
+        for (out, stored) in out.iter_mut().zip(rows.levels.columns(features.len())) {
+            *out = T::of(stored.stored_value(&features));
+        }
+    }
+
     /// Fills the gaps of row `i` of a tile from the centres, or in a graph from its landmarks.
     /// It has a best cluster unless it is empty.
     fn fill_gaps<T: Real>(
         &self,
-        row: &mut [T],
+        row: &mut [f64],
         (i, label): (usize, Option<usize>),
         assigned: &Assigner<T>,
     ) {
-        if !row.iter().any(|x| x.get().is_nan()) {
-            return;
-        }
         let (exponent, membership) =
             (self.partition.rule.exponent(), |j: usize| assigned.shares.row(j)[i].get());
         let pull = |j: usize| match label {
@@ -56,10 +73,10 @@ impl Predictor {
         };
         let total = pulls.iter().map(|each| each.1).sum::<f64>().max(1.0);
         let length = self.frame.reading.is_cosine().then(|| length(row, row.len()));
-        for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.get().is_nan()) {
+        for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.is_nan()) {
             let size = length.unwrap_or(1.0 / self.frame.factor(p));
             let sum: f64 = pulls.iter().map(|&(j, pull)| pull * points[[j, p]]).sum();
-            *x = T::of(self.frame.shift[p] + size * sum / total);
+            *x = self.frame.shift[p] + size * sum / total;
         }
     }
 
@@ -71,7 +88,7 @@ impl Predictor {
         wrap: fn(Array2<T>) -> Matrix,
     ) -> Result<Assignment> {
         let (n, rule) = (rows.dim().0, &self.partition.rule);
-        let width = output.width(self.partition.centers.dim());
+        let width = output.width(self.partition.len(), rows.n_columns());
         reserve_output::<T>(n, width)?;
         let mut labels = Array1::zeros(n);
         let mut matrix = Array2::from_elem((n, width), T::default());
@@ -151,17 +168,11 @@ impl Predictor {
                         );
                     }
                     Output::Imputed => {
-                        rows.copy_rows(
-                            tile.range.clone(),
-                            matrix.as_slice_mut().expect("it is contiguous"),
-                        );
-                        for (i, row) in matrix.rows_mut().into_iter().enumerate() {
+                        let out = matrix.as_slice_mut().expect("it is contiguous");
+                        rows.as_stored().copy_rows(tile.range.clone(), out);
+                        for (i, out) in out.chunks_exact_mut(width).enumerate() {
                             let label = (!tile.empty.contains(&i)).then_some(labels[i] as usize);
-                            self.fill_gaps(
-                                row.into_slice().expect("it is contiguous"),
-                                (i, label),
-                                assigned,
-                            );
+                            self.impute_row(rows, tile.range.start + i, (i, label), assigned, out);
                         }
                     }
                 }

@@ -228,6 +228,8 @@ impl Predictor {
         if given != fitted {
             return Err(Error::Input(format!("X has {given} features, but the fit had {fitted}")));
         }
+        let takes_categories = self.frame.reading.has_units() && self.partition.takes_categories();
+        source::require_numbers_unless(takes_categories, rows)?;
         let Survey { low, high, single, reading, first_partial, .. } =
             source::survey(rows, self.frame.reading, monitor)?;
         if matches!(self.partition.metric, Metric::Mahalanobis(_)) {

@@ -3,7 +3,8 @@
 use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::task::{Findings, Gathered, Job, Report, Task};
-use crate::rows::owned::Weighted;
+use crate::rows::categories::Levels;
+use crate::rows::owned::{Owned, Weighted};
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::{Error, Monitor, Result, Samples, memory};
@@ -13,8 +14,13 @@ use ndarray::{Array1, Array2};
 ///
 /// [`Samples`] is the source for rows in memory. The [module](crate::blocks) has an example.
 pub trait Source {
-    /// The numbers of rows and of columns.
+    /// The numbers of rows and of features, as [`Samples::dim`] counts them.
     fn dim(&self) -> (usize, usize);
+
+    /// If the blocks are [categorical](Samples::categorical), their numbers of levels.
+    fn levels(&self) -> &[usize] {
+        &[]
+    }
 
     /// Runs the task on every block and merges the reports in the order of the rows.
     ///
@@ -24,7 +30,7 @@ pub trait Source {
     /// Those of [`Task::run`], and [`Error::Source`] for the source's own.
     fn run(&self, task: &Task, monitor: &dyn Monitor) -> Result<Report>;
 
-    /// The rows with these rising indices, and their weights. Only a bounded sample is asked for.
+    /// The rows with these rising indices, as they are stored, and their weights. Only a bounded sample is asked for.
     ///
     /// # Errors
     /// [`Error::Source`] for the source's own.
@@ -46,7 +52,11 @@ impl Source for Samples<'_> {
     }
 
     fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
-        Ok(self.select(indices))
+        Ok(self.as_stored().select(indices))
+    }
+
+    fn levels(&self) -> &[usize] {
+        self.levels.0
     }
 
     fn in_memory(&self) -> Option<Samples<'_>> {
@@ -65,6 +75,10 @@ impl Source for Weighted {
 
     fn rows(&self, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
         self.samples().rows(indices)
+    }
+
+    fn levels(&self) -> &[usize] {
+        self.samples().levels.0
     }
 
     fn in_memory(&self) -> Option<Samples<'_>> {
@@ -120,6 +134,17 @@ pub(crate) fn sweep<S: Gathered>(
     }
 }
 
+/// Fails if the rows have categories, unless those `are_taken`.
+pub(crate) fn require_numbers_unless(are_taken: bool, source: &dyn Source) -> Result<()> {
+    match source.levels().iter().position(|&levels| levels > 0) {
+        Some(column) if !are_taken => Err(Error::Input(format!(
+            "column {column} of X is a category, which this method or metric cannot take; drop it, or \
+             use FuzzyCMeans or REFCMFS without the cosine, or PFSCM"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// Fails if the rows are sparse, or if one has some gaps, as `first_partial` says.
 pub(crate) fn require_whole_rows(
     source: &dyn Source,
@@ -136,10 +161,16 @@ pub(crate) fn require_whole_rows(
     Err(Error::Input(format!("this method needs {fault}; use {others}, which take such rows")))
 }
 
-pub(crate) fn rows(source: &dyn Source, indices: &[usize]) -> Result<(Array2<f64>, Array1<f64>)> {
-    let bytes = 24.0 * indices.len() as f64 * source.dim().1 as f64;
+/// A copy of some rows, in single precision if that is asked for.
+pub(crate) fn rows(source: &dyn Source, positions: &[usize], single: bool) -> Result<Weighted> {
+    let levels = Levels(source.levels());
+    let dim = (positions.len(), levels.n_columns(source.dim().1));
+    let bytes = 24.0 * dim.0 as f64 * dim.1 as f64;
     memory::reserve(bytes, "a sample of the rows", "use fewer features or clusters")?;
-    let (values, weights) = source.rows(indices)?;
-    let fits = values.dim() == (indices.len(), source.dim().1) && weights.len() == indices.len();
-    if fits { Ok((values, weights)) } else { Err(Error::mismatch()) }
+    let (values, weights) = source.rows(positions)?;
+    if values.dim() != dim || weights.len() != dim.0 {
+        return Err(Error::mismatch());
+    }
+    let rows = Weighted { values: Owned::dense(values, single).with_levels(levels), weights };
+    if rows.dim().1 == source.dim().1 { Ok(rows) } else { Err(Error::mismatch()) }
 }

@@ -1,6 +1,9 @@
 //! What the indices require of their input.
 
-use crate::{Error, Result, Samples};
+use crate::prepare::geometry::Geometry;
+use crate::prepare::scales::{Factor, Scaling};
+use crate::rows::reading::Reading;
+use crate::{Error, Monitor, Result, Samples};
 use ndarray::ArrayView2;
 
 /// The rows without their weights, if there is one for each row of `u`.
@@ -10,6 +13,12 @@ pub(super) fn matching<'a>(mut x: Samples<'a>, u: ArrayView2<f64>) -> Result<Sam
         (n, given) if n == given => Ok(x),
         (n, given) => Err(Error::Input(format!("memberships has {given} rows, but X has {n}"))),
     }
+}
+
+/// Validates and measures the rows, which may have whatever a fit may have taken.
+pub(super) fn geometry_of(x: Samples, monitor: &dyn Monitor) -> Result<Geometry> {
+    let settled = x.factors.map(|factors| factors.iter().copied().map(Factor::Fixed).collect());
+    Geometry::scaled(&x, Reading::WITH_GAPS, &Scaling { settled, ..Scaling::default() }, monitor)
 }
 
 pub(super) fn several(u: ArrayView2<f64>) -> Result<usize> {

@@ -1,13 +1,11 @@
 //! Indices that set the clusters' size against their separation.
 
-use super::checks::{check_simplex, matching, several};
+use super::checks::{check_simplex, geometry_of, matching, several};
 use crate::error::require;
 use crate::init::strategy::enter;
 use crate::kernels::Plane;
 use crate::prepare::dataset::Dataset;
-use crate::prepare::geometry::Geometry;
 use crate::rows::centers::Centers;
-use crate::rows::reading::Reading;
 use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples};
@@ -69,7 +67,7 @@ impl Compactness {
         require("m", m, m >= 1.0, "of at least 1")?;
         let count = check_simplex(u)?;
         let (x, c) = (matching(x, u)?, u.ncols());
-        let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
+        let geometry = geometry_of(x, monitor)?;
         let (data, frame) = (Dataset::new(&x, &geometry, monitor), &geometry.frame);
         let centers = enter("centers", frame, centers, c)?;
         let (tiling, prepared) =

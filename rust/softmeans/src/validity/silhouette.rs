@@ -3,12 +3,10 @@
 //! R. J. G. B. Campello and E. R. Hruschka, "A fuzzy extension of the silhouette width criterion
 //! for cluster analysis", Fuzzy Sets and Systems 157, 2006.
 
-use super::checks::{check_range, matching, several};
+use super::checks::{check_range, geometry_of, matching, several};
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
-use crate::prepare::geometry::Geometry;
 use crate::rows::centers::Centers;
-use crate::rows::reading::Reading;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
@@ -34,7 +32,7 @@ pub fn fuzzy_silhouette(
     check_range(u)?;
     let (x, (n, d), c) = (matching(x, u)?, x.dim(), several(u)?);
     memory::reserve(8.0 * n as f64 * (c as f64 + 5.0), "the silhouette", "give a sample size")?;
-    let frame = Geometry::of(&x, Reading::WITH_GAPS, monitor)?.frame;
+    let frame = geometry_of(x, monitor)?.frame;
     let best: Vec<Option<(usize, f64)>> = u.rows().into_iter().map(best_and_lead).collect();
     let mut members = vec![Vec::new(); c];
     best.iter()

@@ -1,10 +1,9 @@
 //! The index that asks whether the density dips between neighbouring clusters.
 
+use super::checks::geometry_of;
 use crate::prepare::dataset::Dataset;
-use crate::prepare::geometry::Geometry;
 use crate::prepare::subset::Subset;
 use crate::review::valleys::{Valley, valleys};
-use crate::rows::reading::Reading;
 use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::ArrayView1;
 
@@ -35,7 +34,7 @@ pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monit
         return Err(Error::Input(format!("labels has {given} entries, but X has {n} rows")));
     }
     x.weights = None;
-    let geometry = Geometry::of(&x, Reading::WITH_GAPS, monitor)?;
+    let geometry = geometry_of(x, monitor)?;
     let all = Subset::new(x, Dataset::new(&x, &geometry, monitor));
     let weights =
         all.weights_without_empty_rows() * labels.mapv(|label| f64::from(label != NO_LABEL));

@@ -65,7 +65,8 @@ impl Cmeans {
         }
         source::require_whole_rows(&x, None, "FuzzyCMeans")?;
         source::survey(&x, Reading::default(), monitor)?;
-        let tiling = Tiling::<f64>::new(x, &Frame::identity(d, false), 2 * c, monitor)?.unclamped();
+        let tiling =
+            Tiling::<f64>::of_features(x, &Frame::identity(d, false), 2 * c, monitor)?.unclamped();
         let scratch = || [c, c, c, c + 2].map(|height| Plane::<f64>::new(height, tiling.width));
 
         // Each pass renews the memberships, if there are centres, and sums for the next centres.

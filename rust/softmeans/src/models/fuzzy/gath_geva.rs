@@ -236,6 +236,10 @@ impl Method for GathGeva {
         self.covariance_type.whole_rows_alternative()
     }
 
+    fn takes_categories(&self) -> bool {
+        false
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let outcome = match self.covariance_type {
             CovarianceType::Full => self.fit::<Covariances>(context),

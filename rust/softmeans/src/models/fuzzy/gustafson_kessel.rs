@@ -128,6 +128,10 @@ impl Method for GustafsonKessel {
         self.covariance_type.whole_rows_alternative()
     }
 
+    fn takes_categories(&self) -> bool {
+        false
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let fit = |m: f64| {
             context.best_of(|random| match self.covariance_type {

@@ -3,10 +3,11 @@
 //! It is priority sampling, as in [`far_rows`](crate::sweep::far_rows).
 
 use crate::random::{mix, uniform_at};
-use crate::rows::owned::Owned;
+use crate::rows::categories::Levels;
+use crate::rows::owned::{Owned, Weighted};
 use crate::rows::samples::Row;
-use crate::{Error, Result, Samples, memory};
-use ndarray::Array1;
+use crate::{Counterpart, Error, Result, Samples, memory};
+use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -93,28 +94,45 @@ impl Reservoir {
         Some(self.rows.get(i)?.position? as usize)
     }
 
-    /// The same rows in other features: each is a copy of an old one, or if its flag is off, 0 or a gap.
-    pub fn with_features(&self, features: &[(usize, bool)]) -> Self {
-        let changed = |kept: &Arc<Kept>| {
-            let value = |&(p, is_kept): &(usize, bool)| {
-                kept.row.values.get(p).map_or(0.0, |x| x * f64::from(is_kept))
-            };
-            Arc::new(Kept {
-                row: Row { columns: Vec::new(), values: features.iter().map(value).collect() },
-                ..**kept
-            })
-        };
-        Self { rows: Arc::new(self.rows.iter().map(changed).collect()), ..*self }
+    /// Whether the points that stand for earlier rows have a gap in each of `d` features.
+    pub fn unknown_to_stand_ins(&self, d: usize) -> Vec<bool> {
+        let mut unknown = vec![false; d];
+        let stand_in = self.rows.iter().find(|kept| kept.position.is_none());
+        for (p, x) in stand_in.iter().flat_map(|kept| kept.row.entries()).filter(|&(p, _)| p < d) {
+            unknown[p] = x.is_nan();
+        }
+        unknown
     }
 
-    /// The rows, each with the weight that it stands for. So that the first batches can be fitted, rows of
-    /// weight 0 make them `c`, and a column that has only gaps is 0.
-    pub fn gather(&self, c: usize, d: usize) -> Result<(Owned, Array1<f64>)> {
-        let (mut gaps, n, mut stored) = (vec![0; d], self.rows.len(), 0);
+    /// The same rows in more features.
+    pub fn with_features(&self, features: &[Counterpart]) -> Self {
+        let known =
+            features.iter().filter_map(|each| each.in_column()).max().map_or(0, |last| last + 1);
+        let mut old = vec![0.0; known];
+        let mut changed = |kept: &Arc<Kept>| {
+            old.fill(0.0);
+            kept.row.entries().filter(|&(p, _)| p < known).for_each(|(p, x)| old[p] = x);
+            let values = features.iter().map(|&each| match each {
+                Counterpart::Same(p) => old[p],
+                Counterpart::NewLevel(p) if !old[p].is_nan() => 0.0,
+                Counterpart::NewLevel(_) | Counterpart::NewColumn => f64::NAN,
+            });
+            let (columns, values) = (0..).zip(values).filter(|&(_, x)| x != 0.0).unzip();
+            Arc::new(Kept { row: Row { columns, values }, ..**kept })
+        };
+        Self { rows: Arc::new(self.rows.iter().map(&mut changed).collect()), ..*self }
+    }
+
+    /// The rows, each with the weight that it stands for, in the kind of table that has `d` features and
+    /// these `levels`. So that the first batches can be fitted, rows of weight 0 make them `c`, and a
+    /// column that has only gaps is 0.
+    pub fn gather(&self, c: usize, d: usize, levels: Levels) -> Result<Weighted> {
+        let n = self.rows.len();
+        let mut gaps = vec![0; d];
+        let mut stored = 0;
         for (p, x) in self.rows.iter().flat_map(|kept| kept.row.entries()) {
-            *gaps.get_mut(p).ok_or_else(|| {
-                Error::Input(format!("X has {d} features, but the stream had more"))
-            })? += usize::from(x.is_nan());
+            let fewer = || Error::Input(format!("X has {d} features, but the stream had more"));
+            *gaps.get_mut(p).ok_or_else(fewer)? += usize::from(x.is_nan());
             stored += 1;
         }
         memory::reserve(
@@ -122,14 +140,41 @@ impl Reservoir {
             "a sample of the stream",
             "use fewer features or clusters",
         )?;
-        let entries = self.rows.iter().cycle().take(n.max(c)).enumerate().flat_map(|(i, kept)| {
-            kept.row.entries().filter(|entry| gaps[entry.0] < n).map(move |(p, x)| (i, p as u32, x))
-        });
-        let weight = |i: usize| {
-            self.rows.get(i).map_or(0.0, |kept| kept.weight * (self.threshold / kept.size).max(1.0))
+        let dim = (n.max(c), d);
+        let entries = |i: usize| self.rows[i % n].row.entries().filter(|&(p, _)| gaps[p] < n);
+        let single = !self.has_doubles;
+        // A point that stands for earlier rows has a share of each level, which no code can hold.
+        let are_real = self.rows.iter().all(|kept| kept.position.is_some());
+        let values = if levels.has_categories() && are_real {
+            Owned::dense(as_stored(dim, levels, entries), single).with_levels(levels)
+        } else {
+            let all = (0..dim.0).flat_map(|i| entries(i).map(move |(p, x)| (i, p as u32, x)));
+            Owned::from_entries(all, dim, self.has_sparse || levels.has_categories(), single)
         };
-        let values =
-            Owned::from_entries(entries, (n.max(c), d), self.has_sparse, !self.has_doubles);
-        Ok((values, Array1::from_shape_fn(n.max(c), weight)))
+        let weight = |kept: &Arc<Kept>| kept.weight * (self.threshold / kept.size).max(1.0);
+        let weights = Array1::from_shape_fn(dim.0, |i| self.rows.get(i).map_or(0.0, weight));
+        Ok(Weighted { values, weights })
     }
+}
+
+/// The stored columns of n rows of d features, given each one's entries that are not 0.
+fn as_stored<E: Iterator<Item = (usize, f64)>>(
+    (n, d): (usize, usize),
+    levels: Levels,
+    entries: impl Fn(usize) -> E,
+) -> Array2<f64> {
+    let columns = Vec::from_iter(levels.columns(d));
+    let owners = Vec::from_iter(
+        columns.iter().flat_map(|stored| stored.features.clone().map(move |_| stored)),
+    );
+    let mut values = Array2::zeros((n, columns.len()));
+    for i in 0..n {
+        for (p, x) in entries(i).filter(|&(_, x)| x != 0.0) {
+            let stored = owners[p];
+            let is_level = stored.is_category && !x.is_nan();
+            values[[i, stored.column]] =
+                if is_level { (p - stored.features.start) as f64 } else { x };
+        }
+    }
+    values
 }

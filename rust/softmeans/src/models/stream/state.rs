@@ -4,11 +4,11 @@ use super::reservoir::Reservoir;
 use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
 use crate::models::training::train;
-use crate::prepare::scales::Scaling;
+use crate::prepare::scales::Factor;
 use crate::random::{Purpose, Random};
 use crate::rows::sums::inverse;
 use crate::sweep::source;
-use crate::{Error, Init, Monitor, NO_LABEL, Output, Predictor, Result, Samples};
+use crate::{Counterpart, Error, Init, Monitor, NO_LABEL, Output, Predictor, Result, Samples};
 use ndarray::{Array1, Array2, Axis};
 use serde::{Deserialize, Serialize};
 
@@ -67,18 +67,48 @@ impl Stream {
         Self { predictor, ..self }
     }
 
-    /// See [`Predictor::with_features`]. The next batch is fitted in any case.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_features(&self, features: &[(usize, bool)]) -> Self {
-        let predictor = self.predictor.as_ref().map(|own| own.with_features(features));
-        Self {
-            predictor,
-            reservoir: self.reservoir.with_features(features),
-            fitted: [0.0; 2],
-            started: [0.0; 2],
-            ..*self
+    /// Takes more features. The next batch is fitted in any case.
+    pub(crate) fn widen(&mut self, method: &dyn Method, shared: &Shared, features: &[Counterpart]) {
+        self.begin(method, shared);
+        self.predictor = self.predictor.as_ref().map(|own| own.with_features(features));
+        self.reservoir = self.reservoir.with_features(features);
+        self.fitted = [0.0; 2];
+        self.started = [0.0; 2];
+    }
+
+    /// Before the first batch, takes over from the fit if there was one.
+    fn begin(&mut self, method: &dyn Method, shared: &Shared) {
+        if self.reservoir.is_empty() {
+            self.seed = shared.seed;
+            self.follows_fit = self.predictor.is_some();
+            self.add_heaps(method.is_robust());
         }
+    }
+
+    /// The parameters for fitting the sample, once it has this batch.
+    fn parameters(&self, shared: &Shared, batch: Samples) -> Result<Shared> {
+        let d = batch.dim().1;
+        let mut shared = shared.clone();
+        shared.seed = self.seed.wrapping_add(self.reservoir.seen - batch.dim().0 as u64);
+        // Centres that were given for fewer features are no start any more.
+        if self.predictor.is_some()
+            && matches!(&shared.init, Init::Centers(given) if given.ncols() != d)
+        {
+            shared.init = Init::Auto;
+        }
+        // Settled here, since the sample need not be stored as the batch is.
+        shared.scaling.settled = shared.scaling.by_feature(&batch)?;
+        let of_fit =
+            self.predictor.as_ref().filter(|_| self.follows_fit).and_then(Predictor::scale_factors);
+        if let Some(of_fit) = of_fit {
+            let unknown = self.reservoir.unknown_to_stand_ins(d);
+            let factors = shared.scaling.settled.get_or_insert_with(|| vec![Factor::Fixed(1.0); d]);
+            let numbers = batch.levels.columns(d).filter(|stored| !stored.is_category);
+            for p in numbers.map(|stored| stored.features.start).filter(|&p| !unknown[p]) {
+                factors[p] = Factor::Fixed(of_fit[p]);
+            }
+        }
+        Ok(shared)
     }
 
     /// Takes in a batch. After an error it is of no further use.
@@ -100,10 +130,8 @@ impl Stream {
                 format!("{own}, as in the earlier batches"),
             ));
         }
-        if self.reservoir.seen == 0 {
-            (self.seed, self.follows_fit) = (shared.seed, self.predictor.is_some());
-            self.add_heaps(method.is_robust());
-        }
+        source::require_numbers_unless(shared.reading.has_units(), &batch)?;
+        self.begin(method, shared);
         let (weights, losses) = self.weighed(batch, shared, monitor)?;
         let (weight, loss) = (weights.sum(), weights.dot(&losses));
         // Half of a row's chance goes by its loss, so that a rare far cluster stays.
@@ -123,14 +151,13 @@ impl Stream {
             return Ok(None);
         }
 
-        let (values, weights) = self.reservoir.gather(c, d)?;
-        let rows = values.samples(&weights);
-        let seed = self.seed.wrapping_add(self.reservoir.seen - batch.dim().0 as u64);
+        let sample = self.reservoir.gather(c, d, batch.levels)?;
+        let rows = sample.samples();
         let [weight, loss] = [0, 1].map(|k| self.fitted[k] + self.pending[k]);
         let drift = loss * self.started[0] * inverse(weight * self.started[1]) - 1.0;
         let starts = weight >= 2.0 * self.started[0] || drift.abs() > DRIFT;
         let mut model =
-            self.refit((method, Shared { seed, ..shared.clone() }), rows, starts, monitor)?;
+            self.refit((method, self.parameters(shared, batch)?), rows, starts, monitor)?;
         model
             .exemplars
             .iter_mut()
@@ -152,7 +179,7 @@ impl Stream {
     /// Moves the centres to suit the rows. If it `starts` anew too, that fit takes over where it is better.
     fn refit(
         &self,
-        (method, mut shared): (&dyn Method, Shared),
+        (method, shared): (&dyn Method, Shared),
         rows: Samples,
         starts: bool,
         monitor: &dyn Monitor,
@@ -160,10 +187,6 @@ impl Stream {
         let fit =
             |method: &dyn Method, shared: &Shared| Ok(train(method, shared, &rows, monitor)?.0);
         let Some(previous) = &self.predictor else { return fit(method, &shared) };
-        if let Some(factors) = previous.scale_factors().filter(|_| self.follows_fit) {
-            let fixed = factors.into_iter().enumerate().chain(shared.scaling.fixed).collect();
-            shared.scaling = Scaling { is_on: true, fixed };
-        }
         let from_previous = Shared { init: Init::Centers(previous.centers()), ..shared.clone() };
         let kept = keeping(method, previous.partition.rule.exponent())?;
         if !starts {

@@ -46,6 +46,10 @@ impl Method for KellerKlawonn {
         check_ridge(self.ridge)
     }
 
+    fn takes_categories(&self) -> bool {
+        self.ridge > 0.0
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         fuzzifier::fit(context, self.m, |m, centers| {
             let centers = fcm::warm_start(context, centers, m)?;

@@ -180,6 +180,7 @@ impl Iteration for Smoothing<'_> {
                 tile.add_variances(&prepared, pulls, &mut swept.sums);
             },
         )?;
+        self.swept.sums.settle(&self.partition.centers);
         std::mem::swap(&mut self.u, &mut self.spare);
 
         let u = &self.u;

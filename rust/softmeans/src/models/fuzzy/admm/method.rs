@@ -184,6 +184,10 @@ impl Method for FuzzyCMeansAdmm {
         Some("FuzzyCMeans or GustafsonKessel with diagonal covariances")
     }
 
+    fn takes_categories(&self) -> bool {
+        self.metric == Distance::Euclidean
+    }
+
     fn run(&self, context: &Context) -> Result<Outcome> {
         let all = AllRows::of(context.prepared.data())?;
         let table = all.table();

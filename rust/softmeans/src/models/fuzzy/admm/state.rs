@@ -93,7 +93,8 @@ impl<'a> State<'a> {
     ) -> Result<Self> {
         let (data, c) = (table.whole, centers.nrows());
         centers = data.geometry.expand(&data.geometry.compact(&centers));
-        let tiling = Tiling::<f64>::new(table.rows, data.frame(), c, data.monitor)?.at_most(64);
+        let tiling =
+            Tiling::<f64>::of_features(table.rows, data.frame(), c, data.monitor)?.at_most(64);
         let (d, width) = (centers.ncols(), tiling.width);
         let block = |_| match data.monitor.cancelled() {
             true => Err(Error::Cancelled),

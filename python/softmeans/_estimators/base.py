@@ -22,6 +22,7 @@ from sklearn.utils.validation import check_is_fitted
 from .. import _core
 from .._columns.encoding import Encoding
 from .._columns.names import naming_columns
+from .._read.readers.wrapped import wrapped_like
 from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
 from .._results.storage import SavedModel, write
@@ -168,7 +169,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         nothing observed gets a middle value of each column. A category gets its likeliest level.
         """
         with self._predicting(X, fills=True) as (source, predictor):
-            return source.impute(predictor)
+            return wrapped_like(X, source.impute(predictor))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Minus the rows' part of the objective, so that higher is better.

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import scipy.sparse
 
 from .readers import arrays, frames, nested, sparse, unknown
+from .readers.wrapped import unwrapped
 from .table import Table, is_instance
 
 
 def is_lazy(X: Any) -> bool:
     """Whether it is a Dask collection. An xarray is one only if its values are."""
+    X = unwrapped(X)
     if not hasattr(type(X), "__dask_graph__"):
         return False
     is_xarray = type(X).__module__.startswith("xarray")
@@ -27,6 +29,7 @@ def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
     """
     if isinstance(X, Table):
         return X
+    X = unwrapped(X)
     if _is_refused_outright(X):
         raise unknown.refusal(X, name)
     if is_instance(X, "xarray", "DataArray"):

@@ -19,6 +19,8 @@ from ..table import Levels, Table, is_instance
 
 #: A frame of sparse columns with more entries than this, 8 MB of doubles, is not made dense.
 _LARGE = 2**20
+#: What pandas and Dask call an index without a name when they store it as a column.
+_STORED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
 
 class _Column(NamedTuple):
@@ -136,7 +138,7 @@ def read_frame(X: Any, name: str) -> Table:
 
 def _is_row_index(label: Any, index_labels: list[Any]) -> bool:
     """A frame that came from pandas may hold its row index as a column, which is no feature."""
-    return label in index_labels or bool(re.fullmatch(r"__index_level_\d+__", str(label)))
+    return label in index_labels or bool(_STORED_INDEX.fullmatch(str(label)))
 
 
 def is_series(X: Any) -> bool:

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._read.numbers import column_of, numeric
+from .._read.faults import refuse
+from .._read.numbers import numeric
 from .._read.table import Table
-from .._read.text import refuse_misread
+from .._read.text import misread
 from .doubts import Doubt, identifiers, near_twins, refuse_names
 from .encoding import Encoding
 from .header import refuse_title, refuse_unsplit
@@ -31,6 +32,7 @@ class Findings(NamedTuple):
 def learn(table: Table, categorical_features: Any, is_batch: bool = False) -> Findings:
     """The encoding, if the table has categories, and the doubts about its columns."""
     declared = _declared(table, categorical_features)
+    refuse(table.faults.values())
     refuse_unsplit(table)
     if not declared:
         refuse_title(table)
@@ -42,10 +44,10 @@ def learn(table: Table, categorical_features: Any, is_batch: bool = False) -> Fi
     labels = table.columns or range(table.shape[1])
     levels: list[list[Any] | None] = [None] * len(labels)
     for position, found in tallies.items():
-        where = column_of(labels[position], "X")
+        where = table.where(position)
         may_be_other_text = found.kind.is_text and position not in declared
         if may_be_other_text:
-            refuse_misread(where, found.counts)
+            refuse(filter(None, [misread(where, found.counts)]))
         is_too_early = is_batch and len(found.counts) <= _FEW_IN_A_STREAM
         refuse_names(where, found.counts, is_meant=not may_be_other_text or is_too_early)
         doubts += near_twins(where, found.counts)
@@ -72,7 +74,7 @@ def grown(encoding: Encoding, table: Table) -> Findings:
             continue
         # The earlier counts are not kept. As two rows each, known levels do not look like names.
         counts = Counter(known * 2) + found.counts
-        where = column_of(encoding.name(position), "X")
+        where = table.where(position)
         is_too_early = len(counts) <= _FEW_IN_A_STREAM
         refuse_names(where, counts, is_meant=not found.kind.is_text or is_too_early)
         doubts += near_twins(where, counts)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._read.numbers import column_of
+from .._read.faults import Where
 from .._read.table import Table
 
 #: The most levels of text that nobody called a category. More are names or free text.
@@ -33,7 +33,7 @@ class Doubt(NamedTuple):
     text: str
 
 
-def refuse_names(where: str, counts: Counter[Any], is_meant: bool) -> None:
+def refuse_names(where: Where, counts: Counter[Any], is_meant: bool) -> None:
     """Fails for too many levels. More are allowed if the column ``is_meant`` as a category."""
     distinct = len(counts)
     is_refused = distinct > _MOST_DECLARED_LEVELS if is_meant else _are_names(counts)
@@ -53,7 +53,7 @@ def _are_names(counts: Counter[Any]) -> bool:
     return never_repeat or seldom_repeat or distinct > _MOST_LEVELS
 
 
-def near_twins(where: str, counts: Counter[Any]) -> list[Doubt]:
+def near_twins(where: Where, counts: Counter[Any]) -> list[Doubt]:
     """A doubt about the first level that is blank, or nearly the same as another."""
     firsts: dict[str, str] = {}
     for level in (level for level in counts if isinstance(level, str)):
@@ -84,7 +84,7 @@ def identifiers(table: Table, categories: list[int]) -> list[Doubt]:
         column = table.values[:, position]
         if (column % 1 == 0).all() and len(np.unique(column)) == len(column):
             text = (
-                f"{column_of(label, 'X')} looks like an identifier, with values such as "
+                f"{table.where(position)} looks like an identifier, with values such as "
                 f"{column[0]:.0f}, but counts as a measurement; drop it, or make it the index"
             )
             return [Doubt("identifier_column", text)]

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._read.numbers import column_of, looked_up, numeric
+from .._read.faults import Where
+from .._read.numbers import looked_up, numeric
 from .._read.table import Levels, Table
 from .._warning import warn
 from .names import Origin
@@ -167,7 +168,7 @@ class Encoding:
         if unseen.any():
             example = given.levels.values[int(given.codes[unseen][0])]
             warn(
-                f"{column_of(self.name(position), 'X')} has levels that the fit did not see, such "
+                f"{Where(self.name(position), 'X')} has levels that the fit did not see, such "
                 f"as {example!r}; they count as gaps"
             )
         return codes

@@ -61,9 +61,16 @@ def _in_order(table: Table, order: list[int], labels: Any, axis: int) -> Table:
         axis_name = list(table.axes)[axis]
         return replace(moved, axes={**table.axes, axis_name: labels})
     if axis == 0:
-        return replace(moved, index=labels)
-    levels = {new: table.levels[old] for new, old in enumerate(order) if old in table.levels}
-    return replace(moved, columns=list(labels), levels=levels)
+        return replace(moved, index=labels, exact=None)
+    exact = table.exact
+    return replace(
+        moved,
+        columns=list(labels),
+        levels={new: table.levels[old] for new, old in enumerate(order) if old in table.levels},
+        faults={new: table.faults[old] for new, old in enumerate(order) if old in table.faults},
+        dtypes=table.dtypes and [table.dtypes[old] for old in order],
+        exact=exact and (lambda position: exact(order[position])),
+    )
 
 
 def _is_same(own: Any, wanted: Any) -> bool:

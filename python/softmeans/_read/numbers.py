@@ -4,43 +4,64 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
+from collections.abc import Container
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .faults import Fault, UnreadableError, refuse
 from .table import Table
-from .text import refuse_misread
+from .text import misread
 
 
 def numeric(table: Table, name: str) -> Table:
     """A dense table as native floats or integers, without a copy if it is that already."""
-    if table.levels:
-        _refuse_levels(table, name)
+    refuse(not_numbers(table, name).values())
     values = table.values
-    if values.dtype.kind not in "OSUT":
+    if not holds_objects(values):
         return replace(table, values=readable(values, name))
-    items = values.astype(object, copy=False)
-    items = items if table.mask is None else np.where(table.mask, np.array(None), items)
+    items = items_of(table)
     if items.ndim != 2:
-        return replace(table, values=from_objects(items.ravel(), name).reshape(items.shape))
+        try:
+            return replace(table, values=from_objects(items.ravel()).reshape(items.shape))
+        except UnreadableError as error:
+            refuse([error.fault(name)])
     converted = np.empty(items.shape)
-    for position, label in enumerate(table.columns or range(items.shape[1])):
-        converted[:, position] = from_objects(items[:, position], column_of(label, name))
+    faults = []
+    for position in range(items.shape[1]):
+        try:
+            converted[:, position] = from_objects(items[:, position])
+        except UnreadableError as error:
+            faults.append(error.fault(table.where(position, name)))
+    refuse(faults)
     return replace(table, values=converted)
 
 
-def _refuse_levels(table: Table, name: str) -> NoReturn:
-    """Fails for the first column that holds levels."""
-    position, levels = next(iter(table.levels.items()))
-    where = column_of((table.columns or [])[position], name)
-    if levels.is_text:
-        refuse_misread(where, Counter(levels.values))
-    raise ValueError(
-        f"{where} is not numeric: it holds {levels.values[:3]}. Only a model that was "
-        "fitted to it as a category takes it, and an index needs that model"
-    )
+def holds_objects(values: NDArray[Any]) -> bool:
+    return values.dtype.kind in "OSUT"
+
+
+def items_of(table: Table) -> NDArray[Any]:
+    """The values as objects, with ``None`` where they are masked."""
+    items: NDArray[Any] = table.values.astype(object, copy=False)
+    return items if table.mask is None else np.where(table.mask, np.array(None), items)
+
+
+def not_numbers(table: Table, name: str, but: Container[int] = ()) -> dict[int, Fault]:
+    """The faults of a table in memory whose columns should be numbers, ``but`` for some."""
+    faults = dict(table.faults)
+    for position, levels in table.levels.items():
+        if position in but or np.isnan(table.values[:, position]).all():
+            continue
+        where = table.where(position, name)
+        as_numbers = misread(where, Counter(levels.values), may_be_codes=False)
+        faults[position] = (levels.is_text and as_numbers) or Fault(
+            f"{where} is not numeric: it holds {levels.values[:3]}. Only a model that was "
+            "fitted to it as a category takes it, and an index needs that model"
+        )
+    return dict(sorted(faults.items()))
 
 
 def readable_dtype(dtype: np.dtype[Any], name: str = "X") -> np.dtype[Any]:
@@ -79,14 +100,6 @@ def looked_up(codes: NDArray[Any], numbers: list[float]) -> NDArray[np.float64]:
     return found
 
 
-def column_of(label: Any, name: str) -> str:
-    return f"column {label!r} of {name}"
-
-
-def not_numeric(where: str, why: object, error: type[Exception] = ValueError) -> Exception:
-    return error(f"{where} is not numeric: {why}. Drop it, or encode it as numbers")
-
-
 def nulls_among(items: NDArray[Any]) -> NDArray[np.bool_]:
     """Where a 1-D array of objects has any library's mark for a missing value."""
     pandas = sys.modules.get("pandas")
@@ -96,7 +109,7 @@ def nulls_among(items: NDArray[Any]) -> NDArray[np.bool_]:
     return np.fromiter(map(marks.__contains__, map(id, items)), bool, len(items))
 
 
-def from_objects(items: NDArray[Any], where: str) -> NDArray[np.float64]:
+def from_objects(items: NDArray[Any]) -> NDArray[np.float64]:
     """A 1-D array of objects as floats, with NaN for the nulls."""
     # NumPy would make floats of all these.
     unfit = (str, bytes, np.datetime64, np.timedelta64, np.complexfloating)
@@ -104,8 +117,8 @@ def from_objects(items: NDArray[Any], where: str) -> NDArray[np.float64]:
         row = next(row for row, item in enumerate(items) if isinstance(item, unfit))
         item = items[row]
         text = "the text " if isinstance(item, str | bytes) else ""
-        raise not_numeric(where, f"row {row} holds {text}{item!r}")
+        raise UnreadableError(f"row {row} holds {text}{item!r}")
     try:
         return np.where(nulls_among(items), np.nan, items).astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise not_numeric(where, error, TypeError) from error
+        raise UnreadableError(error, TypeError) from error

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import scipy.sparse
 
+from .faults import refuse
 from .readers import arrays, frames, nested, sparse, unknown
 from .readers.wrapped import unwrapped
 from .table import Table, is_instance
@@ -64,6 +65,7 @@ def _read_nested(X: Any, name: str) -> Table:
         table = read(item, name if nested.is_nested(item) else f"{name}[i]")
         if table.is_sparse:
             raise TypeError(f"{name} is a list of sparse rows: pass scipy.sparse.vstack({name})")
+        refuse(table.faults.values())
         return table
 
     return nested.read_nested(X, name, read_item)

@@ -11,6 +11,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from .faults import Fault, Where
+
 
 def is_instance(value: object, module: str, *names: str) -> bool:
     """``isinstance`` for classes of an optional library, without importing that library."""
@@ -29,6 +31,15 @@ class Levels(NamedTuple):
     is_ordered: bool = False
 
 
+class Column(NamedTuple):
+    #: Its numbers, or its codes. Nulls are NaN.
+    values: NDArray[Any]
+    #: What the codes stand for.
+    levels: Levels | None = None
+    #: Whether its numbers were booleans.
+    is_flag: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """All that is known of a container, once it has been read."""
@@ -41,6 +52,16 @@ class Table:
     columns: list[Any] | None = None
     #: The columns whose values are codes, by position.
     levels: dict[int, Levels] = field(default_factory=dict)
+    #: The columns that hold neither numbers nor levels, by position. Their values are NaN.
+    faults: dict[int, Fault] = field(default_factory=dict)
+    #: The type that each column was read in, if they have types of their own.
+    dtypes: list[np.dtype[Any]] = field(default_factory=list)
+    #: Gives the numbers in a column with all their digits, which floats may have lost.
+    exact: Callable[[int], NDArray[Any]] | None = None
+    #: The package whose frame it is.
+    library: str | None = None
+    #: Whether nothing else uses the values, so that they may be changed in place.
+    is_own: bool = False
     #: The labels of the rows, as a pandas index.
     index: Any = None
     #: If the axes have names: each one's labels, as a pandas index or ``None``.
@@ -69,6 +90,9 @@ class Table:
     def gaps(self) -> NDArray[np.bool_]:
         """The mask, even if nothing is masked."""
         return np.broadcast_to(False, self.shape) if self.mask is None else self.mask
+
+    def where(self, position: int, name: str = "X") -> Where:
+        return Where(self.columns[position] if self.columns else position, name, self.library)
 
     def filled(self) -> NDArray[Any]:
         """Dense numbers, with NaN at the gaps."""

@@ -56,7 +56,6 @@ class Parser:
 
     def read(self, frame: Any) -> Table:
         """The whole frame, still lazy."""
-        # The empty example fails now for a column whose type is neither numbers nor categories.
         example = self.table(frame._meta)
         # Only a pass can tell whether these columns hold categories, and which.
         unsure = {
@@ -65,7 +64,11 @@ class Parser:
             if dtype.kind in "OU" or position in example.levels
         }
         typed = replace(self, dtype=readable_dtype(example.values.dtype))
-        return replace(typed._lazy_table(frame, self.columns), levels=unsure)
+        table = typed._lazy_table(frame, self.columns)
+        # The empty example shows which types are neither numbers nor categories.
+        return replace(
+            table, levels=unsure, faults=example.faults, dtypes=example.dtypes, library="dask"
+        )
 
     def _lazy_table(self, frame: Any, features: list[Any]) -> Table:
         parts = frame.to_delayed()
@@ -99,7 +102,7 @@ class Parser:
                 table.values[:, position] = looked_up(table.values[:, position], numbers)
             else:
                 kept[position] = levels
-        return replace(table, levels=kept)
+        return replace(table, levels=kept, library="dask")
 
     def __call__(self, partition: Any) -> NDArray[Any]:
         """A partition's block of the lazy array."""

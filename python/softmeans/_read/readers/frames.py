@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from ..numbers import column_of, from_objects, is_single, not_numeric, nulls_among
-from ..table import Levels, Table, is_instance
+from ..faults import Where
+from ..numbers import is_single
+from ..table import Table, is_instance
+from .columns import from_pandas, from_series, is_numpy_number, side_by_side
 
 #: A frame of sparse columns with more entries than this, 8 MB of doubles, is not made dense.
 _LARGE = 2**20
@@ -23,22 +24,23 @@ _LARGE = 2**20
 _STORED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
 
-class _Column(NamedTuple):
-    #: Its numbers, or its codes. Nulls are NaN.
-    values: NDArray[Any]
-    #: What the codes stand for.
-    levels: Levels | None = None
-
-
 def read_pandas(X: Any, name: str) -> Table:
-    dtypes = set(X.dtypes)
-    if dtypes and all(map(_is_numpy_number, dtypes)):
+    labels = list(X.columns)
+    dtypes = list(X.dtypes)
+    distinct = set(dtypes)
+    if distinct and all(map(is_numpy_number, distinct)):
         # In one step, which matters for many columns. With one dtype it is usually a view.
-        common = np.float32 if all(map(is_single, dtypes)) else np.float64
-        table = Table(np.asarray(X.to_numpy(common if len(dtypes) > 1 else None)))
+        common = np.float32 if all(map(is_single, distinct)) else np.float64
+        is_mixed = len(distinct) > 1
+        values = np.asarray(X.to_numpy(common if is_mixed else None))
+        table = Table(values, dtypes=dtypes, is_own=is_mixed and values.flags.writeable)
     else:
-        columns = (_from_pandas(each, column_of(label, name)) for label, each in X.items())
-        table = _side_by_side(columns, X.shape)
+        places = [Where(label, name, "pandas") for label in labels]
+        table = side_by_side((series for _, series in X.items()), from_pandas, places, len(X))
+
+    def exact(position: int) -> NDArray[Any]:
+        series = X.iloc[:, position]
+        return np.asarray(series.to_numpy(None if is_numpy_number(series.dtype) else object))
 
     def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
         out = X.copy()
@@ -49,11 +51,9 @@ def read_pandas(X: Any, name: str) -> Table:
                 out.isetitem(position, filled[:, position])
         return out
 
-    return replace(table, columns=list(X.columns), index=X.index, restore=restore)
-
-
-def _is_numpy_number(dtype: Any) -> bool:
-    return isinstance(dtype, np.dtype) and dtype.kind in "biuf"
+    return replace(
+        table, columns=labels, index=X.index, library="pandas", exact=exact, restore=restore
+    )
 
 
 def with_words(series: Any, words: NDArray[Any]) -> Any:
@@ -110,12 +110,18 @@ def read_frame(X: Any, name: str) -> Table:
     positions = [k for k, label in enumerate(labels) if not _is_row_index(label, index_labels)]
     frame = whole if len(positions) == len(labels) else whole[:, positions]
     kept_labels = [labels[position] for position in positions]
+    library = frame.implementation.value
     if set(frame.schema.values()) in ({nw.Float32()}, {nw.Float64()}):
         table = Table(np.asarray(frame.to_numpy()))
     else:
-        pairs = zip(frame.iter_columns(), kept_labels, strict=True)
-        columns = (_from_series(series, column_of(label, name)) for series, label in pairs)
-        table = _side_by_side(columns, frame.shape)
+        places = [Where(label, name, library) for label in kept_labels]
+        table = side_by_side(frame.iter_columns(), from_series, places, len(frame))
+
+    def exact(position: int) -> NDArray[Any]:
+        series = frame[:, position]
+        if series.dtype in (nw.Int64, nw.UInt64):
+            return np.asarray(series.fill_null(0).to_numpy())
+        return np.fromiter(series.to_list(), object, len(series))
 
     def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
         def column(position: int) -> Any:
@@ -133,7 +139,7 @@ def read_frame(X: Any, name: str) -> Table:
         arrays = [column.combine_chunks() for column in out.columns]
         return type(X).from_arrays(arrays, names=labels, metadata=X.schema.metadata)
 
-    return replace(table, columns=kept_labels, restore=restore)
+    return replace(table, columns=kept_labels, library=library, exact=exact, restore=restore)
 
 
 def _is_row_index(label: Any, index_labels: list[Any]) -> bool:
@@ -168,92 +174,3 @@ def read_series(X: Any, name: str) -> Table:
 def _with_gaps(values: NDArray[Any]) -> list[int]:
     """The positions of the columns that have any."""
     return [int(position) for position in np.flatnonzero(np.isnan(values).any(axis=0))]
-
-
-def _side_by_side(columns: Iterable[_Column], shape: tuple[int, int]) -> Table:
-    """One matrix, which is float32 if every column is, and the columns' levels."""
-    values: NDArray[Any] = np.empty(shape, np.float32, order="F")
-    levels = {}
-    for position, column in enumerate(columns):
-        if column.levels is not None:
-            levels[position] = column.levels
-        if values.dtype == np.float32 and not is_single(column.values.dtype):
-            done = values[:, :position]
-            values = np.empty(shape, order="F")
-            values[:, :position] = done
-        values[:, position] = column.values
-    return Table(values, levels=levels)
-
-
-def _from_pandas(series: Any, where: str) -> _Column:
-    # Narwhals would guess the type of objects from the first few.
-    if series.dtype == object or is_instance(series.dtype, "pandas", "SparseDtype"):
-        items = np.asarray(series)
-        if series.dtype == object and _has_text(items):
-            nulls = nulls_among(items) | series.isna().to_numpy()
-            return _coded(items, nulls, Levels([], is_category=True, is_text=True))
-        return _Column(_checked(items, where))
-    if is_instance(series.dtype, "pandas", "StringDtype") and series.count():
-        codes, texts = series.factorize()
-        levels = Levels(texts.tolist(), is_category=True, is_text=True)
-        return _Column(np.where(codes < 0, np.nan, codes), levels)
-    return _from_series(nw.from_native(series, series_only=True), where)
-
-
-def _has_text(items: NDArray[Any]) -> bool:
-    return any(issubclass(kind, str) for kind in set(map(type, items)))
-
-
-def _from_series(series: Any, where: str) -> _Column:
-    dtype = series.dtype
-    if dtype.is_numeric() or dtype in (nw.Boolean, nw.Object):
-        is_exotic = dtype in (nw.Decimal, nw.Int128, nw.UInt128)
-        numbers = _checked((series.cast(nw.Float64) if is_exotic else series).to_numpy(), where)
-        # To hold a NaN, polars makes float32 of small integers.
-        return _Column(numbers.astype(np.float64, copy=False) if dtype.is_integer() else numbers)
-    if _has_levels(series):
-        # Every enum of polars has an order, whether or not that means anything.
-        is_ordered = not series.implementation.is_polars() and nw.is_ordered_categorical(series)
-        order = series.cat.get_categories().to_list() if is_ordered else []
-        items = np.fromiter(series.to_list(), object, len(series))
-        levels = Levels(order, is_category=True, is_text=dtype == nw.String, is_ordered=is_ordered)
-        return _coded(items, series.is_null().to_numpy(), levels)
-    if _is_all_gaps(series):
-        return _Column(np.full(len(series), np.nan))
-    if dtype == nw.Unknown:
-        # What narwhals does not know may still be numbers to NumPy.
-        return _Column(_checked(np.asarray(series.to_native()), where))
-    example = "".join(
-        f", with values such as {each}" for each in series.drop_nulls().head(1).to_list()
-    )
-    raise not_numeric(where, f"its dtype is {dtype}{example}")
-
-
-def _has_levels(series: Any) -> bool:
-    if series.dtype == nw.String:
-        return bool(series.null_count() < len(series))
-    return series.dtype in (nw.Categorical, nw.Enum)
-
-
-def _is_all_gaps(series: Any) -> bool:
-    """A column without rows, as in Dask's example of a frame, is judged by its type."""
-    if len(series) == 0:
-        return series.dtype in (nw.Unknown, nw.String)
-    return bool(series.null_count() == len(series))
-
-
-def _coded(items: NDArray[Any], nulls: NDArray[np.bool_], levels: Levels) -> _Column:
-    """Gives codes to the items: first to the given levels, and then to the others as they come."""
-    seen = items[~nulls]
-    code_of = {level: code for code, level in enumerate(dict.fromkeys([*levels.values, *seen]))}
-    codes = np.full(len(items), np.nan)
-    codes[~nulls] = np.fromiter(map(code_of.__getitem__, seen), np.float64, len(seen))
-    return _Column(codes, levels._replace(values=list(code_of)))
-
-
-def _checked(column: NDArray[Any], where: str) -> NDArray[Any]:
-    if column.dtype == object:
-        return from_objects(column, where)
-    if column.dtype.kind not in "biuf":
-        raise not_numeric(where, f"its dtype is {column.dtype}")
-    return column

@@ -1,0 +1,67 @@
+"""Arrow's text and dictionaries, whether a table of pyarrow holds them or a frame of pandas."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..faults import UnreadableError
+from ..table import Column, Levels
+
+_TEXT_TYPES = ("string", "large_string", "string_view")
+
+
+def is_dictionary(arrow_type: Any) -> bool:
+    return bool(sys.modules["pyarrow"].types.is_dictionary(arrow_type))
+
+
+def has_levels(arrow_type: Any) -> bool:
+    return is_dictionary(arrow_type) or str(arrow_type) in _TEXT_TYPES
+
+
+def coded(chunked: Any) -> Column:
+    """Each chunk may have a dictionary of its own."""
+    is_text = not is_dictionary(chunked.type)
+    if is_text:
+        is_view = str(chunked.type) == "string_view"
+        chunked = (chunked.cast("large_string") if is_view else chunked).dictionary_encode()
+    code_of: dict[Any, int] = {}
+    codes = np.empty(len(chunked))
+    start = 0
+    dictionary = None
+    for chunk in chunked.chunks:
+        if dictionary is None or not chunk.dictionary.equals(dictionary):
+            dictionary = chunk.dictionary
+            lookup = _lookup(dictionary, code_of)
+        codes[start : start + len(chunk)] = lookup[_indices(chunk)]
+        start += len(chunk)
+    is_ordered = bool(chunked.type.ordered)
+    levels = Levels(list(code_of), is_category=True, is_text=is_text, is_ordered=is_ordered)
+    return Column(codes, levels)
+
+
+def _lookup(dictionary: Any, code_of: dict[Any, int]) -> NDArray[np.float64]:
+    """The code of each entry, and then NaN for the index -1. New levels join ``code_of``."""
+    try:
+        codes = [
+            np.nan if level is None else code_of.setdefault(level, len(code_of))
+            for level in _entries(dictionary)
+        ]
+    except TypeError:
+        raise UnreadableError(f"its levels are of the type {dictionary.type}") from None
+    return np.array([*codes, np.nan])
+
+
+def _entries(dictionary: Any) -> list[Any]:
+    # The bins of ``pandas.cut`` must be the same levels here as in pandas.
+    if getattr(dictionary.type, "extension_name", "").startswith("pandas."):
+        return list(dictionary.type.to_pandas_dtype().__from_arrow__(dictionary))
+    return list(dictionary.to_pylist())
+
+
+def _indices(chunk: Any) -> NDArray[np.int64]:
+    """With -1 for a null."""
+    return np.asarray(chunk.indices.cast("int64").fill_null(-1))

@@ -202,7 +202,6 @@ def spoiled(value, dtype="f8"):
         ("ignore", spoiled(-3.4e38, "f4"), "row 77, column 2, which is a fill value.*mask it"),
         ("ignore", spoiled(np.finfo("f4").min), "row 77, column 2, which is a fill value"),
         ("ignore", spoiled(np.finfo("f8").min), "row 77, column 2, which is a fill value"),
-        ("ignore", FORMS["pandas"].assign(c=np.nan), r"column 2 \('c'\) of X has nothing observed"),
         ("ignore", X * np.nan, "no row with"),
         ("skip", X, "missing must be 'error' or 'ignore'"),
     ],

@@ -102,7 +102,7 @@ def test_kinds_of_batches(name, kind):
 @doubts_allowed
 def test_a_column_may_begin_with_gaps_alone():
     model = make("fcm", 6, missing="ignore").partial_fit(X[:1] * [1, 1, np.nan, 1, 1])
-    assert model.result_.warning_kinds == ("few_distinct_rows",)
+    assert model.result_.warning_kinds == ("empty_column", "few_distinct_rows")
     assert adjusted_rand_score(Y, model.partial_fit(X[:900]).predict(X)) > 0.98
 
 

@@ -270,11 +270,6 @@ def test_a_separator_in_the_only_name_counts_if_the_rows_have_it_too():
         make("fcm").fit(pd.read_csv(io.StringIO(text)))
 
 
-def test_text_in_an_array_is_refused_even_if_declared():
-    with pytest.raises(ValueError, match="column 1 of X is not numeric"):
-        make("fcm", categorical_features=[1, 3]).fit(PEOPLE.to_numpy())
-
-
 def test_indices_and_selection_measure_as_the_model_does():
     model, standard = make("fcm", scale=True).fit(X * UNITS), X / X.std(axis=0)
     u, v = model.memberships_, model.cluster_centers_

@@ -15,7 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
 
 from . import _core
-from ._columns.measure import as_features, as_measured
+from ._columns.measure import as_centers, as_measured, as_stored
 from ._columns.names import naming_columns
 from ._read.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
 from ._read.table import Table
@@ -111,8 +111,8 @@ def _compactness(
     table = _measured(X, model)
     u = read_doubles(memberships, "memberships", rows=table.row_labels)
     v = read_doubles(centers, "centers", columns=table.columns)
-    v = as_measured(_result(model), Table(v)).values
-    with naming_columns(table.columns):
+    v = as_centers(_result(model), v)
+    with naming_columns(table.features):
         return _core.compactness_index(index, rows_of(table), u, v, m, thread_count(None))
 
 
@@ -121,7 +121,7 @@ def _result(model: Any) -> Any:
 
 
 def _measured(X: Any, model: Any) -> Table:
-    return as_measured(_result(model), as_features(_result(model), read_table(X, dense=False)))
+    return as_measured(_result(model), as_stored(_result(model), read_table(X, dense=False)))
 
 
 def fuzzy_silhouette(
@@ -160,7 +160,7 @@ def fuzzy_silhouette(
             rng = np.random.default_rng(seed_of(random_state))
             rows = np.sort(rng.choice(len(u), sample_size, replace=False))
             table, u = taken(table, rows), u[rows]
-    with naming_columns(table.columns):
+    with naming_columns(table.features):
         u = u.astype(np.float64, copy=False)
         return _core.fuzzy_silhouette(rows_of(table), u, alpha, thread_count(None))
 
@@ -192,5 +192,5 @@ def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float
     known = ~given.gaps & (given.values != -1 if given.values.dtype.kind in "if" else True)
     codes = np.full(len(known), np.iinfo(np.uint32).max, np.uint32)
     codes[known] = np.unique(given.values[known], return_inverse=True)[1]
-    with naming_columns(table.columns):
+    with naming_columns(table.features):
         return _core.valley_depth(rows_of(table), codes, thread_count(None))

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._read.faults import Where
+from .._read.faults import Fault, Where
 from .._read.table import Table
 
 #: The most levels of text that nobody called a category. More are names or free text.
-_MOST_LEVELS = 255
+MOST_LEVELS = 255
 #: The most levels of any column, since each becomes a feature.
 _MOST_DECLARED_LEVELS = 1000
 #: So many rows may all differ by chance.
@@ -33,30 +34,82 @@ class Doubt(NamedTuple):
     text: str
 
 
-def refuse_names(where: Where, counts: Counter[Any], is_meant: bool) -> None:
-    """Fails for too many levels. More are allowed if the column ``is_meant`` as a category."""
+def are_names(counts: Counter[Any], is_meant: bool, is_batch: bool) -> bool:
+    """Whether a column has too many levels. It may have more if it ``is_meant`` as a category.
+
+    In a stream only their number counts: how often they repeat so far depends on the batches.
+    """
+    if is_meant:
+        return len(counts) > _MOST_DECLARED_LEVELS
+    return len(counts) > MOST_LEVELS or (not is_batch and _seldom_repeat(counts))
+
+
+def names_fault(where: Where, counts: Counter[Any], may_be_declared: bool) -> Fault:
     distinct = len(counts)
-    is_refused = distinct > _MOST_DECLARED_LEVELS if is_meant else _are_names(counts)
-    if is_refused:
-        raise ValueError(
-            f"{where} has at least {distinct:,} values, such as {next(iter(counts))!r}, so "
-            "it holds names, identifiers or free text, and no category. Drop it, or make it the "
-            f"index; categorical_features takes a column of up to {_MOST_DECLARED_LEVELS:,} levels"
+    otherwise = ""
+    if distinct > _MOST_DECLARED_LEVELS:
+        otherwise = f"; a category may have up to {_MOST_DECLARED_LEVELS:,} levels"
+    elif may_be_declared:
+        otherwise = ", or if it is a category, name it in categorical_features"
+    return Fault(
+        f"{where} has at least {distinct:,} values, such as {next(iter(counts))!r}, so it holds "
+        f"names, identifiers or free text, and no category. {where.drop_it()}{otherwise}"
+    )
+
+
+def gap_faults(
+    table: Table,
+    first_gaps: dict[int, int],
+    name: str = "X",
+    empty: Collection[int] = (),
+    needs_whole_rows: bool = False,
+) -> list[Fault]:
+    """What to say of gaps where none is allowed."""
+    faults = [
+        Fault(f'{where} has nothing observed. {where.drop_it()}, or pass missing="ignore"')
+        for where in (table.where(position, name) for position in sorted(empty))
+    ]
+    places = [
+        f"row {row}, column {position}"
+        + (f" ({table.columns[position]!r})" if table.columns else "")
+        for position, row in sorted(first_gaps.items())
+        if position not in empty
+    ]
+    remedy = 'pass missing="ignore" to leave such entries out'
+    if needs_whole_rows:
+        remedy = "this method needs whole rows, so drop those rows or fill their gaps"
+    if places:
+        faults.append(
+            Fault(f"{name} contains NaN or a null at {', and at '.join(places)}; {remedy}")
         )
+    return faults
 
 
-def _are_names(counts: Counter[Any]) -> bool:
+def empty_columns(table: Table, empty: Collection[int]) -> list[Doubt]:
+    if not empty:
+        return []
+    first, *others = (table.where(position) for position in sorted(empty))
+    labels = [where.label for where in others]
+    also = f", and so are {labels!r}" if labels else ""
+    text = (
+        f"{first} has nothing observed, and is left out{also}. A separator at the end of each "
+        "line of a file makes such a column; drop it to be rid of this warning"
+    )
+    return [Doubt("empty_column", text)]
+
+
+def _seldom_repeat(counts: Counter[Any]) -> bool:
     distinct = len(counts)
     rows = counts.total()
     never_repeat = distinct == rows and rows > _DISTINCT_BY_CHANCE
     seldom_repeat = distinct > _SURELY_FEW_LEVELS and 2 * distinct > rows
-    return never_repeat or seldom_repeat or distinct > _MOST_LEVELS
+    return never_repeat or seldom_repeat
 
 
-def near_twins(where: Where, counts: Counter[Any]) -> list[Doubt]:
+def near_twins(where: Where, levels: list[Any]) -> list[Doubt]:
     """A doubt about the first level that is blank, or nearly the same as another."""
-    firsts: dict[str, str] = {}
-    for level in (level for level in counts if isinstance(level, str)):
+    firsts = {str(level): level for level in levels if not isinstance(level, str)}
+    for level in (level for level in levels if isinstance(level, str)):
         plain = "".join(unicodedata.normalize("NFKC", level).split()).casefold()
         if not plain:
             text = (
@@ -64,7 +117,10 @@ def near_twins(where: Where, counts: Counter[Any]) -> list[Doubt]:
                 "gaps, make them nulls, or read the file with skipinitialspace=True"
             )
             return [Doubt("similar_levels", text)]
-        first = firsts.setdefault(plain.removesuffix("."), level)
+        # The code "07" becomes the number 7 in a chunk of a file that has only digits.
+        as_number = firsts.get(plain.lstrip("0"), "")
+        is_padded = not isinstance(as_number, str)
+        first = as_number if is_padded else firsts.setdefault(plain.removesuffix("."), level)
         if first != level:
             text = (
                 f"{where} has levels that differ only in case, spaces or spelling, such as "
@@ -74,7 +130,7 @@ def near_twins(where: Where, counts: Counter[Any]) -> list[Doubt]:
     return []
 
 
-def identifiers(table: Table, categories: list[int]) -> list[Doubt]:
+def identifiers(table: Table, categories: Collection[int]) -> list[Doubt]:
     """Numbers cannot be refused for their name, as they may be meant."""
     if table.partitions or table.is_sparse or table.shape[0] < _LEAST_ROWS_FOR_IDENTIFIER:
         return []

@@ -6,31 +6,36 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._read.numbers import numeric
 from .._read.table import Table
 from .names import check_features
+from .recoding import encode
 
 
-def as_features(result: Any, table: Table) -> Table:
-    """Numbers in the user's units, with a column for each of the fit's features."""
+def as_stored(result: Any, table: Table, warns: bool = True) -> Table:
+    """Numbers in the user's units, and codes. Its ``columns`` are the names of the features."""
     if result is not None and result.encoding:
         check_features(table, result.method, result._column_names, len(result.encoding.levels))
-        features: Table = result.encoding.encode(table)
-        return replace(features, columns=list(result.feature_names))
+        stored = encode(result.encoding, table, counted=warns)
+        return replace(stored, columns=list(result.feature_names))
     return table if table.is_sparse else numeric(table, "X")
 
 
 def as_measured(result: Any, table: Table) -> Table:
-    """Such features, in the units in which the fit took its distances."""
-    if result is None or (result.scale_factors is None and not result.cosine):
+    """Such rows, for the indices to take their distances as the fit did."""
+    if result is None:
         return table
     if result.cosine:
         return replace(unit_rows(table), index=table.index)
-    if table.is_sparse:
-        return replace(table, values=table.values.multiply(result.scale_factors).tocsr())
-    return replace(table, values=table.values * result.scale_factors)
+    return replace(table, factors=result.scale_factors)
+
+
+def as_centers(result: Any, centers: NDArray[Any]) -> NDArray[Any]:
+    """Centres to go with such rows."""
+    return unit_rows(Table(centers)).filled() if result is not None and result.cosine else centers
 
 
 def unit_rows(table: Table) -> Table:
@@ -43,4 +48,4 @@ def unit_rows(table: Table) -> Table:
     else:
         rows = table.filled().astype(np.float64, order="C")
         _core.normalize_rows(rows.reshape(-1), d * np.arange(n + 1, dtype=np.uintp), d)
-    return Table(rows, columns=table.columns)
+    return Table(rows, columns=table.columns, origins=table.origins)

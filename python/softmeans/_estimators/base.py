@@ -242,7 +242,11 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         self._check_centers()
         parameters = {name: getattr(self, name) for name in METHODS[self._method]().get_params()}
         if not isinstance(self.init, str) and type(self.init) is not np.ndarray:
-            centers = first_centers(self.init, self.result_.feature_names, self.result_.encoding)
+            result = self.result_
+            # A column that was empty in the first batch may be so in ``init``.
+            centers = first_centers(
+                self.init, result.feature_names, result.encoding, allows_gaps=True
+            )
             parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
         if not isinstance(self.categorical_features, str | None):
             parameters["categorical_features"] = list(parameters["categorical_features"])
@@ -291,9 +295,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     ) -> None:
         """Makes a result this estimator's fit, in one step."""
         state = {f"{name}_": getattr(result, name) for name in _SHARED_FIELDS + self._own_fields}
-        state["_n_features_out"], state["n_features_in_"] = result.cluster_centers.shape
-        if result.encoding:
-            state["n_features_in_"] = len(result.encoding.levels)
+        state["_n_features_out"] = result.n_clusters
+        state["n_features_in_"] = result._n_columns
         if result._column_names is None:
             self.__dict__.pop("feature_names_in_", None)
         else:

@@ -69,7 +69,8 @@ class CenterClusterer(ProbabilisticClusterer):
         Parameters
         ----------
         X : array-like, data frame or sparse matrix
-            One row or more, with the same columns each time. A category may bring new levels.
+            One row or more, with the same columns each time. A category may bring new levels,
+            and a column that was empty so far its first values.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
 
@@ -87,22 +88,15 @@ class CenterClusterer(ProbabilisticClusterer):
         if is_fitted:
             self._check_centers()
         intake = take_in(self, X, sample_weight, columns="grow", in_one_piece=True)
-        parameters = core_parameters(self, intake)
+        parameters = core_parameters(self, intake, goes_on=is_fitted)
         source = intake.local
 
         stream = self._stream or _core.Stream()
-        earlier = None
-        counterparts = None
-        if is_fitted:
-            earlier = self._predictor
-            known = self.result_.encoding
-            if known and intake.encoding and intake.encoding != known:
-                counterparts = intake.encoding.features_in(known)
-
+        earlier = self._predictor if is_fitted else None
         with naming_columns(intake.features):
             # There are fields only if the stream has fitted its sample again.
             stream, fields = stream.fed(
-                earlier, counterparts, self._method, parameters, source.rows, source.threads
+                earlier, intake.counterparts, self._method, parameters, source.rows, source.threads
             )
             predictor = fields.pop("predictor") if fields else self._predictor
             assignment = source.assign(predictor.reading(parameters), output)

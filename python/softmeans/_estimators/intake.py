@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
 
-from .._columns.categories import grown, learn
+from .._columns.categories import Rules, grow, learn
 from .._columns.doubts import Doubt
-from .._columns.encoding import Encoding
+from .._columns.encoding import Counterpart, Encoding, counterparts
 from .._columns.names import check_features, feature_names_of
-from .._read.inputs import read_table
+from .._columns.recoding import encode
+from .._read.faults import refuse
+from .._read.inputs import counted_by, read_table, read_weights
 from .._read.table import Table
 from .._results.result import ClusteringResult
 from .._sources.choose import source_of
@@ -47,13 +50,15 @@ class Intake:
     encoding: Encoding | None
     feature_names: NDArray[Any] | None
     doubts: list[Doubt]
+    #: If a batch has brought new features: for each feature, its counterpart in the model.
+    counterparts: list[Counterpart] | None
     #: What the core is to do about a gap.
     missing: str
 
     @property
     def features(self) -> list[Any] | None:
         """For each feature, what a message calls its column."""
-        return self.source.table.columns
+        return self.source.table.features
 
     @property
     def index(self) -> Any:
@@ -89,75 +94,116 @@ def take_in(
         Whether the gaps are to be filled, so that they are allowed and the table is dense.
     """
     given = read_table(X, lazy=not in_one_piece, dense=fills or model._needs_whole_rows())
+    weights = sample_weight if given.partitions else read_weights(sample_weight, given)
+    missing = "ignore" if fills else model.missing
     if columns == "check":
         found = _checked(model, given)
     elif columns == "grow" and hasattr(model, "result_"):
-        found = _grown(model, given)
+        found = _grown(model, given, weights)
     else:
-        found = _learned(model, given, is_batch=columns == "grow")
+        found = _learned(model, given, weights, is_batch=columns == "grow")
 
-    missing = "ignore" if fills else model.missing
-    table = _encoded(given, found.encoding, allows_gaps=missing == "ignore")
-    if found.encoding and columns != "learn":
-        # The encoding has refused the nulls, but a level that it lacks is a gap in any case.
-        missing = "ignore"
+    table = found.table
+    encoding = found.encoding
+    if encoding:
+        is_new = columns == "learn"
+        table = _encoded(table, encoding, missing != "error", weights, is_new)
+        may_lack_levels = bool(encoding.categories) and (weights is not None or not is_new)
+        if may_lack_levels and missing == "error":
+            # The encoding has refused the nulls, but a level that it lacks is a gap in any case.
+            missing = "ignore"
+        if may_lack_levels and model._needs_whole_rows() and not table.partitions:
+            table = _without_broken_rows(table, counted_by(weights))
 
     make_source = LocalSource if in_one_piece else source_of
     return Intake(
-        source=make_source(table, sample_weight, model.n_threads),
+        source=make_source(table, weights, model.n_threads),
         columns=given.columns,
-        encoding=found.encoding,
+        encoding=encoding,
         feature_names=found.feature_names,
         doubts=found.doubts,
+        counterparts=found.counterparts,
         missing=missing,
     )
 
 
 def read_once(model: Model, X: Any) -> Table:
     """The first step alone, for rows in memory that will be taken in several times."""
-    return read_table(X, dense=model._needs_whole_rows())
+    return replace(read_table(X, dense=model._needs_whole_rows()), is_own=False)
 
 
 class _Columns(NamedTuple):
+    table: Table
     encoding: Encoding | None
     feature_names: NDArray[Any] | None
     doubts: list[Doubt]
+    counterparts: list[Counterpart] | None = None
 
 
-def _learned(model: Model, table: Table, is_batch: bool) -> _Columns:
-    encoding, doubts = learn(table, model.categorical_features, is_batch)
-    if encoding is None:
-        return _Columns(None, feature_names_of(table), doubts)
-    for position, levels in enumerate(encoding.levels):
-        if levels and encoding.is_nominal(position) and not model._takes_categories():
-            raise ValueError(
-                f"column {encoding.name(position)!r} of X is a category, with levels such as "
-                f"{levels[0]!r}, which this {model._method} cannot take. Drop it, or use "
-                "FuzzyCMeans or REFCMFS without the cosine, or PFSCM"
-            )
-    return _Columns(encoding, encoding.feature_names(), doubts)
+def _rules(model: Model, is_batch: bool) -> Rules:
+    return Rules(
+        method=model._method,
+        categorical_features=model.categorical_features,
+        allows_gaps=model.missing != "error",
+        needs_whole_rows=model._needs_whole_rows(),
+        takes_categories=model._takes_categories(),
+        has_free_columns=vars(model).get("metric") != "precomputed",
+        is_batch=is_batch,
+    )
+
+
+def _learned(model: Model, given: Table, weights: Any, is_batch: bool) -> _Columns:
+    table, encoding, doubts = learn(given, _rules(model, is_batch), weights)
+    if encoding is None or _is_plain(encoding):
+        return _Columns(table, None, feature_names_of(table), doubts)
+    return _Columns(table, encoding, encoding.feature_names(), doubts)
 
 
 def _checked(model: Model, table: Table) -> _Columns:
     result = model.result_
     check_features(table, type(model).__name__, result._column_names, model.n_features_in_)
-    return _Columns(result.encoding, result.feature_names, [])
+    if table.partitions:
+        # Its types show these now, and not only once it is computed.
+        left_out = result.encoding.empty if result.encoding else []
+        refuse(fault for position, fault in table.faults.items() if position not in left_out)
+    return _Columns(table, result.encoding, result.feature_names, [])
 
 
-def _grown(model: Model, table: Table) -> _Columns:
-    fitted = _checked(model, table)
-    if fitted.encoding is None:
+def _grown(model: Model, given: Table, weights: Any) -> _Columns:
+    fitted = _checked(model, given)
+    known = fitted.encoding
+    if known is None:
         return fitted
-    encoding, doubts = grown(fitted.encoding, table)
+    table, encoding, doubts = grow(known, given, _rules(model, is_batch=True), weights)
     assert encoding is not None
-    return _Columns(encoding, encoding.feature_names(), doubts)
+    if encoding == known:
+        return fitted._replace(table=table, doubts=doubts)
+    pairs = counterparts(encoding.features(), known.features())
+    if _is_plain(encoding):
+        return _Columns(table, None, model.result_._column_names, doubts, pairs)
+    return _Columns(table, encoding, encoding.feature_names(), doubts, pairs)
 
 
-def _encoded(table: Table, encoding: Encoding | None, allows_gaps: bool) -> Table:
-    if encoding is None:
-        return table
+def _is_plain(encoding: Encoding) -> bool:
+    """Whether every column is one feature, of numbers."""
+    return not encoding.categories and not encoding.empty
+
+
+def _encoded(
+    table: Table, encoding: Encoding, allows_gaps: bool, weights: Any, is_new: bool
+) -> Table:
+    """If the encoding ``is_new``, it lacks only the levels of rows that have no weight."""
     if table.partitions:
         from .._columns import lazy
 
-        return lazy.encoded(table, encoding, allows_gaps)
-    return encoding.encode(table, allows_gaps)
+        return lazy.encoded(table, encoding, allows_gaps, warns=not is_new)
+    # Learning it has refused the gaps already.
+    return encode(encoding, table, allows_gaps or is_new, counted=counted_by(weights))
+
+
+def _without_broken_rows(table: Table, counted: NDArray[np.bool_] | None) -> Table:
+    """A row without weight must not be refused for a level of its own, so it is emptied."""
+    if counted is None:
+        return table
+    broken = ~counted & np.isnan(table.values).any(axis=1)
+    return replace(table, values=np.where(broken[:, None], np.nan, table.values))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._columns.encoding import Encoding
+from .._columns.recoding import as_indicators, encode
 from .._read.inputs import read_doubles, read_table
 from .._read.matching import matched
 from .._read.table import Table
@@ -16,8 +17,13 @@ from .._runtime import seed_of
 from .intake import Intake
 
 
-def core_parameters(model: Any, intake: Intake | None, seed: int | None = None) -> dict[str, Any]:
-    """Those for a fit to the ``intake``, or to no rows. A ``seed`` replaces the model's own."""
+def core_parameters(
+    model: Any, intake: Intake | None, seed: int | None = None, goes_on: bool = False
+) -> dict[str, Any]:
+    """Those for a fit to the ``intake``, or to no rows. A ``seed`` replaces the model's own.
+
+    A fit that ``goes_on`` from the model's centres has no use for those of ``init``.
+    """
     encoding = intake.encoding if intake else None
     parameters = {
         **vars(model),
@@ -27,26 +33,37 @@ def core_parameters(model: Any, intake: Intake | None, seed: int | None = None) 
         "stored_column_weights": None,
         "seed": seed_of(model.random_state if seed is None else seed),
     }
-    if not isinstance(model.init, str):
+    if isinstance(model.init, str):
+        return parameters
+    if goes_on:
+        parameters["init"] = model._predictor.centers
+    else:
         parameters["init"] = first_centers(model.init, intake.columns if intake else None, encoding)
     return parameters
 
 
-def first_centers(init: Any, columns: Any, encoding: Encoding | None) -> NDArray[np.float64]:
-    """``init`` in the user's columns, or with categories also as ``cluster_centers_`` has them."""
+def first_centers(
+    init: Any, columns: Any, encoding: Encoding | None, allows_gaps: bool = False
+) -> NDArray[np.float64]:
+    """``init`` in the user's columns, or with an encoding also as ``cluster_centers_`` has them."""
     table = read_table(init, "init")
     if encoding is None:
         return read_doubles(table, "init", columns=columns)
-    if _is_in_users_columns(table, encoding):
-        table = matched(table, encoding.names, "init", "X", axis=1)
-        table = encoding.encode(table, allows_gaps=False, name="init")
-    return read_doubles(replace(table, columns=None), "init")
+    if table.shape[1] == len(encoding.stored):
+        encoding = encoding.without_empty()
+    if not _is_in_users_columns(table, encoding):
+        return read_doubles(replace(table, columns=None), "init")
+    table = matched(table, encoding.names, "init", "X", axis=1)
+    stored = encode(encoding, table, allows_gaps, name="init")
+    return as_indicators(stored).astype(np.float64, copy=False)
 
 
 def _is_in_users_columns(table: Table, encoding: Encoding) -> bool:
-    """Numbers that fit both the columns and the features are taken as features."""
+    """Numbers that fit both the columns and the features of categories are taken as features."""
     width = table.shape[1]
-    may_be_features = width == encoding.n_features and not table.levels
+    may_be_features = (
+        width == encoding.n_features and bool(encoding.categories) and not table.levels
+    )
     return width == len(encoding.levels) and not may_be_features
 
 
@@ -54,5 +71,5 @@ def _is_scaled(scale: Any, encoding: Encoding | None) -> bool:
     if isinstance(scale, bool | np.bool_):
         return bool(scale)
     if isinstance(scale, str) and scale == "auto":
-        return encoding is not None
+        return encoding is not None and bool(encoding.categories)
     raise ValueError(f'scale must be True, False or "auto", got {scale!r}')

@@ -52,15 +52,25 @@ def dense_numbers(table: Table, name: str) -> Table:
 
 def rows_of(table: Table, weights: NDArray[np.float64] | None = None, first_row: int = 0) -> Rows:
     if table.is_sparse:
-        return sparse_rows(table.values)._replace(weights=weights)
-    return Rows(numeric(table, "X").values, weights, first_row, table.mask)
+        return sparse_rows(table.values)._replace(weights=weights, factors=table.factors)
+    values = numeric(table, "X").values
+    return Rows(
+        values, weights, first_row, table.mask, levels=table.n_levels, factors=table.factors
+    )
 
 
 def taken(table: Table, rows: Any) -> Table:
     """Some of the rows."""
     values = checked(table.values) if table.is_sparse else table.values
     mask = None if table.mask is None else table.mask[rows]
-    return Table(values[rows], mask, table.columns)
+    return Table(
+        values[rows],
+        mask,
+        table.columns,
+        n_levels=table.n_levels,
+        origins=table.origins,
+        factors=table.factors,
+    )
 
 
 def read_matrix(X: Any, name: str, *, rows: Any = None, columns: Any = None) -> NDArray[Any]:
@@ -94,6 +104,11 @@ def weights_of(table: Table, rows: Table, first_row: int = 0) -> NDArray[np.floa
         )
     weights = matched(table, rows.row_labels, name, "X").values.astype(np.float64, copy=False)
     return np.broadcast_to(weights, n)
+
+
+def counted_by(weights: NDArray[Any] | None) -> NDArray[np.bool_] | None:
+    """The rows that have a weight; ``None`` if all have."""
+    return None if weights is None or weights.all() else weights != 0
 
 
 def read_labels(labels: Any, name: str, rows: Any = None, other: str = "X") -> Table:

@@ -79,6 +79,11 @@ def is_single(dtype: np.dtype[Any]) -> bool:
     return dtype.kind == "f" and dtype.itemsize <= 4
 
 
+def is_held_by_float(value: Any) -> bool:
+    """Whether it is a number that is still the same as a float."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and float(value) == value
+
+
 def readable(values: NDArray[Any], name: str = "X") -> NDArray[Any]:
     dtype = readable_dtype(values.dtype, name)
     if values.dtype.kind == "b":

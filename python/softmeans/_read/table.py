@@ -40,6 +40,21 @@ class Column(NamedTuple):
     is_flag: bool = False
 
 
+class Filling(NamedTuple):
+    """The levels for the gaps in a column."""
+
+    #: Those that some gap gets.
+    levels: list[Any]
+    #: For each gap, which of them.
+    picks: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, column: Column, gaps: NDArray[np.bool_]) -> Filling:
+        assert column.levels
+        used, picks = np.unique(column.values[gaps].astype(np.intp), return_inverse=True)
+        return cls([column.levels.values[code] for code in used], picks)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """All that is known of a container, once it has been read."""
@@ -68,11 +83,18 @@ class Table:
     axes: dict[Any, Any] = field(default_factory=dict)
     #: The axis that is known to hold a picture's colours.
     channel_axis: int | None = None
-    #: Makes a container of the same kind from the values with their gaps filled. A frame also takes
-    #: the levels to fill its categories with.
-    restore: Callable[..., Any] = lambda filled: filled
+    #: Makes a container of the same kind from the values with their gaps filled.
+    restore: Callable[[Any], Any] = lambda filled: filled
+    #: The same from some columns, by position, each with its gaps filled by numbers or by levels.
+    fill: Callable[[dict[int, Column]], Any] | None = None
     #: For a Dask collection, its ``lazy.partitions.Partitions``.
     partitions: Any = None
+    #: Once it is encoded and has categories: each column's number of levels, or 0 for numbers.
+    n_levels: tuple[int, ...] = ()
+    #: Once it is encoded: what a message calls the column of each feature.
+    origins: list[Any] | None = None
+    #: What the indices are to multiply each feature by.
+    factors: NDArray[np.float64] | None = None
 
     @property
     def shape(self) -> tuple[Any, ...]:
@@ -81,6 +103,11 @@ class Table:
     @property
     def is_sparse(self) -> bool:
         return bool(scipy.sparse.issparse(self.values))
+
+    @property
+    def features(self) -> list[Any] | None:
+        """For each feature, what a message calls its column."""
+        return self.origins or self.columns
 
     @property
     def row_labels(self) -> Any:
@@ -93,6 +120,9 @@ class Table:
 
     def where(self, position: int, name: str = "X") -> Where:
         return Where(self.columns[position] if self.columns else position, name, self.library)
+
+    def dtype_of(self, position: int) -> np.dtype[Any]:
+        return self.dtypes[position] if self.dtypes else self.values.dtype
 
     def filled(self) -> NDArray[Any]:
         """Dense numbers, with NaN at the gaps."""

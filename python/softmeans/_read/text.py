@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from .faults import Fault, Replacement, Where
 
+BOOLEANS = {"True": True, "False": False}
+
 _MARK = re.compile(
     r"|[?.*-]+|\u2014|\u2013|#?n[/.]?[ad]\.?|nan|null|none|missing|unknown|#\w+[!?]|#div/0!", re.I
 )

@@ -80,6 +80,11 @@ class ResultFields:
         return self.n_neighbors is not None
 
     @property
+    def _n_columns(self) -> int:
+        """The number of the user's columns."""
+        return len(self.encoding.levels) if self.encoding else int(self.cluster_centers.shape[1])
+
+    @property
     def _column_names(self) -> NDArray[Any] | None:
         """The names of the user's columns, of which a category is one."""
         if self.encoding is None:

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._columns.encoding import Counterpart, Feature, counterparts
+from .._columns.levels import meaning_of
 from .fields import SHAPES
 from .result import ClusteringResult
 
@@ -24,25 +26,31 @@ def as_order(order: ArrayLike, c: int) -> list[int]:
     return [int(j) for j in given]
 
 
-def features_in(result: ClusteringResult, other: ClusteringResult) -> list[tuple[int, bool]] | None:
-    """Each feature's place among the other's, and whether it is there; ``None`` if they agree."""
-    own, theirs = (
-        None if each.feature_names is None else list(each.feature_names) for each in (result, other)
-    )
-    counts = result.cluster_centers.shape[1], other.cluster_centers.shape[1]
-    if own == theirs or own is None or theirs is None:
+def features_in(result: ClusteringResult, other: ClusteringResult) -> list[Counterpart] | None:
+    """Each feature's counterpart among the other's; ``None`` if they agree."""
+    own_names = result._column_names
+    other_names = other._column_names
+    are_named = own_names is not None and other_names is not None
+    if own_names is not None and other_names is not None:
+        if differing := set(own_names) ^ set(other_names):
+            raise ValueError(
+                f"the two models must have the same columns, but only one has {min(differing)!r}"
+            )
+    elif result._n_columns != other._n_columns:
+        counts = [each.cluster_centers.shape[1] for each in (result, other)]
         if counts[0] == counts[1]:
             return None
         raise ValueError("the model has {} features, but other has {}".format(*counts))
-    columns = [
-        {*([] if each._column_names is None else each._column_names)} for each in (result, other)
-    ]
-    if differing := columns[0] ^ columns[1]:
-        raise ValueError(
-            f"the two models must have the same columns, but only one has {min(differing)!r}"
-        )
-    places = {name: p for p, name in enumerate(theirs)}
-    return [(places.get(name, 0), name in places) for name in own]
+    own = _features(result, are_named)
+    theirs = _features(other, are_named)
+    return None if own == theirs else counterparts(own, theirs)
+
+
+def _features(result: ClusteringResult, by_name: bool) -> list[Feature]:
+    positions = range(result._n_columns)
+    features = result.encoding.features() if result.encoding else map(Feature, positions)
+    labels: Any = result._column_names if by_name else positions
+    return [Feature(labels[position], meaning_of(level)) for position, level in features]
 
 
 def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:

@@ -33,7 +33,8 @@ class ClusteringResult(ResultFields):
     warning_kinds : tuple of str
         The kind of each, such as ``"merged_centers"``. Test these, as the texts may change.
     feature_names : ndarray of str or None
-        The input's column names. A category has a feature for each level, called ``column=level``.
+        The input's column names. A category has a feature for each level, called ``column=level``,
+        and a column with nothing observed has none.
     index : pandas.Index or None
         The input's row index.
     cosine : bool
@@ -51,7 +52,8 @@ class ClusteringResult(ResultFields):
     def centers_frame(self) -> Any:
         """A pandas frame with a row for each cluster, in the input's own columns and units.
 
-        A category shows the cluster's most common level, and an ordered one its mean level.
+        A category shows the cluster's most common level, and an ordered one its mean level. A
+        boolean beside categories shows its more common value, and an empty column NaN.
         """
         frame = _pandas().DataFrame(center_columns(self)).rename_axis("cluster")
         return frame if self._column_names is None else frame.set_axis(self._column_names, axis=1)

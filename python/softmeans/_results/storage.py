@@ -132,7 +132,9 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
         # Before format 4, it had no automatic m to report.
         fields["m"] = json.loads(header["predictor"])["partition"]["rule"]["Nearest"]["m"]
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
-    fields["encoding"] = fields.get("encoding") and Encoding(**fields["encoding"])
+    if fields.get("encoding"):
+        # An encoding that does not say so is from release 0.3.
+        fields["encoding"] = Encoding(**{"rounds_codes": True, **fields["encoding"]})
     fields["index"] = index_from_parts(fields["index"])
     result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
     (c, d), n = predictor.centers.shape, len(result.labels)

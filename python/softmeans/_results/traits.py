@@ -17,12 +17,15 @@ def center_columns(result: ResultFields) -> dict[int, NDArray[Any]]:
     centers, encoding = result.cluster_centers, result.encoding
     if encoding is None:
         return dict(enumerate(centers.T))
-    return {
-        p: np.fromiter(levels, object)[encoding.nearest(centers, p)]
-        if levels
-        else centers[:, encoding.spans[p].start]
-        for p, levels in enumerate(encoding.levels)
-    }
+    columns = {p: np.full(len(centers), np.nan) for p in range(len(encoding.levels))}
+    for p in encoding.stored:
+        if encoding.is_flag(p):
+            columns[p] = encoding.nearest(centers, p).astype(bool)
+        elif levels := encoding.levels[p]:
+            columns[p] = np.fromiter(levels, object)[encoding.nearest(centers, p)]
+        else:
+            columns[p] = centers[:, encoding.spans[p].start]
+    return columns
 
 
 def traits(result: ResultFields, excess: NDArray[Any]) -> list[str]:
@@ -31,7 +34,7 @@ def traits(result: ResultFields, excess: NDArray[Any]) -> list[str]:
     said = excess * (1 if result.scale_factors is None else result.scale_factors)
     if result.feature_weights is not None:
         said = said * np.sqrt(result.feature_weights)
-    origins = [each.position for each in encoding.origins()] if encoding else range(excess.shape[1])
+    origins = [each.position for each in encoding.origins] if encoding else range(excess.shape[1])
 
     def describe(j: int) -> str:
         found: dict[int, str] = {}
@@ -39,13 +42,16 @@ def traits(result: ResultFields, excess: NDArray[Any]) -> list[str]:
             p, amount = origins[feature], said[j, feature]
             if len(found) == _SHOWN or abs(amount) <= 0.2 * np.abs(said[j]).max():
                 break
-            if not (encoding and encoding.is_nominal(p)):
+            share = result.cluster_centers[j, feature]
+            if encoding and encoding.is_flag(p):
+                name = result.feature_name(feature)
+                found[p] = f"{name}={amount > 0} ({share if amount > 0 else 1 - share:.0%})"
+            elif not (encoding and encoding.is_nominal(p)):
                 value = values[p][j]
                 shown = value if encoding and encoding.levels[p] else _rounded(value)
                 side = "high" if amount > 0 else "low"
                 found[p] = f"{side} {result.feature_name(feature)} ({shown})"
             elif amount > 0:
-                share = result.cluster_centers[j, feature]
                 found.setdefault(p, f"{result.feature_name(feature)} ({share:.0%})")
         # A line break in a name must not break the table.
         return " ".join(", ".join(found.values()).splitlines()) or "-"

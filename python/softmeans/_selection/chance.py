@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import metrics
-from .._columns.measure import as_features, as_measured
+from .._columns.codes import with_codes, writable
+from .._columns.measure import as_stored
 from .._read.table import Table
 from .._results.result import ClusteringResult
 
@@ -25,36 +26,58 @@ class Chance:
     columns that go together.
     """
 
-    def __init__(self, table: Table, result: ClusteringResult, seed: int) -> None:
-        assert result.encoding
-        rng, values = np.random.default_rng(seed), table.filled().astype(np.float64)
-        self._numbers = []
-        for p, levels in enumerate(result.encoding.levels):
-            if levels:
-                rng.shuffle(values[:, p])
-            else:
-                self._numbers.append(result.encoding.spans[p].start)
-        self._shuffled = replace(table, values=values, mask=np.isnan(values))
-        self._own, self._rival = (
-            as_measured(result, as_features(result, each)).values
-            for each in (table, self._shuffled)
-        )
+    def __init__(self, table: Table, measured: Table, result: ClusteringResult, seed: int) -> None:
+        """``measured`` is the ``table`` as the fit with that ``result`` measures it."""
+        encoding = result.encoding
+        assert encoding
+        rng = np.random.default_rng(seed)
+        shuffled = writable(with_codes(table, encoding.categories))
+        for position in filter(encoding.choices, encoding.stored):
+            rng.shuffle(shuffled.values[:, position])
+        self._shuffled = replace(shuffled, is_own=False)
+        self._own = measured
+        self._rival = as_stored(result, self._shuffled, warns=False)
+        factors = np.ones(encoding.n_features) if measured.factors is None else measured.factors
+        #: For each stored column, the factor of its features.
+        self._factors = factors[[encoding.spans[position].start for position in encoding.stored]]
+        self._numbers = [k for k, p in enumerate(encoding.stored) if not encoding.choices(p)]
         self._lead = 0.0
 
     def depth(
         self, depth: float, labels: NDArray[Any], labels_for: Callable[[Table], Any]
     ) -> float:
         """The valley ``depth`` if the categories earned it, and else that of the numbers alone."""
-        lead = _explained(self._own, labels) - _explained(self._rival, labels_for(self._shuffled))
-        gain, self._lead = lead - self._lead, max(lead, self._lead)
+        by_chance = self._explained(self._rival, labels_for(self._shuffled))
+        lead = self._explained(self._own, labels) - by_chance
+        gain = lead - self._lead
+        self._lead = max(lead, self._lead)
         if np.isnan(depth) or gain > max(_LEAST_GAIN, len(labels) ** -0.5):
             return depth
-        return metrics.valley_depth(self._own[:, self._numbers], labels) if self._numbers else 0.0
+        if not self._numbers:
+            return 0.0
+        numbers = Table(self._own.values[:, self._numbers], factors=self._factors[self._numbers])
+        return metrics.valley_depth(cast(Any, numbers), labels)
+
+    def _explained(self, rows: Table, labels: NDArray[Any]) -> float:
+        """The share of the variance that lies between the clusters."""
+        within = 0.0
+        total = 0.0
+        for place, factor in enumerate(self._factors):
+            column = rows.values[:, place]
+            kept = (labels >= 0) & ~np.isnan(column)
+            values = column[kept]
+            n_levels = rows.n_levels[place] if rows.n_levels else 0
+            within += factor**2 * _scatter(values, n_levels, labels[kept].astype(np.intp))
+            total += factor**2 * _scatter(values, n_levels, np.zeros(len(values), np.intp))
+        return 1 - within / total if total else 0.0
 
 
-def _explained(rows: NDArray[Any], labels: NDArray[Any]) -> float:
-    """The share of the variance that lies between the clusters."""
-    centred = np.ma.masked_invalid(rows[labels >= 0]).anom(axis=0)
-    labels = labels[labels >= 0]
-    within = sum((centred[labels == j].anom(axis=0) ** 2).sum() for j in np.unique(labels))
-    return float(1 - within / (centred**2).sum())
+def _scatter(values: NDArray[Any], n_levels: int, groups: NDArray[np.intp]) -> float:
+    """The sum of squares around the groups' means: of numbers, or of the indicators of codes."""
+    sizes = np.maximum(np.bincount(groups), 1)
+    if not n_levels:
+        means = np.bincount(groups, values) / sizes
+        return float(np.square(values - means[groups]).sum())
+    cells = np.bincount(groups * n_levels + values.astype(np.intp), minlength=len(sizes) * n_levels)
+    squares = np.square(cells.reshape(-1, n_levels), dtype=float).sum(axis=1)
+    return float(len(values) - (squares / sizes).sum())

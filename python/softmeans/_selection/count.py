@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from .. import metrics
-from .._columns.measure import as_features, as_measured
+from .._columns.measure import as_centers, as_measured, as_stored
 from .._estimators.base import Clusterer
 from .._estimators.intake import read_once
 from .._estimators.spectral import SpectralCMeans
@@ -139,8 +139,11 @@ def select_n_clusters(
     rivals = _GENERAL if index == "valley_depth" else (index,)
     with progress_bar("select_n_clusters", verbose) as progress:
         largest, weights = _without_strays(partial(fit, counts[-1]))
-        seen = as_measured(largest.result_, as_features(largest.result_, data))
-        chance = Chance(data, largest.result_, seed) if largest.result_.encoding else None
+        result = largest.result_
+        # A stray row may have a level that the fit, in which it had no weight, does not know.
+        seen = as_measured(result, as_stored(result, data, warns=False))
+        has_categories = result.encoding and result.encoding.categories
+        chance = Chance(data, seen, result, seed) if has_categories else None
         for step, c in enumerate(counts, start=1):
             model = largest if c == counts[-1] else fit(c, weights)
             rows.append(_judge(model, data, (seen, weights), sample_size, seed))
@@ -258,10 +261,8 @@ def _judge(
         values, u, sample_size=sample_size, random_state=seed
     )
     if hasattr(model, "predict_proba"):
-        m, v = (
-            model.result_.m or 2.0,
-            as_measured(model.result_, Table(model.cluster_centers_)).values,
-        )
+        m = model.result_.m or 2.0
+        v = as_centers(model.result_, model.cluster_centers_)
         row["xie_beni"] = metrics.xie_beni(values, u, v, m=m)
         row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, v, m=m)
         row["partition_coefficient"] = metrics.partition_coefficient(u)

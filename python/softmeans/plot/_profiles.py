@@ -45,7 +45,7 @@ def profiles(
         ax.figure.colorbar(lines, ax=ax, label="membership")
     if cluster is not None or c <= 10:
         ax.legend(loc="upper right", fontsize=8, ncols=1 + (cluster is None and c > 5))
-    name_features(ax, result, np.arange(values.shape[1]))
+    name_features(ax, result, np.arange(result.cluster_centers.shape[1]))
     ax.set(
         ylabel="value", title=result.method + ("" if cluster is None else f": cluster {cluster}")
     )
@@ -81,7 +81,7 @@ def profile_grid(
         ax.remove()
     for j, ax in enumerate(panels):
         lines = _draw_profiles(ax, result, values, j, max_lines)
-        name_features(ax, result, np.arange(values.shape[1]), room=0.5)
+        name_features(ax, result, np.arange(result.cluster_centers.shape[1]), room=0.5)
         title = f"{j}: {(result.labels == j).sum():,} rows"
         if stability is not None:
             title += f", {stability.verdicts[j]} ({stability.clusters[j]:.2f})"
@@ -94,7 +94,11 @@ def profile_grid(
 def _draw_profiles(
     ax: Axes, result: ClusteringResult, values: Table, cluster: int | None, max_lines: int
 ) -> LineCollection:
-    c, d, palette = result.n_clusters, values.shape[1], palette_for(result.n_clusters)
+    c, d, palette = (
+        result.n_clusters,
+        result.cluster_centers.shape[1],
+        palette_for(result.n_clusters),
+    )
     members = np.flatnonzero(result.labels >= 0 if cluster is None else result.labels == cluster)
     rows = even_sample(members, min(max_lines, max(10, 30_000 // d)))
     rows = rows[np.argsort(top_of(result, rows), kind="stable")]

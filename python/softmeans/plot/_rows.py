@@ -8,7 +8,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from .._columns.measure import as_features, unit_rows
+from .._columns.measure import as_stored, unit_rows
+from .._columns.recoding import as_indicators
 from .._read.inputs import read_table, taken
 from .._read.matching import matched
 from .._read.table import Table
@@ -16,22 +17,21 @@ from .._results.result import ClusteringResult
 
 
 def fitted_rows(result: ClusteringResult, X: Any) -> Table:
-    d = len(result.encoding.levels) if result.encoding else result.cluster_centers.shape[1]
-    values, shape = read_table(X, dense=False), (len(result.labels), d)
+    values = read_table(X, dense=False)
+    shape = (len(result.labels), result._n_columns)
     if values.shape != shape or not isinstance(result.labels, np.ndarray):
         raise ValueError(
             f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
             f"shape {values.shape}"
         )
-    values = matched(values, result.index, "X", "the fitted rows")
     values = matched(values, result._column_names, "X", "the fitted rows", axis=1)
-    return as_features(result, values)
+    return matched(as_stored(result, values), result.index, "X", "the fitted rows")
 
 
 def seen(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:
-    """Some rows in float64, as the model saw them."""
+    """Some rows in float64, as the model saw them: with a column for each feature."""
     shown = unit_rows(taken(values, rows)) if result.cosine else taken(values, rows)
-    return (shown.values if shown.is_sparse else shown.filled()).astype(np.float64)
+    return (shown.values if shown.is_sparse else as_indicators(shown)).astype(np.float64)
 
 
 def completed(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:

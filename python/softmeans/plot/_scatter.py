@@ -49,7 +49,7 @@ def scatter(
     origin, axes, titles = _projection(result, shown)
     points = shown @ axes.T - origin @ axes.T
     centers = (representatives(result, values) - origin) @ axes.T
-    if values.shape[1] == 1:
+    if shown.shape[1] == 1:
         points[:, 1], centers[:, 1] = top, 1
     palette, size = palette_for(result.n_clusters), float(np.clip(12_000 / len(rows), 2, 24))
     # An even share is as undecided as a row can be, unless memberships need not sum to 1.
@@ -67,7 +67,7 @@ def scatter(
 
     for j, (x, y) in enumerate(centers):
         own = (labels == j) & (top > 0)
-        if ellipses and not result._is_graph and values.shape[1] > 1 and own.sum() > 2:
+        if ellipses and not result._is_graph and shown.shape[1] > 1 and own.sum() > 2:
             if result.covariances is None:
                 covariance = np.cov(points[own].T, aweights=top[own], bias=True)
             else:

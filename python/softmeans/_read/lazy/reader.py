@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..numbers import looked_up, numeric, readable_dtype
 from ..readers.frames import read_pandas
 from ..table import Levels, Table, is_instance
+from ..text import BOOLEANS
 from .chunks import new_name, with_known_chunks
 from .partitions import Partitions
 
@@ -64,21 +65,21 @@ class Parser:
             if dtype.kind in "OU" or position in example.levels
         }
         typed = replace(self, dtype=readable_dtype(example.values.dtype))
-        table = typed._lazy_table(frame, self.columns)
+        table = typed._lazy_table(frame, len(self.columns))
         # The empty example shows which types are neither numbers nor categories.
         return replace(
             table, levels=unsure, faults=example.faults, dtypes=example.dtypes, library="dask"
         )
 
-    def _lazy_table(self, frame: Any, features: list[Any]) -> Table:
+    def _lazy_table(self, frame: Any, width: int) -> Table:
         parts = frame.to_delayed()
         name = new_name("values")
         layer: dict[Any, Any] = {(name, k, 0): (self, part.key) for k, part in enumerate(parts)}
         # All partitions come with the one graph.
         graph = HighLevelGraph.from_collections(name, layer, parts[:1])
         unknown_lengths = (np.nan,) * len(parts)
-        values = da.Array(graph, name, (unknown_lengths, (len(features),)), self.dtype)
-        return Table(values, columns=features, partitions=Partitions(frame, self))
+        values = da.Array(graph, name, (unknown_lengths, (width,)), self.dtype)
+        return Table(values, columns=self.columns, partitions=Partitions(frame, self))
 
     def with_weights(self, columns: list[Any]) -> Parser:
         """A parser for these columns: its own, and then one of weights."""
@@ -96,13 +97,16 @@ class Parser:
         """Dask turns every column of objects into text, so text that spells numbers is numbers."""
         table = read_pandas(self.in_order(partition), self.name)
         kept = {}
+        dtypes = list(table.dtypes)
         for position, levels in table.levels.items():
             if levels.is_text and position not in self.categories and is_spelled(levels.values):
                 numbers = [_number(text) for text in levels.values]
                 table.values[:, position] = looked_up(table.values[:, position], numbers)
+                if spells_booleans(levels.values):
+                    dtypes[position] = np.dtype(bool)
             else:
                 kept[position] = levels
-        return replace(table, levels=kept, library="dask")
+        return replace(table, levels=kept, dtypes=dtypes, library="dask")
 
     def __call__(self, partition: Any) -> NDArray[Any]:
         """A partition's block of the lazy array."""
@@ -117,7 +121,11 @@ class Parser:
 
 
 def _number(text: Any) -> float:
-    return float({"True": 1, "False": 0}.get(text, text))
+    return float(BOOLEANS.get(text, text))
+
+
+def spells_booleans(texts: Iterable[Any]) -> bool:
+    return all(text in BOOLEANS for text in texts)
 
 
 def is_spelled(texts: Iterable[Any]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..faults import UnreadableError
-from ..table import Column, Levels
+from ..table import Column, Filling, Levels
 
 _TEXT_TYPES = ("string", "large_string", "string_view")
 
@@ -57,11 +57,49 @@ def _lookup(dictionary: Any, code_of: dict[Any, int]) -> NDArray[np.float64]:
 
 def _entries(dictionary: Any) -> list[Any]:
     # The bins of ``pandas.cut`` must be the same levels here as in pandas.
-    if getattr(dictionary.type, "extension_name", "").startswith("pandas."):
+    if _is_of_pandas(dictionary.type):
         return list(dictionary.type.to_pandas_dtype().__from_arrow__(dictionary))
     return list(dictionary.to_pylist())
+
+
+def _is_of_pandas(arrow_type: Any) -> bool:
+    return str(getattr(arrow_type, "extension_name", "")).startswith("pandas.")
 
 
 def _indices(chunk: Any) -> NDArray[np.int64]:
     """With -1 for a null."""
     return np.asarray(chunk.indices.cast("int64").fill_null(-1))
+
+
+def with_levels(chunked: Any, column: Column) -> Any:
+    """An array of the same type, with its nulls taken from the ``column``."""
+    pyarrow = sys.modules["pyarrow"]
+    codes, own, _ = coded(chunked)
+    assert own
+    gaps = np.isnan(codes)
+    words, picks = Filling.of(column, gaps)
+    kind = chunked.type
+    value_type = kind.value_type if is_dictionary(kind) else kind
+    is_text = str(value_type) in _TEXT_TYPES or any(isinstance(word, str) for word in words)
+    if is_text and not _is_of_pandas(value_type):
+        value_type = value_type if str(value_type) in _TEXT_TYPES else pyarrow.string()
+        own = own._replace(values=list(map(str, own.values)))
+        words = list(map(str, words))
+    code_of = {level: code for code, level in enumerate(dict.fromkeys(own.values + words))}
+    codes[gaps] = np.array([code_of[word] for word in words])[picks]
+    indices = pyarrow.array(codes.astype(np.int64))
+    if not is_dictionary(kind):
+        texts = pyarrow.array(list(code_of), "large_string").take(indices)
+        return pyarrow.chunked_array([texts.cast(kind)])
+    dictionary = _dictionary(list(code_of), value_type)
+    whole = pyarrow.DictionaryArray.from_arrays(
+        indices.cast(kind.index_type), dictionary, ordered=kind.ordered
+    )
+    return pyarrow.chunked_array([whole])
+
+
+def _dictionary(levels: list[Any], value_type: Any) -> Any:
+    pyarrow = sys.modules["pyarrow"]
+    if _is_of_pandas(value_type):
+        return pyarrow.array(sys.modules["pandas"].array(levels, value_type.to_pandas_dtype()))
+    return pyarrow.array(levels, None if value_type == pyarrow.null() else value_type)

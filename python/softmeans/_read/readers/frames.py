@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from itertools import starmap
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -15,8 +16,9 @@ from numpy.typing import NDArray
 
 from ..faults import Where
 from ..numbers import is_single
-from ..table import Table, is_instance
+from ..table import Column, Table, is_instance
 from .columns import from_pandas, from_series, is_numpy_number, side_by_side
+from .filling import pandas_with_levels, series_with_levels
 
 #: A frame of sparse columns with more entries than this, 8 MB of doubles, is not made dense.
 _LARGE = 2**20
@@ -42,30 +44,27 @@ def read_pandas(X: Any, name: str) -> Table:
         series = X.iloc[:, position]
         return np.asarray(series.to_numpy(None if is_numpy_number(series.dtype) else object))
 
-    def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
+    def fill(changes: dict[int, Column]) -> Any:
         out = X.copy()
-        for position in _with_gaps(table.values):
-            if words and position in words:
-                out.isetitem(position, with_words(X.iloc[:, position], words[position]))
-            else:
-                out.isetitem(position, filled[:, position])
+        for position, column in changes.items():
+            new = (
+                pandas_with_levels(X.iloc[:, position], column) if column.levels else column.values
+            )
+            out.isetitem(position, new)
         return out
 
-    return replace(
-        table, columns=labels, index=X.index, library="pandas", exact=exact, restore=restore
-    )
+    table = replace(table, columns=labels, index=X.index, library="pandas", exact=exact)
+    return _filled_by(fill, table)
 
 
-def with_words(series: Any, words: NDArray[Any]) -> Any:
-    """The values of a pandas column of text or categories, with its nulls taken from ``words``."""
-    nulls = series.isna().to_numpy()
-    items = np.where(nulls, words, series.to_numpy(object))
-    pandas = sys.modules["pandas"]
-    if not isinstance(series.dtype, pandas.CategoricalDtype):
-        return pandas.array(items, object if series.dtype.kind == "f" else series.dtype)
-    known = series.cat.categories
-    new = [word for word in dict.fromkeys(words[nulls]) if word not in known]
-    return pandas.Categorical(items, dtype=series.cat.add_categories(new).dtype)
+def _filled_by(fill: Callable[[dict[int, Column]], Any], table: Table) -> Table:
+    """The frame's table, which leaves the columns without gaps as they are when it is restored."""
+
+    def restore(filled: NDArray[Any]) -> Any:
+        with_gaps = np.flatnonzero(np.isnan(table.values).any(axis=0)).tolist()
+        return fill({position: Column(filled[:, position]) for position in with_gaps})
+
+    return replace(table, fill=fill, restore=restore)
 
 
 def is_large_and_sparse(X: Any) -> bool:
@@ -123,23 +122,20 @@ def read_frame(X: Any, name: str) -> Table:
             return np.asarray(series.fill_null(0).to_numpy())
         return np.fromiter(series.to_list(), object, len(series))
 
-    def restore(filled: NDArray[Any], words: dict[int, Any] | None = None) -> Any:
-        def column(position: int) -> Any:
-            old = frame[:, position]
-            new_series = partial(nw.new_series, old.name, backend=frame.implementation)
-            if not (words and position in words):
-                return new_series(filled[:, position])
-            pairs = zip(old.to_list(), words[position], strict=True)
-            new = new_series([word if own is None else own for own, word in pairs])
-            return new.cast(old.dtype) if old.dtype in (nw.Categorical, nw.Enum) else new
+    def changed(position: int, column: Column) -> Any:
+        old = frame[:, position]
+        if column.levels:
+            return series_with_levels(old, column)
+        return nw.new_series(old.name, column.values, backend=frame.implementation)
 
-        out = whole.with_columns(map(column, _with_gaps(table.values))).to_native()
+    def fill(changes: dict[int, Column]) -> Any:
+        out = whole.with_columns(starmap(changed, changes.items())).to_native()
         if not is_arrow:
             return out
         arrays = [column.combine_chunks() for column in out.columns]
         return type(X).from_arrays(arrays, names=labels, metadata=X.schema.metadata)
 
-    return replace(table, columns=kept_labels, library=library, exact=exact, restore=restore)
+    return _filled_by(fill, replace(table, columns=kept_labels, library=library, exact=exact))
 
 
 def _is_row_index(label: Any, index_labels: list[Any]) -> bool:
@@ -169,8 +165,3 @@ def read_series(X: Any, name: str) -> Table:
     # In a float, a null has become a NaN.
     is_hidden = values.ndim == 1 and values.dtype.kind != "f" and mask.any()
     return Table(values, mask if is_hidden else None, index=index)
-
-
-def _with_gaps(values: NDArray[Any]) -> list[int]:
-    """The positions of the columns that have any."""
-    return [int(position) for position in np.flatnonzero(np.isnan(values).any(axis=0))]

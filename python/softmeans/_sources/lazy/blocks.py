@@ -19,11 +19,10 @@ _FAN_IN = 8
 
 
 class Blocks:
-    levels: tuple[int, ...] = ()
-
     def __init__(self, rows: WeightedRows, get: Any, order: tasks.Order) -> None:
         values = rows.values
         self.shape: tuple[int, int] = values.shape
+        self.levels = order.levels
         self.get = get
         self.order = order
         self.starts = np.cumsum([0, *values.chunks[0]])

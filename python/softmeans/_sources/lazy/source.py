@@ -30,7 +30,8 @@ class DaskSource(Source):
         self.sample_weight = sample_weight
         self.driver_threads = thread_count(n_threads)
         # Dask already runs a task on each of a worker's cores.
-        self.order = tasks.Order(_core.VERSION, 1 if n_threads is None else n_threads)
+        task_threads = 1 if n_threads is None else n_threads
+        self.order = tasks.Order(_core.VERSION, task_threads, table.n_levels)
         check_workers(table.values)
 
     def fit(
@@ -77,20 +78,21 @@ class DaskSource(Source):
 
     def _frame(self, predictor: _core.Predictor, output: Output, columns: list[str] | None) -> Any:
         """A step on the user's frame, so that it keeps the divisions and shares any shuffle."""
-        assigner = tasks.Assigner(predictor, self.table.columns, self.order)
+        assigner = tasks.Assigner(predictor, self.table.features, self.order)
         framer = tasks.Framer(assigner, self.table.partitions.parser, output, columns)
         frame = self.table.partitions.collection
         return frame.map_partitions(framer, meta=framer(frame._meta))
 
     def _arrays(self, values: Any, predictor: _core.Predictor, output: Output) -> Assignment:
-        nothing = tasks.rows(np.empty((0, values.shape[1]), values.dtype), None, 0)
+        no_rows = np.empty((0, values.shape[1]), values.dtype)
+        nothing = tasks.rows(no_rows, None, 0, self.order.levels)
         examples = Assignment(*predictor.assign(nothing, output, 1))
         first_rows = _first_rows(values)
 
         # Labels alone must not cost a matrix that is then dropped.
         passes = {kind: new_name(kind) for kind in {"labels", output}}
         model = new_name("model")
-        layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.table.columns, self.order)}
+        layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.table.features, self.order)}
         for kind, name in passes.items():
             for k, first_row in enumerate(first_rows):
                 task = partial(tasks.Assigner.assign, output=kind, number=k, first_row=first_row)

@@ -33,6 +33,8 @@ class Order:
     #: The driver's release. Tasks and reports are bytes that only that one can read.
     release: str
     threads: int
+    #: Each column's number of levels, if some hold codes.
+    levels: tuple[int, ...]
 
     def check(self) -> None:
         check_releases(self.release, {"a worker": _core.VERSION})
@@ -48,17 +50,18 @@ def check_releases(ours: str, workers: dict[str, str]) -> None:
         )
 
 
-def rows(block: Any, weights: Any, first_row: int) -> Rows:
+def rows(block: Any, weights: Any, first_row: int, levels: tuple[int, ...] = ()) -> Rows:
     table = read(block, "a block of X")
     if table.is_sparse:
         raise TypeError("X has sparse blocks, which are not supported; pass one SciPy matrix")
     own = None if weights is None else weights_of(read(weights, "sample_weight"), table, first_row)
-    return rows_of(table, own, first_row)
+    return rows_of(table, own, first_row)._replace(levels=levels)
 
 
 def run(task: bytes, block: Any, weights: Any = None, *, first_row: int, order: Order) -> bytes:
     order.check()
-    return _core.run_task(task, rows(block, weights, first_row), thread_count(order.threads))
+    given = rows(block, weights, first_row, order.levels)
+    return _core.run_task(task, given, thread_count(order.threads))
 
 
 def merge(reports: list[bytes], *, order: Order) -> bytes:
@@ -81,7 +84,7 @@ class Assigner:
 
     def assign(self, block: Any, output: Output, number: int, first_row: int | None) -> Assignment:
         self.order.check()
-        given = rows(block, None, first_row or 0)
+        given = rows(block, None, first_row or 0, self.order.levels)
         threads = thread_count(self.order.threads)
         # Without the block's first row, an error can count rows only within the partition.
         where = f"in partition {number}: " if first_row is None else ""

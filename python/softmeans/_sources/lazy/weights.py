@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import dask.array as da
-import numpy as np
 
 from ..._read.inputs import check_shape, weights_of
 from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
 from ..._read.lazy.partitions import disorder, in_fixed_order
+from ..._read.lazy.parts import with_weights
 from ..._read.numbers import readable_dtype
 from ..._read.reading import read
 from ..._read.table import Table
@@ -61,7 +61,7 @@ def _joined(table: Table, weights: Table, get: Any) -> WeightedRows:
     is_dask_series = series and not series.is_array and len(weights.shape) == 1
     if frame.is_array or not is_dask_series:
         raise disorder("only a Dask series can be sample_weight, and only for a Dask frame")
-    both = frame.collection.assign(softmeans_sample_weight=series.collection.astype(np.float64))
+    both = with_weights(frame.collection, series.collection)
     parser = frame.parser.with_weights(list(both.columns))
     joined = _sized(parser.read(both).values, get, is_ordered=False)
     values = joined[:, :-1].astype(readable_dtype(table.values.dtype))

@@ -188,8 +188,8 @@ def _order_fault(where: Where, tally: Tally, longest: list[Any]) -> Fault | None
             return Fault(
                 f"{where} is ordered, but its partitions have different levels, such as "
                 f"{longest[:3]} and {list(order[:3])}. Give all of them in their order, with "
-                f"`{column} = {column}.cat.set_categories([...])`, or as they come, with "
-                f"`{column} = {column}.cat.as_known()`"
+                f"`{column} = {column}.cat.set_categories([...])`; cat.as_known() would put them "
+                "in any order"
             )
     return None
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._read.faults import Fault
 from .._read.numbers import (
     holds_objects,
     is_held_by_float,
@@ -42,16 +43,25 @@ def with_codes(
         return table
     coded = writable(table)
     levels = dict(table.levels)
+    faults = dict(table.faults)
     for position in missing:
         column = coded.values[:, position]
         observed = ~np.isnan(column)
         numbers = column[observed]
-        if table.exact and not rounds and np.abs(numbers).max(initial=0) >= _LONG:
+        largest = np.abs(numbers).max(initial=0)
+        if np.isinf(largest):
+            row = np.isinf(column).argmax()
+            where = table.where(position, name)
+            faults[position] = Fault(
+                f"{where} has infinity at row {row}, which is no code; drop the row"
+            )
+            continue
+        if table.exact and not rounds and largest >= _LONG:
             numbers = table.exact(position)[observed]
         distinct = np.unique(numbers)
         column[observed] = np.searchsorted(distinct, numbers)
         levels[position] = Levels(distinct.tolist())
-    return replace(coded, levels=levels)
+    return replace(coded, levels=levels, faults=faults)
 
 
 def writable(table: Table) -> Table:

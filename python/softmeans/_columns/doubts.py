@@ -69,20 +69,19 @@ def gap_faults(
         Fault(f'{where} has nothing observed. {where.drop_it()}, or pass missing="ignore"')
         for where in (table.where(position, name) for position in sorted(empty))
     ]
-    places = [
-        f"row {row}, column {position}"
-        + (f" ({table.columns[position]!r})" if table.columns else "")
-        for position, row in sorted(first_gaps.items())
-        if position not in empty
-    ]
+    positions = sorted(first_gaps.keys() - set(empty))
+    if not positions:
+        return faults
+    first, *others = positions
+    place = f"row {first_gaps[first]}, column {first}"
+    if table.columns:
+        place += f" ({table.columns[first]!r})"
+    if others:
+        place += f", and in the columns {[table.labels[position] for position in others]!r}"
     remedy = 'pass missing="ignore" to leave such entries out'
     if needs_whole_rows:
         remedy = "this method needs whole rows, so drop those rows or fill their gaps"
-    if places:
-        faults.append(
-            Fault(f"{name} contains NaN or a null at {', and at '.join(places)}; {remedy}")
-        )
-    return faults
+    return [*faults, Fault(f"{name} contains NaN or a null at {place}; {remedy}")]
 
 
 def empty_columns(table: Table, empty: Collection[int]) -> list[Doubt]:

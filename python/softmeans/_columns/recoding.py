@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._read.faults import refuse
 from .._read.numbers import is_single, looked_up, not_numbers
+from .._read.readers.sparse import checked
 from .._read.table import Column, Levels, Table
 from .._warning import warn
 from .codes import with_codes, writable
@@ -63,7 +64,7 @@ def _narrowed(encoding: Encoding, table: Table) -> Table:
     kept: Any = encoding.stored
     if kept[-1] - kept[0] + 1 == len(kept):
         kept = slice(kept[0], kept[-1] + 1)
-    values = table.values[:, kept]
+    values = (checked(table.values) if table.is_sparse else table.values)[:, kept]
     if table.dtypes and stored_dtype(encoding, table) == np.float32:
         values = values.astype(np.float32, copy=False)
     return Table(values, None if table.mask is None else table.mask[:, kept])

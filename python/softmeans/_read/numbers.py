@@ -101,7 +101,7 @@ def looked_up(codes: NDArray[Any], numbers: list[float]) -> NDArray[np.float64]:
     """For each code, that one of the numbers. A NaN stays one."""
     # The code -1 reads the last entry.
     lookup = np.array([*numbers, np.nan])
-    found: NDArray[np.float64] = lookup[np.nan_to_num(codes, nan=-1).astype(np.intp)]
+    found: NDArray[np.float64] = lookup[np.fmax(codes, -1).astype(np.intp)]
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
+from datetime import date, datetime, time
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -38,11 +39,16 @@ def side_by_side(
             levels[position] = column.levels
         dtypes.append(np.dtype(bool) if column.is_flag else column.values.dtype)
         if values.dtype == np.float32 and not is_single(column.values.dtype):
-            done = values[:, :position]
-            values = np.empty(shape, order="F")
-            values[:, :position] = done
+            values = _as_doubles(values, n_done=position)
         values[:, position] = column.values
     return Table(values, levels=levels, faults=faults, dtypes=dtypes, is_own=True)
+
+
+def _as_doubles(values: NDArray[Any], n_done: int) -> NDArray[np.float64]:
+    """Only the columns that are done are copied, so the memory of the others is never touched."""
+    doubles = np.empty(values.shape, order="F")
+    doubles[:, :n_done] = values[:, :n_done]
+    return doubles
 
 
 def is_numpy_number(dtype: Any) -> bool:
@@ -128,6 +134,9 @@ def from_items(items: NDArray[Any]) -> Column:
             return _numbered(items, nulls, _TEXT)
         except (TypeError, ValueError) as error:
             raise UnreadableError(f"it mixes text with other things ({error})", TypeError) from None
+    if kinds & {date, datetime, time}:
+        example = next(item for item in items if isinstance(item, date | time))
+        raise UnreadableError(f"it holds dates or times, with values such as {example}")
     numbers = from_objects(items)
     booleans = {bool, np.bool_}
     is_flag = bool(kinds & booleans) and set(map(type, items[~np.isnan(numbers)])) <= booleans

@@ -2,7 +2,8 @@
 
 ``memberships`` is n_samples x n_clusters, as in ``memberships_``. ``X`` may be sparse or have gaps.
 Distances are Euclidean; with ``model=`` and a fitted model or its result, they are taken with that
-model's scaling, categories or cosine. Rows without a membership, or labelled -1, are left out.
+model's scaling, categories, column weights or cosine. Rows without a membership, or labelled -1,
+are left out.
 """
 
 from __future__ import annotations
@@ -149,7 +150,7 @@ def fuzzy_silhouette(
         Uses this many random rows, if there are more.
     random_state : int, NumPy generator or None, default=None
     model : fitted estimator or result, optional
-        Measures as it does: with its scaling, its categories or the cosine.
+        Measures as it does: with its scaling, categories, column weights or cosine.
     """
     table = _measured(X, model)
     u = read_matrix(memberships, "memberships", rows=table.row_labels)
@@ -179,7 +180,7 @@ def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float
     labels : array-like of shape (n_samples,)
         Of any kind, with at least two that differ. Masked and null ones count as -1.
     model : fitted estimator or result, optional
-        Measures as it does: with its scaling, its categories or the cosine.
+        Measures as it does: with its scaling, categories, column weights or cosine.
 
     Examples
     --------

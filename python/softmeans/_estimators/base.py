@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
@@ -22,6 +22,7 @@ from sklearn.utils.validation import check_is_fitted
 from .. import _core
 from .._columns.encoding import Encoding
 from .._columns.names import naming_columns
+from .._columns.weights import plain_weights
 from .._read.readers.wrapped import wrapped_like
 from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
@@ -65,6 +66,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     missing: Literal["error", "ignore"] = "error"
     scale: bool | Literal["auto"] = "auto"
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
+    column_weights: ArrayLike | Mapping[Any, float] | None = None
 
     #: The core's name for the method. Users' subclasses inherit it.
     _method: ClassVar[str]
@@ -250,6 +252,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
         if not isinstance(self.categorical_features, str | None):
             parameters["categorical_features"] = list(parameters["categorical_features"])
+        if self.column_weights is not None:
+            parameters["column_weights"] = plain_weights(self.column_weights)
         stream = self._stream if check_flag("keep_rows", keep_rows) else None
         output = transform_output(self)
         write(SavedModel(parameters, self.result_, self._predictor, output, stream), path)

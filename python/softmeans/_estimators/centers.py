@@ -17,7 +17,7 @@ from .._sources.sources import Assignment
 from .._warning import warn
 from .base import ProbabilisticClusterer
 from .intake import take_in
-from .parameters import core_parameters
+from .parameters import core_parameters, stored_weights
 
 _Self = TypeVar("_Self", bound="CenterClusterer")
 
@@ -41,7 +41,7 @@ class CenterClusterer(ProbabilisticClusterer):
         centers : array-like or data frame of shape (n_clusters, n_features)
             For the cosine they are scaled to unit length.
         **parameters
-            Those of the class, such as ``m`` and ``metric``.
+            Those of the class, such as ``m``, ``metric`` and ``column_weights``.
 
         Examples
         --------
@@ -52,7 +52,9 @@ class CenterClusterer(ProbabilisticClusterer):
         table = dense_numbers(read_table(centers, "centers"), "centers")
         values = table.filled()
         model = cls(**{"n_clusters": len(values), **parameters})
-        fields = _core.from_centers(cls._method, core_parameters(model, None), Rows(values))
+        for_core = core_parameters(model, None)
+        for_core["stored_column_weights"] = stored_weights(model, table.labels, None)
+        fields = _core.from_centers(cls._method, for_core, Rows(values))
         predictor = fields.pop("predictor")
         fields.update(model._about(feature_names_of(table), None))
         nothing = Assignment(*predictor.assign(Rows(values[:0]), "memberships", 1))

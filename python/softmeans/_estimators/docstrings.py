@@ -30,7 +30,10 @@ scale : bool or "auto", default="auto"
     say. Results stay in the units of ``X``. "auto" scales only a table that has categories.
 categorical_features : "from_dtype" or list, default="from_dtype"
     Text, categorical and enum columns are categories. A list of names or positions, or a mask,
-    adds columns of codes."""
+    adds columns of codes.
+column_weights : sequence, mapping or None, default=None
+    A positive number for each column of ``X``, or for some of them by name. A weight of 2 counts a
+    column twice, after any scaling. Results stay in the units of ``X``."""
 
 _ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)

@@ -81,6 +81,8 @@ class GustafsonKessel(ProbabilisticClusterer):
         large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
+    categorical_features, column_weights
+        As for FuzzyCMeans.
 
     Attributes
     ----------
@@ -142,6 +144,8 @@ class GathGeva(ProbabilisticClusterer):
         or an earlier end on large data.
     n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
+    categorical_features, column_weights
+        As for FuzzyCMeans.
 
     Attributes
     ----------
@@ -196,6 +200,8 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     tol : float or "auto", default="auto"
         "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
+        As for FuzzyCMeans.
+    categorical_features, column_weights
         As for FuzzyCMeans.
 
     Attributes

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -47,6 +48,8 @@ class Intake:
     source: Source
     #: The labels of the user's columns, if they have any.
     columns: list[Any] | None
+    #: What parameters call those columns: by the fit's names, else by those labels or positions.
+    labels: Sequence[Any]
     encoding: Encoding | None
     feature_names: NDArray[Any] | None
     doubts: list[Doubt]
@@ -119,6 +122,7 @@ def take_in(
     return Intake(
         source=make_source(table, weights, model.n_threads),
         columns=given.columns,
+        labels=_labels(found, given),
         encoding=encoding,
         feature_names=found.feature_names,
         doubts=found.doubts,
@@ -138,6 +142,11 @@ class _Columns(NamedTuple):
     feature_names: NDArray[Any] | None
     doubts: list[Doubt]
     counterparts: list[Counterpart] | None = None
+
+
+def _labels(found: _Columns, given: Table) -> Sequence[Any]:
+    names = found.encoding.names if found.encoding else found.feature_names
+    return given.labels if names is None else list(names)
 
 
 def _rules(model: Model, is_batch: bool) -> Rules:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._columns.encoding import Encoding
 from .._columns.recoding import as_indicators, encode
+from .._columns.weights import column_weights_of
 from .._read.inputs import read_doubles, read_table
 from .._read.matching import matched
 from .._read.table import Table
@@ -30,7 +32,7 @@ def core_parameters(
         "missing": intake.missing if intake else model.missing,
         "scale": _is_scaled(model.scale, encoding),
         "fixed_factors": encoding.factors() if encoding else [],
-        "stored_column_weights": None,
+        "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
         "seed": seed_of(model.random_state if seed is None else seed),
     }
     if isinstance(model.init, str):
@@ -40,6 +42,16 @@ def core_parameters(
     else:
         parameters["init"] = first_centers(model.init, intake.columns if intake else None, encoding)
     return parameters
+
+
+def stored_weights(
+    model: Any, labels: Sequence[Any], encoding: Encoding | None
+) -> list[float] | None:
+    """``column_weights``, for the columns that the core gets of those with the ``labels``."""
+    if model.column_weights is None:
+        return None
+    weights = column_weights_of(model.column_weights, labels)
+    return [weights[position] for position in encoding.stored] if encoding else weights
 
 
 def first_centers(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -105,6 +105,11 @@ class Table:
         return bool(scipy.sparse.issparse(self.values))
 
     @property
+    def labels(self) -> Sequence[Any]:
+        """Those of the columns, or else their positions."""
+        return self.columns or range(self.shape[1])
+
+    @property
     def features(self) -> list[Any] | None:
         """For each feature, what a message calls its column."""
         return self.origins or self.columns
@@ -119,7 +124,7 @@ class Table:
         return np.broadcast_to(False, self.shape) if self.mask is None else self.mask
 
     def where(self, position: int, name: str = "X") -> Where:
-        return Where(self.columns[position] if self.columns else position, name, self.library)
+        return Where(self.labels[position], name, self.library)
 
     def dtype_of(self, position: int) -> np.dtype[Any]:
         return self.dtypes[position] if self.dtypes else self.values.dtype

@@ -46,7 +46,8 @@ class ClusteringResult(ResultFields):
         chosen among some thousands, and after ``partial_fit`` it counts the rows of all batches.
         ``None`` in a model that an earlier release saved.
     scale_factors : ndarray of shape (n_features,) or None
-        What each feature is multiplied by before distances are taken, if any is.
+        What each feature is multiplied by before distances are taken, if any is. It includes the
+        root of its column's weight.
     """
 
     def centers_frame(self) -> Any:

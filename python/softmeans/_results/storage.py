@@ -162,13 +162,22 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         return {"random_state": _encode(value.get_state(legacy=False), arrays)}
     if isinstance(value, np.random.Generator):
         return {"generator": _encode(value.bit_generator.state, arrays)}
-    if isinstance(value, dict):
+    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
         return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, dict):
+        # JSON would make text of every key.
+        return {"pairs": [[_label(key), _encode(item, arrays)] for key, item in value.items()]}
     if isinstance(value, list | tuple):
         return [_encode(item, arrays) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     # Any other parameter that a fit has taken is some kind of number, such as a Decimal.
     return value if value is None or isinstance(value, str | int | float) else float(value)
+
+
+def _label(key: Any) -> Any:
+    """A column's label, as text unless it is a number."""
+    plain = key.item() if isinstance(key, np.number) else key
+    return plain if isinstance(plain, int | float) else str(plain)
 
 
 def _decode(value: Any, archive: _Archive) -> Any:
@@ -182,6 +191,8 @@ def _decode(value: Any, archive: _Archive) -> Any:
     if kind == "mapping":
         return {key: _decode(item, archive) for key, item in content.items()}
     content = _decode(content, archive)
+    if kind == "pairs":
+        return dict(content)
     if kind == "objects":
         return np.array(content, dtype=object)
     known = {cls.__name__: cls for cls in np.random.BitGenerator.__subclasses__()}

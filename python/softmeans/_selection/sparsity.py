@@ -55,7 +55,8 @@ def select_sparsity(
     Parameters
     ----------
     estimator : SparseKMeans or SparseSubspaceKMeans
-        Gives ``n_clusters``, ``init``, ``scale``, ``random_state`` and ``n_threads``.
+        Gives ``n_clusters``, ``init``, ``scale``, ``column_weights``, ``random_state`` and
+        ``n_threads``.
     X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
     candidates : iterable of float, optional
         By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.

@@ -193,11 +193,16 @@ def test_a_doubt_is_raised_once():
     assert len(caught) == 1
 
 
-def test_a_stream_that_was_saved_in_format_4_goes_on():
-    folder = ROOT / "tests" / "fixtures" / "format4"
-    model = sm.load(folder / "fcm-stream.softmeans")
-    with np.load(folder / "expected.npz") as expected:
-        rows = pd.DataFrame(expected["fcm-stream.X"], columns=list("abcd"))
-    before = model.cluster_centers_
+@pytest.mark.parametrize(
+    ("saved", "shift"),
+    [("format4/fcm-stream", [1, 1, 1, 1]), ("format5/fcm-stream-codes", [1, 1, 0, 0])],
+)
+def test_a_stream_that_was_saved_earlier_goes_on(saved, shift):
+    file = ROOT / "tests" / "fixtures" / f"{saved}.softmeans"
+    model = sm.load(file)
+    with np.load(file.with_name("expected.npz")) as expected:
+        rows = pd.DataFrame(expected[f"{file.stem}.X"], columns=list("abcd"))
+    before = model.result_.centers_frame().to_numpy(float)
     assert model._stream.seen == len(rows)
-    assert_close(model.partial_fit(rows + 1).cluster_centers_, before + 0.5, 0.01)
+    after = model.partial_fit(rows + shift).result_.centers_frame().to_numpy(float)
+    assert_close(after, before + np.divide(shift, 2), 0.01)

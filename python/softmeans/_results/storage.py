@@ -25,7 +25,7 @@ from .files import replacing
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
 
-FORMAT = 4
+FORMAT = 5
 
 _Model = TypeVar("_Model")
 

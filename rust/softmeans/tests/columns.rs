@@ -10,7 +10,7 @@ fn table(n: usize, levels: &[usize], one_gap_in: usize) -> Array2<f64> {
     Array2::from_shape_fn((n, levels.len()), |(i, p)| {
         let k = 1 + i * levels.len() + p;
         match levels[p] {
-            _ if k % one_gap_in == 0 => f64::NAN,
+            _ if k.is_multiple_of(one_gap_in) => f64::NAN,
             0 => 50.0 + 3.0 * (i % 3) as f64 + even(3 * k) + even(3 * k + 1),
             count if even(3 * k) < 0.8 => (i % 3 % count) as f64,
             count => (even(3 * k + 1) * count as f64).floor(),

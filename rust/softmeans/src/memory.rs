@@ -3,17 +3,31 @@
 use crate::{Error, Result};
 use std::fs::read_to_string;
 use std::path::Path;
+use sysinfo::System;
 
 /// Requests up to this size are not worth a look at the system.
 const SMALL: f64 = 32e6;
 
 /// Fails unless `bytes` can be had. Sizes are floats so that no product of dimensions overflows.
 pub(crate) fn reserve(bytes: f64, purpose: &'static str, remedy: &'static str) -> Result<()> {
-    if bytes <= SMALL || (bytes <= available().unwrap_or(f64::INFINITY) && can_map(bytes)) {
+    if bytes <= SMALL || (bytes <= limit(available()) && can_map(bytes)) {
         Ok(())
     } else {
         Err(Error::Memory { bytes, purpose, remedy })
     }
+}
+
+/// The most that can be had, given what the system says is `available`, if it says. One that grants any
+/// address space, as macOS does, can still hold no more than its memory and its swap space.
+fn limit(available: Option<f64>) -> f64 {
+    available.unwrap_or_else(|| {
+        let mut system = System::new();
+        system.refresh_memory();
+        match system.total_memory() {
+            0 => f64::INFINITY,
+            physical => physical as f64 + system.total_swap() as f64,
+        }
+    })
 }
 
 /// Whether the allocator grants the address space. The pages are never touched.
@@ -84,6 +98,13 @@ fn entry(table: &str, key: &str) -> Option<f64> {
 mod tests {
     use super::*;
     use std::fs;
+
+    #[test]
+    fn a_system_that_tells_nothing_is_bounded_by_its_memory() {
+        let told = available().unwrap_or(SMALL);
+        assert!((told..1e15).contains(&limit(None)));
+        assert_eq!(limit(Some(told)), told);
+    }
 
     #[test]
     fn the_tightest_group_above_the_process_counts_less_what_it_uses() {

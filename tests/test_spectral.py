@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse
 from numpy.testing import assert_array_equal
 from scipy.spatial.distance import cdist
-from sklearn.datasets import make_moons
+from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 from sklearn.model_selection import cross_val_predict
 
@@ -137,6 +137,39 @@ def test_more_parts_than_clusters_warns_and_joins_the_nearest():
     assert adjusted_rand_score(places, make("spectral", 5).fit_predict(X)) == 1
 
 
+@pytest.mark.parametrize("size", [30, 120])
+def test_a_small_far_group_keeps_its_cluster(size):
+    X, y = make_blobs([20_000, 20_000, size], centers=[[0, 0], [8, 0], [0, 30]], random_state=1)
+    if size < 100:
+        # An island, which keeps its cluster only since the others clearly are two.
+        X[y == 1] += [8, 0]
+    assert adjusted_rand_score(y, make("spectral").fit_predict(X)) > 0.99
+
+
+@pytest.mark.parametrize(("n", "d"), [(600, 4), (9000, 8)])
+def test_a_group_that_lacks_columns_keeps_its_cluster(n, d):
+    y, X = np.arange(n) % 3, np.random.default_rng(0).normal(size=(n, d))
+    X[:, :3] += 10 * np.eye(3)[y]
+    X[y == 0, -(d // 4) :] = np.nan
+    assert adjusted_rand_score(y, make("spectral", missing="ignore").fit_predict(X)) > 0.99
+
+
+def test_a_graph_without_a_thin_place_warns_and_names_the_method_that_works():
+    rng = np.random.default_rng(0)
+    y = np.arange(2000) % 10
+    X = rng.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[y]
+    with pytest.warns(sm.ClusteringWarning, match="no thin place.*FuzzyCMeans"):
+        make("spectral", 10).fit(X)
+    assert adjusted_rand_score(y, make("fcm", 10).fit_predict(X)) > 0.8
+
+
+def test_too_many_landmarks_are_refused_unless_the_rows_are_fewer():
+    model = make("spectral", n_landmarks=100_000)
+    with pytest.raises(ValueError, match="n_landmarks must be at most 20000"):
+        model.fit(np.zeros((30_000, 2)))
+    assert model.fit(rings()[0]).converged_
+
+
 def test_hundreds_of_clusters():
     X, y, _ = blobs(3000, 8, 200, gap=12)
     assert adjusted_rand_score(y, make("spectral", 200).fit_predict(X)) > 0.98
@@ -174,13 +207,29 @@ D = cdist(*[blobs(90)[0]] * 2)
         (np.corrcoef(blobs(90)[0]), {}, "similarities: its diagonal"),
         ((D > 0) & (D < 2), {}, "similarities: most of its entries"),
         (scipy.sparse.csr_array(D), {}, "sparse"),
-        (np.where(D > 12, np.nan, D), {"missing": "ignore"}, "has some gaps"),
+        (np.where(D > 12, np.nan, D), {"missing": "ignore"}, "every distance"),
         (D, {"scale": True}, "scale must be off"),
     ],
 )
 def test_what_is_no_matrix_of_distances_is_refused(X, parameters, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make("spectral", metric="precomputed", **parameters).fit(X)
+
+
+@pytest.mark.parametrize(
+    ("X", "advice", "mend"),
+    [
+        (np.triu(D), "X \\+ X.T", lambda X: X + X.T),
+        (np.tril(D), "X \\+ X.T", lambda X: X + X.T),
+        (D + np.triu(D), "their mean", lambda X: (X + X.T) / 2),
+        (D[:, ::-1], "order of its rows", lambda X: X[:, ::-1]),
+    ],
+)
+def test_distances_that_are_not_symmetric_get_a_remedy_that_works(X, advice, mend):
+    model = make("spectral", metric="precomputed")
+    with pytest.raises(ValueError, match=advice):
+        model.fit(X)
+    assert adjusted_rand_score(blobs(90)[1], model.fit_predict(mend(X))) == 1
 
 
 @every_estimator

@@ -102,6 +102,15 @@ impl Error {
         Self::Input("a block's report or rows do not match the task or the table's shape".into())
     }
 
+    /// For given distances, which can have no gaps, of which one is as `found`.
+    pub(crate) fn unknown_distance(found: impl Display) -> Self {
+        Self::Input(format!(
+            "metric=\"precomputed\" needs every distance, with no NaN or infinity, but X has {found}; if \
+             only one triangle is filled, mirror it by numpy.fmin(X, X.T), and give pairs that are \
+             far apart or unknown the largest finite distance"
+        ))
+    }
+
     pub(crate) fn parameter(
         name: &'static str,
         value: impl Display,

@@ -74,6 +74,12 @@ pub enum Warning {
         /// How many clusters were asked for.
         n_clusters: usize,
     },
+    /// The graph has no thin place between its clusters, so it was cut where it happened to be.
+    #[non_exhaustive]
+    NoThinPlace {
+        /// The share of a cluster's links that lead out of it.
+        leak: f64,
+    },
     /// A gain was estimated for an image in which 0 cannot be black.
     NegativeValues,
     /// Some clusters are flat in a direction, so a floor on the eigenvalues set their shape.
@@ -120,6 +126,7 @@ impl Warning {
             Self::ColumnWeightsIgnored => "column_weights_ignored",
             Self::DistanceMatrix => "distance_matrix",
             Self::DisconnectedGraph { .. } => "disconnected_graph",
+            Self::NoThinPlace { .. } => "no_thin_place",
             Self::NegativeValues => "negative_values",
             Self::SingularCovariances { .. } => "singular_covariances",
             Self::OneCluster { .. } => "one_cluster",
@@ -209,14 +216,12 @@ impl fmt::Display for Warning {
                  eigenvalues shaped the result; drop collinear columns, pass float64, or use \
                  GustafsonKessel with shrinkage"
             ),
-            Self::TinyClusters { clusters, rows, n_clusters } => write!(
+            Self::TinyClusters { clusters, rows, .. } => write!(
                 f,
                 "clusters {clusters:?} hold only the stray rows {:?}{}, so the other rows have too \
-                 few; correct or drop those rows, or give them clusters of their own with \
-                 n_clusters={}, or use a robust method such as REFCMFS",
+                 few; correct or drop those rows, or use a robust method such as REFCMFS",
                 &rows[..rows.len().min(20)],
                 if rows.len() > 20 { " and more" } else { "" },
-                n_clusters + clusters.len()
             ),
             Self::UnequalScales { columns, are_counts } => {
                 let columns = Vec::from_iter(columns.iter().map(ToString::to_string));
@@ -234,6 +239,12 @@ impl fmt::Display for Warning {
                 f,
                 "the graph falls into {parts} parts, more than n_clusters={n_clusters}, so the parts \
                  with the nearest means share a cluster; use n_clusters={parts}, or raise n_neighbors"
+            ),
+            Self::NoThinPlace { leak } => write!(
+                f,
+                "the graph has no thin place: {:.0} % of a cluster's links lead out of it, so the cuts \
+                 mean little; use FuzzyCMeans, which parts lumps that overlap",
+                100.0 * leak
             ),
             Self::NegativeValues => f.write_str(
                 "bias_field needs values in which 0 is black, but a cluster lies below 0; subtract \

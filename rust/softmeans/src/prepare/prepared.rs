@@ -48,6 +48,9 @@ impl<'a> Prepared<'a> {
         let bytes = STATE_BYTES * c as f64 * source.dim().1 as f64;
         memory::reserve(bytes, "the model's state", "use fewer clusters or features")?;
         let geometry = Geometry::scaled(source, needs.reading, needs.scaling, monitor)?;
+        if needs.reading.are_distances {
+            source::require_every_distance(source, geometry.first_partial)?;
+        }
         if let Some(others) = needs.whole_rows_alternative {
             source::require_whole_rows(source, geometry.first_partial, others)?;
         }
@@ -91,6 +94,11 @@ impl<'a> Prepared<'a> {
     /// The position in the data of each of the subset's rows.
     pub fn positions(&self) -> Vec<usize> {
         self.store.picks.iter().map(|pick| pick.position).collect()
+    }
+
+    /// In proportion to how many of the data's rows each of the subset's stands for.
+    pub fn stands_for(&self) -> impl Iterator<Item = f64> {
+        self.store.picks.iter().map(|pick| pick.factor)
     }
 
     /// Whether the subset has every row of the data.

@@ -1,4 +1,4 @@
-//! Telling a matrix of distances from rows of features, and from a matrix of similarities.
+//! Telling a matrix of distances from rows of features, and from what only looks like one.
 
 use crate::prepare::subset::Subset;
 use crate::{Error, Result};
@@ -12,6 +12,11 @@ const LEAST_ROWS: usize = 5;
 const SLACK: f64 = 1e-3;
 /// Among fewer rows than this, most may be distinct and yet lie on each other in pairs.
 const FEW_ROWS: usize = 8;
+/// The two halves of a matrix may differ by this share of their mean, as those of a divergence or of a
+/// rough search do. Rows then still find the same neighbours as columns would.
+const MOST_ASYMMETRY: f64 = 0.1;
+/// A half is empty if it holds less than this share of what the other does.
+const EMPTY_HALF: f64 = 1e-3;
 
 /// Some rows of a square matrix.
 struct Rows {
@@ -48,10 +53,34 @@ pub(crate) fn are_distances(subset: &Subset, positions: &[usize]) -> bool {
     block.indexed_iter().all(suits) && 2 * positive > block.len()
 }
 
-/// Fails if a square matrix is large for what is alike.
-pub(crate) fn refuse_similarities(subset: &Subset, positions: &[usize]) -> Result<()> {
-    let Rows { values, own } = Rows::of(subset, positions);
-    let each = values.rows().into_iter().zip(&own);
+/// Fails unless a square matrix is small for what is alike, and about symmetric.
+pub(crate) fn require_distances(subset: &Subset, positions: &[usize]) -> Result<()> {
+    let rows = Rows::of(subset, positions);
+    refuse_asymmetry(&rows.values.select(Axis(1), &rows.own))?;
+    refuse_similarities(subset, &rows)
+}
+
+fn refuse_asymmetry(block: &Array2<f64>) -> Result<()> {
+    let pairs =
+        || (0..block.nrows()).flat_map(|i| (0..i).map(move |j| (block[[i, j]], block[[j, i]])));
+    let lower: f64 = pairs().map(|(below, _)| below.abs()).sum();
+    let upper: f64 = pairs().map(|(_, above)| above.abs()).sum();
+    let difference: f64 = pairs().map(|(below, above)| (below - above).abs()).sum();
+    if difference <= MOST_ASYMMETRY * (lower + upper) / 2.0 {
+        return Ok(());
+    }
+    let fault = if lower.min(upper) < EMPTY_HALF * lower.max(upper) {
+        "only one triangle of X is filled; mirror it, as by X + X.T"
+    } else if block.diag().sum() > MOST_ASYMMETRY * block.sum() / block.nrows() as f64 {
+        "X is not, and its diagonal is not 0 either; put its columns into the order of its rows"
+    } else {
+        "the two halves of X differ; take their mean, as by (X + X.T) / 2"
+    };
+    Err(Error::Input(format!("metric=\"precomputed\" needs a symmetric matrix, but {fault}")))
+}
+
+fn refuse_similarities(subset: &Subset, Rows { values, own }: &Rows) -> Result<()> {
+    let each = values.rows().into_iter().zip(own);
     let unlike_itself = each.filter(|&(row, &p)| Some(row[p]) > row.mean()).count();
     // Among true distances, rows that lie on each other are equal.
     let distinct = subset.twins.iter().enumerate().filter(|&(i, &twin)| i == twin).count();

@@ -163,6 +163,11 @@ impl Survey {
                  be whole numbers from 0 up to below its number of levels"
             )));
         }
+        if let Some(Entry { row, column, value, .. }) =
+            self.bad_value.filter(|_| self.reading.are_distances)
+        {
+            return Err(Error::unknown_distance(format!("{value} at row {row}, column {column}")));
+        }
         match (self.bad_value, self.bad_weight) {
             (Some(Entry { row, column, masked: true, .. }), _) => {
                 Err(Error::Masked { row, column })

@@ -28,6 +28,17 @@ impl Landmarks {
         }
     }
 
+    /// Adds more of the same kind.
+    pub fn append(&mut self, more: Self) {
+        match (self, more) {
+            (Self::Points(points), Self::Points(more)) => {
+                points.append(Axis(0), more.view()).expect("they have the same features")
+            }
+            (Self::Columns(columns), Self::Columns(more)) => columns.extend(more),
+            _ => unreachable!("the rows are distances, or are not"),
+        }
+    }
+
     pub fn select(&self, kept: &[usize]) -> Self {
         match self {
             Self::Points(points) => Self::Points(points.select(Axis(0), kept)),

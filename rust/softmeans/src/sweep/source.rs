@@ -145,6 +145,21 @@ pub(crate) fn require_numbers_unless(are_taken: bool, source: &dyn Source) -> Re
     }
 }
 
+/// Fails if rows of distances are sparse, or if one has some gaps, as `first_partial` says.
+pub(crate) fn require_every_distance(
+    source: &dyn Source,
+    first_partial: Option<usize>,
+) -> Result<()> {
+    if source.in_memory().is_some_and(|rows| rows.is_sparse()) {
+        return Err(Error::Input(
+            "metric=\"precomputed\" needs dense rows with every distance, but X is sparse; make it \
+             dense, and give the pairs that it leaves out the largest distance".into(),
+        ));
+    }
+    first_partial
+        .map_or(Ok(()), |row| Err(Error::unknown_distance(format!("some gaps in row {row}"))))
+}
+
 /// Fails if the rows are sparse, or if one has some gaps, as `first_partial` says.
 pub(crate) fn require_whole_rows(
     source: &dyn Source,

@@ -3,11 +3,10 @@
 use super::graph::reaches;
 use crate::kernels::Real;
 use crate::kernels::select::Near;
-use crate::order::weighted_median;
+use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::rows::reading::Gaps;
-use crate::rows::samples::Row;
 use crate::rows::tiling::Tiling;
 use crate::sweep::links::{Finder, Landmarks};
 use crate::sweep::partition::Partition;
@@ -16,20 +15,42 @@ use ndarray::{Array1, Array2};
 
 /// The steps of k-means that spread the landmarks evenly.
 const STEPS: usize = 2;
-/// A lonely row has this many times the usual reach.
-const LONELY: f64 = 25.0;
+/// A row that lacks this share of the features is near to landmarks that are far from each other.
+const MANY_GAPS: f64 = 0.25;
+/// The landmarks that a row's reach is taken over, where it is compared with that of fuller rows,
+const NEAR: usize = 9;
+/// and the share of those that must have less, for it to lie where they do not.
+const NEARLY_ALL: f64 = 0.99;
 
-/// The weights, with 0 for the rows that lack a quarter of the features or more, unless most do. Such a row
-/// is near to landmarks that are far from each other, and would tie them together.
-pub(super) fn linking_weights(subset: &Subset) -> Array1<f64> {
-    let (weights, d) = (subset.given_weights(), subset.rows.dim().1 as f64);
+/// The weights, with 0 for the rows that have many gaps, unless most do: they would tie shapes together.
+/// But those that lie where no fuller row does keep theirs, or a group that lacks a column would be lost.
+pub(super) fn linking_weights(
+    subset: &Subset,
+    positions: &[usize],
+    most: usize,
+    seed: u64,
+) -> Result<Array1<f64>> {
+    let weights = subset.given_weights();
     if subset.whole.frame().reading.gaps != Gaps::Anywhere {
-        return weights;
+        return Ok(weights);
     }
-    let share = |row: &Row<f64>| row.gaps() as f64 / d;
-    let lacking = Array1::from_iter(subset.rows.map_rows(share));
+    let d = subset.rows.dim().1 as f64;
+    let lacking = Array1::from_iter(subset.rows.map_rows(|row| row.gaps() as f64 / d));
     let usual = weighted_median(lacking.iter().copied().zip(subset.weights())).unwrap_or(0.0);
-    weights * lacking.mapv(|share| f64::from(share < 0.25 || share <= usual))
+    let of_fuller = &weights * lacking.mapv(|share| f64::from(share < MANY_GAPS || share <= usual));
+    if of_fuller == weights {
+        return Ok(weights);
+    }
+
+    let mut random = Random::seeded(seed, Purpose::Landmarks);
+    let landmarks = choose(&subset.reweighted(&of_fuller), positions, most, &mut random)?;
+    let lists = nearest(subset, &landmarks, NEAR)?;
+    let (reaches, _) = reaches(&lists, &of_fuller, NEAR);
+    let fuller = reaches.into_iter().zip(of_fuller.iter().copied());
+    let mut fuller = Vec::from_iter(fuller.filter(|&(_, weight)| weight > 0.0));
+    let fence = weighted_quantile(&mut fuller, NEARLY_ALL).unwrap_or(f64::INFINITY);
+    let is_apart = |i: usize| lists[[i, 0]].0 > fence;
+    Ok((0..weights.len()).map(|i| if is_apart(i) { weights[i] } else { of_fuller[i] }).collect())
 }
 
 /// The distinct rows, or if there are more than `most`, so many points among them.
@@ -47,22 +68,29 @@ pub(super) fn choose(
     drawn.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut rows = Vec::from_iter(drawn.iter().take(most).map(|each| each.1));
     rows.sort_unstable();
-    if subset.whole.frame().reading.are_distances {
-        return Ok(Landmarks::Columns(rows.iter().map(|&i| positions[i]).collect()));
-    }
-    let bytes = 64.0 * rows.len() as f64 * subset.rows.dim().1 as f64;
-    memory::reserve(bytes, "the landmarks", "lower n_landmarks, or use fewer features")?;
-    let has_gaps = subset.whole.frame().reading.gaps == Gaps::Anywhere;
-    let mut nearest = Partition::nearest(if has_gaps {
-        completed(&subset.excerpt(&rows).subset())?
-    } else {
-        subset.points(&rows)
-    });
+    let mut nearest = match at(subset, positions, &rows)? {
+        Landmarks::Points(points) => Partition::nearest(points),
+        columns => return Ok(columns),
+    };
     for _ in 0..if drawn.len() > most { STEPS } else { 0 } {
         let means = subset.data().sweep(&nearest)?.sums;
         subset.data().recenter(&mut nearest, &means);
     }
     Ok(Landmarks::Points(nearest.centers))
+}
+
+/// Landmarks that lie on these rows.
+pub(super) fn at(subset: &Subset, positions: &[usize], rows: &[usize]) -> Result<Landmarks> {
+    let reading = subset.whole.frame().reading;
+    if reading.are_distances {
+        return Ok(Landmarks::Columns(rows.iter().map(|&i| positions[i]).collect()));
+    }
+    let bytes = 64.0 * rows.len() as f64 * subset.rows.dim().1 as f64;
+    memory::reserve(bytes, "the landmarks", "lower n_landmarks, or use fewer features")?;
+    Ok(Landmarks::Points(match reading.gaps {
+        Gaps::Anywhere => completed(&subset.excerpt(rows).subset())?,
+        _ => subset.points(rows),
+    }))
 }
 
 /// The rows as points, with each gap at the mean of the nearest rows that have a value there.
@@ -82,27 +110,6 @@ fn completed(subset: &Subset) -> Result<Array2<f64>> {
         points[[i, p]] = mean.unwrap_or(points[[i, p]]);
     }
     Ok(points)
-}
-
-/// The landmarks and each row's `count` nearest. A lonely row that is repeated more often than that is its own
-/// neighbourhood, so its landmark is repeated too.
-pub(super) fn with_lists(
-    subset: &Subset,
-    landmarks: Landmarks,
-    count: usize,
-) -> Result<(Landmarks, Array2<Near>)> {
-    let (lists, counts) = (nearest(subset, &landmarks, count)?, subset.counts());
-    let (reaches, usual) = reaches(&lists, &counts, count);
-    let heaps =
-        (0..counts.len()).filter(|&i| counts[i] > count as f64 && reaches[i] > LONELY * usual);
-    let all = Vec::from_iter(
-        (0..landmarks.len()).chain(heaps.flat_map(|i| vec![lists[[i, 0]].1; count])),
-    );
-    if all.len() == landmarks.len() {
-        return Ok((landmarks, lists));
-    }
-    let landmarks = landmarks.select(&all);
-    nearest(subset, &landmarks, count).map(|lists| (landmarks, lists))
 }
 
 /// The `count` nearest landmarks of each row, or all if there are fewer.

@@ -4,18 +4,25 @@
 //! The links are after F. Nie, X. Wang and H. Huang, "Clustering and projected clustering with adaptive
 //! neighbors", KDD 2014.
 
-use super::landmarks;
 use super::search::Search;
+use super::{far_groups, landmarks};
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::first_largest;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
-use crate::review::distances::refuse_similarities;
+use crate::review::distances::require_distances;
 use crate::{Dissimilarity, Error, Result, Warning};
 
 /// The numbers of links that are tried.
 const LINKS: [usize; 3] = [16, 12, 8];
+/// A graph's time grows with the square of its landmarks. With so many it takes about a minute.
+const MOST_LANDMARKS: usize = 20_000;
+/// A cut is thick if more than this share of a walk crosses it in one step. Shapes that are found leak
+/// under 0.15, and lumps that the graph cannot part over 0.2.
+const THICK: f64 = 0.2;
+/// With fewer landmarks in a cluster than so many for each link, even a clean cut is thick.
+const LANDMARKS_PER_LINK: usize = 2;
 
 /// Clusters of any shape: rows belong together if a chain of near neighbours joins them.
 ///
@@ -72,11 +79,13 @@ impl SpectralCMeans {
         /// clearest memberships.
         n_neighbors: impl Into<Option<usize>>,
         /// The most landmarks. The default, `None`, takes 1,000, or five for each cluster if that is more.
+        /// Over 20,000 are refused, unless there are fewer rows than that.
         n_landmarks: impl Into<Option<usize>>,
     }
 
     fn most_landmarks(&self) -> usize {
-        self.n_landmarks.unwrap_or(self.shared.n_clusters.saturating_mul(5).max(1000))
+        self.n_landmarks
+            .unwrap_or(self.shared.n_clusters.saturating_mul(5).clamp(1000, MOST_LANDMARKS))
     }
 }
 
@@ -102,20 +111,18 @@ impl Method for SpectralCMeans {
     }
 
     fn reserve(&self, n: usize, d: usize) -> Result<()> {
+        if self.most_landmarks().min(n) > MOST_LANDMARKS {
+            let expected = format!(
+                "at most {MOST_LANDMARKS} for so many rows, or the graph would take too long"
+            );
+            return Err(Error::parameter("n_landmarks", self.most_landmarks(), expected));
+        }
         if self.shared.reading.are_distances && n != d {
             return Err(Error::Input(format!(
                 "metric=\"precomputed\" needs a square matrix of distances, but X has shape ({n}, {d})"
             )));
         }
         Ok(())
-    }
-
-    fn whole_rows_alternative(&self) -> Option<&'static str> {
-        self.shared.reading.are_distances.then_some("features and the other metrics")
-    }
-
-    fn is_robust(&self) -> bool {
-        true
     }
 
     fn landmarks(&self) -> usize {
@@ -127,17 +134,17 @@ impl Method for SpectralCMeans {
         let subset = context.subset(Weighting::Drawn);
         let positions = context.prepared.positions();
         if data.frame().reading.are_distances {
-            refuse_similarities(&subset, &positions)?;
+            require_distances(&subset, &positions)?;
             data.frame().check_distances(&data.geometry.low)?;
         }
-        let weights = landmarks::linking_weights(&subset);
-        let linking = subset.reweighted(&weights);
         // Landmarks are dense, so sparse rows get no more than 64 MB of them.
-        let is_dear = self.n_landmarks.is_none() && linking.rows.is_sparse();
+        let is_dear = self.n_landmarks.is_none() && subset.rows.is_sparse();
         let affordable =
             if is_dear { ((8 << 20) / data.source.dim().1).max(20 * c) } else { usize::MAX };
         let mut random = Random::seeded(context.shared.seed, Purpose::Landmarks);
         let most = self.most_landmarks().min(affordable);
+        let weights = landmarks::linking_weights(&subset, &positions, most, context.shared.seed)?;
+        let linking = subset.reweighted(&weights);
         let landmarks = landmarks::choose(&linking, &positions, most, &mut random)?;
 
         // A row must not link to more landmarks than its cluster and the next one have.
@@ -146,7 +153,8 @@ impl Method for SpectralCMeans {
         let given = self.n_neighbors.map(|k| k.min(p));
         let mut tried = given.map_or(LINKS.map(fitting).to_vec(), |k| vec![k]);
         tried.dedup();
-        let (landmarks, lists) = landmarks::with_lists(&linking, landmarks, tried[0] + 1)?;
+        let (landmarks, lists) =
+            far_groups::with_own_landmarks(&linking, &positions, landmarks, tried[0] + 1)?;
         let search = Search { m: self.m, context, linking, landmarks: &landmarks, lists: &lists };
         let mut all =
             tried.iter().map(|&k| search.without_islands(k)).collect::<Result<Vec<_>>>()?;
@@ -157,6 +165,9 @@ impl Method for SpectralCMeans {
         data.frame().confine(&mut outcome.partition.centers);
         if best.parts > c {
             outcome.warnings.push(Warning::DisconnectedGraph { parts: best.parts, n_clusters: c });
+        }
+        if best.leak > THICK && p >= LANDMARKS_PER_LINK * tried[0] * c {
+            outcome.warnings.push(Warning::NoThinPlace { leak: best.leak });
         }
         Ok(outcome)
     }

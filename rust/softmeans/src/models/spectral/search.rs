@@ -34,6 +34,8 @@ pub(super) struct Found {
     /// The mean of the rows' largest memberships.
     pub clarity: f64,
     pub parts: usize,
+    /// The [leak](Spectrum::leak) of its clusters; 0 if they are whole parts of the graph.
+    pub leak: f64,
 }
 
 /// What all graphs are made from.
@@ -67,7 +69,11 @@ impl Search<'_> {
                 if let Some((kept, _)) = with_islands.take().filter(is_needless) {
                     return Ok(kept);
                 }
-                found = Some(self.cluster((landmarks, lists, k), spectrum.places, parts)?);
+                let leak = spectrum.leak(c);
+                found = Some(Found {
+                    leak,
+                    ..self.cluster((landmarks, lists, k), spectrum.places, parts)?
+                });
             }
             let groups = found.as_ref().map_or(&own_parts, |found| &found.labels);
             let is_island = islands(groups, &counts, parts.max(c));
@@ -169,6 +175,7 @@ impl Search<'_> {
             labels: Subset::new(rows, inner.data).labels(partition)?,
             clarity: census.peaks / census.members.sum(),
             parts,
+            leak: 0.0,
         })
     }
 }

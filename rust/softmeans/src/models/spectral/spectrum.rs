@@ -55,6 +55,11 @@ impl Spectrum {
         unreachable!("the last round returns")
     }
 
+    /// The share of a walk that leaves its group in one step, on average over the best `count` groups.
+    pub fn leak(&self, count: usize) -> f64 {
+        self.leaks.slice(s![..count]).mean().unwrap_or(0.0)
+    }
+
     /// How clearly the graph has just `count` groups, which is at most c: how much more the next one leaks.
     pub fn gap(&self, count: usize) -> f64 {
         self.leaks[count] / self.leaks[count - 1]

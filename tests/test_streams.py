@@ -186,6 +186,53 @@ def test_it_can_be_saved_without_its_rows(tmp_path):
     assert_close(loaded.partial_fit(X[:10] + 1).cluster_centers_, model.cluster_centers_, 0.01)
 
 
+def numbers_in_summary(model):
+    lines = model.result_.summary().replace(",", "").splitlines()
+    sizes = sorted(int(line.split()[1]) for line in lines[5:])
+    return int(lines[0].split()[4]), int(lines[2].split()[0]), sizes
+
+
+@both
+@pytest.mark.parametrize("first", ["batches", "fit", "fit and saved", "saved without rows"])
+@pytest.mark.parametrize("last", [10, 500, 6000])
+def test_what_is_reported_after_a_batch_is_of_all_rows_so_far(name, first, last, tmp_path):
+    rows, model = X[: 6000 + last], make(name, 6)
+    model = model.fit(rows[:6000]) if "fit" in first else fed(model, rows[:6000], 2000)
+    if "saved" in first:
+        model.save(tmp_path / "model", keep_rows=False)
+        model = sm.load(tmp_path / "model")
+    model.partial_fit(rows[6000:])
+    assert model.objective_ == pytest.approx(-model.score(rows), rel=0.02)
+    is_noise = model.outlier_scores(rows) > 3
+    assert is_noise.mean() < 0.01
+    n, noise, sizes = numbers_in_summary(model)
+    assert n == len(rows)
+    assert abs(noise - is_noise.sum()) < 0.003 * n
+    assert sizes == pytest.approx(sorted(np.bincount(model.predict(rows))), rel=0.02)
+
+
+def test_the_summary_of_a_stream_is_saved_and_follows_its_clusters(tmp_path):
+    model = fed(make("fcm", 6), X[:3000], 1000)
+    model.save(tmp_path / "model", keep_rows=False)
+    assert sm.load(tmp_path / "model").result_.summary() == model.result_.summary()
+    before, after = (
+        [line.split()[1:] for line in each.result_.summary().splitlines()[5:]]
+        for each in (model, model.reorder([5, 4, 3, 2, 1, 0]))
+    )
+    assert after == before[::-1]
+
+
+def test_a_fit_that_was_saved_without_totals_counts_its_rows_too():
+    file = ROOT / "tests" / "fixtures" / "format5" / "fcm-codes-weights.softmeans"
+    model = sm.load(file)
+    with np.load(file.with_name("expected.npz")) as expected:
+        rows = expected[f"{file.stem}.X"]
+    n, objective = len(model.labels_), model.objective_
+    model.partial_fit(pd.DataFrame(rows, columns=list("abcd")))
+    assert numbers_in_summary(model)[0] == n + len(rows)
+    assert model.objective_ == pytest.approx(2 * objective, rel=0.05)
+
+
 def test_a_doubt_is_raised_once():
     rows = np.random.default_rng(0).normal(size=(900, 4)) * [1e4, 1e4, 1, 1]
     with pytest.warns(sm.ClusteringWarning, match="no say") as caught:

@@ -12,6 +12,7 @@ from .._columns.doubts import Doubt
 from .._columns.names import feature_names_of, naming_columns
 from .._read.inputs import dense_numbers, read_table
 from .._read.table import Rows
+from .._results.counts import estimated
 from .._results.result import ClusteringResult, result_of, with_rows
 from .._sources.sources import Assignment
 from .._warning import warn
@@ -66,7 +67,8 @@ class CenterClusterer(ProbabilisticClusterer):
 
         The model keeps a bounded sample of all batches, and fits that again when enough has
         changed, so the order of the rows hardly matters. Clusters keep their numbers. ``labels_``
-        and ``memberships_`` are those of this batch. After ``fit``, it goes on from that fit.
+        and ``memberships_`` are those of this batch; ``objective_`` and the summary speak of all
+        rows so far. After ``fit``, it goes on from that fit.
 
         Parameters
         ----------
@@ -97,20 +99,25 @@ class CenterClusterer(ProbabilisticClusterer):
         earlier = self._predictor if is_fitted else None
         with naming_columns(intake.features):
             # There are fields only if the stream has fitted its sample again.
-            stream, fields = stream.fed(
+            stream, predictor, fields = stream.fed(
                 earlier, intake.counterparts, self._method, parameters, source.rows, source.threads
             )
-            predictor = fields.pop("predictor") if fields else self._predictor
             assignment = source.assign(predictor.reading(parameters), output)
         stored = self.store_memberships
         if fields:
+            del fields["predictor"]
             fields.update(self._about(intake.feature_names, intake.encoding))
             result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         else:
             result = with_rows(self.result_, assignment, stored)
 
+        totals = predictor.totals
+        assert totals is not None
+        so_far = {"objective": totals["objective"], "_so_far": estimated(totals)}
+        result = replace(result, index=intake.index, **so_far)
+
         told = self._warn_once(result, intake.doubts, stream.seen)
-        self._adopt(replace(result, index=intake.index), predictor, stream)
+        self._adopt(result, predictor, stream)
         self._told = told
         return self
 

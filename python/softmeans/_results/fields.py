@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._columns.encoding import Encoding
+from .counts import Counts
 
 #: The shape of each array of a result, in rows, clusters, features and iterations.
 SHAPES = {
@@ -68,6 +69,8 @@ class ResultFields:
     exemplars: NDArray[np.int64] | None = None
     scale_factors: NDArray[np.float64] | None = None
     encoding: Encoding | None = None
+    #: After a batch, the counts of all rows of the stream.
+    _so_far: Counts | None = None
 
     @property
     def n_clusters(self) -> int:

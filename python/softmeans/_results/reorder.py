@@ -61,6 +61,8 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
     for name, [form, *_] in SHAPES.items():
         if "c" in form and (array := getattr(result, name)) is not None:
             changed[name] = _by_block(partial(np.take, indices=order, axis=form.index("c")), array)
+    if result._so_far is not None:
+        changed["_so_far"] = result._so_far.reordered(order)
     changed["warnings"] = tuple(
         f"{text} (numbered as before reorder({order}))" if kind in _NAMING_CLUSTERS else text
         for text, kind in zip(result.warnings, result.warning_kinds, strict=True)

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.encoding import Encoding
+from .counts import Counts, counted
 from .fields import SHAPES
 from .files import replacing
 from .index import index_from_parts, index_to_parts
@@ -136,8 +137,12 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
         # An encoding that does not say so is from release 0.3.
         fields["encoding"] = Encoding(**{"rounds_codes": True, **fields["encoding"]})
     fields["index"] = index_from_parts(fields["index"])
-    result, predictor = ClusteringResult(**fields), _core.Predictor(header["predictor"])
-    (c, d), n = predictor.centers.shape, len(result.labels)
+    if fields.get("_so_far"):
+        fields["_so_far"] = Counts(*fields["_so_far"])
+    result = ClusteringResult(**fields)
+    predictor = _core.Predictor(header["predictor"])
+    c, d = predictor.centers.shape
+    n = len(result.labels)
     sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
     for name, forms in SHAPES.items():
         array = getattr(result, name)
@@ -145,10 +150,31 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
             tuple(sizes[k] for k in form) for form in forms
         ]:
             raise ValueError(f"{name} has shape {array.shape} for {c} clusters of {n} x {d}")
+    if predictor.totals is None and not header.get("stream"):
+        predictor = _with_totals(header["predictor"], result)
 
     parameters = {name: _decode(value, archive) for name, value in header["parameters"].items()}
     stream = header.get("stream") and _core.Stream(_decode(header["stream"], archive).tobytes())
     return SavedModel(parameters, result, predictor, header["transform_output"], stream)
+
+
+def _with_totals(text: str, result: ClusteringResult) -> _core.Predictor:
+    """A predictor of release 0.3, with the totals that a stream goes on from.
+
+    Its weight for each cluster is taken for so many rows, as the result may be of a last batch.
+    """
+    predictor = json.loads(text)
+    if (sizes := predictor.get("sizes")) and math.isfinite(result.objective):
+        counts = counted(result.labels, result.memberships, result.noise, result.n_clusters)
+        peaks = 1.0 if counts.mean_peaks is None else np.nan_to_num(counts.mean_peaks, nan=1.0)
+        predictor["totals"] = {
+            "rows": sizes,
+            "peaks": np.multiply(sizes, peaks).tolist(),
+            "noise": sum(sizes) * (counts.noise or 0) / max(len(result.labels), 1),
+            "empty": counts.empty,
+            "objective": result.objective,
+        }
+    return _core.Predictor(json.dumps(predictor))
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from .counts import Counts, countable, counted
 from .fields import ResultFields
 from .traits import traits
 
@@ -15,7 +13,9 @@ _TERMS = 8
 
 
 def summarize(result: ResultFields, terms: bool) -> str:
-    n, (c, d) = len(result.labels), result.cluster_centers.shape
+    c, d = result.cluster_centers.shape
+    counts = result._so_far or counted(result.labels, result.memberships, result.noise, c)
+    n = counts.rows.sum() + counts.empty
     width = f"{len(result.encoding.levels):,} columns" if result.encoding else f"{d:,} features"
     outcome = "converged" if result.converged else "stopped without converging"
     lines = [
@@ -24,47 +24,35 @@ def summarize(result: ResultFields, terms: bool) -> str:
     ]
     if result.m is not None:
         lines[1] += f", m = {result.m:.3g}"
-    labels, noise, outliers = map(_countable, (result.labels, result.noise, result.outliers))
-    # On lazy arrays these counts are one pass over the blocks, and only c + 1 numbers come back.
-    empty, *sizes = np.asarray(np.bincount(labels + 1, minlength=c + 1))
-    if empty:
-        lines.append(f"{_rows_are(empty)} empty, with the label -1")
-    if noise is not None:
-        lines.append(f"{_rows_are(noise.sum())} noise, with an outlier score above 3")
+    if counts.empty:
+        lines.append(f"{_rows_are(counts.empty)} empty, with the label -1")
+    if counts.noise is not None:
+        lines.append(f"{_rows_are(counts.noise)} noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
-    if outliers is not None:
-        lines.append(f"{int(outliers.sum()):,} rows are outliers, with no membership at all")
-    lines += ["", *aligned(_columns(result, np.array(sizes), terms))]
+    if result.outliers is not None:
+        n_outliers = int(countable(result.outliers).sum())
+        lines.append(f"{n_outliers:,} rows are outliers, with no membership at all")
+    lines += ["", *aligned(_columns(result, counts, terms))]
     lines += [f"Warning: {warning}" for warning in result.warnings]
     return "\n".join(lines)
 
 
-def _countable(array: Any) -> Any:
-    """Counting does not need the rows of a lazy array to have an order."""
-    return getattr(array, "in_any_order", array)
+def _rows_are(count: int) -> str:
+    return "1 row is" if count == 1 else f"{count:,} rows are"
 
 
-def _rows_are(count: Any) -> str:
-    number = int(count)
-    return "1 row is" if number == 1 else f"{number:,} rows are"
-
-
-def _columns(result: ResultFields, sizes: NDArray[Any], terms: bool) -> dict[str, list[str]]:
+def _columns(result: ResultFields, counts: Counts, terms: bool) -> dict[str, list[str]]:
     c = result.n_clusters
+    sizes = counts.rows
     columns = {
         "cluster": [str(j) for j in range(c)],
         "rows": [f"{size:,}" for size in sizes],
         "share": [f"{size / max(sizes.sum(), 1):.1%}" for size in sizes],
     }
-    if result.memberships is not None:
-        labels, u = _countable(result.labels), _countable(result.memberships)
-        # Dask's own max fails on a block without rows.
-        lazy = hasattr(u, "map_blocks")
-        peaks = u.map_blocks(np.max, axis=1, drop_axis=1, dtype=u.dtype) if lazy else u.max(axis=1)
-        sums = np.asarray(np.bincount(labels + 1, weights=peaks, minlength=c + 1))[1:]
+    if result.memberships is not None and counts.mean_peaks is not None:
         columns["mean membership"] = [
-            f"{total / size:.3f}" if size else "-" for total, size in zip(sums, sizes, strict=True)
+            "-" if np.isnan(peak) else f"{peak:.3f}" for peak in counts.mean_peaks
         ]
     if result.relevant_features is not None:
         columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]

@@ -5,10 +5,10 @@ use crate::blocks::Blocks;
 use crate::errors::invalid;
 use crate::guest;
 use crate::parameters::Parameters;
-use numpy::{IntoPyArray, PyArray2};
+use numpy::{IntoPyArray, PyArray2, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::PyType;
+use pyo3::types::{PyDict, PyType};
 use softmeans::Counterpart;
 use std::borrow::Cow;
 
@@ -64,6 +64,19 @@ impl Predictor {
     #[getter]
     fn centers<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
         self.1.get_or_init(py, || self.0.centers().into_pyarray(py).unbind()).bind(py).clone()
+    }
+
+    /// Counts over all the rows that the model has seen, if it has them.
+    #[getter]
+    fn totals<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyDict>>> {
+        let Some(totals) = self.0.totals() else { return Ok(None) };
+        let fields = PyDict::new(py);
+        fields.set_item("rows", totals.rows.to_pyarray(py))?;
+        fields.set_item("peaks", totals.peaks.to_pyarray(py))?;
+        fields.set_item("noise", totals.noise)?;
+        fields.set_item("empty", totals.empty)?;
+        fields.set_item("objective", totals.objective)?;
+        Ok(Some(fields))
     }
 
     fn reorder(&self, order: Vec<usize>) -> PyResult<Self> {

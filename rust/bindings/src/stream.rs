@@ -34,7 +34,7 @@ impl Stream {
         self.0.seen()
     }
 
-    /// The stream after one more batch, and the new model if there is one. A batch that has new features
+    /// The stream and its predictor after one more batch, and the new model if there is one. A batch that has new features
     /// comes with their `counterparts`.
     fn fed<'py>(
         &self,
@@ -44,16 +44,19 @@ impl Stream {
         parameters: &Bound<'py, PyAny>,
         rows: Rows<'py>,
         threads: usize,
-    ) -> PyResult<(Self, Option<Bound<'py, PyDict>>)> {
+    ) -> PyResult<(Self, Predictor, Option<Bound<'py, PyDict>>)> {
         let (py, estimator, samples) =
             (parameters.py(), estimators::build(method, parameters)?, rows.samples()?);
         let mut stream = self.0.clone().with_predictor(predictor.map(|own| own.0.clone()));
-        if let Some(counterparts) = counterparts {
-            estimator.widen(&mut stream, &counterparts.all());
-        }
         let own = &mut stream;
-        let model =
-            guest::run(py, threads, None, move |host| estimator.partial_fit(own, samples, host))?;
-        Ok((Self(stream.with_predictor(None)), model.map(|model| describe(py, model)).transpose()?))
+        let model = guest::run(py, threads, None, move |host| {
+            if let Some(counterparts) = counterparts {
+                estimator.widen(own, &counterparts.all(), host)?;
+            }
+            estimator.partial_fit(own, samples, host)
+        })?;
+        let predictor = stream.predictor().cloned().expect("a batch has been taken");
+        let fields = model.map(|model| describe(py, model)).transpose()?;
+        Ok((Self(stream.with_predictor(None)), predictor.into(), fields))
     }
 }

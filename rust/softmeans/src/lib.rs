@@ -61,6 +61,8 @@ pub use rows::samples::{Element, Float, Samples};
 pub use sweep::alignment::Counterpart;
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};
 pub use sweep::predictor::Predictor;
+#[doc(hidden)]
+pub use sweep::totals::Totals;
 pub use warning::Warning;
 
 pub mod blocks {

@@ -193,6 +193,7 @@ pub trait Estimator: sealed::Sealed {
     ///
     /// The stream keeps a bounded sample of its rows, which is fitted again when enough has changed. That
     /// gives a new model, whose clusters are numbered as before, and whose exemplars count the stream's rows.
+    /// Its objective and its outlier scores speak of all rows so far, also those of a fit that it goes on from.
     ///
     /// ```
     /// use ndarray::Array2;
@@ -224,9 +225,14 @@ pub trait Estimator: sealed::Sealed {
 
     /// Gives a stream more features, ahead of a batch that has them.
     #[doc(hidden)]
-    fn widen(&self, stream: &mut Stream, features: &[Counterpart]) {
+    fn widen(
+        &self,
+        stream: &mut Stream,
+        features: &[Counterpart],
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
         let sealed::Parts(method, shared) = self.parts();
-        stream.widen(method, shared, features);
+        stream.widen(method, shared, features, monitor)
     }
 
     /// The model with exactly these centres, one a row, for [`FuzzyCMeans`](crate::FuzzyCMeans) and

@@ -69,7 +69,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
             && !(shared.scaling.is_on || method.ignores_units()),
         remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),
     };
-    let Conclusion { predictor, mut warnings, exemplars } =
+    let Conclusion { mut predictor, mut warnings, exemplars } =
         conclude(context.prepared, &partition, account)?;
     if shared.scaling.column_weights.is_some() && method.ignores_units() {
         warnings.push(Warning::ColumnWeightsIgnored);
@@ -78,8 +78,14 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
     let leave = |objective: &f64| context.data.frame().leave_sum(*objective, partition.power());
+    let objective = leave(&trace.objective());
+    // JSON has no infinity.
+    predictor
+        .totals
+        .iter_mut()
+        .for_each(|totals| totals.objective = objective.clamp(f64::MIN, f64::MAX));
     let model = Model {
-        objective: leave(&trace.objective()),
+        objective,
         objective_history: trace.history.iter().map(leave).collect(),
         n_iter: trace.history.len(),
         converged: trace.converged,

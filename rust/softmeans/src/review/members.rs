@@ -8,8 +8,10 @@ use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::scatter::{Portion, Usual};
-use crate::{Output, Predictor, Result};
+use crate::sweep::scatter::{NOISE, Portion, Portions, Usual};
+use crate::sweep::standing::Standing;
+use crate::sweep::totals::Totals;
+use crate::{Predictor, Result};
 use ndarray::{Array1, Array2, Axis};
 
 /// A cluster with fewer rows in the subset says too little about its own spread.
@@ -24,6 +26,8 @@ const IMAGINARY_ROWS: f64 = 2.0;
 pub(super) struct Members<'s> {
     subset: &'s Subset<'s>,
     partition: &'s Partition,
+    standings: Array1<Standing>,
+    /// Each row's cluster, and the first for an empty one.
     labels: Vec<usize>,
     /// Each row's t: the cube root of its squared distance.
     roots: Vec<f64>,
@@ -35,17 +39,35 @@ pub(super) struct Members<'s> {
 }
 
 impl<'s> Members<'s> {
-    /// The `predictor` is that of the partition, and its outlier scores are still the plain t.
+    /// The `predictor` is that of the partition.
     pub fn of(subset: &'s Subset, partition: &'s Partition, predictor: &Predictor) -> Result<Self> {
-        let c = partition.len();
-        let found =
-            predictor.assign_fitted(subset.rows, Output::OutlierScores, subset.whole.monitor)?;
-        let labels = Vec::from_iter(found.labels.iter().map(|&j| (j as usize).min(c - 1)));
-        let mut rows = vec![Vec::new(); c];
+        let standings = predictor.standings(subset.rows, subset.whole.monitor)?.rows;
+        let labels = Vec::from_iter(standings.iter().map(|row| row.cluster.unwrap_or(0)));
+        let mut rows = vec![Vec::new(); partition.len()];
         subset.counted_rows().into_iter().for_each(|i| rows[labels[i]].push(i));
-        let roots = found.matrix.into_array().into_iter().collect();
+        let roots = standings.iter().map(|row| row.remoteness.cbrt()).collect();
         let portions = vec![Portion::WHOLE; subset.len()];
-        Ok(Self { subset, partition, labels, roots, portions, counts: subset.counts(), rows })
+        Ok(Self {
+            subset,
+            partition,
+            standings,
+            labels,
+            roots,
+            portions,
+            counts: subset.counts(),
+            rows,
+        })
+    }
+
+    /// The counts, if each row stands for so many. The objective is left at 0.
+    pub fn totals(&self, usual: &[Usual], stands_for: impl Iterator<Item = f64>) -> Totals {
+        let mut totals = Totals::zeros(usual.len());
+        for ((i, row), count) in self.standings.indexed_iter().zip(stands_for) {
+            let own = usual[self.labels[i]];
+            let is_noise = own.score(own.completed(self.roots[i], self.portions[i])) > NOISE;
+            totals.add(row.cluster, row.peak, is_noise, count);
+        }
+        totals
     }
 
     /// Each cluster's usual t for a complete row. One of identical or very few rows borrows from the others.
@@ -98,11 +120,10 @@ impl<'s> Members<'s> {
     /// feature has in each cluster's squared distances, c x d.
     pub fn allow_for_gaps(&mut self) -> Result<Array2<f64>> {
         let parts = self.parts()?;
-        let wholes = Portion::wholes(&parts);
+        let portions = Portions::new(self.subset.rows, Some(&parts));
         let mut read = Row::default();
         for (i, &j) in self.labels.iter().enumerate() {
-            self.subset.rows.read_row(i, &mut read);
-            self.portions[i] = Portion::of(&read, parts.row(j), wholes[j]);
+            self.portions[i] = portions.of(i, j, &mut read);
         }
         Ok(parts)
     }

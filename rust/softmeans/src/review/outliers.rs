@@ -27,7 +27,7 @@ pub(super) struct Scored {
 pub(super) fn scored_predictor(prepared: &Prepared, partition: &Partition) -> Result<Scored> {
     let subset = prepared.subset(Weighting::Drawn);
     let frame = subset.whole.frame();
-    let plain = Predictor::new(frame, partition.clone());
+    let plain = Predictor::rounded(frame, partition.clone());
     let mut members = Members::of(&subset, partition, &plain)?;
     let takes_gaps = frame.reading.missing == Missing::Ignore;
     let parts = takes_gaps.then(|| members.allow_for_gaps()).transpose()?;
@@ -37,7 +37,10 @@ pub(super) fn scored_predictor(prepared: &Prepared, partition: &Partition) -> Re
     let for_all = &prepared.weightings()[Weighting::ForAll];
     let size = |rows: &Vec<usize>| rows.iter().map(|&i| for_all[i]).sum::<f64>().min(f64::MAX);
     let sizes = members.rows.iter().map(size).collect();
-    let predictor = Predictor { usual: Some(usual), parts, sizes: Some(sizes), ..plain };
+    let mut totals = members.totals(&usual, prepared.stands_for());
+    totals.scale_to(prepared.data().source.dim().0 as f64);
+    let predictor =
+        Predictor { totals: Some(totals), usual: Some(usual), parts, sizes: Some(sizes), ..plain };
     Ok(Scored { predictor, strays, exemplars: members.exemplars() })
 }
 

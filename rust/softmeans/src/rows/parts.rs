@@ -12,6 +12,12 @@ impl Merge for () {
     fn merge(&mut self, (): Self) {}
 }
 
+impl Merge for f64 {
+    fn merge(&mut self, later: Self) {
+        *self += later;
+    }
+}
+
 impl Merge for Array1<f64> {
     fn merge(&mut self, later: Self) {
         *self += &later;

@@ -102,6 +102,6 @@ impl Predictor {
         }
         let partition =
             Partition::new(changed(&self.partition.centers), metric, self.partition.rule.clone());
-        Self { frame, partition, usual: self.usual.clone(), parts: None, sizes: self.sizes.clone() }
+        Self { frame, partition, parts: None, ..self.clone() }
     }
 }

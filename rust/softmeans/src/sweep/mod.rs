@@ -14,5 +14,7 @@ pub(crate) mod roll;
 pub(crate) mod rule;
 pub(crate) mod scatter;
 pub(crate) mod source;
+pub(crate) mod standing;
 pub(crate) mod statistics;
 pub(crate) mod task;
+pub(crate) mod totals;

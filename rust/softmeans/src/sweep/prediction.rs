@@ -4,7 +4,7 @@ use super::assigner::Assigner;
 use super::assignment::{Assignment, Matrix, NO_LABEL, Output, reserve_output};
 use super::links::{Landmarks, Layout, links};
 use super::predictor::Predictor;
-use super::scatter::{NOISE, Portion};
+use super::scatter::{NOISE, Portions};
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::reading::{Gaps, length};
 use crate::rows::samples::Row;
@@ -25,6 +25,14 @@ impl Predictor {
         } else {
             self.assign_in(rows, output, monitor, Matrix::F64)
         }
+    }
+
+    /// What their gaps do to the outlier scores of these rows.
+    pub(crate) fn portions<'a>(&'a self, rows: Samples<'a>) -> Portions<'a> {
+        Portions::new(
+            rows,
+            self.parts.as_ref().filter(|_| self.frame.reading.gaps == Gaps::Anywhere),
+        )
     }
 
     /// Fills the gaps in `out`, which holds the stored columns of the given `row`.
@@ -100,8 +108,7 @@ impl Predictor {
         let centers = self.partition.prepare::<T>();
         let usual = self.usual.as_deref().unwrap_or_default();
         let fences = Vec::from_iter(usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain));
-        let parts = self.parts.as_ref().filter(|_| self.frame.reading.gaps == Gaps::Anywhere);
-        let parts = parts.map(|parts| (parts, Portion::wholes(parts)));
+        let portions = self.portions(rows);
         let flags =
             (outliers.as_mut().map(|all| all.view_mut()), noise.as_mut().map(|all| all.view_mut()));
         let out = ((labels.view_mut(), matrix.view_mut()), flags);
@@ -131,17 +138,14 @@ impl Predictor {
                 let mut read = Row::default();
                 let mut score = |i: usize| {
                     let j = labels[i] as usize;
-                    let portion = parts.as_ref().map_or(Portion::WHOLE, |(parts, wholes)| {
-                        rows.read_row(tile.range.start + i, &mut read);
-                        Portion::of(&read, parts.row(j), wholes[j])
-                    });
+                    let portion = portions.of(tile.range.start + i, j, &mut read);
                     usual[j].score(usual[j].completed((centers.gain * own(i)).cbrt(), portion))
                 };
                 for (i, noise) in noise.iter_mut().flatten().enumerate() {
                     // A complete row needs no root.
-                    *noise = match parts {
-                        None => own(i) > fences[labels[i] as usize],
-                        Some(_) => score(i) > NOISE,
+                    *noise = match portions.are_all_whole() {
+                        true => own(i) > fences[labels[i] as usize],
+                        false => score(i) > NOISE,
                     };
                 }
                 match output {

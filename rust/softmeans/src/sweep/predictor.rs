@@ -8,6 +8,7 @@ use super::pass::Sweep;
 use super::scatter::Usual;
 use super::source::{self, Source};
 use super::statistics::Census;
+use super::totals::Totals;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Missing;
 use crate::rows::survey::Survey;
@@ -31,6 +32,8 @@ pub struct Predictor {
     pub(crate) parts: Option<Array2<f64>>,
     /// About how much weight each cluster's rows had.
     pub(crate) sizes: Option<Vec<f64>>,
+    /// What a stream goes on from. Release 0.3 stored none.
+    pub(crate) totals: Option<Totals>,
 }
 
 #[derive(Deserialize)]
@@ -43,13 +46,15 @@ struct Unchecked {
     parts: Option<Array2<f64>>,
     #[serde(default)]
     sizes: Option<Vec<f64>>,
+    #[serde(default)]
+    totals: Option<Totals>,
 }
 
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
     fn try_from(
-        Unchecked { frame, partition, usual, parts, sizes }: Unchecked,
+        Unchecked { frame, partition, usual, parts, sizes, totals }: Unchecked,
     ) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
@@ -62,28 +67,34 @@ impl TryFrom<Unchecked> for Predictor {
             && partition.is_valid(d)
             && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
             && sizes.as_ref().is_none_or(|sizes| sizes.len() == partition.len())
+            && totals.as_ref().is_none_or(|totals| totals.is_valid(partition.len()))
             && usual.as_ref().is_none_or(|all| {
                 all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
             });
         valid
-            .then_some(Self { frame, partition, usual, parts, sizes })
+            .then_some(Self { frame, partition, usual, parts, sizes, totals })
             .ok_or("the parts of the model do not fit together")
     }
 }
 
 impl Predictor {
-    /// Rounds the centres to what the user will see, so that labels belong to exactly those. An outlier
-    /// score is the row's t, until `usual` is set.
-    pub(crate) fn new(frame: &Frame, mut partition: Partition) -> Self {
+    /// Rounds the centres to what the user will see, so that labels belong to exactly those.
+    pub(crate) fn rounded(frame: &Frame, mut partition: Partition) -> Self {
         partition.centers =
             (frame.leave(partition.centers.view()) - &frame.shift) * frame.factors();
-        let usual = Some(vec![Usual::PLAIN; partition.len()]);
-        Self { frame: frame.clone(), partition, usual, parts: None, sizes: None }
+        Self::unscored(frame, partition)
     }
 
     /// One without outlier scores.
     pub(crate) fn unscored(frame: &Frame, partition: Partition) -> Self {
-        Self { frame: frame.clone(), partition, usual: None, parts: None, sizes: None }
+        Self {
+            frame: frame.clone(),
+            partition,
+            usual: None,
+            parts: None,
+            sizes: None,
+            totals: None,
+        }
     }
 
     /// The centres, c x d.
@@ -95,6 +106,12 @@ impl Predictor {
     /// [scaled](crate::Estimator::scale) them.
     pub fn scale_factors(&self) -> Option<Array1<f64>> {
         self.frame.stretch.clone()
+    }
+
+    /// Counts over all the rows that the model has seen.
+    #[doc(hidden)]
+    pub fn totals(&self) -> Option<&Totals> {
+        self.totals.as_ref()
     }
 
     /// A copy in which cluster k is the old `order[k]`.
@@ -112,7 +129,8 @@ impl Predictor {
         let parts = self.parts.as_ref().map(|parts| parts.select(Axis(0), order));
         let partition = self.partition.reordered(order);
         let sizes = self.sizes.as_ref().map(|sizes| order.iter().map(|&j| sizes[j]).collect());
-        Ok(Self { frame: self.frame.clone(), partition, usual, parts, sizes })
+        let totals = self.totals.as_ref().map(|totals| totals.reordered(order));
+        Ok(Self { frame: self.frame.clone(), partition, usual, parts, sizes, totals })
     }
 
     /// The best cluster of each row.
@@ -223,7 +241,7 @@ impl Predictor {
     }
 
     /// Validates rows, and returns this predictor with the frame that suits them.
-    fn adapted_to(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
+    pub(crate) fn adapted_to(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
         let (given, fitted) = (rows.dim().1, self.frame.shift.len());
         if given != fitted {
             return Err(Error::Input(format!("X has {given} features, but the fit had {fitted}")));
@@ -236,7 +254,7 @@ impl Predictor {
             source::require_whole_rows(rows, first_partial, "diagonal covariances or FuzzyCMeans")?;
         }
         if reading.are_distances {
-            source::require_whole_rows(rows, first_partial, "features and the other metrics")?;
+            source::require_every_distance(rows, first_partial)?;
             self.frame.check_distances(&(ndarray::arr1(&low) * self.frame.scale))?;
         }
         let single = single && self.frame.single;

@@ -4,7 +4,7 @@
 //! and M. M. Hilferty, PNAS 17(12), 1931). A row's score is its t in deviations above the median.
 
 use crate::order::{mean_deviation, weighted_median, weighted_quantile};
-use crate::rows::samples::Row;
+use crate::rows::samples::{Row, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use serde::{Deserialize, Serialize};
 
@@ -26,13 +26,8 @@ pub(crate) struct Portion {
 impl Portion {
     pub const WHOLE: Self = Self { factor: 1.0, extra: 0.0 };
 
-    /// Each cluster's sum of squared parts, which is one over its degrees of freedom.
-    pub fn wholes(parts: &Array2<f64>) -> Array1<f64> {
-        parts.map_axis(Axis(1), |parts| parts.dot(&parts))
-    }
-
     /// `parts` are the features' shares in the squared distances of the row's cluster.
-    pub fn of(row: &Row<f64>, parts: ArrayView1<f64>, whole: f64) -> Self {
+    fn of(row: &Row<f64>, parts: ArrayView1<f64>, whole: f64) -> Self {
         let (d, gaps) = (parts.len() as f64, row.entries().filter(|entry| entry.1.is_nan()));
         let [seen, sum, squares] = gaps.fold([d, 1.0, whole], |[seen, sum, squares], (p, _)| {
             [seen - 1.0, sum - parts[p], squares - parts[p] * parts[p]]
@@ -42,6 +37,32 @@ impl Portion {
         }
         let extra = ((squares / (sum * sum)).clamp(1.0 / seen, 1.0) - whole) / 4.5;
         Self { factor: (seen / d / sum).cbrt(), extra }
+    }
+}
+
+/// Finds the [`Portion`] of each row of a table, from the features' shares in each cluster's distances.
+pub(crate) struct Portions<'a> {
+    rows: Samples<'a>,
+    /// With each cluster's sum of squared parts, which is one over its degrees of freedom.
+    parts: Option<(&'a Array2<f64>, Array1<f64>)>,
+}
+
+impl<'a> Portions<'a> {
+    /// Without `parts`, every row counts as complete.
+    pub fn new(rows: Samples<'a>, parts: Option<&'a Array2<f64>>) -> Self {
+        let wholes = |parts: &Array2<f64>| parts.map_axis(Axis(1), |parts| parts.dot(&parts));
+        Self { rows, parts: parts.map(|parts| (parts, wholes(parts))) }
+    }
+
+    pub fn are_all_whole(&self) -> bool {
+        self.parts.is_none()
+    }
+
+    /// That of a row in cluster `j`. `read` is room for the row.
+    pub fn of(&self, row: usize, j: usize, read: &mut Row<f64>) -> Portion {
+        let Some((parts, wholes)) = &self.parts else { return Portion::WHOLE };
+        self.rows.read_row(row, read);
+        Portion::of(read, parts.row(j), wholes[j])
     }
 }
 
@@ -117,6 +138,14 @@ impl Usual {
         let unit = self.deviation / v.sqrt();
         let wider = (v + portion.extra * (1.0 - 4.5 * v).max(0.0)).max(v / 4.0);
         self.at((portion.factor * t / unit - (1.0 - wider)) / wider.sqrt())
+    }
+
+    /// The same for squared distances that are divided by `squared_unit`.
+    pub fn in_units_of(&self, squared_unit: f64) -> Self {
+        Self {
+            median: self.median / squared_unit.cbrt(),
+            deviation: self.deviation / squared_unit.cbrt(),
+        }
     }
 
     /// The t that has the given score.

@@ -1,4 +1,6 @@
 //! Fitting rows that arrive in batches and are then gone.
 
+mod heaps;
+mod report;
 mod reservoir;
 pub(crate) mod state;

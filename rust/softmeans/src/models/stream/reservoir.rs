@@ -29,6 +29,13 @@ struct Kept {
     priority: f64,
 }
 
+pub(super) enum Origin {
+    /// One of the stream's rows, which stands for so many.
+    Row { stands_for: f64 },
+    /// The stand-in with this number.
+    StandIn(usize),
+}
+
 /// Rows are shared between copies, so that a batch can be tried on one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Reservoir {
@@ -77,17 +84,37 @@ impl Reservoir {
         self.has_doubles |= !batch.is_single();
     }
 
-    /// Adds a point that stands for earlier rows of this weight.
-    pub fn add_stand_in(&mut self, values: Vec<f64>, weight: f64) {
-        let (row, priority) =
-            (Row { columns: Vec::new(), values }, weight / uniform_at(self.rows.len()));
-        Arc::make_mut(&mut self.rows).push(Arc::new(Kept {
-            row,
-            position: None,
-            weight,
-            size: weight,
-            priority,
-        }));
+    /// Adds points that stand for earlier rows. They are never dropped.
+    pub fn add_stand_ins(&mut self, points: Samples) {
+        for i in 0..points.dim().0 {
+            let mut row = Row::default();
+            points.read_row(i, &mut row);
+            let kept = Kept {
+                row,
+                position: None,
+                weight: points.weight(i),
+                size: f64::MAX,
+                priority: f64::MAX,
+            };
+            Arc::make_mut(&mut self.rows).push(Arc::new(kept));
+        }
+    }
+
+    pub fn has_stand_ins(&self) -> bool {
+        self.rows.iter().any(|kept| kept.position.is_none())
+    }
+
+    /// Where each row comes from.
+    pub fn origins(&self) -> impl Iterator<Item = Origin> {
+        // Stand-ins come before all rows of the stream.
+        self.rows.iter().enumerate().map(|(i, kept)| match kept.position {
+            Some(_) => Origin::Row { stands_for: self.stands_for(kept) },
+            None => Origin::StandIn(i),
+        })
+    }
+
+    fn stands_for(&self, kept: &Kept) -> f64 {
+        (self.threshold / kept.size).max(1.0)
     }
 
     pub fn position(&self, i: usize) -> Option<usize> {
@@ -144,14 +171,13 @@ impl Reservoir {
         let entries = |i: usize| self.rows[i % n].row.entries().filter(|&(p, _)| gaps[p] < n);
         let single = !self.has_doubles;
         // A point that stands for earlier rows has a share of each level, which no code can hold.
-        let are_real = self.rows.iter().all(|kept| kept.position.is_some());
-        let values = if levels.has_categories() && are_real {
+        let values = if levels.has_categories() && !self.has_stand_ins() {
             Owned::dense(as_stored(dim, levels, entries), single).with_levels(levels)
         } else {
             let all = (0..dim.0).flat_map(|i| entries(i).map(move |(p, x)| (i, p as u32, x)));
             Owned::from_entries(all, dim, self.has_sparse || levels.has_categories(), single)
         };
-        let weight = |kept: &Arc<Kept>| kept.weight * (self.threshold / kept.size).max(1.0);
+        let weight = |kept: &Arc<Kept>| kept.weight * self.stands_for(kept);
         let weights = Array1::from_shape_fn(dim.0, |i| self.rows.get(i).map_or(0.0, weight));
         Ok(Weighted { values, weights })
     }

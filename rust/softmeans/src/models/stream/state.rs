@@ -1,16 +1,19 @@
 //! A stream's state, and when its sample is fitted again.
 
+use super::heaps::Heaps;
+use super::report::{Report, noise_among};
 use super::reservoir::Reservoir;
 use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
 use crate::models::training::train;
 use crate::prepare::scales::Factor;
-use crate::random::{Purpose, Random};
 use crate::rows::sums::inverse;
 use crate::sweep::source;
-use crate::{Counterpart, Error, Init, Monitor, NO_LABEL, Output, Predictor, Result, Samples};
-use ndarray::{Array1, Array2, Axis};
-use serde::{Deserialize, Serialize};
+use crate::sweep::standing::Standings;
+use crate::sweep::totals::Totals;
+use crate::{Counterpart, Error, Init, Monitor, Predictor, Result, Samples};
+use ndarray::Array1;
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// The sample is fitted again once the rows have grown by this share, or once the new ones lie so much
 /// further from the centres than the old that they add this share to the loss.
@@ -20,8 +23,66 @@ const SURPRISE: f64 = 0.01;
 const DRIFT: f64 = 0.015;
 /// It must gain this share of the objective to replace the clusters that there are.
 const GAIN: f64 = 1e-3;
-/// The pairs of points that stand for a cluster whose median must be free to move.
-const PAIRS: usize = 8;
+
+/// The weight of some rows, and their loss at the nearest centre. It is saved as a pair.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "[f64; 2]", into = "[f64; 2]")]
+struct Load {
+    weight: f64,
+    loss: f64,
+}
+
+impl From<[f64; 2]> for Load {
+    fn from([weight, loss]: [f64; 2]) -> Self {
+        Self { weight, loss }
+    }
+}
+
+impl From<Load> for [f64; 2] {
+    fn from(Load { weight, loss }: Load) -> Self {
+        [weight, loss]
+    }
+}
+
+impl Load {
+    fn plus(self, other: Self) -> Self {
+        Self { weight: self.weight + other.weight, loss: self.loss + other.loss }
+    }
+}
+
+/// Some rows' weights, with 0 for those that say nothing, and their losses at the nearest centre.
+struct Weighed {
+    weights: Array1<f64>,
+    losses: Array1<f64>,
+}
+
+impl Weighed {
+    fn of(rows: Samples, standings: &Standings, predictor: &Predictor) -> Self {
+        let each = || standings.rows.indexed_iter();
+        let loss = |squared: f64| {
+            (squared.sqrt() / predictor.frame.scale).powi(predictor.partition.power())
+        };
+        Self {
+            weights: each().map(|(i, row)| row.cluster.map_or(0.0, |_| rows.weight(i))).collect(),
+            losses: each().map(|(_, row)| loss(row.remoteness)).collect(),
+        }
+    }
+
+    fn load(&self) -> Load {
+        Load { weight: self.weights.sum(), loss: self.weights.dot(&self.losses) }
+    }
+
+    /// What each row's chance of being kept is in proportion to. Half of it goes by its loss, so that a
+    /// rare far cluster stays.
+    fn sizes(self) -> Array1<f64> {
+        let Load { weight, loss } = self.load();
+        if loss > 0.0 {
+            &self.weights * (1.0 + self.losses * (weight / loss)) / 2.0
+        } else {
+            self.weights
+        }
+    }
+}
 
 /// What [`Estimator::partial_fit`](crate::Estimator::partial_fit) keeps from one batch to the next.
 ///
@@ -33,11 +94,17 @@ pub struct Stream {
     seed: u64,
     /// Whether it began with a model, whose fuzzifier and scaling it then keeps.
     follows_fit: bool,
-    /// The weight and the loss of the rows that were last fitted, and of those that have come since.
-    fitted: [f64; 2],
-    pending: [f64; 2],
-    /// The same at the last new start.
-    started: [f64; 2],
+    /// The rows that were last fitted, those that have come since, and those of the last new start.
+    fitted: Load,
+    pending: Load,
+    started: Load,
+    #[serde(default, deserialize_with = "heaps_if_there")]
+    heaps: Heaps,
+}
+
+/// Release 0.3 wrote none. In a format without names, its stream simply ends here.
+fn heaps_if_there<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Heaps, D::Error> {
+    Ok(Heaps::deserialize(deserializer).unwrap_or_default())
 }
 
 fn keeping(method: &dyn Method, m: f64) -> Result<Box<dyn Method>> {
@@ -68,21 +135,36 @@ impl Stream {
     }
 
     /// Takes more features. The next batch is fitted in any case.
-    pub(crate) fn widen(&mut self, method: &dyn Method, shared: &Shared, features: &[Counterpart]) {
-        self.begin(method, shared);
+    pub(crate) fn widen(
+        &mut self,
+        method: &dyn Method,
+        shared: &Shared,
+        features: &[Counterpart],
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        self.begin(method, shared, monitor)?;
         self.predictor = self.predictor.as_ref().map(|own| own.with_features(features));
         self.reservoir = self.reservoir.with_features(features);
-        self.fitted = [0.0; 2];
-        self.started = [0.0; 2];
+        self.fitted = Load::default();
+        self.started = Load::default();
+        Ok(())
     }
 
     /// Before the first batch, takes over from the fit if there was one.
-    fn begin(&mut self, method: &dyn Method, shared: &Shared) {
-        if self.reservoir.is_empty() {
-            self.seed = shared.seed;
-            self.follows_fit = self.predictor.is_some();
-            self.add_heaps(method.is_robust());
+    fn begin(&mut self, method: &dyn Method, shared: &Shared, monitor: &dyn Monitor) -> Result<()> {
+        if !self.reservoir.is_empty() {
+            return Ok(());
         }
+        self.seed = shared.seed;
+        self.follows_fit = self.predictor.is_some();
+        if let Some(predictor) = &self.predictor
+            && let Some((heaps, points)) =
+                Heaps::of(predictor, method.is_robust(), self.seed, monitor)?
+        {
+            self.heaps = heaps;
+            self.reservoir.add_stand_ins(points.samples());
+        }
+        Ok(())
     }
 
     /// The parameters for fitting the sample, once it has this batch.
@@ -131,49 +213,56 @@ impl Stream {
             ));
         }
         source::require_numbers_unless(shared.reading.has_units(), &batch)?;
-        self.begin(method, shared);
-        let (weights, losses) = self.weighed(batch, shared, monitor)?;
-        let (weight, loss) = (weights.sum(), weights.dot(&losses));
-        // Half of a row's chance goes by its loss, so that a rare far cluster stays.
-        let sizes =
-            if loss > 0.0 { &weights * (1.0 + losses * (weight / loss)) / 2.0 } else { weights };
-        self.reservoir.offer(batch, &sizes, (self.seed, c));
+        self.begin(method, shared, monitor)?;
+        let (weighed, so_far) = self.count_in(batch, shared, monitor)?;
+        self.pending = self.pending.plus(weighed.load());
+        self.reservoir.offer(batch, &weighed.sizes(), (self.seed, c));
         if self.reservoir.is_empty() {
             return Err(Error::Input(
                 "the first batch has no row with a value and a weight above 0".into(),
             ));
         }
-        self.pending = [self.pending[0] + weight, self.pending[1] + loss];
-        let expected = self.fitted[1] * self.pending[0] * inverse(self.fitted[0]);
-        if self.pending[0] < GROWTH * self.fitted[0]
-            && self.pending[1] - expected <= SURPRISE * self.fitted[1]
-        {
+        let has_totals = self.predictor.as_ref().is_some_and(|own| own.totals.is_some());
+        if has_totals && !self.is_due() {
+            self.predictor.iter_mut().for_each(|own| own.totals = Some(so_far.clone()));
             return Ok(None);
         }
 
         let sample = self.reservoir.gather(c, d, batch.levels)?;
         let rows = sample.samples();
-        let [weight, loss] = [0, 1].map(|k| self.fitted[k] + self.pending[k]);
-        let drift = loss * self.started[0] * inverse(weight * self.started[1]) - 1.0;
-        let starts = weight >= 2.0 * self.started[0] || drift.abs() > DRIFT;
+        let starts = self.is_due_to_start();
         let mut model =
             self.refit((method, self.parameters(shared, batch)?), rows, starts, monitor)?;
-        model
-            .exemplars
-            .iter_mut()
-            .for_each(|row| *row = row.and_then(|i| self.reservoir.position(i)));
-        for rows in model.warnings.iter_mut().filter_map(|warning| warning.rows_mut()) {
-            *rows = rows.iter().filter_map(|&i| self.reservoir.position(i)).collect();
+        let standings = model.standings(rows, monitor)?;
+        Report { reservoir: &self.reservoir, heaps: &self.heaps, rows, standings: &standings }
+            .amend(&mut model, &so_far);
+
+        let mut weighed = Weighed::of(rows, &standings, &model);
+        // A heap has no spread, and would make every new row a surprise.
+        for (i, weight) in weighed.weights.indexed_iter_mut() {
+            *weight *= f64::from(self.reservoir.position(i).is_some());
+        }
+        self.fitted = weighed.load();
+        self.pending = Load::default();
+        if starts {
+            self.started = self.fitted;
         }
         self.predictor = Some(model.predictor.clone());
-        let (mut weights, losses) = self.weighed(rows, shared, monitor)?;
-        // A heap has no spread, and would make every new row a surprise.
-        weights
-            .indexed_iter_mut()
-            .for_each(|(i, weight)| *weight *= f64::from(self.reservoir.position(i).is_some()));
-        (self.fitted, self.pending) = ([weights.sum(), weights.dot(&losses)], [0.0; 2]);
-        self.started = if starts { self.fitted } else { self.started };
         Ok(Some(model))
+    }
+
+    /// Whether enough has changed to fit the sample again.
+    fn is_due(&self) -> bool {
+        let Self { fitted, pending, .. } = self;
+        let expected = fitted.loss * pending.weight * inverse(fitted.weight);
+        pending.weight >= GROWTH * fitted.weight || pending.loss - expected > SURPRISE * fitted.loss
+    }
+
+    /// Whether enough has changed to try a new start too.
+    fn is_due_to_start(&self) -> bool {
+        let now = self.fitted.plus(self.pending);
+        let drift = now.loss * self.started.weight * inverse(now.weight * self.started.loss) - 1.0;
+        now.weight >= 2.0 * self.started.weight || drift.abs() > DRIFT
     }
 
     /// Moves the centres to suit the rows. If it `starts` anew too, that fit takes over where it is better.
@@ -202,63 +291,44 @@ impl Stream {
         new.reorder(&new.order_like(previous)?)
     }
 
-    /// Checks some rows. Returns their weights, with 0 for those that say nothing, and their losses at the
-    /// nearest centre, if there are centres yet.
-    fn weighed(
+    /// Checks a batch, weighs it, and returns the totals with it. Without centres, all count for the first.
+    fn count_in(
         &self,
-        rows: Samples,
+        batch: Samples,
         shared: &Shared,
         monitor: &dyn Monitor,
-    ) -> Result<(Array1<f64>, Array1<f64>)> {
-        let ((n, d), reading) = (rows.dim(), shared.reading);
-        let weight = |i: usize, is_empty: bool| if is_empty { 0.0 } else { rows.weight(i) };
+    ) -> Result<(Weighed, Totals)> {
+        let (n, d) = batch.dim();
+        let mut totals = self.totals(shared.n_clusters);
         let Some(predictor) = &self.predictor else {
-            source::survey(&rows, reading, monitor)?;
-            let empty = rows.map_rows(|row| reading.is_empty(&row.values, d));
-            return Ok((
-                empty.enumerate().map(|(i, is)| weight(i, is)).collect(),
-                Array1::zeros(n),
-            ));
+            source::survey(&batch, shared.reading, monitor)?;
+            let is_empty =
+                Vec::from_iter(batch.map_rows(|row| shared.reading.is_empty(&row.values, d)));
+            is_empty
+                .iter()
+                .for_each(|is_empty| totals.add((!is_empty).then_some(0), 1.0, false, 1.0));
+            let weights = (0..n).map(|i| if is_empty[i] { 0.0 } else { batch.weight(i) }).collect();
+            return Ok((Weighed { weights, losses: Array1::zeros(n) }, totals));
         };
-        let found =
-            predictor.with_missing(reading.missing).assign(rows, Output::Distances, monitor)?;
-        let distances: Array2<f64> = found.matrix.into_array();
-        let loss = |(i, &j): (usize, &u32)| {
-            distances.get((i, j as usize)).map_or(0.0, |e| e.powi(predictor.partition.power()))
-        };
-        let each = || found.labels.iter().enumerate();
-        Ok((each().map(|(i, &j)| weight(i, j == NO_LABEL)).collect(), each().map(loss).collect()))
+        let predictor =
+            predictor.with_missing(shared.reading.missing).adapted_to(&batch, monitor)?;
+        let standings = predictor.standings(batch, monitor)?;
+        for (row, is_noise) in standings.rows.iter().zip(noise_among(&predictor, batch, &standings))
+        {
+            totals.add(row.cluster, row.peak, is_noise, 1.0);
+        }
+        totals.objective = (totals.objective + standings.loss).min(f64::MAX);
+        Ok((Weighed::of(batch, &standings, &predictor), totals))
     }
 
-    /// Lets points stand for the rows that the predictor was fitted to. A median would stick to a single
-    /// heavy point, so for a robust method they are spread around the centre.
-    fn add_heaps(&mut self, is_robust: bool) {
-        let Some(Predictor { frame, partition, usual: Some(usual), sizes: Some(sizes), .. }) =
-            &self.predictor
-        else {
-            return;
-        };
-        let (mut random, d) = (Random::seeded(self.seed, Purpose::Heaps), frame.shift.len());
-        let pairs = ((1 << 20) / partition.centers.len()).min(PAIRS * usize::from(is_robust));
-        for (j, center) in partition
-            .centers
-            .axis_chunks_iter(Axis(0), 1)
-            .enumerate()
-            .filter(|each| sizes[each.0] > 0.0)
-        {
-            let radius = usual[j].median.max(0.0).powf(1.5);
-            let mut points = Vec::from_iter((pairs == 0).then(|| center.to_owned()));
-            for _ in 0..pairs {
-                let direction = Array1::from_shape_fn(d, |_| random.uniform() - 0.5);
-                let step = &direction * (radius * inverse(direction.dot(&direction).sqrt()));
-                points.extend([&center + &step, &center - &step]);
+    /// Those of all rows so far. Release 0.3 kept only each cluster's weight, which is taken for its rows.
+    fn totals(&self, c: usize) -> Totals {
+        match &self.predictor {
+            Some(Predictor { totals: Some(totals), .. }) => totals.clone(),
+            Some(Predictor { sizes: Some(sizes), .. }) => {
+                Totals { rows: sizes.clone(), ..Totals::zeros(c) }
             }
-            for point in &points {
-                self.reservoir.add_stand_in(
-                    frame.leave(point.view()).into_iter().collect(),
-                    sizes[j] / points.len() as f64,
-                );
-            }
+            _ => Totals::zeros(c),
         }
     }
 }

@@ -1,0 +1,62 @@
+"""How a result's rows are shared among its clusters."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Counts(NamedTuple):
+    """Numbers of rows, whatever their weights."""
+
+    #: For each cluster.
+    rows: NDArray[np.int64]
+    #: Each cluster's mean largest membership, or NaN if it has no rows.
+    mean_peaks: NDArray[np.float64] | None
+    noise: int | None
+    empty: int
+
+    def reordered(self, order: list[int]) -> Counts:
+        peaks = None if self.mean_peaks is None else self.mean_peaks[order]
+        return self._replace(rows=self.rows[order], mean_peaks=peaks)
+
+
+def counted(labels: Any, memberships: Any, noise: Any, c: int) -> Counts:
+    """From the results for each row. On lazy arrays only a few numbers leave the blocks."""
+    # The label -1 is counted first.
+    bins = countable(labels) + 1
+    all_rows = np.asarray(np.bincount(bins, minlength=c + 1))
+    rows = all_rows[1:]
+    mean_peaks = None
+    if memberships is not None:
+        peaks = np.bincount(bins, weights=_peaks(countable(memberships)), minlength=c + 1)
+        mean_peaks = _means(np.asarray(peaks)[1:], rows)
+    n_noise = None if noise is None else int(countable(noise).sum())
+    return Counts(rows, mean_peaks, n_noise, int(all_rows[0]))
+
+
+def estimated(totals: dict[str, Any]) -> Counts:
+    """From the core's estimates for a stream, rounded so that they come to its number of rows."""
+    running = np.round(np.cumsum(totals["rows"])).astype(np.int64)
+    rows = np.diff(running, prepend=0)
+    mean_peaks = _means(totals["peaks"], totals["rows"])
+    return Counts(rows, mean_peaks, round(totals["noise"]), round(totals["empty"]))
+
+
+def countable(array: Any) -> Any:
+    """Counting does not need the rows of a lazy array to have an order."""
+    return getattr(array, "in_any_order", array)
+
+
+def _peaks(memberships: Any) -> Any:
+    if hasattr(memberships, "map_blocks"):
+        # Dask's own max fails on a block without rows.
+        return memberships.map_blocks(np.max, axis=1, drop_axis=1, dtype=memberships.dtype)
+    return memberships.max(axis=1)
+
+
+def _means(sums: NDArray[Any], rows: NDArray[Any]) -> NDArray[np.float64]:
+    means: NDArray[np.float64] = np.divide(sums, rows, np.full(len(rows), np.nan), where=rows > 0)
+    return means

@@ -1,0 +1,65 @@
+//! A pass that finds how each row stands in its own cluster, with no n x c matrix.
+
+use super::assigner::Assigner;
+use super::predictor::Predictor;
+use crate::kernels::shortlist::index;
+use crate::kernels::{Emit, Real};
+use crate::rows::tiling::Tiling;
+use crate::{Monitor, Result, Samples};
+use ndarray::Array1;
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Standing {
+    /// `None` if it has nothing observed.
+    pub cluster: Option<usize>,
+    /// The squared distance by which it may be an outlier, in the frame's units.
+    pub remoteness: f64,
+    /// Its membership there.
+    pub peak: f64,
+}
+
+pub(crate) struct Standings {
+    pub rows: Array1<Standing>,
+    /// The weighted sum of their terms of the objective, in the user's units.
+    pub loss: f64,
+}
+
+impl Predictor {
+    /// Those of rows that the fit has already checked.
+    pub(crate) fn standings(&self, rows: Samples, monitor: &dyn Monitor) -> Result<Standings> {
+        in_precision!(
+            self.frame.single && rows.is_single(),
+            Self::standings_in(self, rows, monitor)
+        )
+    }
+
+    fn standings_in<T: Real>(&self, rows: Samples, monitor: &dyn Monitor) -> Result<Standings> {
+        let tiling = Tiling::<T>::new(rows, &self.frame, self.partition.breadth(), monitor)?;
+        let centers = self.partition.prepare::<T>();
+        let mut all = Array1::<Standing>::default(rows.dim().0);
+        let loss = tiling.fold(
+            all.view_mut(),
+            || Assigner::of(&self.partition, tiling.width),
+            || 0.0,
+            |tile, assigned, mut out, loss| {
+                assigned.measure(tile, &centers);
+                *loss += assigned.apply(&tile.weights, Emit::Memberships);
+                assigned.label(&tile.weights);
+                for (i, out) in out.iter_mut().enumerate() {
+                    let j = index(assigned.labels.row(0)[i]);
+                    let remoteness = centers.gain * assigned.remoteness(i, j);
+                    *out = Standing {
+                        cluster: Some(j),
+                        remoteness,
+                        peak: assigned.shares.row(j)[i].get(),
+                    };
+                }
+                tile.empty.iter().for_each(|&i| out[i] = Standing::default());
+            },
+        )?;
+        Ok(Standings {
+            rows: all,
+            loss: self.frame.leave_sum(loss * centers.gain, self.partition.power()),
+        })
+    }
+}

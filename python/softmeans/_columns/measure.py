@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._read.matching import matched
 from .._read.numbers import numeric
 from .._read.table import Table
 from .names import check_features
@@ -17,6 +18,8 @@ from .recoding import encode
 
 def as_stored(result: Any, table: Table, warns: bool = True) -> Table:
     """Numbers in the user's units, and codes. Its ``columns`` are the names of the features."""
+    if result is not None:
+        table = matched(table, result._column_labels, "X", "the fitted rows", axis=1)
     if result is not None and result.encoding:
         check_features(table, result.method, result._column_names, len(result.encoding.levels))
         stored = encode(result.encoding, table, counted=warns)

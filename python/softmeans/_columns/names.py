@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._read.matching import order_for, plain_label
 from .._read.table import Table
 from .._warning import warn
 
@@ -26,6 +27,25 @@ def feature_names_of(table: Table) -> NDArray[Any] | None:
             "text, as with X.columns = X.columns.astype(str)"
         )
     return np.array(list(map(str.__str__, columns)), object) if columns and not others else None
+
+
+def other_labels_of(table: Table) -> list[Any] | None:
+    """The labels of the columns, if they have some that are no feature names."""
+    labels = table.column_labels
+    if labels is None or feature_names_of(table) is not None:
+        return None
+    return list(map(plain_label, labels))
+
+
+def check_order(table: Table, fitted: list[Any] | None) -> None:
+    """Fails if the table has the labels of a fit's columns, of any type, in another order."""
+    order = order_for(table, fitted, "X", "the fitted columns", axis=1)
+    if fitted and order:
+        moved = next(position for position, found in enumerate(order) if found != position)
+        raise ValueError(
+            f"X has the columns of the fit in another order, with {fitted[moved]!r} at position "
+            f"{order[moved]} and not {moved}; put them into the order of the fit"
+        )
 
 
 def check_features(table: Table, method: str, fitted: NDArray[Any] | None, count: int) -> None:

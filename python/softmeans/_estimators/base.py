@@ -126,7 +126,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         with naming_columns(intake.features), progress_bar(self._method, self.verbose) as progress:
             fields, assignment = intake.source.fit(self._method, parameters, output, progress)
         predictor = fields.pop("predictor")
-        fields.update(self._about(intake.feature_names, intake.encoding), index=intake.index)
+        fields.update(self._about(intake.feature_names, intake.other_labels, intake.encoding))
+        fields["index"] = intake.index
         stored = self.store_memberships
         result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
@@ -247,7 +248,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             result = self.result_
             # A column that was empty in the first batch may be so in ``init``.
             centers = first_centers(
-                self.init, result.feature_names, result.encoding, allows_gaps=True
+                self.init, result._column_labels, result.encoding, allows_gaps=True
             )
             parameters["init"] = centers.tolist() if isinstance(self.init, list) else centers
         if not isinstance(self.categorical_features, str | None):
@@ -277,17 +278,24 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Whether a cluster gains nothing by being flat along an indicator."""
         return vars(self).get("metric") not in ("cosine", "precomputed")
 
+    def _takes_distances(self) -> bool:
+        """Whether each column holds the distances to a fitted row."""
+        return vars(self).get("metric") == "precomputed"
+
     def _output(self) -> Output:
         """What a fit gives for each of its rows."""
         is_stored = check_flag("store_memberships", self.store_memberships)
         return "memberships" if is_stored else "labels"
 
-    def _about(self, names: NDArray[Any] | None, encoding: Encoding | None) -> dict[str, Any]:
+    def _about(
+        self, names: NDArray[Any] | None, other_labels: list[Any] | None, encoding: Encoding | None
+    ) -> dict[str, Any]:
         """The fields of a result that do not come from the core."""
         return {
             "method": self._method,
             "cosine": vars(self).get("metric") == "cosine",
             "feature_names": names,
+            "_other_labels": other_labels,
             "encoding": encoding,
         }
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._columns.doubts import Doubt
-from .._columns.names import feature_names_of, naming_columns
+from .._columns.names import feature_names_of, naming_columns, other_labels_of
 from .._read.inputs import dense_numbers, read_table
+from .._read.reading import refuse_lazy
 from .._read.table import Rows
 from .._results.counts import estimated
 from .._results.result import ClusteringResult, result_of, with_rows
@@ -54,10 +55,12 @@ class CenterClusterer(ProbabilisticClusterer):
         values = table.filled()
         model = cls(**{"n_clusters": len(values), **parameters})
         for_core = core_parameters(model, None)
-        for_core["stored_column_weights"] = stored_weights(model, table.labels, None)
+        for_core["stored_column_weights"] = stored_weights(
+            model, table.column_labels or table.labels, None
+        )
         fields = _core.from_centers(cls._method, for_core, Rows(values))
         predictor = fields.pop("predictor")
-        fields.update(model._about(feature_names_of(table), None))
+        fields.update(model._about(feature_names_of(table), other_labels_of(table), None))
         nothing = Assignment(*predictor.assign(Rows(values[:0]), "memberships", 1))
         model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
         return model
@@ -87,6 +90,7 @@ class CenterClusterer(ProbabilisticClusterer):
         >>> sorted(model.cluster_centers_[:, 0].round(1).tolist())
         [0.1, 9.1]
         """
+        refuse_lazy(X, "partial_fit")
         output = self._output()
         is_fitted = hasattr(self, "result_")
         if is_fitted:
@@ -106,7 +110,7 @@ class CenterClusterer(ProbabilisticClusterer):
         stored = self.store_memberships
         if fields:
             del fields["predictor"]
-            fields.update(self._about(intake.feature_names, intake.encoding))
+            fields.update(self._about(intake.feature_names, intake.other_labels, intake.encoding))
             result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         else:
             result = with_rows(self.result_, assignment, stored)

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._columns.categories import Rules, grow, learn
+from .._columns.distances import in_order_of, refuse_condensed
 from .._columns.doubts import Doubt
 from .._columns.encoding import Counterpart, Encoding, counterparts
-from .._columns.names import check_features, feature_names_of
+from .._columns.names import check_features, check_order, feature_names_of, other_labels_of
 from .._columns.recoding import encode
 from .._read.faults import refuse
 from .._read.inputs import counted_by, read_table, read_weights
+from .._read.reading import read, refuse_lazy
 from .._read.table import Table
 from .._results.result import ClusteringResult
 from .._sources.choose import source_of
@@ -39,6 +41,7 @@ class Model(Protocol):
     def _method(self) -> str: ...
     def _needs_whole_rows(self) -> bool: ...
     def _takes_categories(self) -> bool: ...
+    def _takes_distances(self) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +51,12 @@ class Intake:
     source: Source
     #: The labels of the user's columns, if they have any.
     columns: list[Any] | None
-    #: What parameters call those columns: by the fit's names, else by those labels or positions.
+    #: What parameters call those columns: by the fit's labels, else by their own or positions.
     labels: Sequence[Any]
     encoding: Encoding | None
     feature_names: NDArray[Any] | None
+    #: The labels of the fitted columns, where they are no feature names.
+    other_labels: list[Any] | None
     doubts: list[Doubt]
     #: If a batch has brought new features: for each feature, its counterpart in the model.
     counterparts: list[Counterpart] | None
@@ -96,15 +101,20 @@ def take_in(
     fills : bool
         Whether the gaps are to be filled, so that they are allowed and the table is dense.
     """
-    given = read_table(X, lazy=not in_one_piece, dense=fills or model._needs_whole_rows())
+    is_first = columns == "learn" or not hasattr(model, "result_")
+    given = _read(model, X, is_first, lazy=not in_one_piece, dense=fills)
+    if not is_first:
+        given = _with_fitted_columns(model, given, fills)
+    elif model._takes_distances():
+        given = in_order_of(given.row_labels, given)
     weights = sample_weight if given.partitions else read_weights(sample_weight, given)
     missing = "ignore" if fills else model.missing
     if columns == "check":
         found = _checked(model, given)
-    elif columns == "grow" and hasattr(model, "result_"):
-        found = _grown(model, given, weights)
-    else:
+    elif is_first:
         found = _learned(model, given, weights, is_batch=columns == "grow")
+    else:
+        found = _grown(model, given, weights)
 
     table = found.table
     encoding = found.encoding
@@ -119,21 +129,44 @@ def take_in(
             table = _without_broken_rows(table, counted_by(weights))
 
     make_source = LocalSource if in_one_piece else source_of
+    fitted_labels = None if is_first else model.result_._column_labels
     return Intake(
         source=make_source(table, weights, model.n_threads),
-        columns=given.columns,
-        labels=_labels(found, given),
+        columns=given.column_labels,
+        labels=fitted_labels or given.column_labels or given.labels,
         encoding=encoding,
         feature_names=found.feature_names,
+        other_labels=other_labels_of(given) if is_first else model.result_._other_labels,
         doubts=found.doubts,
         counterparts=found.counterparts,
         missing=missing,
     )
 
 
-def read_once(model: Model, X: Any) -> Table:
-    """The first step alone, for rows in memory that will be taken in several times."""
-    return replace(read_table(X, dense=model._needs_whole_rows()), is_own=False)
+def read_once(model: Model, X: Any, purpose: str) -> Table:
+    """The first step alone, for a function that takes in the same rows several times."""
+    refuse_lazy(X, purpose)
+    return replace(_read(model, X, is_first=True, lazy=False, dense=False), is_own=False)
+
+
+def _read(model: Model, X: Any, is_first: bool, lazy: bool, dense: bool) -> Table:
+    if is_first and model._takes_distances():
+        X = read(X, "X", lazy=lazy)
+        refuse_condensed(X)
+    return read_table(X, lazy=lazy, dense=dense or model._needs_whole_rows())
+
+
+def _with_fitted_columns(model: Model, table: Table, fills: bool) -> Table:
+    """Distances are matched by their labels. Features, as in scikit-learn, must be in order."""
+    result = model.result_
+    # What ``impute`` gives back has the columns as they came.
+    is_matched = model._takes_distances() and not fills
+    if is_matched:
+        table = in_order_of(result._column_labels, table)
+    check_features(table, type(model).__name__, result._column_names, model.n_features_in_)
+    if not is_matched:
+        check_order(table, result._column_labels)
+    return table
 
 
 class _Columns(NamedTuple):
@@ -144,11 +177,6 @@ class _Columns(NamedTuple):
     counterparts: list[Counterpart] | None = None
 
 
-def _labels(found: _Columns, given: Table) -> Sequence[Any]:
-    names = found.encoding.names if found.encoding else found.feature_names
-    return given.labels if names is None else list(names)
-
-
 def _rules(model: Model, is_batch: bool) -> Rules:
     return Rules(
         method=model._method,
@@ -156,7 +184,7 @@ def _rules(model: Model, is_batch: bool) -> Rules:
         allows_gaps=model.missing != "error",
         needs_whole_rows=model._needs_whole_rows(),
         takes_categories=model._takes_categories(),
-        has_free_columns=vars(model).get("metric") != "precomputed",
+        has_free_columns=not model._takes_distances(),
         is_batch=is_batch,
     )
 
@@ -170,7 +198,6 @@ def _learned(model: Model, given: Table, weights: Any, is_batch: bool) -> _Colum
 
 def _checked(model: Model, table: Table) -> _Columns:
     result = model.result_
-    check_features(table, type(model).__name__, result._column_names, model.n_features_in_)
     if table.partitions:
         # Its types show these now, and not only once it is computed.
         left_out = result.encoding.empty if result.encoding else []

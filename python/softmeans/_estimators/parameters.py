@@ -62,10 +62,11 @@ def first_centers(
     if encoding is None:
         return read_doubles(table, "init", columns=columns)
     if table.shape[1] == len(encoding.stored):
+        columns = columns and [columns[position] for position in encoding.stored]
         encoding = encoding.without_empty()
     if not _is_in_users_columns(table, encoding):
         return read_doubles(replace(table, columns=None), "init")
-    table = matched(table, encoding.names, "init", "X", axis=1)
+    table = matched(table, columns, "init", "X", axis=1)
     stored = encode(encoding, table, allows_gaps, name="init")
     return as_indicators(stored).astype(np.float64, copy=False)
 

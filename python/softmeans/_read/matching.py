@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from .._warning import warn
 from .table import Table
@@ -14,25 +17,44 @@ def matched(table: Table, wanted: Any, name: str, other: str, axis: int = 0) -> 
 
     It goes by position unless both have the same labels in different orders.
     """
+    order = order_for(table, wanted, name, other, axis)
+    return table if order is None else in_order(table, order, axis)
+
+
+def order_for(table: Table, wanted: Any, name: str, other: str, axis: int) -> list[int] | None:
+    """Where the table has each of the ``wanted`` labels; ``None`` if it goes by position."""
     own = _labels_along(table, axis)
     if own is None or wanted is None:
-        return table
+        return None
     if len(own) != len(wanted) or _is_same(own, wanted):
-        return table
-    positions = {label: k for k, label in enumerate(own)}
-    is_permutation = len(positions) == len(own) and set(wanted) == positions.keys()
-    if not is_permutation:
-        if axis and not table.axes:
-            _refuse_moved_column(positions, wanted, name, other)
-        return table
+        return None
+    # A saved model has dates as text, and so has the header of a file its numbers.
+    order = _permutation(own, wanted) or _permutation(map(str, own), map(str, wanted))
+    if order is None and axis and not table.axes:
+        _refuse_moved_column(own, wanted, name, other)
+    if order is None or order == sorted(order):
+        return None
     if any(_is_same(labels, range(len(own))) for labels in (own, wanted)):
         # Counting from 0 is what pandas does when it is given no labels, so they may mean nothing.
         warn(
             f"{name} has the labels of {other} in another order, and is taken by position. To "
             f"match them by label, reindex {name}; to go by position, pass its to_numpy()"
         )
-        return table
-    return _in_order(table, [positions[label] for label in wanted], wanted, axis)
+        return None
+    return order
+
+
+def plain_label(label: Any) -> int | float | str:
+    """A column's label as a saved model can hold it: as text, unless it is a number."""
+    plain = label.item() if isinstance(label, np.number) else label
+    return plain if isinstance(plain, int | float) else str(plain)
+
+
+def _permutation(own: Iterable[Any], wanted: Iterable[Any]) -> list[int] | None:
+    """The position of each wanted label, if the two have the same labels, each once."""
+    positions = {label: k for k, label in enumerate(own)}
+    order = [positions.pop(label, -1) for label in wanted]
+    return None if -1 in order else order
 
 
 def _labels_along(table: Table, axis: int) -> Any:
@@ -41,8 +63,9 @@ def _labels_along(table: Table, axis: int) -> Any:
     return table.row_labels if axis == 0 else table.columns
 
 
-def _refuse_moved_column(positions: dict[Any, int], wanted: Any, name: str, other: str) -> None:
+def _refuse_moved_column(own: Any, wanted: Any, name: str, other: str) -> None:
     """Going by position would pair a named column with another, though its namesake is there."""
+    positions = {label: k for k, label in enumerate(own)}
     moved = (label for k, label in enumerate(wanted) if positions.get(label, k) != k)
     label = next(moved, None)
     if isinstance(label, str):
@@ -52,8 +75,10 @@ def _refuse_moved_column(positions: dict[Any, int], wanted: Any, name: str, othe
         )
 
 
-def _in_order(table: Table, order: list[int], labels: Any, axis: int) -> Table:
-    """The table with those positions along the axis, which then has the ``labels``."""
+def in_order(table: Table, order: list[int], axis: int) -> Table:
+    """The table with those positions along the axis, each with its label."""
+    own = _labels_along(table, axis)
+    labels = own.take(order) if hasattr(own, "take") else [own[position] for position in order]
     at: Any = (*[slice(None)] * axis, order)
     mask = None if table.mask is None else table.mask[at]
     moved = replace(table, values=table.values[at], mask=mask)

@@ -22,6 +22,19 @@ def is_lazy(X: Any) -> bool:
     return not is_xarray or X.__dask_graph__() is not None
 
 
+def refuse_lazy(X: Any, purpose: str) -> None:
+    """Fails for rows in Dask, and names the function that needs them in memory."""
+    if is_lazy(X) and not _is_refused_outright(X):
+        raise _not_in_memory("X", f"for {purpose}")
+
+
+def _not_in_memory(name: str, where: str) -> TypeError:
+    return TypeError(
+        f"{name} is a Dask collection, which would have to be gathered {where}. Pass "
+        f"{name}.compute() or a sample of it; only fit and the predictions leave their rows in Dask"
+    )
+
+
 def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
     """The table of the argument ``name``, which may be in Dask only if ``lazy``.
 
@@ -37,10 +50,7 @@ def read(X: Any, name: str, *, lazy: bool = False, dense: bool = True) -> Table:
         return arrays.labelled(read(X.data, name, lazy=lazy), X)
     if is_lazy(X):
         if not lazy:
-            raise TypeError(
-                f"{name} is a Dask collection, which would have to be gathered here. Pass "
-                f"{name}.compute() or a sample of it; estimators take it as it is"
-            )
+            raise _not_in_memory(name, "here")
         from .lazy.reader import read_lazy
 
         return read_lazy(X, name)

@@ -105,6 +105,14 @@ class Table:
         return bool(scipy.sparse.issparse(self.values))
 
     @property
+    def column_labels(self) -> list[Any] | None:
+        """Those of a frame's columns, or along an xarray's second axis."""
+        if len(self.axes) != 2:
+            return self.columns
+        _, labels = self.axes.values()
+        return None if labels is None else list(labels)
+
+    @property
     def labels(self) -> Sequence[Any]:
         """Those of the columns, or else their positions."""
         return self.columns or range(self.shape[1])

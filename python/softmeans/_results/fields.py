@@ -69,6 +69,8 @@ class ResultFields:
     exemplars: NDArray[np.int64] | None = None
     scale_factors: NDArray[np.float64] | None = None
     encoding: Encoding | None = None
+    #: The labels of the user's columns where they are no feature names, such as numbers or dates.
+    _other_labels: list[Any] | None = None
     #: After a batch, the counts of all rows of the stream.
     _so_far: Counts | None = None
 
@@ -93,6 +95,12 @@ class ResultFields:
         if self.encoding is None:
             return self.feature_names
         return None if self.encoding.names is None else np.array(self.encoding.names, object)
+
+    @property
+    def _column_labels(self) -> list[Any] | None:
+        """Those names, or labels of any other type."""
+        names = self._column_names
+        return self._other_labels if names is None else list(names)
 
     def feature_name(self, index: int) -> str:
         """A feature's column name, or ``x0``, ``x1`` and so on if the input had none."""

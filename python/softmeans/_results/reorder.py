@@ -28,15 +28,14 @@ def as_order(order: ArrayLike, c: int) -> list[int]:
 
 def features_in(result: ClusteringResult, other: ClusteringResult) -> list[Counterpart] | None:
     """Each feature's counterpart among the other's; ``None`` if they agree."""
-    own_names = result._column_names
-    other_names = other._column_names
-    are_named = own_names is not None and other_names is not None
-    if own_names is not None and other_names is not None:
-        if differing := set(own_names) ^ set(other_names):
-            raise ValueError(
-                f"the two models must have the same columns, but only one has {min(differing)!r}"
-            )
-    elif result._n_columns != other._n_columns:
+    own_labels = set(result._column_labels or ())
+    differing = own_labels ^ set(other._column_labels or ())
+    if differing and result._column_names is not None and other._column_names is not None:
+        raise ValueError(
+            f"the two models must have the same columns, but only one has {min(differing)!r}"
+        )
+    are_named = bool(own_labels) and not differing
+    if not are_named and result._n_columns != other._n_columns:
         counts = [each.cluster_centers.shape[1] for each in (result, other)]
         if counts[0] == counts[1]:
             return None
@@ -49,7 +48,7 @@ def features_in(result: ClusteringResult, other: ClusteringResult) -> list[Count
 def _features(result: ClusteringResult, by_name: bool) -> list[Feature]:
     positions = range(result._n_columns)
     features = result.encoding.features() if result.encoding else map(Feature, positions)
-    labels: Any = result._column_names if by_name else positions
+    labels: Any = result._column_labels if by_name else positions
     return [Feature(labels[position], meaning_of(level)) for position, level in features]
 
 
@@ -71,8 +70,8 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
 
 
 def _by_block(change: Callable[[Any], Any], array: Any) -> Any:
-    return (
-        change(array)
-        if isinstance(array, np.ndarray)
-        else array.map_blocks(change, meta=array._meta)
-    )
+    if isinstance(array, np.ndarray):
+        return change(array)
+    if hasattr(array, "in_any_order"):
+        return array.of(_by_block(change, array.in_any_order))
+    return array.map_blocks(change, meta=array._meta)

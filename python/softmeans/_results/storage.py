@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.encoding import Encoding
+from .._read.matching import plain_label
 from .counts import Counts, counted
 from .fields import SHAPES
 from .files import replacing
@@ -192,18 +193,12 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, dict):
         # JSON would make text of every key.
-        return {"pairs": [[_label(key), _encode(item, arrays)] for key, item in value.items()]}
+        return {"pairs": [[plain_label(key), _encode(item, arrays)] for key, item in value.items()]}
     if isinstance(value, list | tuple):
         return [_encode(item, arrays) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     # Any other parameter that a fit has taken is some kind of number, such as a Decimal.
     return value if value is None or isinstance(value, str | int | float) else float(value)
-
-
-def _label(key: Any) -> Any:
-    """A column's label, as text unless it is a number."""
-    plain = key.item() if isinstance(key, np.number) else key
-    return plain if isinstance(plain, int | float) else str(plain)
 
 
 def _decode(value: Any, archive: _Archive) -> Any:

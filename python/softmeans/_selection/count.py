@@ -122,7 +122,7 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    data = read_once(estimator, X)
+    data = read_once(estimator, X, "select_n_clusters")
     seed = seed_of(estimator.random_state)
 
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:

@@ -93,7 +93,7 @@ def stability(
     """
     if not isinstance(model, Clusterer):
         raise TypeError(f"model must be an estimator of softmeans, got {model!r}")
-    given = read_once(model, X)
+    given = read_once(model, X, "stability")
     seed = seed_of(random_state)
     if not hasattr(model, "result_"):
         own = {"random_state": seed} if model.random_state is None else {}

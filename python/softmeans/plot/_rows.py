@@ -17,14 +17,18 @@ from .._results.result import ClusteringResult
 
 
 def fitted_rows(result: ClusteringResult, X: Any) -> Table:
+    if not isinstance(result.labels, np.ndarray):
+        raise TypeError(
+            "plots need results in memory, but this model was fitted in Dask; fit X.compute() or "
+            "a sample of it, and plot that"
+        )
     values = read_table(X, dense=False)
     shape = (len(result.labels), result._n_columns)
-    if values.shape != shape or not isinstance(result.labels, np.ndarray):
+    if values.shape != shape:
         raise ValueError(
             f"X must be the rows in memory that the model was fitted to, of shape {shape}; got "
             f"shape {values.shape}"
         )
-    values = matched(values, result._column_names, "X", "the fitted rows", axis=1)
     return matched(as_stored(result, values), result.index, "X", "the fitted rows")
 
 

@@ -1,0 +1,103 @@
+"""What a user asks of a fitted model. Each answer is a dict of numbers, to set beside another's."""
+
+import re
+from dataclasses import replace
+
+import dask
+import numpy as np
+import scipy.sparse
+from matplotlib.figure import Figure
+from numpy.testing import assert_array_equal
+
+from softmeans import plot
+from softmeans import selection as choosing
+
+
+def gathered(found):
+    found = found.compute() if dask.is_dask_collection(found) else found
+    return found.toarray() if scipy.sparse.issparse(found) else found
+
+
+def _of_new_rows(method):
+    return lambda user: {method: gathered(getattr(user.model, method)(user.given(user.new)))}
+
+
+labels = _of_new_rows("predict")
+distances = _of_new_rows("transform")
+outlier_scores = _of_new_rows("outlier_scores")
+
+
+def memberships(user):
+    found = _of_new_rows("predict_memberships")(user)
+    if user.model.memberships_ is not None:
+        found["memberships_"] = gathered(user.model.memberships_)
+    return found
+
+
+def score(user):
+    found = user.model.score(user.given(user.new), sample_weight=user.new.weights)
+    return {"objective": user.in_own_units(-found, user.new)}
+
+
+def imputed(user):
+    return {"impute": user.values_in(gathered(user.model.impute(user.given(user.new))))}
+
+
+def reordered(user):
+    model = user.model
+    order = np.roll(np.arange(model.result_.n_clusters), 1)
+    other = model.reorder(order)
+    X = user.given(user.new)
+    found = gathered(other.transform(X))
+    assert_array_equal(found, gathered(model.transform(X))[:, order])
+    assert_array_equal(other.cluster_centers_, model.cluster_centers_[order])
+    assert_array_equal(np.append(order, -1)[gathered(other.labels_)], gathered(model.labels_))
+    assert_array_equal(read_summary(other)["sizes"], read_summary(model)["sizes"][order])
+    return {"transform": found}
+
+
+def read_summary(model):
+    text = model.result_.summary().replace(",", "")
+
+    def number(pattern):
+        found = re.search(pattern, text)
+        return float(found[1]) if found else 0.0
+
+    return {
+        "rows": number(r"clusters of (\d+) rows"),
+        "empty": number(r"(\d+) rows? \w+ empty"),
+        "noise": number(r"(\d+) rows? \w+ noise"),
+        "sizes": np.array(re.findall(r"^ +\d+ +(\d+) +[\d.]+%", text, re.MULTILINE), float),
+    }
+
+
+def summary(user):
+    return read_summary(user.model)
+
+
+def selection(user):
+    found = choosing.select_n_clusters(user.model, user.given(user.fitted), [3], verbose=False)
+    table = dict(found.table)
+    # Valleys between levels are judged otherwise than those between numbers.
+    del table["valley_depth"]
+    table["objective"] = user.in_own_units(table["objective"], replace(user.fitted, weights=None))
+    return table
+
+
+def stability(user):
+    rows = user.fitted
+    options = {"n_resamples": 2, "random_state": 0, "verbose": False}
+    found = choosing.stability(user.model, user.given(rows), sample_weight=rows.weights, **options)
+    return {"clusters": found.clusters, "rows": found.rows, "labels": found.labels}
+
+
+def plots(user):
+    X = user.given(user.way.batches(user.fitted)[-1])
+    left, right = Figure().subplots(1, 2)
+    points = plot.scatter(user.model, X, ax=left).collections
+    lines = plot.profiles(user.model, X, 0, ax=right).collections
+    assert all(np.isfinite(np.asarray(each.get_offsets())).all() for each in points)
+    return {
+        "points": [len(each.get_offsets()) for each in points],
+        "lines": [len(each.get_paths()) for each in lines],
+    }

@@ -181,9 +181,10 @@ def test_masked_integers_and_memory_maps(tmp_path):
     expected = ignoring("fcm").fit(whole).cluster_centers_
     masked = np.ma.array(np.nan_to_num(whole, nan=-999).astype("i2"), mask=np.isnan(whole))
     assert_array_equal(ignoring("fcm").fit(masked).cluster_centers_, expected)
-    for dtype in ("f8", ">f8"):
-        whole.astype(dtype).tofile(tmp_path / "rows")
-        mapped = np.memmap(tmp_path / "rows", dtype, "r", shape=whole.shape)
+    # A file for each, as Windows does not write to one that is mapped.
+    for name, dtype in {"little": "<f8", "big": ">f8"}.items():
+        whole.astype(dtype).tofile(tmp_path / name)
+        mapped = np.memmap(tmp_path / name, dtype, "r", shape=whole.shape)
         assert_close(ignoring("fcm").fit(mapped).cluster_centers_, expected)
 
 

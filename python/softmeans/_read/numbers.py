@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,12 @@ from numpy.typing import NDArray
 from .faults import Fault, UnreadableError, refuse
 from .table import Table
 from .text import misread
+
+
+def starts_of(lengths: Iterable[int]) -> NDArray[np.int64]:
+    """Where each of some consecutive parts begins, and then where the last one ends."""
+    # On Windows, NumPy 1 would add in 32 bits.
+    return np.cumsum([0, *lengths], dtype=np.int64)
 
 
 def numeric(table: Table, name: str) -> Table:

@@ -15,17 +15,25 @@ from typing import IO
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """A new file, which when complete takes the place, the mode and the owner of the old one."""
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".softmeans-{uuid.uuid4().hex}.partial")
     try:
         old = os.stat(path) if os.path.exists(path) else None
         if old and not stat.S_ISREG(old.st_mode):
             # A pipe or a device must stay what it is, and cannot seek.
             yield (content := io.BytesIO())
             Path(path).write_bytes(content.getbuffer())
-            return
-        # Private from the start, as whoever opens it now can go on reading.
-        mode = 0o600 if old else 0o666
+        else:
+            with _beside(Path(os.path.realpath(path)), old) as file:
+                yield file
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+
+
+@contextmanager
+def _beside(target: Path, old: os.stat_result | None) -> Iterator[IO[bytes]]:
+    partial = target.with_name(f".softmeans-{uuid.uuid4().hex}.partial")
+    # Private from the start, as whoever opens it now can go on reading.
+    mode = 0o600 if old else 0o666
+    try:
         with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
             file.flush()
@@ -33,11 +41,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
         if old:
             _inherit(partial, old)
         partial.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
-    finally:
+    except BaseException:
+        # Windows does not delete a file that is read-only, as it may be by now.
+        with suppress(OSError):
+            partial.chmod(stat.S_IWRITE)
         with suppress(OSError):
             partial.unlink()
+        raise
 
 
 def _inherit(path: Path, old: os.stat_result) -> None:

@@ -31,6 +31,9 @@ FORMAT = 5
 
 _Model = TypeVar("_Model")
 
+#: For long doubles, whose size and layout differ between systems. A fit uses only their doubles.
+_PORTABLE_TYPES = {"g": np.float64, "G": np.complex128}
+
 #: Format 1 has warnings without their kinds. These are the openings of all that it can hold.
 _FORMAT_1_WARNINGS = {
     "the fit did not converge": "not_converged",
@@ -183,7 +186,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     if isinstance(value, np.ndarray):
         if value.dtype == object:
             return {"objects": _encode(value.tolist(), arrays)}
-        arrays[name := f"array{len(arrays)}"] = np.asarray(value)
+        portable = _PORTABLE_TYPES.get(value.dtype.char)
+        arrays[name := f"array{len(arrays)}"] = np.asarray(value, portable)
         return {"array": name}
     if isinstance(value, np.random.RandomState):
         return {"random_state": _encode(value.get_state(legacy=False), arrays)}

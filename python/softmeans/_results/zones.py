@@ -28,7 +28,8 @@ def zone_from_text(text: str) -> Any:
         )
     if parts := re.fullmatch(r"pytz\.FixedOffset\((-?\d+)\)", text):
         return datetime.timezone(datetime.timedelta(minutes=int(parts[1])))
-    if parts := re.fullmatch(r"tzfile\('(?:.*zoneinfo[^/]*/)?(\w[\w+/-]*)'\)", text):
+    with_slashes = re.sub(r"\\+", "/", text)
+    if parts := re.fullmatch(r"tzfile\(.(?:.*zoneinfo[^/]*/)?(\w[\w+/-]*).\)", with_slashes):
         # By its name, since the file is elsewhere on another machine.
         return tz.gettz(parts[1]) or datetime.timezone.utc
     if text in ("tzutc()", "tzlocal()"):

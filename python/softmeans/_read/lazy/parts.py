@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..inputs import counted_by, weights_of
+from ..numbers import starts_of
 from ..reading import read
 from ..table import Table
 from .chunks import whole_rows, with_known_chunks
@@ -51,7 +52,7 @@ def parts_of(table: Table, sample_weight: Any = None) -> list[Part]:
         counted = (lazy != 0).rechunk((tuple(lengths),)).to_delayed()
     else:
         sized = replace(table, values=np.empty((sum(lengths), 0)))
-        counted = np.split(weights_of(weights, sized) != 0, np.cumsum(lengths)[:-1])
+        counted = np.split(weights_of(weights, sized) != 0, starts_of(lengths)[1:-1])
     return [Part(*pair) for pair in zip(parts, counted, strict=True)]
 
 

@@ -15,7 +15,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from ..faults import Where
-from ..numbers import is_single
+from ..numbers import is_single, starts_of
 from ..table import Column, Table, is_instance
 from .columns import from_pandas, from_series, is_numpy_number, side_by_side
 from .filling import pandas_with_levels, series_with_levels
@@ -85,7 +85,7 @@ def read_sparse_pandas(X: Any, name: str) -> Table:
     dtype = np.float32 if all(is_single(each.sp_values.dtype) for each in arrays) else np.float64
     rows = [each.sp_index.to_int_index().indices for each in arrays]
     values = np.concatenate([each.sp_values for each in arrays], dtype=dtype)
-    starts = np.cumsum([0, *map(len, rows)])
+    starts = starts_of(map(len, rows))
     matrix = scipy.sparse.csc_matrix((values, np.concatenate(rows), starts), shape=X.shape).tocsr()
     return Table(matrix, columns=list(X.columns), index=X.index)
 

@@ -10,6 +10,7 @@ import numpy as np
 from dask.core import flatten
 
 from ..._read.lazy.chunks import new_name
+from ..._read.numbers import starts_of
 from ..sources import Picked
 from . import tasks
 from .weights import WeightedRows
@@ -25,7 +26,7 @@ class Blocks:
         self.levels = order.levels
         self.get = get
         self.order = order
-        self.starts = np.cumsum([0, *values.chunks[0]])
+        self.starts = starts_of(values.chunks[0])
         arrays = [array for array in (values, rows.weights) if array is not None]
         # Once for all passes: what `compute` would cull or fuse.
         optimized = dask.base.optimize(*arrays)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ..._read.lazy.chunks import new_name, whole_rows, with_known_chunks
 from ..._read.lazy.partitions import Unordered, refuse_positions
+from ..._read.numbers import starts_of
 from ..._read.table import Table
 from ..._threads import thread_count
 from ..sources import Assignment, Fit, Output, Progress, Source
@@ -122,4 +123,4 @@ def _first_rows(values: Any) -> list[int | None]:
     """Where each block begins, if the blocks' lengths are known."""
     if np.isnan(values.shape[0]):
         return [None] * len(values.chunks[0])
-    return [int(row) for row in np.cumsum([0, *values.chunks[0][:-1]])]
+    return [int(row) for row in starts_of(values.chunks[0][:-1])]

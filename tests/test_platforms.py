@@ -1,6 +1,5 @@
 """What differs on Windows and on Apple silicon, by standing in for those systems."""
 
-import copy
 import errno
 import os
 import stat
@@ -11,7 +10,7 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
-from dateutil.zoneinfo import get_zonefile_instance
+from dateutil import tz
 from numpy.testing import assert_array_equal
 
 import softmeans as sm
@@ -32,7 +31,7 @@ def path(tmp_path):
 @pytest.mark.parametrize("home", [r"C:\Users\ann", r"C:\Users\O'Neill", r"\\server\share"])
 @pytest.mark.parametrize("name", ["Europe/Paris", "America/Argentina/Buenos_Aires"])
 def test_a_time_zone_is_kept_though_its_path_has_backslashes(home, name, path):
-    zone = copy.copy(get_zonefile_instance().get(name))
+    zone = tz.gettz.nocache(name)
     zone._filename = str(PureWindowsPath(home, "tzdata", "zoneinfo", name))
     days = pd.date_range("2024-03-01", periods=len(X), tz=zone)
     make("fcm").fit(pd.DataFrame(X, days)).save(path)

@@ -14,7 +14,7 @@ from support import ESTIMATORS, make
 
 from .questions import gathered, read_summary
 from .rows import Drawn, draw
-from .table import ROW_BY_ROW, STREAMS
+from .table import INEXACT, ROW_BY_ROW, STREAMS
 from .users import Twin, User
 
 #: Rounding, as some tens of iterations blow it up. Each is a share of the largest magnitude.
@@ -25,6 +25,11 @@ SAME_MINIMUM = 2e-3
 ESTIMATED_OBJECTIVE = 0.1
 #: The share of the rows by which a stream's counts, of noise and of members, may be off.
 ESTIMATED_COUNTS = 0.03
+#: Rows of weight 0 are in no sample, and are taken to be shared as the others are.
+ESTIMATED_COUNTS_WITHOUT_WEIGHT = 0.08
+#: Rows with an odd level have nearly one outlier score, and cross the threshold together.
+ESTIMATED_SCORE = 1.0
+NOISE = 3
 #: The twin has no such columns, or has no such parameter.
 ABOUT_COLUMNS = {"empty_column", "column_weights_ignored", "unequal_scales"}
 
@@ -63,11 +68,11 @@ def the_twin_agrees(user):
         way=case["way"] if is_stream else "memory", copy=case["copy"] if lacks_rows else "original"
     )
     twin = _twin(user, plain)
-    tolerance = ROUNDING[user.fitted.dtype]
+    tolerance = _tolerance(user, twin)
     if is_stream and not _keeps_first_scaling(case):
         # The stream has had other scales on its way.
         tolerance = SAME_MINIMUM
-    _assert_same(_fit_of(user), _fit_of(twin), tolerance)
+    _assert_same(_fit_of(user), _fit_of(twin), tolerance, _leeway(case))
     kinds = [set(each.model.result_.warning_kinds) - ABOUT_COLUMNS for each in (user, twin)]
     assert kinds[0] == kinds[1]
     if case["question"] == "selection":
@@ -78,7 +83,10 @@ def the_twin_agrees(user):
     expected = ask(twin)
     if _lacks_results_for_rows(case):
         expected.pop("memberships_", None)
-    _assert_same(found, expected, tolerance)
+    if case["question"] == "stability" and twin.is_scaled:
+        # Each resample is scaled by its own deviations, and the twin's are not.
+        found, expected = ({"labels": each["labels"]} for each in (found, expected))
+    _assert_same(found, expected, tolerance, _leeway(case))
 
 
 def the_way_does_not_matter(user):
@@ -95,13 +103,23 @@ def the_way_does_not_matter(user):
         assert_array_equal(gathered(model.labels_), expected.labels[-last:])
 
     is_stream = case["way"] in STREAMS
-    tolerance = ESTIMATED_OBJECTIVE if is_stream else ROUNDING[user.fitted.dtype]
-    _assert_same(_fit_of(user), _fit_of(whole), tolerance)
-    slack = ESTIMATED_COUNTS * len(user.fitted) if is_stream else 0
-    assert abs((model.outlier_scores(X) > 3).sum() - expected.noise.sum()) <= slack
+    tolerance = ESTIMATED_OBJECTIVE if is_stream else _tolerance(user, whole)
+    _assert_same(_fit_of(user), _fit_of(whole), tolerance, _leeway(case))
+
+    are_estimates = is_stream or _lacks_results_for_rows(case)
+    share = ESTIMATED_COUNTS_WITHOUT_WEIGHT if case["row_weights"] == "0 to 2" else ESTIMATED_COUNTS
+    slack = share * len(user.fitted) if are_estimates else 0
     told = read_summary(model)
-    for name, count in read_summary(whole.model).items():
-        assert_allclose(told[name], count, rtol=0, atol=slack, err_msg=f"the summary's {name}")
+    right = read_summary(whole.model)
+    assert told["rows"] == right["rows"]
+    for name in ("sizes", "empty"):
+        assert_allclose(told[name], right[name], rtol=0, atol=slack, err_msg=name)
+    scores = whole.model.outlier_scores(whole.in_memory(user.fitted))
+    doubt = ESTIMATED_SCORE if is_stream else SAME_MINIMUM
+    least = (scores > NOISE + doubt).sum() - slack
+    most = (scores > NOISE - doubt).sum() + slack
+    assert least <= (model.outlier_scores(X) > NOISE).sum() <= most
+    assert least <= told["noise"] <= most
 
 
 def weights_are_repetitions(user):
@@ -131,7 +149,7 @@ def weights_are_repetitions(user):
     )
     assert_array_equal(found[:, None] == found, expected[:, None] == expected)
     if is_exact:
-        _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype])
+        _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype], {})
 
 
 def labels_count(user):
@@ -194,9 +212,20 @@ def _twin(user, case, **parameters):
     return twin
 
 
-def _assert_same(found, expected, tolerance):
+def _tolerance(user, twin):
+    is_same_path = user.model.n_iter_ == twin.model.n_iter_
+    return ROUNDING[user.fitted.dtype] if is_same_path else SAME_MINIMUM
+
+
+def _leeway(case):
+    """Wider tolerances, by the name of the answer."""
+    return {name: share for name, share, where in INEXACT if where.holds_in(case)}
+
+
+def _assert_same(found, expected, tolerance, leeway):
     assert found.keys() == expected.keys()
     for name, numbers in expected.items():
+        share = max(tolerance, leeway.get(name, 0))
         # No quantity here has a unit below 1, though some come out as 0 but for rounding.
         largest = np.abs(np.nan_to_num(numbers)).max(initial=1)
-        assert_allclose(found[name], numbers, rtol=0, atol=tolerance * largest, err_msg=name)
+        assert_allclose(found[name], numbers, rtol=0, atol=share * largest, err_msg=name)

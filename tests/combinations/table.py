@@ -37,6 +37,7 @@ AXES = {
         "constant": [CONSTANT],
         "boolean": [BOOLEAN],
         "ordered": [ORDERED],
+        "ordered and boolean": [ORDERED, BOOLEAN],
         "unordered": [UNORDERED],
         "codes": [CODES],
         "text and boolean": [TEXT, BOOLEAN],
@@ -103,6 +104,7 @@ FRAMES = ["pandas", "polars", "arrow"]
 STREAMS = ["batches", "fit and batches"]
 WITH_GAPS = but("gaps", "no gaps")
 WITH_COLUMN_WEIGHTS = but("column_weights", "even columns")
+RANKED = ["ordered", "ordered and boolean"]
 NOMINAL = ["unordered", "codes", "text and boolean"]
 WITH_BATCHES = ["fcm", "refcmfs", "refcmfs-squared"]
 ADMM = ["admm", "admm-paper", "admm-euclidean"]
@@ -110,10 +112,8 @@ FLAT_ALONG_LEVELS = ["gk", "gk-diag", "gg", "gg-diag", "admm", "admm-paper", "ke
 
 #: No such input can be written down.
 IMPOSSIBLE = [
-    Clash(
-        container=but("container", *FRAMES), columns=["ordered", "unordered", "text and boolean"]
-    ),
-    Clash(container="polars", columns="ordered"),
+    Clash(container=but("container", *FRAMES), columns=[*RANKED, "unordered", "text and boolean"]),
+    Clash(container="polars", columns=RANKED),
     Clash(container=but("container", "pandas", "xarray"), labels=but("labels", "text")),
     Clash(container=but("container", "array"), way="memory map"),
     Clash(container=["list", "sparse", "polars", "arrow"], way="dask"),
@@ -141,7 +141,6 @@ REFUSED = [
     ),
     Clash("cosine", "category", metric="cosine", columns=NOMINAL),
     Clash("cosine", "scal", metric="cosine", scale="scaled"),
-    Clash("cosine", "ordered", metric="cosine", scale="auto", columns="ordered"),
     Clash("cosine", "column_weights", metric="cosine", column_weights=WITH_COLUMN_WEIGHTS),
     Clash("precomputed", "scal", metric="precomputed", scale="scaled"),
     Clash(
@@ -151,7 +150,6 @@ REFUSED = [
     Clash("precomputed", "gap|NaN|masked", metric="precomputed", gaps=["cells", "empty column"]),
     Clash("precomputed", "partial_fit|square", metric="precomputed", way=STREAMS),
     Clash("sparse", "categor", container="sparse", columns="codes"),
-    Clash("sparse", "nothing observed", container="sparse", gaps="empty column"),
     Clash("sparse", "imput", container="sparse", question="impute"),
     Clash("Dask", "select_n_clusters", way="dask", question="selection"),
     Clash("Dask", "stability", way="dask", question="stability"),
@@ -162,3 +160,9 @@ REFUSED = [
 
 #: The manual says that these look at rows one by one, so that a weight is not quite a repetition.
 ROW_BY_ROW = ["wlfc", "skm", "sskm"]
+
+#: Answers that are known to differ from the twin's, by up to this share, and where.
+INEXACT = [
+    # The core charges a row with gaps the mean unit of all columns, not those of its own.
+    ("objective", 0.02, Clash(estimator="gg-diag", gaps="cells")),
+]

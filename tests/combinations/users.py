@@ -96,8 +96,9 @@ class Twin(User):
         #: For each feature, its column.
         self.origins = np.repeat(np.arange(len(kinds)), widths)
         has_categories = any(kind.is_category for kind in kinds)
-        is_scaled = case["scale"] == "scaled" or (case["scale"] == "auto" and has_categories)
-        factors = [_factor(measured, p, has_categories, is_scaled) for p in range(len(kinds))]
+        by_default = has_categories and case["metric"] != "cosine"
+        self.is_scaled = by_default if case["scale"] == "auto" else case["scale"] == "scaled"
+        factors = [_factor(measured, p, has_categories, self.is_scaled) for p in range(len(kinds))]
         self.factors = (factors * np.sqrt(self.column_weights()))[self.origins]
 
     def about_columns(self):

@@ -94,7 +94,7 @@ REMEDIES = [
     Remedy("in place of converting", fit_file, text=CSV + "?,1,2,3\n").by(
         as_told(r"na_values=(\[.*?\])", "na_values"), missing="ignore"
     ),
-    Remedy("If that is its name", fit_file, text="Report,,,\n" + CSV).by(skiprows=1),
+    Remedy("If that is its name", fit_file, text="Report\n" + FRAME.a.to_csv(index=False)).by(skiprows=1),
     Remedy("If it marks a gap", fit_file, text=CSV + "broken,1,2,3\n").by(
         as_told(r"na_values=(\[.*?\])", "na_values"), missing="ignore"
     ),

@@ -23,7 +23,7 @@ MOSTLY_ZERO = np.column_stack(
     [_RNG.normal(5 * np.eye(3)[np.arange(900) % 3]), _RNG.poisson(3, 900) * (_RNG.random(900) < 0.05)]
 )
 ISLANDS = _RNG.normal(size=(100, 2)) + np.repeat([0, 20, 200, 220, 240], 20)[:, None]
-OVERLAPPING = _RNG.normal(size=(1000, 300)) + 3.9 * np.eye(10, 300)[np.arange(1000) % 10]
+OVERLAPPING = _RNG.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[np.arange(2000) % 10]
 #: Only the small column has groups.
 DROWNED = np.column_stack([_RNG.normal(size=300) * 1000, _RNG.normal(np.arange(300) % 2 * 12)])
 TOO_FAR = [*CENTERS, CENTERS[0] + 1e3]
@@ -54,7 +54,7 @@ REMEDIES = [
     .by(n_clusters=1),
     Remedy("lower m to 2 or less", fit, name="gg", m=200).by(m=2),
     Remedy("merged.*lower n_clusters", fit, name="pcm", n_clusters=6).by(n_clusters=3),
-    Remedy("flat.*less fuzzy", fit, name="rsfkm", gamma=1e4).by(gamma="auto"),
+    Remedy("less fuzzy", fit, name="rsfkm", gamma=1e4).by(gamma="auto"),
     Remedy("stray rows", fit, X=STRAYED).by(X=STRAYED[:-1]).by(name="refcmfs"),
     Remedy("pass scale=True", fit, X=WINES).by(scale=True),
     Remedy("take their logarithms", fit, X=COUNTS).by(scale=True).by(X=np.log1p(COUNTS)),

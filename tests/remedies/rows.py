@@ -13,6 +13,7 @@ import xarray
 from scipy.spatial.distance import cdist, pdist
 from sklearn.utils import Bunch
 
+from softmeans.metrics import fuzzy_silhouette
 from support import WHOLE_ROWS
 
 from .remedy import CENTERS, FRAME, Remedy, X, Y, as_told, fit, spoiled
@@ -28,6 +29,7 @@ VARIABLES = xarray.Dataset.from_dataframe(FRAME)
 
 D = cdist(X, X)
 TRIANGLE = np.where(np.tri(len(D)), D, np.nan)
+ONE_UNKNOWN = np.pad(D, (0, 1), constant_values=np.nan)
 NEAR = D < 6
 BY_DISTANCES = {"name": "spectral", "metric": "precomputed"}
 
@@ -59,7 +61,7 @@ def fit_path(read):
 
 def fit_partitions(columns):
     parts = [FRAME[:60][columns], FRAME[60:][["a", "b"]]]
-    fit(dd.from_map(parts.__getitem__, [0, 1], meta=parts[0][:0], enforce_metadata=False))
+    fit(dd.from_map(lambda k: parts[k], [0, 1], meta=parts[0][:0], enforce_metadata=False))
 
 
 REMEDIES = [
@@ -81,9 +83,7 @@ REMEDIES = [
     Remedy("contains infinity", fit, X=spoiled(np.inf)).by(X=HOLED, missing="ignore"),
     Remedy("fill value", fit, X=spoiled(-3.4e38).astype("f4")).by(X=HOLED, missing="ignore"),
     Remedy("so rescale X", fit, X=X * 1e200).by(X=X),
-    Remedy(
-        "observed; drop it", fit, X=scipy.sparse.csr_array(np.c_[X, Y * np.nan]), missing="ignore"
-    ).by(X=SPARSE),
+    Remedy("observed; drop it", fuzzy_silhouette, X=np.c_[X, Y * np.nan], memberships=np.eye(3)[Y]).by(X=X),
     Remedy("fill those weights", fit, sample_weight=np.ma.masked_equal(Y, 0), n_clusters=2).by(
         sample_weight=Y
     ),
@@ -112,6 +112,7 @@ REMEDIES = [
     Remedy("largest finite", fit, X=np.where(NEAR, D, np.inf), **BY_DISTANCES).by(
         X=np.where(NEAR, D, D[NEAR].max())
     ),
+    Remedy("drop both", fit, X=ONE_UNKNOWN, missing="ignore", **BY_DISTANCES).by(X=D),
     Remedy("make it dense", fit, X=scipy.sparse.csr_array(D * NEAR), **BY_DISTANCES).by(
         X=np.where(NEAR, D, D[NEAR].max())
     ),

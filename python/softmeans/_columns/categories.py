@@ -15,6 +15,7 @@ from .._read.numbers import not_numbers
 from .._read.table import Table
 from .._read.text import misread
 from .codes import with_codes
+from .distances import refuse_unknown_row
 from .doubts import (
     MOST_LEVELS,
     Doubt,
@@ -67,8 +68,7 @@ def learn(table: Table, rules: Rules, weights: Any) -> Findings:
         weights = weights if np.any(weights) else None
     positions = sorted(declared | table.levels.keys())
     doubts = identifiers(table, positions)
-    may_leave_out = rules.allows_gaps and rules.has_free_columns
-    if not positions and not table.faults and not may_leave_out:
+    if not positions and not table.faults and not rules.allows_gaps:
         return Findings(table, None, doubts)
 
     finds_gaps = not rules.allows_gaps
@@ -78,7 +78,9 @@ def learn(table: Table, rules: Rules, weights: Any) -> Findings:
         survey = lazy.survey(table, positions, declared, weights, finds_gaps)
     else:
         survey = survey_of(table, positions, counted_by(weights), finds_gaps)
-    if not survey.tallies and not survey.faults and not (survey.empty and may_leave_out):
+    if survey.empty and not rules.has_free_columns:
+        refuse_unknown_row(table, min(survey.empty))
+    if not survey.tallies and not survey.faults and not (survey.empty and rules.allows_gaps):
         return Findings(table, None, doubts)
 
     width = table.shape[1]

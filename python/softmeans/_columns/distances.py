@@ -17,6 +17,13 @@ def refuse_condensed(table: Table) -> None:
         )
 
 
+def refuse_unknown_row(table: Table, position: int) -> None:
+    raise ValueError(
+        f'metric="precomputed" needs every distance, but {table.where(position)} has only gaps; '
+        "drop both that column and the row that it stands for"
+    )
+
+
 def in_order_of(rows: Any, table: Table) -> Table:
     """The distances, with their columns in the order of the ``rows``, which are labels."""
     order = order_for(table, rows, "X", "the fitted rows", axis=1)

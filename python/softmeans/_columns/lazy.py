@@ -84,13 +84,9 @@ def encoded(table: Table, encoding: Encoding, allows_gaps: bool, warns: bool) ->
         )
         return parser.read(table.partitions.collection)
 
-    def encode_block(block: Any) -> Any:
-        stored = encode(encoding, read(block, "X"), allows_gaps, counted=warns)
-        return stored.filled().astype(dtype, copy=False)
-
-    def decode_block(block: Any, filled: NDArray[Any]) -> Any:
-        return encode(encoding, read(block, "X"), counted=False).restore(filled)
-
+    # A fit's lazy results hold this, so it must be no closure, which cannot be pickled.
+    encode_block = partial(_encoded_block, encoding, allows_gaps, warns, dtype)
+    decode_block = partial(_decoded_block, encoding)
     blocks = blocks_of(table)
     nothing = np.empty((0, len(encoding.stored)), dtype)
 
@@ -107,6 +103,17 @@ def encoded(table: Table, encoding: Encoding, allows_gaps: bool, warns: bool) ->
         origins=encoding.origins,
         restore=restore,
     )
+
+
+def _encoded_block(
+    encoding: Encoding, allows_gaps: bool, warns: bool, dtype: np.dtype[Any], block: Any
+) -> Any:
+    stored = encode(encoding, read(block, "X"), allows_gaps, counted=warns)
+    return stored.filled().astype(dtype, copy=False)
+
+
+def _decoded_block(encoding: Encoding, block: Any, filled: NDArray[Any]) -> Any:
+    return encode(encoding, read(block, "X"), counted=False).restore(filled)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._read.faults import Fault
+from .._read.readers.sparse import checked
 from .._read.table import Table
 from .levels import key_of
 
@@ -103,7 +104,7 @@ def _tally(table: Table, position: int, counted: NDArray[np.bool_] | None) -> Ta
 def _empty_columns(table: Table, counted: NDArray[np.bool_] | None) -> frozenset[int]:
     """It reads on only in the columns that have shown nothing so far."""
     if table.is_sparse:
-        return frozenset()
+        return _empty_sparse_columns(checked(table.values), counted)
     n_rows, n_columns = table.shape
     left = np.arange(n_columns)
     start = 0
@@ -116,6 +117,20 @@ def _empty_columns(table: Table, counted: NDArray[np.bool_] | None) -> frozenset
         left = left[(gaps if counted is None else gaps[counted[rows]]).all(axis=0)]
         start += length
     return frozenset(left.tolist())
+
+
+def _empty_sparse_columns(matrix: Any, counted: NDArray[np.bool_] | None) -> frozenset[int]:
+    """Those that have a NaN in every row. The first row rules out nearly all."""
+    if counted is not None and not counted.any():
+        return frozenset(range(matrix.shape[1]))
+    first = matrix[[0 if counted is None else counted.argmax()]]
+    left = np.unique(first.indices[np.isnan(first.data)])
+    if not len(left):
+        return frozenset()
+    suspects = matrix[:, left] if counted is None else matrix[:, left][counted]
+    suspects.sum_duplicates()
+    n_gaps = np.bincount(suspects.indices[np.isnan(suspects.data)], minlength=len(left))
+    return frozenset(left[n_gaps == suspects.shape[0]].tolist())
 
 
 def columns_with_gaps(table: Table) -> list[int]:

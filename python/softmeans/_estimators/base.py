@@ -276,6 +276,10 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def _takes_categories(self) -> bool:
         """Whether a cluster gains nothing by being flat along an indicator."""
+        return self._has_units()
+
+    def _has_units(self) -> bool:
+        """Whether a column may be stretched, which the cosine and given distances do not allow."""
         return vars(self).get("metric") not in ("cosine", "precomputed")
 
     def _takes_distances(self) -> bool:

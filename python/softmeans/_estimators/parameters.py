@@ -30,7 +30,7 @@ def core_parameters(
     parameters = {
         **vars(model),
         "missing": intake.missing if intake else model.missing,
-        "scale": _is_scaled(model.scale, encoding),
+        "scale": _is_scaled(model, encoding),
         "fixed_factors": encoding.factors() if encoding else [],
         "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
         "seed": seed_of(model.random_state if seed is None else seed),
@@ -80,9 +80,11 @@ def _is_in_users_columns(table: Table, encoding: Encoding) -> bool:
     return width == len(encoding.levels) and not may_be_features
 
 
-def _is_scaled(scale: Any, encoding: Encoding | None) -> bool:
+def _is_scaled(model: Any, encoding: Encoding | None) -> bool:
+    scale = model.scale
     if isinstance(scale, bool | np.bool_):
         return bool(scale)
     if isinstance(scale, str) and scale == "auto":
-        return encoding is not None and bool(encoding.categories)
+        has_categories = encoding is not None and bool(encoding.categories)
+        return has_categories and model._has_units()
     raise ValueError(f'scale must be True, False or "auto", got {scale!r}')

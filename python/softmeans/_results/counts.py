@@ -38,7 +38,7 @@ def counted(labels: Any, memberships: Any, noise: Any, c: int) -> Counts:
 
 
 def estimated(totals: dict[str, Any]) -> Counts:
-    """From the core's estimates for a stream, rounded so that they come to its number of rows."""
+    """From the core's estimates, rounded so that they come to the number of rows."""
     running = np.round(np.cumsum(totals["rows"])).astype(np.int64)
     rows = np.diff(running, prepend=0)
     mean_peaks = _means(totals["peaks"], totals["rows"])

@@ -71,7 +71,7 @@ class ResultFields:
     encoding: Encoding | None = None
     #: The labels of the user's columns where they are no feature names, such as numbers or dates.
     _other_labels: list[Any] | None = None
-    #: After a batch, the counts of all rows of the stream.
+    #: The counts of all rows, where the labels lack some: after a batch, or once a Dask fit is saved.
     _so_far: Counts | None = None
 
     @property

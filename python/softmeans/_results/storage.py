@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._columns.encoding import Encoding
 from .._read.matching import plain_label
-from .counts import Counts, counted
+from .counts import Counts, counted, estimated
 from .fields import SHAPES
 from .files import replacing
 from .index import index_from_parts, index_to_parts
@@ -61,6 +61,8 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
     if not isinstance(result["labels"], np.ndarray):
         # Lazy results are a recipe on the user's data. `predict` makes them anew.
         result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None, noise=None)
+        totals = model.predictor.totals
+        result["_so_far"] = totals and estimated(totals)
     result["index"] = index_to_parts(result["index"])
     result["encoding"] = result["encoding"] and asdict(result["encoding"])
 

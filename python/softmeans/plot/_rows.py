@@ -17,10 +17,10 @@ from .._results.result import ClusteringResult
 
 
 def fitted_rows(result: ClusteringResult, X: Any) -> Table:
-    if not isinstance(result.labels, np.ndarray):
-        raise TypeError(
-            "plots need results in memory, but this model was fitted in Dask; fit X.compute() or "
-            "a sample of it, and plot that"
+    if not isinstance(result.labels, np.ndarray) or not len(result.labels):
+        raise ValueError(
+            "plots need each row's results in memory, but this model was fitted in Dask or made "
+            "from centres; fit rows in memory, such as X.compute() or a sample, and plot those"
         )
     values = read_table(X, dense=False)
     shape = (len(result.labels), result._n_columns)

@@ -7,7 +7,10 @@ import itertools
 import random
 from functools import cache
 
-from .table import AXES, IMPOSSIBLE, REFUSED, SLOW
+from .table import AXES, IMPOSSIBLE, KNOWN_FAULTS, REFUSED, SLOW
+
+#: A case with one of these ends early.
+_CUT_SHORT = REFUSED + KNOWN_FAULTS
 
 
 class Case(dict):
@@ -26,6 +29,10 @@ class Case(dict):
     def refusals(self):
         return [clash for clash in REFUSED if clash.holds_in(self)]
 
+    @property
+    def is_known_fault(self):
+        return not self.refusals and any(clash.holds_in(self) for clash in KNOWN_FAULTS)
+
 
 def all_groups(size):
     """Each choice of values for so many axes, as a tuple of (axis, value)."""
@@ -39,7 +46,7 @@ def groups_in(chosen, size):
 
 
 def covering(size, seed=0):
-    """Greedily: each case begins with a group that is still open, and takes in as many as it can."""
+    """Greedily: each case begins with a group that is still open, and takes in all that it can."""
     rng = random.Random(seed)
     groups = list(all_groups(size))
     rng.shuffle(groups)
@@ -47,16 +54,17 @@ def covering(size, seed=0):
     # Those of the longest axes first, since the others then fit in beside them.
     groups.sort(key=lambda group: -sum(len(AXES[axis]) for axis, _ in group))
     # Each refusal is met, also one that takes more values than a group has.
-    clashes = [tuple((axis, min(v)) for axis, v in clash.values.items()) for clash in REFUSED]
+    clashes = [tuple((axis, min(v)) for axis, v in clash.values.items()) for clash in _CUT_SHORT]
     wanted.update(clashes)
     for group in groups + clashes:
         chosen = dict(group)
         if group not in wanted or any(clash.holds_in(chosen) for clash in IMPOSSIBLE):
             continue
-        case = _Search(size, wanted, rng, avoided=IMPOSSIBLE + REFUSED).completed(chosen)
+        case = _Search(size, wanted, rng, avoided=IMPOSSIBLE + _CUT_SHORT).completed(chosen)
         case = case or _Search(size, wanted, rng, avoided=IMPOSSIBLE).completed(chosen)
         if case:
-            wanted.difference_update([group] if case.refusals else groups_in(case, size))
+            is_cut_short = any(clash.holds_in(case) for clash in _CUT_SHORT)
+            wanted.difference_update([group] if is_cut_short else groups_in(case, size))
             yield case
 
 

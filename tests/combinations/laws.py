@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
+import dask
 import numpy as np
 import pandas as pd
-import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
@@ -35,6 +35,11 @@ ABOUT_COLUMNS = {"empty_column", "column_weights_ignored", "unequal_scales"}
 
 
 def check(case, folder):
+    with dask.config.set(scheduler="sync"):
+        _check(case, folder)
+
+
+def _check(case, folder):
     user = User(case, draw(case), folder)
     if case.refusals:
         the_refusal_names_both(user)
@@ -48,10 +53,13 @@ def check(case, folder):
 
 def the_refusal_names_both(user):
     case = user.case
-    with pytest.raises((ValueError, TypeError, AttributeError)) as refusal:
+    try:
         case.setting("question")(user.fit())
+    except (ValueError, TypeError, AttributeError) as refusal:
+        message = str(refusal)
+    else:
+        message = "nothing was refused"
     method = type(ESTIMATORS[case["estimator"]]).__name__
-    message = str(refusal.value)
     assert any(
         all(re.search(word.format(method=method), message) for word in clash.words)
         for clash in case.refusals
@@ -81,8 +89,8 @@ def the_twin_agrees(user):
     ask = case.setting("question")
     found = ask(user)
     expected = ask(twin)
-    if _lacks_results_for_rows(case):
-        expected.pop("memberships_", None)
+    if _lacks_results_for_rows(case) and not found:
+        return
     if case["question"] == "stability" and twin.is_scaled:
         # Each resample is scaled by its own deviations, and the twin's are not.
         found, expected = ({"labels": each["labels"]} for each in (found, expected))

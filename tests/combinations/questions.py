@@ -18,20 +18,20 @@ def gathered(found):
     return found.toarray() if scipy.sparse.issparse(found) else found
 
 
-def _of_new_rows(method):
+def of_new_rows(method):
     return lambda user: {method: gathered(getattr(user.model, method)(user.given(user.new)))}
 
 
-labels = _of_new_rows("predict")
-distances = _of_new_rows("transform")
-outlier_scores = _of_new_rows("outlier_scores")
+def of_fitted_rows(field):
+    """A field of the result, for the rows of the last batch."""
 
+    def ask(user):
+        found = getattr(user.model.result_, field)
+        if found is None or not len(user.model.labels_):
+            return {}
+        return {field: np.asarray(gathered(found), float)}
 
-def memberships(user):
-    found = _of_new_rows("predict_memberships")(user)
-    if user.model.memberships_ is not None:
-        found["memberships_"] = gathered(user.model.memberships_)
-    return found
+    return ask
 
 
 def score(user):

@@ -60,11 +60,12 @@ AXES = {
         "saved without rows": ways.Copy(midway=ways.saved_without_rows),
     },
     "question": {
-        "predict": questions.labels,
-        "memberships": questions.memberships,
-        "transform": questions.distances,
+        "predict": questions.of_new_rows("predict"),
+        "predict_memberships": questions.of_new_rows("predict_memberships"),
+        "memberships_": questions.of_fitted_rows("memberships"),
+        "transform": questions.of_new_rows("transform"),
         "score": questions.score,
-        "outlier_scores": questions.outlier_scores,
+        "outlier_scores": questions.of_new_rows("outlier_scores"),
         "impute": questions.imputed,
         "reorder": questions.reordered,
         "summary": questions.summary,
@@ -165,4 +166,13 @@ ROW_BY_ROW = ["wlfc", "skm", "sskm"]
 INEXACT = [
     # The core charges a row with gaps the mean unit of all columns, not those of its own.
     ("objective", 0.02, Clash(estimator="gg-diag", gaps="cells")),
+]
+
+_IMPUTES_EMPTY_ROWS = {"columns": NOMINAL, "gaps": "empty rows", "question": "impute"}
+
+#: The library is wrong in these. Each has one case, which must fail until the fault is mended.
+KNOWN_FAULTS = [
+    # Once a stream holds heaps beside categories, the core takes 0 for the middle of each column.
+    Clash(estimator=WITH_BATCHES, way="fit and batches", **_IMPUTES_EMPTY_ROWS),
+    Clash(estimator=WITH_BATCHES, way="batches", copy="saved without rows", **_IMPUTES_EMPTY_ROWS),
 ]

@@ -95,10 +95,10 @@ class Twin(User):
         widths = [len(kind.levels) if kind.is_nominal else int(kind is not EMPTY) for kind in kinds]
         #: For each feature, its column.
         self.origins = np.repeat(np.arange(len(kinds)), widths)
-        has_categories = any(kind.is_category for kind in kinds)
-        by_default = has_categories and case["metric"] != "cosine"
-        self.is_scaled = by_default if case["scale"] == "auto" else case["scale"] == "scaled"
-        factors = [_factor(measured, p, has_categories, self.is_scaled) for p in range(len(kinds))]
+        # The cosine takes each column as it is.
+        is_mixed = any(kind.is_category for kind in kinds) and case["metric"] != "cosine"
+        self.is_scaled = is_mixed if case["scale"] == "auto" else case["scale"] == "scaled"
+        factors = [_factor(measured, p, is_mixed, self.is_scaled) for p in range(len(kinds))]
         self.factors = (factors * np.sqrt(self.column_weights()))[self.origins]
 
     def about_columns(self):
@@ -141,11 +141,11 @@ class Twin(User):
         return objective - weights @ counts @ np.log(self.factors)
 
 
-def _factor(rows, position, has_categories, is_scaled):
+def _factor(rows, position, is_mixed, is_scaled):
     kind = rows.kinds[position]
     if kind.is_nominal:
         return np.sqrt(len(kind.levels) / (len(kind.levels) - 1))
-    if kind is BOOLEAN and has_categories:
+    if kind is BOOLEAN and is_mixed:
         return FLAG_FACTOR
     column = rows.values[:, position]
     is_seen = ~np.isnan(column)

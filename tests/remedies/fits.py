@@ -26,6 +26,7 @@ ISLANDS = _RNG.normal(size=(100, 2)) + np.repeat([0, 20, 200, 220, 240], 20)[:, 
 OVERLAPPING = _RNG.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[np.arange(2000) % 10]
 #: Only the small column has groups.
 DROWNED = np.column_stack([_RNG.normal(size=300) * 1000, _RNG.normal(np.arange(300) % 2 * 12)])
+UNEVEN = np.vstack([X, X[Y == 0] + 0.01, X[Y == 0] - 0.01])
 TOO_FAR = [*CENTERS, CENTERS[0] + 1e3]
 
 
@@ -52,7 +53,7 @@ REMEDIES = [
     Remedy('try m="auto", or lower', fit, X=WIDE, name="gk-diag", n_clusters=6, m=2)
     .by(m="auto")
     .by(n_clusters=1),
-    Remedy("lower m to 2 or less", fit, name="gg", m=200).by(m=2),
+    Remedy("lower m to 2 or less", fit, X=LUMP[:, :1], name="gg", n_clusters=6, m=6).by(m=2),
     Remedy("merged.*lower n_clusters", fit, name="pcm", n_clusters=6).by(n_clusters=3),
     Remedy("less fuzzy", fit, name="rsfkm", gamma=1e4).by(gamma="auto"),
     Remedy("stray rows", fit, X=STRAYED).by(X=STRAYED[:-1]).by(name="refcmfs"),
@@ -85,7 +86,7 @@ REMEDIES = [
     Remedy("widths joined them all", fit, name="sapcm-scale-free", alpha=0.01).by(
         width_rule="local"
     ),
-    Remedy("lower sparsity=1.3 or alpha", fit, name="sapcm", sparsity=1.3)
+    Remedy("lower sparsity=1.15 or alpha", fit, name="sapcm", sparsity=1.15)
     .by(sparsity=0.5)
     .by(alpha=0.3),
     Remedy("eliminated.*or use the local", fit, name="sapcm-scale-free", sparsity=50).by(
@@ -100,7 +101,7 @@ REMEDIES = [
     .by(X=X),
     Remedy("raise radius", fit, name="sequential", radius=1.2).by(radius=4.0),
     Remedy("lower radius or min_share", fit, name="sequential", radius=100.0).by(radius=4.0),
-    Remedy("left: lower min_share", fit, name="sequential", min_share=0.5).by(min_share=0.1),
+    Remedy("left: lower min_share", fit, X=UNEVEN, name="sequential", min_share=0.4).by(min_share=0.1),
     # Choosing that number.
     Remedy("largest candidate", select, candidates=[2, 3]).by(
         as_told(r"range\(.*\)", "candidates")

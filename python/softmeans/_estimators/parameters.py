@@ -31,7 +31,7 @@ def core_parameters(
         **vars(model),
         "missing": intake.missing if intake else model.missing,
         "scale": _is_scaled(model, encoding),
-        "fixed_factors": encoding.factors() if encoding else [],
+        "fixed_factors": encoding.factors() if encoding and model._has_units() else [],
         "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
         "seed": seed_of(model.random_state if seed is None else seed),
     }

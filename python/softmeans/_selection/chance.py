@@ -33,7 +33,10 @@ class Chance:
         rng = np.random.default_rng(seed)
         shuffled = writable(with_codes(table, encoding.categories))
         for position in filter(encoding.choices, encoding.stored):
-            rng.shuffle(shuffled.values[:, position])
+            column = shuffled.values[:, position]
+            # The gaps stay, or an empty row would become a broken one.
+            is_seen = ~np.isnan(column)
+            column[is_seen] = rng.permutation(column[is_seen])
         self._shuffled = replace(shuffled, is_own=False)
         self._own = measured
         self._rival = as_stored(result, self._shuffled, warns=False)

@@ -14,7 +14,6 @@ from dateutil import tz
 from numpy.testing import assert_array_equal
 
 import softmeans as sm
-
 from softmeans._sources.lazy.blocks import Blocks
 from softmeans._sources.lazy.tasks import Order
 from softmeans._sources.lazy.weights import WeightedRows

@@ -29,8 +29,9 @@ def is_told(text, messages):
     return any(re.search(pattern, message) for message in messages)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on anonymous memory")
 def test_all_advice_in_the_source_is_followed():
     messages = [remedy.message for remedy in REMEDIES]
-    messages += run_python("from remedies.memory import follow_all; follow_all()").splitlines()
+    code = "from remedies.memory import follow_all; follow_all()"
+    messages += run_python(code, OMP_NUM_THREADS="1").splitlines()
     assert [text for text in advice() if not is_told(text, messages)] == []

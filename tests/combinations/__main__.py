@@ -31,15 +31,21 @@ for case in cases:
     try:
         with tempfile.TemporaryDirectory() as folder:
             check(case, Path(folder))
+    except KeyboardInterrupt:
+        break
     except Exception:
         n_failed += 1
         print(f"FAILED {case}\n{traceback.format_exc()}", flush=True)
 
 
 def count_groups(some):
-    return len({group for case in some if not case.refusals for group in groups_in(case, options.size)})
+    return len(
+        {group for case in some if not case.refusals for group in groups_in(case, options.size)}
+    )
 
 
 print(f"{n_failed} of {len(done):,} cases failed, and {len(cases) - len(done):,} were not run.")
-print(f"They had {count_groups(done):,} of the {count_groups(cases):,} groups that are not refused.")
+print(
+    f"They had {count_groups(done):,} of the {count_groups(cases):,} groups that are not refused."
+)
 sys.exit(n_failed > 0)

@@ -14,7 +14,7 @@ from support import ESTIMATORS, make
 
 from .questions import gathered, read_summary
 from .rows import Drawn, draw
-from .table import INEXACT, ROW_BY_ROW, STREAMS
+from .table import ROW_BY_ROW, STREAMS
 from .users import Twin, User
 
 #: Rounding, as some tens of iterations blow it up. Each is a share of the largest magnitude.
@@ -30,6 +30,8 @@ ESTIMATED_COUNTS_WITHOUT_WEIGHT = 0.08
 #: Rows with an odd level have nearly one outlier score, and cross the threshold together.
 ESTIMATED_SCORE = 1.0
 NOISE = 3
+#: Such a fit has the objective 0 wherever its centres are, so only the warning can be compared.
+CAPTURED = "capturing_column"
 #: The twin has no such columns, or has no such parameter.
 ABOUT_COLUMNS = {"empty_column", "column_weights_ignored", "unequal_scales"}
 
@@ -44,7 +46,10 @@ def _check(case, folder):
     if case.refusals:
         the_refusal_names_both(user)
         return
-    user.fit()
+    if CAPTURED in user.fit().model.result_.warning_kinds:
+        in_memory = case.changed(way="memory", copy="original")
+        assert CAPTURED in _twin(user, in_memory).model.result_.warning_kinds
+        return
     the_twin_agrees(user)
     the_way_does_not_matter(user)
     weights_are_repetitions(user)
@@ -80,7 +85,7 @@ def the_twin_agrees(user):
     if is_stream and not _keeps_first_scaling(case):
         # The stream has had other scales on its way.
         tolerance = SAME_MINIMUM
-    _assert_same(_fit_of(user), _fit_of(twin), tolerance, _leeway(case))
+    _assert_same(_fit_of(user), _fit_of(twin), tolerance)
     kinds = [set(each.model.result_.warning_kinds) - ABOUT_COLUMNS for each in (user, twin)]
     assert kinds[0] == kinds[1]
     if case["question"] == "selection":
@@ -94,7 +99,7 @@ def the_twin_agrees(user):
     if case["question"] == "stability" and twin.is_scaled:
         # Each resample is scaled by its own deviations, and the twin's are not.
         found, expected = ({"labels": each["labels"]} for each in (found, expected))
-    _assert_same(found, expected, tolerance, _leeway(case))
+    _assert_same(found, expected, tolerance)
 
 
 def the_way_does_not_matter(user):
@@ -112,7 +117,7 @@ def the_way_does_not_matter(user):
 
     is_stream = case["way"] in STREAMS
     tolerance = ESTIMATED_OBJECTIVE if is_stream else _tolerance(user, whole)
-    _assert_same(_fit_of(user), _fit_of(whole), tolerance, _leeway(case))
+    _assert_same(_fit_of(user), _fit_of(whole), tolerance)
 
     are_estimates = is_stream or _lacks_results_for_rows(case)
     share = ESTIMATED_COUNTS_WITHOUT_WEIGHT if case["row_weights"] == "0 to 2" else ESTIMATED_COUNTS
@@ -157,7 +162,7 @@ def weights_are_repetitions(user):
     )
     assert_array_equal(found[:, None] == found, expected[:, None] == expected)
     if is_exact:
-        _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype], {})
+        _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype])
 
 
 def labels_count(user):
@@ -225,15 +230,9 @@ def _tolerance(user, twin):
     return ROUNDING[user.fitted.dtype] if is_same_path else SAME_MINIMUM
 
 
-def _leeway(case):
-    """Wider tolerances, by the name of the answer."""
-    return {name: share for name, share, where in INEXACT if where.holds_in(case)}
-
-
-def _assert_same(found, expected, tolerance, leeway):
+def _assert_same(found, expected, tolerance):
     assert found.keys() == expected.keys()
     for name, numbers in expected.items():
-        share = max(tolerance, leeway.get(name, 0))
         # No quantity here has a unit below 1, though some come out as 0 but for rounding.
         largest = np.abs(np.nan_to_num(numbers)).max(initial=1)
-        assert_allclose(found[name], numbers, rtol=0, atol=share * largest, err_msg=name)
+        assert_allclose(found[name], numbers, rtol=0, atol=tolerance * largest, err_msg=name)

@@ -106,6 +106,7 @@ STREAMS = ["batches", "fit and batches"]
 WITH_GAPS = but("gaps", "no gaps")
 WITH_COLUMN_WEIGHTS = but("column_weights", "even columns")
 RANKED = ["ordered", "ordered and boolean"]
+OF_FRAMES = [*RANKED, "unordered", "text and boolean"]
 NOMINAL = ["unordered", "codes", "text and boolean"]
 WITH_BATCHES = ["fcm", "refcmfs", "refcmfs-squared"]
 ADMM = ["admm", "admm-paper", "admm-euclidean"]
@@ -113,10 +114,12 @@ FLAT_ALONG_LEVELS = ["gk", "gk-diag", "gg", "gg-diag", "admm", "admm-paper", "ke
 
 #: No such input can be written down.
 IMPOSSIBLE = [
-    Clash(container=but("container", *FRAMES), columns=[*RANKED, "unordered", "text and boolean"]),
+    Clash(container=but("container", *FRAMES), columns=OF_FRAMES),
     Clash(container="polars", columns=RANKED),
     Clash(container=but("container", "pandas", "xarray"), labels=but("labels", "text")),
     Clash(container=but("container", "array"), way="memory map"),
+    Clash(way="memory map", labels=but("labels", "text")),
+    Clash(way="memory map", columns=OF_FRAMES),
     Clash(container=["list", "sparse", "polars", "arrow"], way="dask"),
     Clash(container=["array", "sparse", "xarray"], numbers="integers", gaps=WITH_GAPS),
     Clash(metric="precomputed", columns=but("columns", "only numbers")),
@@ -161,12 +164,6 @@ REFUSED = [
 
 #: The manual says that these look at rows one by one, so that a weight is not quite a repetition.
 ROW_BY_ROW = ["wlfc", "skm", "sskm"]
-
-#: Answers that are known to differ from the twin's, by up to this share, and where.
-INEXACT = [
-    # The core charges a row with gaps the mean unit of all columns, not those of its own.
-    ("objective", 0.02, Clash(estimator="gg-diag", gaps="cells")),
-]
 
 _IMPUTES_EMPTY_ROWS = {"columns": NOMINAL, "gaps": "empty rows", "question": "impute"}
 

@@ -136,9 +136,11 @@ class Twin(User):
         if not isinstance(self.model, GathGeva):
             return objective
         features = self.in_memory(rows)
-        counts = np.isfinite(features) & (np.nanmax(features, axis=0) > np.nanmin(features, axis=0))
+        varies = np.nanmax(features, axis=0) > np.nanmin(features, axis=0)
         weights = np.ones(len(rows)) if rows.weights is None else rows.weights
-        return objective - weights @ counts @ np.log(self.factors)
+        # The core gives a row with gaps its share of all the factors, not those of its own columns.
+        shares = np.isfinite(features).mean(axis=1)
+        return objective - weights @ shares * np.log(self.factors[varies]).sum()
 
 
 def _factor(rows, position, is_mixed, is_scaled):

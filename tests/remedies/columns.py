@@ -75,8 +75,9 @@ REMEDIES = [
     Remedy("nothing observed. Drop", fit, X=TOWNS.assign(e=np.nan)).by(its_lines),
     Remedy("is left out", fit, X=FRAME.assign(e=np.nan), missing="ignore").by(X=FRAME),
     Remedy("or a null", fit, X=with_town(None)).by(missing="ignore"),
-    Remedy("needs whole rows", fit, X=with_town(None).astype({"town": RANKS}), name="gk")
-    .by(X=TOWNS[1:].astype({"town": RANKS}), shrinkage=0.2),
+    Remedy("needs whole rows", fit, X=with_town(None).astype({"town": RANKS}), name="gk").by(
+        X=TOWNS[1:].astype({"town": RANKS}), shrinkage=0.2
+    ),
     Remedy("partly text", fit, X=FRAME.rename(columns={"a": 0})).by(
         lambda message, given: its_lines(f"`{message.partition('as with ')[2]}`", given)
     ),
@@ -94,7 +95,9 @@ REMEDIES = [
     Remedy("in place of converting", fit_file, text=CSV + "?,1,2,3\n").by(
         as_told(r"na_values=(\[.*?\])", "na_values"), missing="ignore"
     ),
-    Remedy("If that is its name", fit_file, text="Report\n" + FRAME.a.to_csv(index=False)).by(skiprows=1),
+    Remedy("If that is its name", fit_file, text="Report\n" + FRAME.a.to_csv(index=False)).by(
+        skiprows=1
+    ),
     Remedy("If it marks a gap", fit_file, text=CSV + "broken,1,2,3\n").by(
         as_told(r"na_values=(\[.*?\])", "na_values"), missing="ignore"
     ),

@@ -20,7 +20,10 @@ STRAYED = np.vstack([blobs(600, 2)[0], [[9999, 9999]]])
 COLLINEAR = np.column_stack([X, X[:, 0] - 2 * X[:, 1]])
 NEARLY_COLLINEAR = COLLINEAR + 1e-4 * _RNG.normal(size=COLLINEAR.shape)
 MOSTLY_ZERO = np.column_stack(
-    [_RNG.normal(5 * np.eye(3)[np.arange(900) % 3]), _RNG.poisson(3, 900) * (_RNG.random(900) < 0.05)]
+    [
+        _RNG.normal(5 * np.eye(3)[np.arange(900) % 3]),
+        _RNG.poisson(3, 900) * (_RNG.random(900) < 0.05),
+    ]
 )
 ISLANDS = _RNG.normal(size=(100, 2)) + np.repeat([0, 20, 200, 220, 240], 20)[:, None]
 OVERLAPPING = _RNG.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[np.arange(2000) % 10]
@@ -101,7 +104,9 @@ REMEDIES = [
     .by(X=X),
     Remedy("raise radius", fit, name="sequential", radius=1.2).by(radius=4.0),
     Remedy("lower radius or min_share", fit, name="sequential", radius=100.0).by(radius=4.0),
-    Remedy("left: lower min_share", fit, X=UNEVEN, name="sequential", min_share=0.4).by(min_share=0.1),
+    Remedy("left: lower min_share", fit, X=UNEVEN, name="sequential", min_share=0.4).by(
+        min_share=0.1
+    ),
     # Choosing that number.
     Remedy("largest candidate", select, candidates=[2, 3]).by(
         as_told(r"range\(.*\)", "candidates")

@@ -87,12 +87,12 @@ REMEDIES = [
     Remedy("one more axis", segmented, image=np.stack([COLOURED] * 5)).by(channel_axis=-1),
     Remedy("for each pixel", segmented, mask=IMAGE.T > 0).by(mask=IMAGE > 0),
     Remedy("mask is empty", segmented, mask=IMAGE < 0).by(mask=IMAGE > 0).by(mask=None),
-    Remedy("no pixel is left", segmented, image=spoiled(np.nan, IMAGE), mask=IMAGE == IMAGE[7, 2]).by(
-        mask=IMAGE > 0
-    ),
+    Remedy(
+        "no pixel is left", segmented, image=spoiled(np.nan, IMAGE), mask=IMAGE[7, 2] == IMAGE
+    ).by(mask=IMAGE > 0),
     Remedy("leave it out by mask", segmented, image=spoiled(np.inf, IMAGE))
     .by(image=spoiled(np.nan, IMAGE))
-    .by(mask=IMAGE != IMAGE[7, 2]),
+    .by(mask=IMAGE[7, 2] != IMAGE),
     Remedy("0 is black", segmented, image=IMAGE - 190, bias_field=True)
     .by(image=IMAGE)
     .by(bias_field=False),

@@ -83,7 +83,9 @@ REMEDIES = [
     Remedy("contains infinity", fit, X=spoiled(np.inf)).by(X=HOLED, missing="ignore"),
     Remedy("fill value", fit, X=spoiled(-3.4e38).astype("f4")).by(X=HOLED, missing="ignore"),
     Remedy("so rescale X", fit, X=X * 1e200).by(X=X),
-    Remedy("observed; drop it", fuzzy_silhouette, X=np.c_[X, Y * np.nan], memberships=np.eye(3)[Y]).by(X=X),
+    Remedy(
+        "observed; drop it", fuzzy_silhouette, X=np.c_[X, Y * np.nan], memberships=np.eye(3)[Y]
+    ).by(X=X),
     Remedy("fill those weights", fit, sample_weight=np.ma.masked_equal(Y, 0), n_clusters=2).by(
         sample_weight=Y
     ),
@@ -96,7 +98,10 @@ REMEDIES = [
     Remedy("another place", fit, X=FRAME, init=START.set_axis(list("dcbz"), axis=1)).by(init=START),
     Remedy("order of the fit", predict, X=NUMBERED.iloc[:, ::-1], fitted=NUMBERED).by(X=NUMBERED),
     # Dask.
-    Remedy("in blocks", fit, X=LAZY, name="wlfc").by(name="pfscm").by(name="keller-klawonn").by(X=X),
+    Remedy("in blocks", fit, X=LAZY, name="wlfc")
+    .by(name="pfscm")
+    .by(name="keller-klawonn")
+    .by(X=X),
     Remedy("in blocks", fit, X=LAZY, name="admm").by(name="gk").by(name="fcm").by(X=X),
     Remedy("sparse blocks", fit, X=LAZY.map_blocks(scipy.sparse.csr_matrix)).by(X=SPARSE),
     Remedy("only some partitions", fit_partitions, columns=list("abc")).by(columns=list("ab")),

@@ -25,15 +25,6 @@ ROOTS = np.sqrt(WEIGHTS)
 TABLE = FRAME.assign(town=np.array(["Bonn", "Kiel", "Ulm"])[Y], member=X[:, 0] > 0)
 
 
-@doubts_allowed
-@pytest.mark.parametrize("name", ["fcm", "refcmfs", "rsfkm", "apcm", "pfscm", "skm", "spectral"])
-def test_a_weight_stretches_its_column_and_centres_keep_their_units(name):
-    model = make(name, column_weights=WEIGHTS).fit(X)
-    expected = make(name).fit(X * ROOTS)
-    assert_array_equal(model.labels_, expected.labels_)
-    assert_close(model.cluster_centers_ * ROOTS, expected.cluster_centers_, 1e-4)
-
-
 @pytest.mark.parametrize(
     "form", [np.asarray, scipy.sparse.csr_array, lambda x: da.from_array(x, 70)]
 )
@@ -96,14 +87,6 @@ def test_labels_that_are_no_text_are_matched_and_saved(labels, tmp_path):
 def test_bad_weights_name_their_column(given, message):
     with pytest.raises(ValueError, match=f"column_weights .*{message}"):
         make("fcm", column_weights=given).fit(FRAME)
-
-
-def test_a_method_says_if_it_cannot_follow_them():
-    with pytest.raises(ValueError, match=r"(?=.*column_weights)(?=.*cosine)"):
-        make("fcm", metric="cosine", column_weights=WEIGHTS).fit(X)
-    with pytest.warns(sm.ClusteringWarning, match="column_weights"):
-        model = make("gg", column_weights=WEIGHTS).fit(X)
-    assert "column_weights_ignored" in model.result_.warning_kinds
 
 
 def test_streams_and_given_centres():

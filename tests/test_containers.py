@@ -201,6 +201,9 @@ def test_rows_that_dask_has_moved_keep_their_weights_and_results(seed, move):
     assert_close(model.cluster_centers_, centers, 1e-7)
     found, wanted = (each.result_.summary(NAMES).split("\n")[3:] for each in (model, expected))
     assert found == wanted
+    order = [1, 2, 0]
+    found, wanted = (each.reorder(order).result_.summary(NAMES) for each in (model, expected))
+    assert found.split("\n")[3:] == wanted.split("\n")[3:]
 
     distances = model.set_output(transform="pandas").transform(X)
     joined = lazy.assign(first=distances["fuzzycmeans0"], filled=model.impute(X)["b"]).compute()

@@ -161,18 +161,6 @@ def test_m_of_two_on_digits_warns_and_suggests_another():
         FuzzyCMeans(10, m=2, random_state=0).fit(load_digits().data)
 
 
-def test_flat_memberships_warn():
-    X, _, centers = blobs()
-    with pytest.warns(ClusteringWarning, match="memberships are flat.*try m="):
-        FuzzyCMeans(3, m=200, init=centers).fit(X)
-
-
-def test_an_empty_cluster_warns():
-    X, _, centers = blobs()
-    with pytest.warns(ClusteringWarning, match=r"clusters \[3\] are empty"):
-        FuzzyCMeans(4, m=1.001, init=[*centers, centers[0] + 1e3]).fit(X)
-
-
 def test_rare_distinct_rows_are_found_outside_the_sample():
     X = np.zeros((200_000, 2))
     X[[7, 150_001]] = [[1, 0], [0, 2]]

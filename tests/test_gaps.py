@@ -17,7 +17,6 @@ from shapes import with_gaps
 from softmeans import metrics, plot
 from support import (
     BY_FEATURE,
-    WHOLE_ROWS,
     assert_close,
     assert_fit_equals,
     assert_never_rises,
@@ -119,14 +118,6 @@ def test_empty_rows_have_no_influence_and_no_cluster(name):
     assert "4 rows are empty" in model.result_.summary()
     assert (model.result_.to_frame().label == -1).sum() == 4
     assert np.isfinite(model.impute(holed)).all()
-
-
-@pytest.mark.parametrize("name", WHOLE_ROWS)
-def test_the_other_methods_name_the_row_and_a_method_that_takes_it(name):
-    holed = blobs()[0]
-    holed[5], holed[17, 2] = np.nan, np.nan
-    with pytest.raises(ValueError, match=r"row 17 has some gaps; use .*(FuzzyCMeans|PFSCM)"):
-        ignoring(name).fit(holed)
 
 
 def test_full_covariances_refuse_gaps_to_predict():

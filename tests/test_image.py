@@ -228,15 +228,6 @@ def test_memory_is_within_twice_the_result():
     assert float(run_python(code)) < 2
 
 
-def test_merged_centres_name_an_m_that_parts_them():
-    image = np.random.default_rng(0).normal(LABELS[..., None] == np.arange(30) % 3, 2)
-    options = {"channel_axis": -1, "smoothing": 0, "random_state": 0}
-    with pytest.warns(sm.ClusteringWarning, match=r"merged.*try m=1\.\d+$") as caught:
-        segment(image, 3, m=1.4, **options)
-    named = float(str(caught[0].message).rpartition("=")[2])
-    assert len(np.unique(segment(image, 3, m=named, **options).labels)) == 3
-
-
 @pytest.mark.parametrize("shape", [(120, 130), (30, 34, 32)])
 @pytest.mark.parametrize("smoothing", ["auto", 2])
 def test_air_padding_and_an_implant_cost_one_cluster_each(shape, smoothing):
@@ -271,11 +262,6 @@ def test_hot_pixels_cost_no_cluster(noise, channels):
     image = np.repeat(image[..., None], channels, axis=-1)
     image[::13, ::17, 0], image[41, 50:52] = 65535, -5000
     assert right(segment(image, 3, channel_axis=-1, random_state=0), y) > 0.95
-
-
-def test_a_gain_on_values_below_zero_warns():
-    with pytest.warns(sm.ClusteringWarning, match="0 is black.*subtract the value of black"):
-        segment(IMAGE - 190, 3, bias_field=True, random_state=0)
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8"])

@@ -45,12 +45,6 @@ def test_dask_agrees_with_memory_from_the_same_seed(name):
     assert lazy.result_.summary() == local.result_.summary()
 
 
-@pytest.mark.parametrize("name", PER_ROW)
-def test_methods_with_state_per_row_refuse_and_name_another(name):
-    with pytest.raises(ValueError, match=r"in blocks; use (GustafsonKessel|PFSCM)"):
-        make(name).fit(da.from_array(X, UNEVEN))
-
-
 @pytest.mark.parametrize("chunks", [(7000, 3), (300, 4), (18_000, 1)])
 @pytest.mark.parametrize("scheduler", ["sync", "threads"])
 def test_any_chunks_and_lazy_weights(chunks, scheduler):

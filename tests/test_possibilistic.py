@@ -27,11 +27,6 @@ def test_pcm_equals_the_reference(d):
     assert_never_rises(model.objective_history_)
 
 
-def test_pcm_warns_when_its_centres_meet():
-    with pytest.warns(ClusteringWarning, match="centres merged"):
-        PossibilisticCMeans(6, random_state=0).fit(blobs(600, 2, 2)[0])
-
-
 @doubts_allowed
 @pytest.mark.parametrize("padding", [0, 60])
 @pytest.mark.parametrize(
@@ -144,15 +139,6 @@ def test_the_papers_three_findings():
     assert outcomes(SAPCM(5, width_rule="paper", penalty=0.1), 2)[1] < 0.85 * outcomes(plain, 2)[1]
     assert outcomes(plain, 3)[0] <= 5
     assert outcomes(SAPCM(5, width_rule="paper", penalty=0.3), 3)[0] >= 18
-
-
-@pytest.mark.parametrize(
-    ("model", "name"),
-    [(SAPCM(sparsity=50), "sparsity=50"), (SAPCM(width_rule="paper", penalty=50), "penalty=50")],
-)
-def test_losing_every_cluster_names_the_parameter_to_lower(model, name):
-    with pytest.raises(ValueError, match=f"every cluster was eliminated.*lower {name}"):
-        model.fit(X)
 
 
 @pytest.mark.parametrize("q", [1.5, 2.0, 4.0])

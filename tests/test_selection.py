@@ -41,11 +41,6 @@ def test_valleys_see_near_clusters_that_the_silhouette_joins():
     assert select_n_clusters(make("fcm"), X, index="fuzzy_silhouette").best_n_clusters == 2
 
 
-def test_the_largest_candidate_warns():
-    with pytest.warns(sm.ClusteringWarning, match=r"largest candidate.*range\(2, 9\)"):
-        assert select_n_clusters(make("fcm"), blobs(600, 3, 4)[0], [2, 3, 4]).best_n_clusters == 4
-
-
 @pytest.mark.filterwarnings("ignore:the choice")
 def test_without_valleys_the_silhouette_chooses_and_warns():
     with pytest.warns(sm.ClusteringWarning, match="no separate groups"):

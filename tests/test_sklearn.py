@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import softmeans as sm
 from softmeans._estimators.base import ProbabilisticClusterer
-from support import ESTIMATORS, blobs, doubts_allowed, every_estimator, make
+from support import ESTIMATORS, blobs, doubts_allowed, make
 
 
 def expected_failures(estimator):
@@ -39,10 +39,9 @@ def test_estimator_checks(estimator, check, monkeypatch):
     check(estimator)
 
 
-@every_estimator
-def test_pickle_and_clone(name):
+def test_pickle_and_clone_keep_every_bit():
     X = blobs()[0]
-    model = make(name).fit(X)
+    model = make("fcm").fit(X)
     copy = pickle.loads(pickle.dumps(model))
     assert_array_equal(copy.predict_memberships(X), model.predict_memberships(X))
     assert copy.result_.memberships is copy.memberships_

@@ -20,7 +20,6 @@ from softmeans._columns.measure import unit_rows
 from softmeans._read.inputs import read_table
 from support import (
     BY_FEATURE,
-    WHOLE_ROWS,
     assert_close,
     assert_fit_equals,
     assert_never_rises,
@@ -78,12 +77,6 @@ def test_defaults_find_the_topics_with_the_same_bits_on_any_threads(name):
 def test_a_centre_on_a_row_is_at_distance_zero(name):
     steps = textbook(X[:3].toarray(), 3)
     assert_same_fit(make(name, m=1.1, **steps).fit(X), make(name, m=1.1, **steps).fit(X.toarray()))
-
-
-@pytest.mark.parametrize("name", WHOLE_ROWS)
-def test_the_rest_refuse_and_name_one_that_takes_them(name):
-    with pytest.raises(ValueError, match=r"X is sparse; use .*(FuzzyCMeans|PFSCM)"):
-        make(name).fit(X)
 
 
 def untidy():

@@ -154,15 +154,6 @@ def test_a_group_that_lacks_columns_keeps_its_cluster(n, d):
     assert adjusted_rand_score(y, make("spectral", missing="ignore").fit_predict(X)) > 0.99
 
 
-def test_a_graph_without_a_thin_place_warns_and_names_the_method_that_works():
-    rng = np.random.default_rng(0)
-    y = np.arange(2000) % 10
-    X = rng.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[y]
-    with pytest.warns(sm.ClusteringWarning, match="no thin place.*FuzzyCMeans"):
-        make("spectral", 10).fit(X)
-    assert adjusted_rand_score(y, make("fcm", 10).fit_predict(X)) > 0.8
-
-
 def test_too_many_landmarks_are_refused_unless_the_rows_are_fewer():
     model = make("spectral", n_landmarks=100_000)
     with pytest.raises(ValueError, match="n_landmarks must be at most 20000"):
@@ -252,11 +243,6 @@ def test_the_summary_and_the_plots_show_exemplars():
     assert_close(np.array(drawn), exemplars.to_numpy())
     assert_close(sm.plot.profiles(model, frame, 1).lines[0].get_ydata(), exemplars.to_numpy()[1])
     plt.close("all")
-
-
-def test_selection_refuses_it():
-    with pytest.raises(TypeError, match="straight lines"):
-        sm.selection.select_n_clusters(make("spectral"), rings()[0])
 
 
 @pytest.mark.parametrize(

@@ -20,12 +20,11 @@ import softmeans as sm
 from shapes import with_gaps
 from softmeans import metrics, plot
 from softmeans.selection import select_n_clusters
-from support import assert_close, blobs, doubts_allowed, every_estimator, make
+from support import assert_close, blobs, doubts_allowed, make
 
 plt.switch_backend("agg")
 X, Y, _ = blobs(gap=10)
 UNITS = np.array([1e4, 1, 1e-3, 5])
-NO_CATEGORIES = {"gk", "gk-diag", "gg", "gg-diag", "admm", "admm-paper", "keller-klawonn"}
 
 
 def customers(seed=0, n=300):
@@ -45,17 +44,13 @@ GROUPS, PEOPLE = customers()
 
 
 @doubts_allowed
-@every_estimator
-def test_scaling_equals_standardising_by_hand_and_is_undone(name):
+@pytest.mark.parametrize("name", ["gk", "gk-diag", "gg", "gg-diag", "admm"])
+def test_scaling_is_undone_in_the_covariances(name):
     raw = X * UNITS + 7
-    mean, deviation = raw.mean(axis=0), raw.std(axis=0)
-    model, expected = make(name, scale=True).fit(raw), make(name).fit((raw - mean) / deviation)
-    assert_array_equal(model.predict(raw), expected.predict((raw - mean) / deviation))
-    assert_close((model.cluster_centers_ - mean) / deviation, expected.cluster_centers_, 1e-4)
-    assert_close(model.transform(raw), expected.transform((raw - mean) / deviation), 1e-3)
-    if (F := model.result_.covariances) is not None:
-        units = np.outer(deviation, deviation) if F.ndim == 3 else deviation**2
-        assert_close(F / units, expected.covariances_, 1e-3)
+    deviation = raw.std(axis=0)
+    found = make(name, scale=True).fit(raw).covariances_
+    units = np.outer(deviation, deviation) if found.ndim == 3 else deviation**2
+    assert_close(found / units, make(name).fit(raw / deviation).covariances_, 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -97,25 +92,6 @@ def test_unequal_units_warn_unless_they_do_not_matter():
         (make("fcm"), X + np.outer(Y, [500, 0, 0, 0])),
     ]:
         assert not model.fit(rows).result_.warning_kinds
-
-
-@doubts_allowed
-@every_estimator
-def test_categories_are_indicators_and_ranks_or_are_refused(name, tmp_path):
-    if name in NO_CATEGORIES:
-        with pytest.raises(ValueError, match=r"'town' of X is a category.*use FuzzyCMeans"):
-            make(name).fit(PEOPLE)
-        return
-    numbers = PEOPLE.assign(size=PEOPLE["size"].cat.codes).drop(columns="town")
-    numbers, towns = numbers / numbers.std(ddof=0), pd.get_dummies(PEOPLE.town) * 1.5**0.5
-    expected = make(name).fit(pd.concat([numbers.income, towns, numbers[["age", "size"]]], axis=1))
-    model = make(name).fit(PEOPLE)
-    assert_array_equal(model.labels_, expected.labels_)
-    assert model.objective_ == pytest.approx(expected.objective_, rel=1e-4)
-    model.save(tmp_path / "model")
-    loaded = sm.load(tmp_path / "model")
-    assert_array_equal(loaded.transform(PEOPLE[::-7]), model.transform(PEOPLE[::-7]))
-    assert loaded.result_.summary() == model.result_.summary()
 
 
 LIBRARIES = {

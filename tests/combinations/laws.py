@@ -177,7 +177,8 @@ def labels_count(user):
     try:
         found = gathered(model.transform(user.given(new.take_columns(backwards))))
     except ValueError as refusal:
-        assert "order" in str(refusal)
+        if "order" not in str(refusal):
+            raise
     else:
         assert_allclose(found, expected, atol=ROUNDING[new.dtype])
 

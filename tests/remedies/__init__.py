@@ -1,1 +1,1 @@
-"""For each piece of advice in a warning or a refusal: an input that provokes it, and what it says."""
+"""For each piece of advice in a message: an input that provokes it, and the ways to follow it."""

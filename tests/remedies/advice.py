@@ -6,11 +6,12 @@ import re
 from support import ROOT
 
 _VERBS = (
-    "call compare convert correct drop fill fit give install keep leave lower make mask mirror name "
-    "pass put raise read reindex rescale reshape scale select set subtract take try turn upgrade use"
+    "call|compare|convert|correct|drop|fill|fit|give|install|keep|leave|lower|make|mask|mirror|"
+    "name|pass|put|raise|read|reindex|rescale|reshape|scale|select|set|subtract|take|try|turn|"
+    "upgrade|use"
 )
 #: An order, at the start of a text or of a clause.
-_ORDER = re.compile(rf"(^|[.;:,] | or | so |`)(pip )?({_VERBS.replace(' ', '|')}) \S", re.I)
+_ORDER = re.compile(rf"(^|[.;:,] | or | so |`)(pip )?({_VERBS}) (?!must |center)\S", re.I)
 _RUST_TEXT = re.compile(r'//[^\n]*|\'\\?"\'|"((?:[^"\\]|\\.)*)"', re.DOTALL)
 
 

@@ -48,7 +48,7 @@ def count_shapes(how):
 REMEDIES = [
     Remedy("raise max_iter or tol", fit, init="random", max_iter=2).by(max_iter=300).by(tol=10),
     Remedy("distinct rows.*lower n_clusters", fit, X=np.tile(X[:2], (20, 1))).by(n_clusters=2),
-    Remedy("are empty", fit, n_clusters=4, m=1.001, init=TOO_FAR)
+    Remedy(r"\[3\] are empty", fit, n_clusters=4, m=1.001, init=TOO_FAR)
     .by(n_clusters=3, init=CENTERS)
     .by(init="auto"),
     Remedy("merged.*try m=", fit, X=DIGITS, n_clusters=10, m=2).by(as_told(r"try m=(.*)", "m")),
@@ -108,7 +108,7 @@ REMEDIES = [
         min_share=0.1
     ),
     # Choosing that number.
-    Remedy("largest candidate", select, candidates=[2, 3]).by(
+    Remedy(r"largest candidate.*range\(2, 7\)", select, candidates=[2, 3]).by(
         as_told(r"range\(.*\)", "candidates")
     ),
     Remedy("no separate groups", select, X=DROWNED).by(scale=True),

@@ -69,7 +69,7 @@ def fit(X=X, name="fcm", sample_weight=None, **parameters):
 
 
 def as_told(pattern, name="X"):
-    """The argument becomes the expression in the message that the pattern, or its group, matches."""
+    """The argument becomes the code in the message that the pattern, or its group, matches."""
 
     def read(message, arguments):
         found = re.search(pattern, message)

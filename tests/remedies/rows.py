@@ -90,7 +90,7 @@ REMEDIES = [
         sample_weight=Y
     ),
     *(instead_of(name, "X is sparse", X=SPARSE) for name in WHOLE_ROWS),
-    *(instead_of(name, "has some gaps", X=HOLED, missing="ignore") for name in WHOLE_ROWS),
+    *(instead_of(name, "row 7 has some gaps", X=HOLED, missing="ignore") for name in WHOLE_ROWS),
     # Labels.
     Remedy("taken by position", fit, X=FRAME[::-1], sample_weight=WEIGHTS)
     .by(sample_weight=WEIGHTS.reindex(FRAME[::-1].index))

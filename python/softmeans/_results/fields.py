@@ -71,7 +71,7 @@ class ResultFields:
     encoding: Encoding | None = None
     #: The labels of the user's columns where they are no feature names, such as numbers or dates.
     _other_labels: list[Any] | None = None
-    #: The counts of all rows, where the labels lack some: after a batch, or once a Dask fit is saved.
+    #: The counts of all rows, if the labels lack some: after a batch, or in a saved Dask fit.
     _so_far: Counts | None = None
 
     @property

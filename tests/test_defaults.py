@@ -75,9 +75,9 @@ def test_stray_rows_that_take_a_cluster_are_named_and_score_as_outliers(name, co
 def test_both_remedies_for_a_stray_row_work_and_dask_names_it_too():
     X, y = with_strays(1)
     [message] = make("fcm").fit(da.from_array(X[::-1], (200, 2))).result_.warnings
-    assert all(part in message for part in ("rows [893]", "n_clusters=4", "REFCMFS"))
-    for model in (make("fcm", 4), make("refcmfs")):
-        assert adjusted_rand_score(y, np.delete(model.fit_predict(X), 7)) > 0.99
+    assert all(part in message for part in ("rows [893]", "drop", "REFCMFS"))
+    assert adjusted_rand_score(y, make("fcm").fit_predict(np.delete(X, 7, axis=0))) > 0.99
+    assert adjusted_rand_score(y, np.delete(make("refcmfs").fit_predict(X), 7)) > 0.99
 
 
 @pytest.mark.parametrize("far", [100, 9999])

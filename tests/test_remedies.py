@@ -12,6 +12,35 @@ from remedies.advice import advice
 
 REMEDIES = [*columns.REMEDIES, *fits.REMEDIES, *models.REMEDIES, *rows.REMEDIES]
 
+#: Advice that no test follows, by the reason.
+NOT_FOLLOWED = {
+    "it is about a library that the tests do not install": [
+        "SimpleITK.",
+        ".obsm[",
+        "{0}.get_fdata()",
+        ".read(masked=True)",
+        ".to_scipy_sparse()",
+    ],
+    "it changes what is installed, or how that starts": [
+        "pip install",
+        "install the same release",
+        "upgrade softmeans",
+        "before dask.array is first imported",
+    ],
+    "only a program in Rust can get it": [
+        "is a category, which",
+        "this method cannot",
+        "more than its",
+    ],
+    "it guards memory, where an earlier guard or NumPy fails first": [
+        "give s or max_features",
+        "use fewer clusters or rows",
+        "use fewer features or clusters",
+        "use fewer features, clusters or threads",
+    ],
+    "no input is known that gets it": ["a covariance is not finite", "an m that is nearer to 1"],
+}
+
 
 @pytest.fixture(autouse=True)
 def without_threads():
@@ -34,4 +63,7 @@ def test_all_advice_in_the_source_is_followed():
     messages = [remedy.message for remedy in REMEDIES]
     code = "from remedies.memory import follow_all; follow_all()"
     messages += run_python(code, OMP_NUM_THREADS="1").splitlines()
-    assert [text for text in advice() if not is_told(text, messages)] == []
+    untold = [text for text in advice() if not is_told(text, messages)]
+    excuses = [words for each in NOT_FOLLOWED.values() for words in each]
+    assert [text for text in untold if not any(words in text for words in excuses)] == []
+    assert [words for words in excuses if not any(words in text for text in untold)] == []

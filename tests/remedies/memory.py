@@ -15,15 +15,16 @@ from .remedy import Remedy, fit
 ALLOWANCE = 60_000_000
 LONG = blobs(60_000, 2)[0]
 WIDE = blobs(60, 1500, gap=60)[0]
+COLUMN = np.resize(LONG[:, :1], (1_200_000, 1))
+SIDES = np.hstack([COLUMN > 0, COLUMN <= 0]).astype("f8")
 
 
 def brief(**arguments):
     fit(max_iter=1, tol=0, **arguments)
 
 
-def silhouette(n, sample_size=None):
-    rows = np.resize(LONG[:, :1].astype("f4"), (n, 1))
-    fuzzy_silhouette(rows, np.hstack([rows > 0, rows <= 0]).astype("f4"), sample_size=sample_size)
+def silhouette(sample_size=None):
+    fuzzy_silhouette(COLUMN, SIDES, sample_size=sample_size)
 
 
 def segmented(side):
@@ -46,7 +47,7 @@ REMEDIES = [
         "the landmarks", brief, X=blobs(900, 1500, gap=60)[0], name="spectral", n_landmarks=900
     ).by(n_landmarks=60),
     Remedy("the segmentation", segmented, side=2000).by(side=300),
-    Remedy("the silhouette", silhouette, n=1_200_000).by(sample_size=500),
+    Remedy("the silhouette", silhouette).by(sample_size=500),
 ]
 
 

@@ -65,9 +65,10 @@ def _in_order(by_label: dict[Any, Any], labels: Sequence[Any]) -> list[Any]:
     positions = defaultdict(list)
     for position, label in enumerate(labels):
         positions[label].append(position)
-    # A saved model has labels such as dates as text.
-    places = {str(label): own for label, own in positions.items()} | positions
-    if unknown := [label for label in by_label if label not in places]:
+    # A model keeps labels such as dates as text, so either side may have them so.
+    as_text = {str(label): own for label, own in positions.items()}
+    places = {label: positions.get(label) or as_text.get(str(label), []) for label in by_label}
+    if unknown := [label for label in by_label if not places[label]]:
         raise ValueError(
             f"column_weights names {unknown!r}, but X has no such column; its columns are "
             f"{_some_of(labels)}"

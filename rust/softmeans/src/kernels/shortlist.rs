@@ -7,6 +7,8 @@ use fearless_simd::prelude::*;
 
 /// The longest list that stays in registers.
 pub(crate) const LONGEST: usize = 6;
+/// Among more clusters an index takes too many of a cost's bits, and few costs enter a list anyway.
+const MOST_TO_PACK: usize = 512;
 
 /// For each of B samples, k clusters and its pulls on them.
 pub(crate) struct Shortlist<T> {
@@ -22,16 +24,28 @@ impl<T: Real> Shortlist<T> {
     }
 
     /// Lists each sample's k nearest clusters, and writes their `costs` into `least` (k x B), rising.
-    ///
-    /// Each cost carries its cluster's index in its last bits, so that one pass of minima and
-    /// maxima sorts both. Costs that differ only there are tied, and the lower index wins.
+    /// Among equal costs the lower index wins.
     pub fn choose(&mut self, costs: &Plane<T>, least: &mut Plane<T>) {
         let clusters = &mut self.clusters;
         simd!(|s| match clusters.height() {
-            1 => choose::<T, _, 1>(s, costs, clusters, least),
-            2 => choose::<T, _, 2>(s, costs, clusters, least),
-            3 => choose::<T, _, 3>(s, costs, clusters, least),
+            1..=3 => choose::<T, _, 3>(s, costs, clusters, least),
             _ => choose::<T, _, LONGEST>(s, costs, clusters, least),
+        });
+    }
+
+    /// The same, but faster among few clusters, and costs that differ only in their last bits may be tied.
+    ///
+    /// Each cost carries its cluster's index there, so that one pass of minima and maxima sorts both.
+    pub fn choose_roughly(&mut self, costs: &Plane<T>, least: &mut Plane<T>) {
+        if costs.height() > MOST_TO_PACK {
+            return self.choose(costs, least);
+        }
+        let clusters = &mut self.clusters;
+        simd!(|s| match clusters.height() {
+            1 => choose_packed::<T, _, 1>(s, costs, clusters, least),
+            2 => choose_packed::<T, _, 2>(s, costs, clusters, least),
+            3 => choose_packed::<T, _, 3>(s, costs, clusters, least),
+            _ => choose_packed::<T, _, LONGEST>(s, costs, clusters, least),
         });
         // In f32 those bits matter to the costs, though hardly to the choice.
         for rank in 0..if T::MANTISSA > 32 { 0 } else { clusters.height() } {
@@ -41,11 +55,6 @@ impl<T: Real> Shortlist<T> {
                 *least = costs.row(index(j))[i];
             }
         }
-    }
-
-    /// Whether the index of one of `c` clusters leaves enough of a cost's bits.
-    pub fn suits(c: usize) -> bool {
-        c <= 1 << 10 || (T::MANTISSA > 32 && c <= 1 << 16)
     }
 
     /// Writes the pulls as c x B.
@@ -86,6 +95,22 @@ impl<T: Real> Shortlist<T> {
             }
         }
     }
+
+    /// The same for long samples, given as B x d.
+    pub fn add_rows(&self, rows: &Plane<T>, mass: &mut [f64], sums: &mut [f64]) {
+        let d = rows.width();
+        simd!(|_s| {
+            for rank in 0..self.pulls.height() {
+                let each = self.clusters.row(rank).iter().zip(self.pulls.row(rank));
+                for (i, (&j, pull)) in each.enumerate() {
+                    mass[index(j)] += pull.get();
+                    for (sum, x) in sums[index(j) * d..][..d].iter_mut().zip(rows.row(i)) {
+                        *sum += pull.get() * x.get();
+                    }
+                }
+            }
+        });
+    }
 }
 
 /// A whole number below 2^32, read from the bits: a cast would test for overflow.
@@ -96,6 +121,41 @@ pub(crate) fn index<T: Real>(value: T) -> usize {
 
 #[inline(always)]
 fn choose<T: Real, S: Isa, const K: usize>(
+    s: S,
+    costs: &Plane<T>,
+    clusters: &mut Plane<T>,
+    least: &mut Plane<T>,
+) {
+    let (costs, mut clusters, mut least) = (costs.read(s), clusters.write(s), least.write(s));
+    for i in costs.steps() {
+        let mut kept = [splat::<T, S>(s, f64::INFINITY); K];
+        let mut labels = [splat::<T, S>(s, 0.0); K];
+        for j in 0..costs.height {
+            let cost = costs.get(j, i);
+            if !cost.simd_lt(kept[K - 1]).any_true() {
+                continue;
+            }
+            // From the end of the list, each entry that the cost is below makes way.
+            let label = splat::<T, S>(s, j as f64);
+            for rank in (0..K).rev() {
+                let is_below = cost.simd_lt(kept[rank]);
+                if rank + 1 < K {
+                    kept[rank + 1] = is_below.select(kept[rank], kept[rank + 1]);
+                    labels[rank + 1] = is_below.select(labels[rank], labels[rank + 1]);
+                }
+                kept[rank] = is_below.select(cost, kept[rank]);
+                labels[rank] = is_below.select(label, labels[rank]);
+            }
+        }
+        for rank in 0..K.min(clusters.height) {
+            least.set(rank, i, kept[rank]);
+            clusters.set(rank, i, labels[rank]);
+        }
+    }
+}
+
+#[inline(always)]
+fn choose_packed<T: Real, S: Isa, const K: usize>(
     s: S,
     costs: &Plane<T>,
     clusters: &mut Plane<T>,
@@ -143,10 +203,11 @@ mod tests {
 
     proptest! {
         #[test]
-        fn the_list_is_the_start_of_a_stable_sort(c in LONGEST..40, k in 1..=LONGEST, step in 1_usize..50) {
+        fn the_list_is_the_start_of_a_stable_sort(c in LONGEST..40, k in 1..=LONGEST, step in 1_usize..50, is_rough: bool) {
             let cost = |j: usize, i: usize| ((j * step + i * j / 3) % 17) as f64;
             let (mut list, mut least) = (Shortlist::<f32>::new(k, 64), Plane::new(k, 64));
-            list.choose(&Plane::from_fn(c, 64, cost), &mut least);
+            let choose = if is_rough { Shortlist::choose_roughly } else { Shortlist::choose };
+            choose(&mut list, &Plane::from_fn(c, 64, cost), &mut least);
             for i in 0..64 {
                 let mut order: Vec<usize> = (0..c).collect();
                 order.sort_by(|&a, &b| cost(a, i).total_cmp(&cost(b, i)));

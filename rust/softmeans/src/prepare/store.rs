@@ -4,7 +4,6 @@ use super::dataset::Dataset;
 use super::subset::Subset;
 use super::weightings::{Weighting, Weightings};
 use crate::rows::owned::{Owned, Weighted};
-use crate::rows::samples::Row;
 use crate::sweep::source;
 use crate::{Result, Samples, memory};
 use ndarray::Array1;
@@ -55,7 +54,7 @@ impl SubsetStore {
             *weight = (*weight * pick.factor).min(f64::MAX);
         }
         let mut firsts = HashMap::with_capacity(picks.len());
-        let keys = rows.map_rows(Row::fingerprint).enumerate();
+        let keys = rows.fingerprints().into_iter().enumerate();
         let twins = keys.map(|(i, key)| *firsts.entry(key).or_insert(i)).collect();
         let weightings = weigh(&mut picks, drawn, rate);
         Ok(Self { copy, picks, twins, rate, weightings })

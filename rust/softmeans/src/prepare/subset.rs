@@ -4,7 +4,7 @@ use super::dataset::Dataset;
 use crate::Samples;
 use crate::order::weighted_median;
 use crate::random::{Purpose, Random};
-use crate::rows::owned::{Owned, Weighted};
+use crate::rows::owned::Weighted;
 use crate::rows::reading::Gaps;
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
@@ -138,12 +138,10 @@ impl<'a> Subset<'a> {
 
     /// A copy of the given rows alone.
     pub fn excerpt(&self, rows: &[usize]) -> Excerpt<'a> {
-        let values = Owned::of(self.rows, rows);
-        let weights = rows.iter().map(|&i| self.rows.weight(i)).collect();
         let mut firsts = HashMap::new();
         let twin = |(k, &i): (usize, &usize)| *firsts.entry(self.twin(i)).or_insert(k);
         let twins = rows.iter().enumerate().map(twin).collect();
-        Excerpt { rows: Weighted { values, weights }, whole: self.whole, twins }
+        Excerpt { rows: Weighted::of(self.rows, rows), whole: self.whole, twins }
     }
 
     /// The first row that is known to equal row `i`.

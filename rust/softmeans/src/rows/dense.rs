@@ -11,6 +11,9 @@ use std::ops::Range;
 
 /// From this many features on, the kernels that are shaped as matrix products win.
 pub(super) const WIDE: usize = 48;
+/// A list of pulls is added as it is if there are so many times more clusters than it holds.
+const LONGER_THAN_LIST: usize = 12;
+const LONGER_THAN_LIST_IF_WIDE: usize = 96;
 
 /// A B x d matrix in the layouts that the kernels need.
 pub(super) struct Layouts<T> {
@@ -165,14 +168,18 @@ impl<T: Real> Dense<T> {
     /// Adds a list of pulls without writing it out, mass and all, if that is faster.
     pub fn add_listed(&self, pulls: &Pulls<T>, sums: &mut Means) -> bool {
         let Pulls::Listed(list, room) = pulls else { return false };
-        let pays = !self.values.is_wide()
-            && self.mask.is_none()
-            && room.height() > 12 * list.pulls.height();
-        if pays {
-            sums.about_origin = true;
-            list.add_samples(&self.values.columns, flat(&mut sums.mass), flat(&mut sums.offsets));
+        let longer =
+            if self.values.is_wide() { LONGER_THAN_LIST_IF_WIDE } else { LONGER_THAN_LIST };
+        if self.mask.is_some() || room.height() <= longer * list.pulls.height() {
+            return false;
         }
-        pays
+        sums.about_origin = true;
+        let (mass, offsets) = (flat(&mut sums.mass), flat(&mut sums.offsets));
+        match self.values.is_wide() {
+            true => list.add_rows(&self.values.rows, mass, offsets),
+            false => list.add_samples(&self.values.columns, mass, offsets),
+        }
+        true
     }
 
     pub fn add_means(

@@ -111,6 +111,12 @@ pub(crate) struct Weighted {
 }
 
 impl Weighted {
+    /// Some of the rows.
+    pub fn of(samples: Samples, rows: &[usize]) -> Self {
+        let weights = rows.iter().map(|&i| samples.weight(i)).collect();
+        Self { values: Owned::of(samples, rows), weights }
+    }
+
     pub fn samples(&self) -> Samples<'_> {
         self.values.samples(&self.weights)
     }

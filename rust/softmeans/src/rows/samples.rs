@@ -8,6 +8,7 @@ use crate::{Error, Result};
 use ndarray::{
     Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Axis, Ix1, Ix2, ViewRepr, aview_mut1, s,
 };
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -109,6 +110,8 @@ impl Row<f64> {
 
 /// Codes, and counts of features, pass through `f32` lanes, which count exactly up to here.
 const MOST_LEVELS: usize = 1 << 24;
+/// Fewer rows are not worth handing to another thread.
+const ROWS_PER_THREAD: usize = 2048;
 
 /// A borrowed n x d table, one sample a row, with optional weights. Nothing is copied.
 #[derive(Clone, Copy, Debug)]
@@ -425,6 +428,16 @@ impl<'a> Samples<'a> {
         })
     }
 
+    /// The [fingerprint](Row::fingerprint) of each row.
+    pub(crate) fn fingerprints(self) -> Vec<u64> {
+        let rows = (0..self.dim().0).into_par_iter().with_min_len(ROWS_PER_THREAD);
+        let of = |read: &mut Row<f64>, row: usize| {
+            self.read_row(row, read);
+            read.fingerprint()
+        };
+        rows.map_init(Row::default, of).collect()
+    }
+
     /// A copy of one column.
     pub(crate) fn column(&self, p: usize) -> Array1<f64> {
         if !self.is_plain() || self.mask.is_some() {
@@ -444,6 +457,11 @@ impl<'a> Samples<'a> {
 
     pub(super) fn take<T: Real>(&self, rows: &[usize]) -> Array2<T> {
         let d = self.dim().1;
+        if let Some(all) = self.as_slice::<T>() {
+            let mut values = Vec::with_capacity(rows.len() * d);
+            rows.iter().for_each(|&row| values.extend_from_slice(&all[row * d..][..d]));
+            return Array2::from_shape_vec((rows.len(), d), values).expect("each row has d values");
+        }
         let mut values = Array2::default((rows.len(), d));
         let flat = values.as_slice_mut().expect("a new array is contiguous");
         for (k, &row) in rows.iter().enumerate() {

@@ -10,6 +10,9 @@ use crate::rows::centers::Centers;
 use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::tile::Tile;
 
+/// From so many clusters on, a few memberships in each row are found faster from a list.
+const MANY: usize = 64;
+
 pub(crate) struct Assigner<'r, T> {
     /// c x B squared distances: what the rule reads.
     pub distances: Plane<T>,
@@ -132,9 +135,7 @@ impl<'r, T: Real> Assigner<'r, T> {
         let (distances, shares, labels) = (plane(c), plane(c), plane(1));
         let list = match *rule {
             Rule::Hard => Shortlist::new(1, width),
-            Rule::Nearest { k, .. } if k < c && k <= LONGEST && Shortlist::<T>::suits(c) => {
-                Shortlist::new(k, width)
-            }
+            Rule::Nearest { k, .. } if k < c && k <= LONGEST => Shortlist::new(k, width),
             _ => Shortlist::new(0, width),
         };
         Self {
@@ -219,12 +220,20 @@ impl<'r, T: Real> Assigner<'r, T> {
             }
             Steps::Nearest { m, squared, lengths, smallest, roots, powers } => {
                 if emit == Emit::Pulls && list.pulls.height() > 0 {
-                    list.choose(distances, smallest);
+                    list.choose_roughly(distances, smallest);
                     // A row that lies on a centre needs the long way round.
                     *listed = *squared || select::all_above(smallest, 2.0 * floor * floor);
                 }
                 if *listed {
                     return listed_pulls(smallest, weights, (*m, *squared), roots, powers, list);
+                }
+                if emit != Emit::Pulls && list.pulls.height() > 0 && distances.height() >= MANY {
+                    list.choose(distances, smallest);
+                    lanes::lengths(smallest, *squared, f64::INFINITY, roots);
+                    let loss =
+                        fuzzy::memberships(roots, weights, *m, emit, powers, &mut list.pulls);
+                    list.spread(shares);
+                    return loss;
                 }
                 lanes::lengths(distances, *squared, f64::INFINITY, lengths);
                 let k = smallest.height();

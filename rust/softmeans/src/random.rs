@@ -30,6 +30,7 @@ pub(crate) enum Purpose {
     Ties,
     Deviations,
     Spectrum,
+    Probe,
 }
 
 impl Purpose {
@@ -54,6 +55,7 @@ impl Purpose {
             Self::Landmarks => 14,
             Self::Resamples => 15,
             Self::Heaps => 16,
+            Self::Probe => 17,
         }
     }
 }

@@ -2,9 +2,11 @@
 
 use super::iterate::{Accelerated, Iteration, Limits, Trace, iterate};
 use crate::Result;
+use crate::prepare::budget::ROWS_TO_SETTLE;
 use crate::prepare::dataset::Dataset;
+use crate::prepare::nearby::Nearby;
 use crate::prepare::subset::Subset;
-use crate::rows::sums::Means;
+use crate::rows::sums::{ByCluster, Means};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
@@ -14,6 +16,8 @@ use ndarray::{Array1, Array2};
 
 /// The fewest rows of the subset that give a cluster its shape.
 const FEW: f64 = 10.0;
+/// Sorting the rows into cells costs a sweep, which fewer iterations than this do not repay.
+const LEAST_NEARBY_STEPS: usize = 3;
 
 /// What a model's update reports.
 pub(crate) struct Step {
@@ -42,7 +46,7 @@ pub(crate) struct Alternation<'a, S> {
 /// A model's update.
 pub(crate) type Update<'u, S> = dyn FnMut(&mut Partition, &Swept<S>) -> Result<Step> + 'u;
 
-impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
+impl<'a, S: Gathered<Settings = ()> + ByCluster> Alternation<'a, S> {
     pub fn new(data: Dataset<'a>, partition: Partition) -> Self {
         Self { data, partition, mass: None, swept: Swept::default() }
     }
@@ -67,13 +71,34 @@ impl<'a, S: Gathered<Settings = ()>> Alternation<'a, S> {
         }
         let data = self.data;
         let c = self.partition.len();
-        let mut running = Running { data, state: self, update, penalty: 0.0 };
-        if let Some(subset) = &limits.settle_on {
-            running.data = subset.data();
-            iterate(running.data, &mut running, limits.settling(subset, c))?;
+        // The pass that would find the objective has no double precision to fall back on.
+        limits.skips_last_sweep &= !self.partition.rule.underflows_single(c);
+        let mut running = Running { nearby: None, data, state: self, update, penalty: 0.0 };
+        let Some(subset) = &limits.settle_on else {
+            return running.stage(data, lists(data, &limits, running.partition())?, limits);
+        };
+        if subset.len() < ROWS_TO_SETTLE * c
+            && let Some(nearby) = lists(data, &limits, running.partition())?
+        {
+            return running.stage(data, Some(nearby), limits);
         }
-        running.data = data;
-        iterate(data, &mut running, limits)
+        let (few, first) = (subset.data(), limits.settling(subset, c));
+        running.stage(few, lists(few, &first, running.partition())?, first)?;
+        running.stage(data, lists(data, &limits, running.partition())?, limits)
+    }
+}
+
+/// The short lists for a stage of a fit, if it may use them and they pay.
+fn lists<'d>(
+    data: Dataset<'d>,
+    limits: &Limits,
+    partition: &Partition,
+) -> Result<Option<Nearby<'d>>> {
+    match &limits.try_lists_on {
+        Some(subset) if limits.max_iter >= LEAST_NEARBY_STEPS => {
+            Nearby::of(data, subset, partition)
+        }
+        _ => Ok(None),
     }
 }
 
@@ -93,13 +118,42 @@ impl Alternation<'_, Means> {
 struct Running<'r, 'a, 'u, S> {
     /// The rows of the present stage.
     data: Dataset<'r>,
+    nearby: Option<Nearby<'r>>,
     state: &'r mut Alternation<'a, S>,
     update: &'r mut Update<'u, S>,
     penalty: f64,
 }
 
-impl<S: Gathered<Settings = ()>> Iteration for Running<'_, '_, '_, S> {
+impl<'r, S: Gathered<Settings = ()> + ByCluster> Running<'r, '_, '_, S> {
+    fn partition(&self) -> &Partition {
+        &self.state.partition
+    }
+
+    fn stage(
+        &mut self,
+        data: Dataset<'r>,
+        nearby: Option<Nearby<'r>>,
+        limits: Limits,
+    ) -> Result<Trace> {
+        self.data = data;
+        self.nearby = nearby;
+        iterate(data, self, limits)
+    }
+}
+
+impl<S: Gathered<Settings = ()> + ByCluster> Iteration for Running<'_, '_, '_, S> {
     fn evaluate(&mut self) -> Result<f64> {
+        let state = &mut *self.state;
+        // Lists are of no more use once an update has removed clusters.
+        let Some(nearby) = self.nearby.as_ref().filter(|own| own.len() == state.partition.len())
+        else {
+            return self.evaluate_exactly();
+        };
+        state.swept = nearby.sweep(&state.partition)?;
+        Ok(state.swept.objective + self.penalty)
+    }
+
+    fn evaluate_exactly(&mut self) -> Result<f64> {
         let state = &mut *self.state;
         state.swept = self.data.sweep(&state.partition)?;
         Ok(state.swept.objective + self.penalty)

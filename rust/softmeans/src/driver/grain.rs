@@ -17,6 +17,8 @@ const APART: f64 = 3.0;
 const SAME_CHANGE: f64 = 1.01;
 /// A cluster of equal rows has no radius, so a step under this share of the spread always counts as slight.
 const SLIGHTEST: f64 = 1e-6;
+/// Among hundreds of clusters some are always trading rows, so this share of them may still be on the move.
+const STRAGGLERS: f64 = 0.02;
 
 /// One update of the parameters.
 pub(super) struct Move<'m> {
@@ -60,8 +62,9 @@ impl<'a> Grain<'a> {
         let longest = steps.fold(0.0, |most, step| step.max(most));
         let are_shapes_still =
             change <= (SAME_CHANGE * longest / spread).max(even_size.sqrt().recip());
-        let is_slight = |(step, length): (&f64, &f64)| *step <= length.max(SLIGHTEST * spread);
-        Ok(are_shapes_still && steps.iter().zip(&self.lengths).all(is_slight))
+        let is_long = |&(step, length): &(&f64, &f64)| *step > length.max(SLIGHTEST * spread);
+        let moving = steps.iter().zip(&self.lengths).filter(is_long).count();
+        Ok(are_shapes_still && moving as f64 <= STRAGGLERS * c as f64)
     }
 
     /// How far another sample would move each of these centres.

@@ -19,6 +19,11 @@ pub(crate) trait Iteration {
     /// The objective of the present parameters.
     fn evaluate(&mut self) -> Result<f64>;
 
+    /// The same for the last time, when no short cut will do.
+    fn evaluate_exactly(&mut self) -> Result<f64> {
+        self.evaluate()
+    }
+
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
 
@@ -44,26 +49,43 @@ pub(crate) struct Limits<'a> {
     pub grain_rows: Option<usize>,
     /// The subset, weighted to stand for all rows, if the fit should settle on that first.
     pub settle_on: Option<Subset<'a>>,
+    /// The rows to try short lists on, if sweeps may [look only nearby](crate::prepare::nearby).
+    pub try_lists_on: Option<Subset<'a>>,
+    /// Whether the last parameters need no sweep, since nobody reads their objective from the trace.
+    pub skips_last_sweep: bool,
 }
 
-impl Limits<'_> {
+impl<'a> Limits<'a> {
     /// For a preliminary fit, which is neither reported nor worth finishing exactly.
     pub const ROUGH: Self = Self::quiet(50, 1e-3);
 
     pub const fn quiet(max_iter: usize, tol: f64) -> Self {
-        Self { max_iter, tol, stage: None, grain_rows: None, settle_on: None }
+        Self {
+            max_iter,
+            tol,
+            stage: None,
+            grain_rows: None,
+            settle_on: None,
+            try_lists_on: None,
+            skips_last_sweep: false,
+        }
     }
 
-    /// The same for a fit that only leads up to another: where sweeps are costly, it ends early.
-    pub fn leading_up(self, data: Dataset, c: usize) -> Self {
-        let is_costly = data.cost(c) >= Cost::NOTICEABLE;
-        Self { grain_rows: is_costly.then_some(data.source.dim().0), ..self }
+    /// The same for a fit that only leads up to another: where sweeps are costly, it takes short cuts.
+    pub fn leading_up(self, subset: &Subset<'a>, c: usize) -> Self {
+        let is_costly = subset.data().cost(c) >= Cost::NOTICEABLE;
+        Self {
+            grain_rows: is_costly.then_some(subset.len()),
+            try_lists_on: Some(*subset),
+            skips_last_sweep: true,
+            ..self
+        }
     }
 
     /// Those of the first stage, in which `c` clusters settle on the subset.
-    pub fn settling(self, subset: &Subset, c: usize) -> Self {
+    pub fn settling(self, subset: &Subset<'a>, c: usize) -> Self {
         let stage = self.stage.and(Some("settling"));
-        Self { stage, settle_on: None, ..self.leading_up(subset.data(), c) }
+        Self { stage, settle_on: None, ..self.leading_up(subset, c) }
     }
 
     pub fn ends_early(&self) -> bool {
@@ -77,6 +99,8 @@ pub(crate) struct Trace {
     /// The objective after each iteration. There is at least one.
     pub history: Vec<f64>,
     pub converged: bool,
+    /// Whether the last sweep was skipped, so that the last objective only repeats the one before.
+    pub is_stale: bool,
 }
 
 impl Trace {
@@ -118,7 +142,13 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
                 data.frame().confine(own.centers);
             }
         }
-        let reached = state.evaluate()?;
+        let is_last = trace.converged || step == limits.max_iter;
+        trace.is_stale = is_last && limits.skips_last_sweep;
+        let reached = match is_last {
+            true if trace.is_stale => objective,
+            true => state.evaluate_exactly()?,
+            false => state.evaluate()?,
+        };
         if plain.is_some() && !is_no_higher(reached, objective, data.frame().single) {
             retreat = plain;
             accelerator.overshot();

@@ -28,7 +28,7 @@ pub(crate) fn lower(m: f64) -> f64 {
 /// [`SLACK`]. They are left where its trial ended.
 pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
     let data = subset.data();
-    let (limits, gaps) = (Limits::ROUGH.leading_up(data, centers.nrows()), nearest_gaps(centers));
+    let (limits, gaps) = (Limits::ROUGH.leading_up(subset, centers.nrows()), nearest_gaps(centers));
     let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
     let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
     let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();

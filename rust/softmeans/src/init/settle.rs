@@ -47,7 +47,7 @@ pub(super) fn settled(
     if data.geometry.pinned.is_none() {
         return Ok(Start { centers, m });
     }
-    let limits = FOR_GOOD.leading_up(data, centers.nrows());
+    let limits = FOR_GOOD.leading_up(rows, centers.nrows());
     let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m });
     let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
     run.run_means(limits)?;

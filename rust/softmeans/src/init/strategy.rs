@@ -5,8 +5,9 @@ use super::ladder::climb_down;
 use super::lloyd::lloyd;
 use super::settle::{Softness, Start};
 use crate::prepare::seeding;
-use crate::prepare::subset::Subset;
-use crate::random::Random;
+use crate::prepare::subset::{Excerpt, Subset};
+use crate::prepare::thin::thinned;
+use crate::random::{Purpose, Random};
 use crate::rows::frame::Frame;
 use crate::{Error, Result};
 use ndarray::{Array2, ArrayView2};
@@ -18,9 +19,9 @@ const STEPS_FOR_M: usize = 20;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Init {
-    /// Greedy k-means++, then k-means, then swaps that move a centre from where it helps least to
-    /// where a split helps most. The robust and possibilistic methods first set isolated rows
-    /// aside.
+    /// Greedy k-means++ and k-means, or for many clusters splitting from the top down. Then swaps
+    /// move a centre from where it helps least to where a split helps most. The robust and
+    /// possibilistic methods first set isolated rows aside.
     #[default]
     Auto,
     /// Greedy k-means++ alone.
@@ -63,7 +64,9 @@ impl Init {
             Softness::Hard => 1.0,
             Softness::Given(m) => m,
             Softness::AtMost(top) => {
-                climb_down(subset, top, &mut lloyd(subset, centers.clone(), STEPS_FOR_M)?.0)?
+                let fewer = thinned(subset, c, &mut Random::fixed(Purpose::Probe))?;
+                let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
+                climb_down(&rows, top, &mut lloyd(&rows, centers.clone(), STEPS_FOR_M)?.0)?
             }
         };
         Ok(Start { centers, m })

@@ -5,17 +5,19 @@ use crate::driver::iterate::{Limits, Trace};
 use crate::error::{at_least_one, non_negative};
 use crate::init::settle::{Softness, Start};
 use crate::init::trim;
+use crate::prepare::budget::Cost;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::prepared::{Needs, Prepared};
 use crate::prepare::scales::Scaling;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::{Weighting, Weightings};
 use crate::random::{Purpose, Random};
-use crate::review::diagnose::blurred;
+use crate::review::diagnose::{blurred_by, standings};
 use crate::rows::reading::Reading;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::sweep::source::{self, Source};
+use crate::sweep::standing::Standings;
 use crate::{Error, Init, Monitor, Result, Warning};
 use ndarray::Array2;
 
@@ -160,6 +162,7 @@ impl Shared {
             whole_rows_alternative: method.whole_rows_alternative(),
             landmarks: method.landmarks(),
             seeks_far_rows: !(method.is_robust() || self.has_centers()),
+            settles: !self.has_centers(),
         };
         Prepared::new(source, &needs, monitor)
     }
@@ -180,11 +183,21 @@ pub(crate) struct Outcome {
     pub remedy: Option<String>,
     /// The fitted rows' memberships, where they are not those that the partition would give.
     pub memberships: Option<Array2<f64>>,
+    /// Those of the subset under this very partition, if the review need not find them again.
+    pub standings: Option<Standings>,
 }
 
 impl Outcome {
     pub fn new(partition: Partition, trace: Trace, details: Details) -> Self {
-        Self { partition, trace, details, warnings: Vec::new(), remedy: None, memberships: None }
+        Self {
+            partition,
+            trace,
+            details,
+            warnings: Vec::new(),
+            remedy: None,
+            memberships: None,
+            standings: None,
+        }
     }
 }
 
@@ -197,6 +210,8 @@ pub(crate) struct Context<'a> {
     /// Those that were prepared, unless a robust start has set noise aside.
     weightings: &'a Weightings,
     ends_early: bool,
+    /// Whether a pass over all rows follows, which can find the objective too.
+    pub is_assigned_next: bool,
 }
 
 impl<'a> Context<'a> {
@@ -208,6 +223,7 @@ impl<'a> Context<'a> {
             prepared,
             weightings: prepared.weightings(),
             ends_early,
+            is_assigned_next: false,
         }
     }
 
@@ -227,6 +243,18 @@ impl<'a> Context<'a> {
             stage: Some("fitting"),
             grain_rows: self.ends_early.then_some(n),
             settle_on: settles.then(|| self.subset(Weighting::ForAll)),
+            try_lists_on: self.ends_early.then(|| self.subset(Weighting::Drawn)),
+            skips_last_sweep: false,
+        }
+    }
+
+    /// The same for a method whose objective is just the rows' loss, and that reads no sums at its end.
+    pub fn limits_before_assigning(&self) -> Limits<'a> {
+        let is_compared = self.shared.n_init > 1;
+        let is_costly = self.prepared.data().cost(self.shared.n_clusters) >= Cost::LARGE;
+        Limits {
+            skips_last_sweep: self.is_assigned_next && is_costly && !is_compared,
+            ..self.limits()
         }
     }
 
@@ -258,8 +286,12 @@ impl<'a> Context<'a> {
         if self.prepared.too_few_distinct.is_some() {
             return Ok(outcome);
         }
+        let subset = self.subset(Weighting::Drawn);
         for _ in 0..MOST_REFITS {
-            if blurred(self.subset(Weighting::Drawn).data(), &outcome.partition)?.is_none() {
+            let standings = standings(&subset, &outcome.partition)?;
+            let census = standings.census(subset.weights(), outcome.partition.len());
+            if blurred_by(&outcome.partition, &census).is_none() {
+                outcome.standings = Some(standings);
                 break;
             }
             softness = harder(softness)?;

@@ -186,7 +186,7 @@ pub trait Estimator: sealed::Sealed {
     /// refuse a source that is not in memory.
     fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
         let sealed::Parts(method, shared) = self.parts();
-        Ok(train(method, shared, source, monitor)?.0)
+        train(method, shared, source, monitor)
     }
 
     /// Takes one more batch of a stream, for [`FuzzyCMeans`](crate::FuzzyCMeans) and [`Refcmfs`](crate::Refcmfs).

@@ -20,24 +20,57 @@ pub(crate) fn fit_samples(
     let (n, c) = (rows.dim().0, shared.n_clusters);
     let columns = if c > n { 0 } else { output.width(c, rows.n_columns()) };
     in_precision!(rows.is_single(), reserve_output(n, columns))?;
-    let (model, own) = train(method, shared, &rows, monitor)?;
-    let assignment = match own {
+    let is_assigned_next = output != Output::Imputed;
+    let Trained { mut model, memberships, is_stale } =
+        trained(method, shared, &rows, is_assigned_next, monitor)?;
+    let assignment = match memberships {
         Some(memberships) if matches!(output, Output::Labels | Output::Memberships) => model
             .assign_fitted(rows, Output::Labels, monitor)?
             .with_memberships(memberships, output, rows.is_single()),
         _ if output == Output::Imputed => model.assign(rows, output, monitor)?,
+        _ if is_stale => {
+            let (assignment, objective) = model.assign_with_loss(rows, output, monitor)?;
+            model.end_with(objective);
+            assignment
+        }
         _ => model.assign_fitted(rows, output, monitor)?,
     };
     Ok((model, assignment))
 }
 
-/// The model, and the fitted rows' memberships if the method keeps its own.
-type Trained = (Model, Option<Array2<f64>>);
+struct Trained {
+    model: Model,
+    /// Those of the fitted rows, if the method keeps its own.
+    memberships: Option<Array2<f64>>,
+    /// Whether its objective is left for the pass that assigns the rows.
+    is_stale: bool,
+}
+
+impl Model {
+    /// Sets the objective after the last iteration, wherever that is kept.
+    fn end_with(&mut self, objective: f64) {
+        self.objective = objective;
+        self.objective_history.last_mut().into_iter().for_each(|last| *last = objective);
+        // JSON has no infinity.
+        let finite = objective.clamp(f64::MIN, f64::MAX);
+        self.predictor.totals.iter_mut().for_each(|totals| totals.objective = finite);
+    }
+}
 
 pub(super) fn train(
     method: &dyn Method,
     shared: &Shared,
     source: &dyn Source,
+    monitor: &dyn Monitor,
+) -> Result<Model> {
+    Ok(trained(method, shared, source, false, monitor)?.model)
+}
+
+fn trained(
+    method: &dyn Method,
+    shared: &Shared,
+    source: &dyn Source,
+    is_assigned_next: bool,
     monitor: &dyn Monitor,
 ) -> Result<Trained> {
     let (n, d) = source.dim();
@@ -54,22 +87,24 @@ pub(super) fn train(
     }
     method.reserve(n, d)?;
     let prepared = shared.prepare(source, method, monitor)?;
-    let context = Context::new(shared, &prepared);
+    let mut context = Context::new(shared, &prepared);
+    context.is_assigned_next = is_assigned_next;
     let outcome = method.run(&context)?;
     reviewed(&context, method, outcome)
 }
 
 /// Looks an outcome over, and puts it into the user's units.
 fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, warnings, remedy, memberships } = outcome;
+    let Outcome { partition, trace, details, warnings, remedy, memberships, standings } = outcome;
     let shared = context.shared;
     let account = Account {
         warnings,
+        standings,
         has_raw_units: shared.reading.has_units()
             && !(shared.scaling.is_on || method.ignores_units()),
         remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),
     };
-    let Conclusion { mut predictor, mut warnings, exemplars } =
+    let Conclusion { predictor, mut warnings, exemplars } =
         conclude(context.prepared, &partition, account)?;
     if shared.scaling.column_weights.is_some() && method.ignores_units() {
         warnings.push(Warning::ColumnWeightsIgnored);
@@ -79,12 +114,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     }
     let leave = |objective: &f64| context.data.frame().leave_sum(*objective, partition.power());
     let objective = leave(&trace.objective());
-    // JSON has no infinity.
-    predictor
-        .totals
-        .iter_mut()
-        .for_each(|totals| totals.objective = objective.clamp(f64::MIN, f64::MAX));
-    let model = Model {
+    let mut model = Model {
         objective,
         objective_history: trace.history.iter().map(leave).collect(),
         n_iter: trace.history.len(),
@@ -94,7 +124,8 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         exemplars,
         predictor,
     };
-    Ok((model, memberships))
+    model.end_with(objective);
+    Ok(Trained { model, memberships, is_stale: trace.is_stale })
 }
 
 /// What to do about centres that merged or memberships that went flat.

@@ -10,6 +10,10 @@ const OPERATIONS: f64 = 2e7;
 const RULE: usize = 8;
 /// The operations on each value of the centres between two sweeps, none of them in vectors.
 const UPDATE: f64 = 200.0;
+/// The same with sparse rows, whose centres outgrow the cache, and are turned on their side and back.
+const SPARSE_UPDATE: f64 = 1000.0;
+/// A sparse row's value costs this many dense ones, since it is read out of order.
+const SPARSE_VALUE: usize = 12;
 
 impl Cost {
     /// From here on, fits that only lead up to another end at their grain, and seeding takes several
@@ -24,10 +28,16 @@ impl Cost {
     /// What all of a start's swaps may cost, before they stop gambling.
     pub const SWAPS: Self = Self(50.0);
 
-    /// That of a sweep over `n` rows of `d` features, with `c` clusters. A row costs as much as
-    /// `row_size` dense values.
-    pub fn of_sweep(n: usize, d: usize, row_size: usize, c: usize) -> Self {
-        let each_cluster = n as f64 * (row_size + RULE) as f64 + UPDATE * d as f64;
+    /// That of a sweep over `n` dense rows of `d` features, with `c` clusters.
+    pub fn of_sweep(n: usize, d: usize, c: usize) -> Self {
+        let each_cluster = n as f64 * (d + RULE) as f64 + UPDATE * d as f64;
+        Self(each_cluster * c as f64 / OPERATIONS)
+    }
+
+    /// The same for sparse rows that have so many `stored` values each.
+    pub fn of_sparse_sweep(n: usize, d: usize, stored: usize, c: usize) -> Self {
+        let each_row = (SPARSE_VALUE * stored + RULE) as f64;
+        let each_cluster = n as f64 * each_row + SPARSE_UPDATE * d as f64;
         Self(each_cluster * c as f64 / OPERATIONS)
     }
 
@@ -37,9 +47,6 @@ impl Cost {
     }
 }
 
-/// A sparse row's value costs this many dense ones, since it is read out of order.
-pub(crate) const SPARSE_VALUE: usize = 12;
-
 /// Data count as large above so many rows, backgrounds apart.
 pub(crate) const MANY_ROWS: f64 = 16_384.0;
 
@@ -48,6 +55,9 @@ pub(crate) const CLUSTERS_TO_CONDENSE: usize = 16;
 
 /// The subset's size, unless its clusters need more rows than that holds.
 pub(crate) const SUBSET_BYTES: usize = 32 << 20;
+
+/// With fewer rows for each cluster, the subset is too coarse to save sweeps that look only nearby.
+pub(crate) const ROWS_TO_SETTLE: usize = 128;
 
 /// The values in a copy of some rows that is made for one question: 8 MB.
 pub(crate) const COPY_VALUES: usize = 1 << 20;

@@ -1,6 +1,6 @@
 //! A source of rows together with its frame: what a model fits.
 
-use super::budget::{Cost, SPARSE_VALUE};
+use super::budget::Cost;
 use super::geometry::Geometry;
 use crate::rows::frame::Frame;
 use crate::rows::sums::Means;
@@ -30,9 +30,10 @@ impl<'a> Dataset<'a> {
     /// That of a sweep with `c` clusters.
     pub fn cost(&self, c: usize) -> Cost {
         let (n, d) = self.source.dim();
-        let sparse = self.source.in_memory().filter(Samples::is_sparse);
-        let row_size = sparse.map_or(d, |rows| SPARSE_VALUE * rows.row_size());
-        Cost::of_sweep(n, d, row_size, c)
+        match self.source.in_memory().filter(Samples::is_sparse) {
+            Some(rows) => Cost::of_sparse_sweep(n, d, rows.row_size(), c),
+            None => Cost::of_sweep(n, d, c),
+        }
     }
 
     pub fn frame(&self) -> &'a Frame {

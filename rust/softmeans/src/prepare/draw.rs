@@ -4,11 +4,11 @@
 //! those that differ from a dominant background, and those far from everything that was drawn.
 
 use super::backgrounds::backgrounds;
-use super::budget::SUBSET_BYTES;
+use super::budget::{ROWS_TO_SETTLE, SUBSET_BYTES};
 use super::dataset::Dataset;
 use super::seeding::plus_plus;
 use super::store::{Pick, SubsetStore};
-use super::thin::thinned;
+use super::thin::{rows_to_start, thinned};
 use super::weightings::Weighting::Drawn;
 use crate::order::weighted_quantile;
 use crate::random::{Purpose, Random};
@@ -43,8 +43,8 @@ const SPLIT_GAIN: f64 = 0.1;
 const FAR_ROWS: usize = 256;
 
 /// How many rows to draw for `c` clusters, and for a graph of so many `landmarks`.
-pub(super) fn size(data: Dataset, c: usize, landmarks: usize) -> usize {
-    let n = data.source.dim().0;
+pub(super) fn size(data: Dataset, c: usize, settles: bool, landmarks: usize) -> usize {
+    let (n, d) = data.source.dim();
     let within = |rows: usize, each: RangeInclusive<usize>, count: usize| {
         rows.clamp(each.start() * count, each.end() * count)
     };
@@ -54,7 +54,11 @@ pub(super) fn size(data: Dataset, c: usize, landmarks: usize) -> usize {
     let value_bytes = if data.frame().single { size_of::<f32>() } else { size_of::<f64>() };
     let least = (LEAST_PER_CLUSTER * c).max(LEAST_ROWS);
     let affordable = (SUBSET_BYTES / value_bytes / row_size).max(least);
-    let for_clusters = within(n / ONE_IN, ROWS_PER_CLUSTER, c).max(USUAL_ROWS).min(affordable);
+    let wanted = match settles && affordable >= ROWS_TO_SETTLE * c {
+        true => within(n / ONE_IN, ROWS_PER_CLUSTER, c),
+        false => rows_to_start(c, d),
+    };
+    let for_clusters = wanted.max(USUAL_ROWS).min(affordable);
     for_clusters.max(within(affordable, ROWS_PER_LANDMARK, landmarks.min(n)))
 }
 

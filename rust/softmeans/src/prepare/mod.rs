@@ -6,6 +6,7 @@ pub(crate) mod budget;
 pub(crate) mod dataset;
 mod draw;
 pub(crate) mod geometry;
+pub(crate) mod nearby;
 pub(crate) mod prepared;
 pub(crate) mod questions;
 pub(crate) mod scales;

@@ -28,6 +28,8 @@ pub(crate) struct Needs<'a> {
     pub landmarks: usize,
     /// Whether the subset must not miss a few far rows.
     pub seeks_far_rows: bool,
+    /// Whether the fit may settle on the subset, which takes more rows than a start and a review do.
+    pub settles: bool,
 }
 
 /// Data that have been checked and measured, with their subset.
@@ -56,7 +58,7 @@ impl<'a> Prepared<'a> {
         }
 
         let data = Dataset::new(source, &geometry, monitor);
-        let size = draw::size(data, c, needs.landmarks);
+        let size = draw::size(data, c, needs.settles, needs.landmarks);
         let mut store = SubsetStore::even(data, size)?.with_backgrounds_apart(data, size)?;
         let distinct = store.make_distinct(data, c, size)?;
         if needs.seeks_far_rows && !store.is_whole() {

@@ -17,6 +17,14 @@ const LEAST: usize = 3000;
 /// In many dimensions the mean of few rows is mostly noise, so a cluster gets a row for so many features.
 const FEATURES_PER_ROW: usize = 4;
 
+/// Each round of capping takes a far group's share down by its size over the number of draws.
+const CAPPINGS: usize = 4;
+
+/// The rows of `d` features that a start for `c` clusters needs.
+pub(super) fn rows_to_start(c: usize, d: usize) -> usize {
+    (c * EACH.max(d / FEATURES_PER_ROW)).max(LEAST)
+}
+
 /// Fewer rows for `c` clusters, if that saves much.
 pub(crate) fn thinned<'a>(
     subset: &Subset<'a>,
@@ -24,15 +32,14 @@ pub(crate) fn thinned<'a>(
     random: &mut Random,
 ) -> Result<Option<Excerpt<'a>>> {
     let data = subset.data();
-    let each = EACH.max(subset.rows.dim().1 / FEATURES_PER_ROW);
-    let size = (c * each).max(LEAST);
+    let size = rows_to_start(c, subset.rows.dim().1);
     let saves_much = data.cost(c) >= Cost::WORTH_THINNING && subset.len() >= 2 * size;
     if !saves_much || subset.rows.is_sparse() {
         return Ok(None);
     }
     let weights = Array1::from_iter(subset.weights());
     let mean = data.overall::<Means>()?.steps();
-    let errors = &subset.distances(&mean)?.column(0) * &weights;
+    let errors = capped(&subset.distances(&mean)?.column(0) * &weights, size / 2);
     let chances = &weights * inverse(weights.sum()) + &errors * inverse(errors.sum());
     let drawn = random.systematic(&chances.to_vec(), size);
     let runs = Vec::from_iter(drawn.chunk_by(|a, b| a == b));
@@ -44,4 +51,13 @@ pub(crate) fn thinned<'a>(
         *weight = *weight * run.len() as f64 * unit / chances[run[0]];
     }
     Ok(Some(fewer))
+}
+
+/// Lowers the errors that would each take many of the `draws`, and so leave few for the other rows.
+fn capped(mut errors: Array1<f64>, draws: usize) -> Array1<f64> {
+    for _ in 0..CAPPINGS {
+        let once = errors.sum() / draws as f64;
+        errors.mapv_inplace(|error| error.min(once));
+    }
+    errors
 }

@@ -1,19 +1,22 @@
 //! All that is asked of a finished partition, in the order in which its warnings are told.
 
 use super::capture::capturing_columns;
-use super::diagnose::diagnose;
+use super::diagnose::{diagnose, standings};
 use super::distances::are_distances;
 use super::outliers::scored_predictor;
 use super::units::unequal_scales;
 use crate::prepare::prepared::Prepared;
 use crate::prepare::weightings::Weighting;
 use crate::sweep::partition::Partition;
+use crate::sweep::standing::Standings;
 use crate::{Predictor, Result, Warning};
 
 /// What the review must know besides the partition.
 pub(crate) struct Account<'a> {
     /// Those that the method has found itself.
     pub warnings: Vec<Warning>,
+    /// Those of the subset, if it has found them too.
+    pub standings: Option<Standings>,
     /// Whether the result depends on units that the user has left as they came.
     pub has_raw_units: bool,
     /// What to do about merged centres or flat memberships. Finding out may take another start.
@@ -35,7 +38,9 @@ pub(crate) fn conclude(
 ) -> Result<Conclusion> {
     let subset = prepared.subset(Weighting::Drawn);
     let positions = prepared.positions();
-    let scored = scored_predictor(prepared, partition)?;
+    let standings = account.standings.map_or_else(|| standings(&subset, partition), Ok)?;
+    let census = standings.census(subset.weights(), partition.len());
+    let scored = scored_predictor(prepared, partition, standings)?;
     let predictor = scored.predictor;
     let exemplars = scored.exemplars.iter().map(|row| row.map(|i| positions[i])).collect();
     if let Some(distinct) = prepared.too_few_distinct {
@@ -46,7 +51,7 @@ pub(crate) fn conclude(
 
     let mut warnings = account.warnings;
     warnings.extend(capturing_columns(&subset, partition)?);
-    warnings.extend(diagnose(&subset, partition, account.remedy)?);
+    warnings.extend(diagnose(&subset, partition, &census, account.remedy)?);
     warnings.extend(scored.strays);
     let are_features = !subset.whole.frame().reading.are_distances;
     if are_features && are_distances(&subset, &positions) {

@@ -1,13 +1,15 @@
 //! Looking a finished fit over for the ways in which clustering fails quietly.
 
-use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::Roll;
+use crate::sweep::standing::Standings;
 use crate::sweep::statistics::Census;
-use crate::{Result, Warning};
-use ndarray::{Array1, Array2};
+use crate::{Predictor, Result, Warning};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
 
 /// Two centres count as one when they are closer than this share of their clusters' radius.
 const MERGED: f64 = 0.03;
@@ -15,12 +17,16 @@ const MERGED: f64 = 0.03;
 const FLAT: f64 = 1.1;
 /// What rounding can add to a squared gap that comes from dot products.
 const ROUNDING: f64 = 1e-12;
+/// The centres whose gaps one thread finds at a time.
+const GAP_BLOCK: usize = 128;
 
-/// The warning that a partition deserves if its clusters are not distinct, still without a remedy.
-pub(crate) fn blurred(data: Dataset, partition: &Partition) -> Result<Option<Warning>> {
-    Ok(blurred_by(partition, &data.sweep::<Census>(partition)?.sums))
+/// How the subset's rows stand under a partition: the one pass that most of the review reads.
+pub(crate) fn standings(subset: &Subset, partition: &Partition) -> Result<Standings> {
+    let predictor = Predictor::rounded(subset.whole.frame(), partition.clone());
+    predictor.standings(subset.rows, subset.whole.monitor)
 }
 
+/// The warning that a partition deserves if its clusters are not distinct, still without a remedy.
 pub(crate) fn blurred_by(partition: &Partition, census: &Census) -> Option<Warning> {
     let c = partition.len();
     let distinct = count_distinct(partition, census);
@@ -38,10 +44,10 @@ pub(crate) fn blurred_by(partition: &Partition, census: &Census) -> Option<Warni
 pub(crate) fn diagnose(
     subset: &Subset,
     partition: &Partition,
+    census: &Census,
     advice: impl FnOnce() -> Result<String>,
 ) -> Result<Option<Warning>> {
-    let census = subset.data().sweep::<Census>(partition)?.sums;
-    let mut found = blurred_by(partition, &census);
+    let mut found = blurred_by(partition, census);
     if let Some(Warning::MergedCenters { remedy, .. } | Warning::FlatMemberships { remedy, .. }) =
         &mut found
     {
@@ -66,11 +72,20 @@ pub(crate) fn nearest_gaps(centers: &Array2<f64>) -> Array1<f64> {
 
 /// The squared distances between all centres, to within rounding of their squared lengths.
 pub(crate) fn squared_gaps(centers: &Array2<f64>) -> Array2<f64> {
-    let products = centers.dot(&centers.t());
-    let gap = |(j, k): (usize, usize)| {
-        (products[[j, j]] + products[[k, k]] - 2.0 * products[[j, k]]).max(0.0)
-    };
-    Array2::from_shape_fn(products.dim(), gap)
+    let c = centers.nrows();
+    let mut gaps = Array2::zeros((c, c));
+    let blocks = gaps.axis_chunks_iter_mut(Axis(0), GAP_BLOCK);
+    let blocks = Vec::from_iter(blocks.zip(centers.axis_chunks_iter(Axis(0), GAP_BLOCK)));
+    blocks.into_par_iter().for_each(|(mut products, some)| {
+        general_mat_mul(1.0, &some, &centers.t(), 0.0, &mut products);
+    });
+    let norms = gaps.diag().to_vec();
+    for (mut row, own) in gaps.rows_mut().into_iter().zip(&norms) {
+        for (gap, other) in row.iter_mut().zip(&norms) {
+            *gap = (own + other - 2.0 * *gap).max(0.0);
+        }
+    }
+    gaps
 }
 
 /// The number of clusters that are not a copy of an earlier one.
@@ -84,7 +99,8 @@ fn count_distinct(partition: &Partition, census: &Census) -> usize {
         let has_both = census.members[j] * census.members[k] > 0.0;
         let radius = if has_both { radii[j].min(radii[k]) } else { radii[j].max(radii[k]) };
         let gap = || &centers.row(j) - &centers.row(k);
-        let may_be_close = gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= radius + ROUNDING);
+        let may_be_close =
+            gaps.as_ref().is_none_or(|gaps| gaps[[j, k]] <= MERGED * radius + ROUNDING);
         let is_close =
             || partition.metric.squared_length(j, gap().view()) <= MERGED * MERGED * radius;
         may_be_close && is_close() && partition.metric.is_shared(j, k)

@@ -1,5 +1,6 @@
 //! The subset's rows as their clusters see them, and what is usual among those.
 
+use crate::Result;
 use crate::order::{first_largest, weighted_median};
 use crate::prepare::subset::Subset;
 use crate::rows::reading::Gaps;
@@ -9,9 +10,8 @@ use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::sweep::scatter::{NOISE, Portion, Portions, Usual};
-use crate::sweep::standing::Standing;
+use crate::sweep::standing::{Standing, Standings};
 use crate::sweep::totals::Totals;
-use crate::{Predictor, Result};
 use ndarray::{Array1, Array2, Axis};
 
 /// A cluster with fewer rows in the subset says too little about its own spread.
@@ -39,15 +39,14 @@ pub(super) struct Members<'s> {
 }
 
 impl<'s> Members<'s> {
-    /// The `predictor` is that of the partition.
-    pub fn of(subset: &'s Subset, partition: &'s Partition, predictor: &Predictor) -> Result<Self> {
-        let standings = predictor.standings(subset.rows, subset.whole.monitor)?.rows;
+    pub fn of(subset: &'s Subset, partition: &'s Partition, standings: Standings) -> Self {
+        let standings = standings.rows;
         let labels = Vec::from_iter(standings.iter().map(|row| row.cluster.unwrap_or(0)));
         let mut rows = vec![Vec::new(); partition.len()];
         subset.counted_rows().into_iter().for_each(|i| rows[labels[i]].push(i));
         let roots = standings.iter().map(|row| row.remoteness.cbrt()).collect();
         let portions = vec![Portion::WHOLE; subset.len()];
-        Ok(Self {
+        Self {
             subset,
             partition,
             standings,
@@ -56,7 +55,7 @@ impl<'s> Members<'s> {
             portions,
             counts: subset.counts(),
             rows,
-        })
+        }
     }
 
     /// The counts, if each row stands for so many. The objective is left at 0.

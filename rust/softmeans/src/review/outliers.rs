@@ -6,6 +6,7 @@ use crate::prepare::weightings::Weighting;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::{Roll, TINY};
 use crate::sweep::scatter::Usual;
+use crate::sweep::standing::Standings;
 use crate::{Missing, Predictor, Result, Warning};
 
 /// A tiny cluster has less than this share of the weight that an even division would give it.
@@ -24,11 +25,15 @@ pub(super) struct Scored {
     pub exemplars: Vec<Option<usize>>,
 }
 
-pub(super) fn scored_predictor(prepared: &Prepared, partition: &Partition) -> Result<Scored> {
+pub(super) fn scored_predictor(
+    prepared: &Prepared,
+    partition: &Partition,
+    standings: Standings,
+) -> Result<Scored> {
     let subset = prepared.subset(Weighting::Drawn);
     let frame = subset.whole.frame();
     let plain = Predictor::rounded(frame, partition.clone());
-    let mut members = Members::of(&subset, partition, &plain)?;
+    let mut members = Members::of(&subset, partition, standings);
     let takes_gaps = frame.reading.missing == Missing::Ignore;
     let parts = takes_gaps.then(|| members.allow_for_gaps()).transpose()?;
     let mut usual = members.usual();

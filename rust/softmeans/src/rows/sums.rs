@@ -2,9 +2,26 @@
 
 use super::categories::Slots;
 use super::parts::Merge;
-use ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
+use ndarray::{Array, Array1, Array2, ArrayView2, Axis, RemoveAxis, Zip, s};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+
+/// Settled sums with a part for each cluster.
+pub(crate) trait ByCluster {
+    /// Adds the sums of other rows over only some `clusters`.
+    fn add_at(&mut self, clusters: &[usize], some: &Self);
+}
+
+impl<D: RemoveAxis> ByCluster for Array<f64, D> {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        let size = some.len() / clusters.len();
+        let parts = some.as_slice().expect("sums are row-major").chunks_exact(size);
+        let all = flat(self);
+        for (&j, part) in clusters.iter().zip(parts) {
+            all[j * size..].iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
+        }
+    }
+}
 
 /// What it takes to move each centre to its weighted mean.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -159,6 +176,14 @@ fn feature_mass<'m>(
     observed.as_ref().map_or_else(|| mass.view().insert_axis(Axis(1)), |observed| observed.view())
 }
 
+impl ByCluster for Means {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        self.mass.add_at(clusters, &some.mass);
+        self.offsets.add_at(clusters, &some.offsets);
+        some.observed.iter().for_each(|observed| self.observed().add_at(clusters, observed));
+    }
+}
+
 impl Merge for Means {
     fn merge(&mut self, later: Self) {
         self.mass += &later.mass;
@@ -233,6 +258,13 @@ impl Variances {
     }
 }
 
+impl ByCluster for Variances {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        self.means.add_at(clusters, &some.means);
+        self.squares.add_at(clusters, &some.squares);
+    }
+}
+
 impl Merge for Variances {
     fn merge(&mut self, later: Self) {
         self.means.merge(later.means);
@@ -256,6 +288,13 @@ impl Covariances {
     /// The weighted means of q q^T, c x d^2. Only the lower triangles are sure to be filled.
     pub fn about_centers(&self) -> Array2<f64> {
         self.means.averaged(&self.products)
+    }
+}
+
+impl ByCluster for Covariances {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        self.means.add_at(clusters, &some.means);
+        self.products.add_at(clusters, &some.products);
     }
 }
 

@@ -285,6 +285,13 @@ impl<'r, T: Real> Assigner<'r, T> {
         }
     }
 
+    /// The weighted sum of the losses alone, by the shortest way.
+    pub fn loss(&mut self, weights: &Plane<T>) -> f64 {
+        // Its pulls go the long way round wherever a row lies on a centre.
+        let is_nearest = matches!(self.steps, Steps::Nearest { .. });
+        self.apply(weights, if is_nearest { Emit::Memberships } else { Emit::Pulls })
+    }
+
     /// Whether [`Self::label`] needs the rule to have been applied.
     pub fn labels_follow_shares(&self) -> bool {
         matches!(self.steps, Steps::Typicality { .. } | Steps::Balls { .. })

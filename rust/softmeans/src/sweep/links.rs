@@ -3,8 +3,11 @@
 use crate::kernels::select::{self, Near};
 use crate::kernels::{Plane, Real};
 use crate::rows::centers::Centers;
+use crate::rows::frame::Frame;
 use crate::rows::reading::normalize;
 use crate::rows::tile::Tile;
+use crate::rows::tiling::Tiling;
+use crate::{Monitor, Result, Samples, memory};
 use ndarray::{Array2, Axis};
 use serde::{Deserialize, Serialize};
 
@@ -79,6 +82,43 @@ impl<'l, T: Real> Finder<'l, T> {
         }
         select::nearest(&self.distances, &mut self.bounds, &mut self.lists);
     }
+}
+
+/// Each row's `count` nearest landmarks, or all if there are fewer.
+pub(crate) fn lists(
+    rows: Samples,
+    frame: &Frame,
+    landmarks: &Landmarks,
+    count: usize,
+    monitor: &dyn Monitor,
+) -> Result<Array2<Near>> {
+    let shape = (rows.dim().0, count.min(landmarks.len()));
+    memory::reserve(48.0 * shape.0 as f64 * shape.1 as f64, "the links", "lower n_neighbors")?;
+    let mut lists = Array2::default(shape);
+    in_precision!(frame.single, fill_lists(rows, frame, landmarks, monitor, &mut lists))?;
+    Ok(lists)
+}
+
+fn fill_lists<T: Real>(
+    rows: Samples,
+    frame: &Frame,
+    landmarks: &Landmarks,
+    monitor: &dyn Monitor,
+    lists: &mut Array2<Near>,
+) -> Result<()> {
+    let count = lists.ncols();
+    let tiling = Tiling::<T>::new(rows, frame, landmarks.len(), monitor)?;
+    tiling.fold(
+        lists.view_mut(),
+        || Finder::new(landmarks, count, tiling.width),
+        || (),
+        |tile, finder, mut out, ()| {
+            finder.search(tile);
+            for (mut out, list) in out.rows_mut().into_iter().zip(&finder.lists) {
+                out.assign(&ndarray::aview1(list));
+            }
+        },
+    )
 }
 
 /// A row's `k` links, from its list of landmarks: each one's index, and a weight. Those sum to 1.

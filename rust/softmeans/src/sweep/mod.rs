@@ -6,6 +6,7 @@ pub(crate) mod assignment;
 pub(crate) mod far_rows;
 pub(crate) mod links;
 pub(crate) mod metric;
+pub(crate) mod nearby;
 pub(crate) mod partition;
 pub(crate) mod pass;
 mod prediction;

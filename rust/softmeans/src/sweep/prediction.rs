@@ -20,10 +20,31 @@ impl Predictor {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
+        Ok(self.assign_and_sum(rows, output, false, monitor)?.0)
+    }
+
+    /// The same with the rows' [loss](Self::loss), from the one pass.
+    pub(crate) fn assign_with_loss(
+        &self,
+        rows: Samples,
+        output: Output,
+        monitor: &dyn Monitor,
+    ) -> Result<(Assignment, f64)> {
+        let (assignment, loss) = self.assign_and_sum(rows, output, true, monitor)?;
+        Ok((assignment, self.frame.leave_sum(loss, self.partition.power())))
+    }
+
+    fn assign_and_sum(
+        &self,
+        rows: Samples,
+        output: Output,
+        wants_loss: bool,
+        monitor: &dyn Monitor,
+    ) -> Result<(Assignment, f64)> {
         if self.frame.single && rows.is_single() {
-            self.assign_in(rows, output, monitor, Matrix::F32)
+            self.assign_in(rows, output, wants_loss, monitor, Matrix::F32)
         } else {
-            self.assign_in(rows, output, monitor, Matrix::F64)
+            self.assign_in(rows, output, wants_loss, monitor, Matrix::F64)
         }
     }
 
@@ -92,9 +113,10 @@ impl Predictor {
         &self,
         rows: Samples,
         output: Output,
+        wants_loss: bool,
         monitor: &dyn Monitor,
         wrap: fn(Array2<T>) -> Matrix,
-    ) -> Result<Assignment> {
+    ) -> Result<(Assignment, f64)> {
         let (n, rule) = (rows.dim().0, &self.partition.rule);
         let width = output.width(self.partition.len(), rows.n_columns());
         reserve_output::<T>(n, width)?;
@@ -115,16 +137,18 @@ impl Predictor {
         // Under a rule whose loss has no units, distances have none either.
         let unit = if self.partition.power() == 0 { 1.0 } else { self.frame.scale };
         let scratch = || Assigner::of(&self.partition, tiling.width);
-        tiling.fold(
+        let loss = tiling.fold(
             out,
             scratch,
-            || (),
-            |tile, assigned, ((mut labels, mut matrix), (mut outliers, mut noise)), ()| {
+            || 0.0,
+            |tile, assigned, ((mut labels, mut matrix), (mut outliers, mut noise)), loss| {
                 assigned.measure(tile, &centers);
                 if matches!(output, Output::Memberships | Output::Imputed)
                     || assigned.labels_follow_shares()
                 {
-                    assigned.apply(&tile.weights, Emit::Memberships);
+                    *loss += assigned.apply(&tile.weights, Emit::Memberships);
+                } else if wants_loss {
+                    *loss += assigned.loss(&tile.weights);
                 }
                 assigned.label(&tile.weights);
                 labels
@@ -198,7 +222,7 @@ impl Predictor {
                 }
             },
         )?;
-        Ok(Assignment { labels, matrix: wrap(matrix), outliers, noise })
+        Ok((Assignment { labels, matrix: wrap(matrix), outliers, noise }, loss * centers.gain))
     }
 }
 

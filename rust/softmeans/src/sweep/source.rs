@@ -128,7 +128,16 @@ pub(crate) fn sweep<S: Gathered>(
     settings: S::Settings,
     monitor: &dyn Monitor,
 ) -> Result<Swept<S>> {
-    match source.run(&Task(Job::Sweep(Box::new(sweep), S::request(settings))), monitor)?.0 {
+    sums(source, Job::Sweep(Box::new(sweep), S::request(settings)), monitor)
+}
+
+/// Runs a job that asks for the statistic `S`.
+pub(crate) fn sums<S: Gathered>(
+    source: &dyn Source,
+    job: Job,
+    monitor: &dyn Monitor,
+) -> Result<Swept<S>> {
+    match source.run(&Task(job), monitor)?.0 {
         Findings::Sums(answer) => S::from_answer(answer).ok_or_else(Error::mismatch),
         _ => Err(Error::mismatch()),
     }

@@ -2,6 +2,7 @@
 
 use super::assigner::Assigner;
 use super::predictor::Predictor;
+use super::statistics::{Census, Statistic};
 use crate::kernels::shortlist::index;
 use crate::kernels::{Emit, Real};
 use crate::rows::tiling::Tiling;
@@ -14,6 +15,8 @@ pub(crate) struct Standing {
     pub cluster: Option<usize>,
     /// The squared distance by which it may be an outlier, in the frame's units.
     pub remoteness: f64,
+    /// That to its centre, which differs only in a graph.
+    pub distance: f64,
     /// Its membership there.
     pub peak: f64,
 }
@@ -22,6 +25,20 @@ pub(crate) struct Standings {
     pub rows: Array1<Standing>,
     /// The weighted sum of their terms of the objective, in the user's units.
     pub loss: f64,
+}
+
+impl Standings {
+    /// That of these rows, which have the given `weights`, among `c` clusters.
+    pub fn census(&self, weights: impl Iterator<Item = f64>, c: usize) -> Census {
+        let mut census = Census::zeros(c, 0);
+        for (row, weight) in self.rows.iter().zip(weights) {
+            let Some(j) = row.cluster.filter(|_| row.peak > 0.0) else { continue };
+            census.members[j] += weight;
+            census.peaks += weight * row.peak;
+            census.log_distances[j] += weight * row.distance.max(f64::MIN_POSITIVE).ln();
+        }
+        census
+    }
 }
 
 impl Predictor {
@@ -51,6 +68,7 @@ impl Predictor {
                     *out = Standing {
                         cluster: Some(j),
                         remoteness,
+                        distance: centers.gain * assigned.distances.row(j)[i].get(),
                         peak: assigned.shares.row(j)[i].get(),
                     };
                 }

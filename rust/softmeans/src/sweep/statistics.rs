@@ -5,7 +5,7 @@ use crate::kernels::{Emit, Plane, Real, lanes, moments, select};
 use crate::rows::centers::Centers;
 use crate::rows::parts::Merge;
 use crate::rows::pulls::{Fill, Pulls};
-use crate::rows::sums::{Covariances, Means, Variances, flat, inverse};
+use crate::rows::sums::{ByCluster, Covariances, Means, Variances, flat, inverse};
 use crate::rows::tile::Tile;
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
@@ -116,6 +116,13 @@ impl Statistic for MemberMeans {
     fn finish(&mut self, centers: &Array2<f64>, _: f64) {
         self.pulled.settle(centers);
         self.members.settle(centers);
+    }
+}
+
+impl ByCluster for MemberMeans {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        self.pulled.add_at(clusters, &some.pulled);
+        self.members.add_at(clusters, &some.members);
     }
 }
 
@@ -230,7 +237,7 @@ pub(crate) struct Census {
     /// The weighted sum of each row's largest membership.
     pub peaks: f64,
     /// The weighted sum of ln D, for each cluster.
-    log_distances: Array1<f64>,
+    pub log_distances: Array1<f64>,
 }
 
 impl Census {

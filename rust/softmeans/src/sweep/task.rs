@@ -1,6 +1,7 @@
 //! A pass as data: the task that any block of rows can run, and its report.
 
 use super::far_rows::{FarRows, Search};
+use super::nearby::Neighbourhoods;
 use super::pass::{Sweep, Swept};
 use super::roll::Roll;
 use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
@@ -22,9 +23,14 @@ pub struct Task(pub(crate) Job);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Job {
     Survey(Reading),
-    Distinct { reading: Reading, limit: usize },
+    Distinct {
+        reading: Reading,
+        limit: usize,
+    },
     Search(Box<Search>),
     Sweep(Box<Sweep>, Request),
+    /// A block keeps nothing between sweeps, so it finds its rows' cells each time.
+    Nearby(Box<Sweep>, Request, Box<Neighbourhoods>),
 }
 
 impl Task {
@@ -40,6 +46,9 @@ impl Task {
             }
             Job::Search(search) => Findings::FarRows(search.run(block, monitor)?),
             Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
+            Job::Nearby(sweep, request, around) => {
+                Findings::Sums(request.run_nearby(sweep, around, block, monitor)?)
+            }
         }))
     }
 }
@@ -80,6 +89,27 @@ pub(crate) trait Gathered: Statistic {
 }
 
 macro_rules! gathered {
+    (by cluster: $($local:ident),*; others: $($other:ident),*) => {
+        gathered!($($local,)* $($other),*);
+
+        impl Request {
+            fn run_nearby(
+                &self,
+                sweep: &Sweep,
+                around: &Neighbourhoods,
+                block: Samples,
+                monitor: &dyn Monitor,
+            ) -> Result<Answer> {
+                let cells = around.cells(block, &sweep.frame, monitor)?;
+                match self {
+                    $(Self::$local(()) => {
+                        Ok(Answer::$local(Box::new(around.run(sweep, block, &cells, monitor)?)))
+                    })*
+                    _ => Err(Error::mismatch()),
+                }
+            }
+        }
+    };
     ($($name:ident),*) => {
         /// Which statistic to gather.
         #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -124,4 +154,4 @@ macro_rules! gathered {
     };
 }
 
-gathered!(Means, Variances, Covariances, MemberMeans, Radii, Census, Directions, Roll);
+gathered!(by cluster: Means, Variances, Covariances, MemberMeans; others: Radii, Census, Directions, Roll);

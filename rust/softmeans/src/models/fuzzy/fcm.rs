@@ -78,7 +78,7 @@ impl Method for FuzzyCMeans {
     fn run(&self, context: &Context) -> Result<Outcome> {
         fuzzifier::fit(context, self.m, |m, centers| {
             let mut run = alternation(context.data, centers, m).accelerate(self.accelerate);
-            let trace = run.run_means(context.limits())?;
+            let trace = run.run_means(context.limits_before_assigning())?;
             Ok(Outcome::new(run.partition, trace, Details { m: Some(m), ..Details::default() }))
         })
     }
@@ -95,7 +95,11 @@ pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Resu
     let (data, c) = (subset.data(), centers.nrows());
     let mut run = alternation(data, centers, m).accelerate(true);
     let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
-    run.run_means(if context.limits().ends_early() { limits.leading_up(data, c) } else { limits })?;
+    run.run_means(if context.limits().ends_early() {
+        limits.leading_up(&subset, c)
+    } else {
+        limits
+    })?;
     Ok(run.partition)
 }
 

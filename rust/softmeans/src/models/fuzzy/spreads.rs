@@ -4,7 +4,7 @@ use super::shape::{self, Shape};
 use crate::Result;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
-use crate::rows::sums::{Covariances, Means, Variances, inverse};
+use crate::rows::sums::{ByCluster, Covariances, Means, Variances, inverse};
 use crate::sweep::task::Gathered;
 use ndarray::{Array1, Array2, Array3, ArrayViewD, Axis};
 
@@ -31,7 +31,7 @@ impl CovarianceType {
 }
 
 /// The sums that covariances are read from.
-pub(super) trait Ellipsoids: Gathered<Settings = ()> {
+pub(super) trait Ellipsoids: Gathered<Settings = ()> + ByCluster {
     fn means(&self) -> &Means;
     fn spreads(&self, geometry: &Geometry) -> Spreads;
 }

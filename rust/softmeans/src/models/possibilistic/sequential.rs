@@ -120,7 +120,7 @@ impl SequentialPcm {
         let none = Array2::zeros((0, data.source.dim().1));
         let mut found =
             Partition::new(none, Metric::Euclidean, Rule::Plateau { radius, q: self.q });
-        let mut trace = Trace { history: Vec::new(), converged: true };
+        let mut trace = Trace { history: Vec::new(), converged: true, is_stale: false };
         let mut wanted = None;
         while let Some(start) =
             self.densest(&context.subset(Weighting::Trusted), &found.centers, radius, random)?

@@ -20,7 +20,7 @@ pub(super) fn fit_medians(
     let mut update = |partition: &mut Partition, swept: &Swept<Means>| {
         Ok(median_step(context.data, partition, swept).into())
     };
-    let trace = run.run(context.limits(), &mut update)?;
+    let trace = run.run(context.limits_before_assigning(), &mut update)?;
     Ok(Outcome::new(run.partition, trace, details))
 }
 

@@ -1,14 +1,12 @@
 //! Choosing the landmarks, and listing those nearest to each row of the subset.
 
 use super::graph::reaches;
-use crate::kernels::Real;
 use crate::kernels::select::Near;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::subset::Subset;
 use crate::random::{Purpose, Random};
 use crate::rows::reading::Gaps;
-use crate::rows::tiling::Tiling;
-use crate::sweep::links::{Finder, Landmarks};
+use crate::sweep::links::{self, Landmarks};
 use crate::sweep::partition::Partition;
 use crate::{Result, memory};
 use ndarray::{Array1, Array2};
@@ -118,25 +116,6 @@ pub(super) fn nearest(
     landmarks: &Landmarks,
     count: usize,
 ) -> Result<Array2<Near>> {
-    let shape = (subset.len(), count.min(landmarks.len()));
-    memory::reserve(48.0 * shape.0 as f64 * shape.1 as f64, "the links", "lower n_neighbors")?;
-    let mut lists = Array2::default(shape);
-    in_precision!(subset.whole.frame().single, search(subset, landmarks, &mut lists))?;
-    Ok(lists)
-}
-
-fn search<T: Real>(subset: &Subset, landmarks: &Landmarks, lists: &mut Array2<Near>) -> Result<()> {
-    let (data, count) = (subset.whole, lists.ncols());
-    let tiling = Tiling::<T>::new(subset.rows, data.frame(), landmarks.len(), data.monitor)?;
-    tiling.fold(
-        lists.view_mut(),
-        || Finder::new(landmarks, count, tiling.width),
-        || (),
-        |tile, finder, mut out, ()| {
-            finder.search(tile);
-            for (mut out, list) in out.rows_mut().into_iter().zip(&finder.lists) {
-                out.assign(&ndarray::aview1(list));
-            }
-        },
-    )
+    let data = subset.whole;
+    links::lists(subset.rows, data.frame(), landmarks, count, data.monitor)
 }

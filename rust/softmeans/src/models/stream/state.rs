@@ -273,8 +273,7 @@ impl Stream {
         starts: bool,
         monitor: &dyn Monitor,
     ) -> Result<Model> {
-        let fit =
-            |method: &dyn Method, shared: &Shared| Ok(train(method, shared, &rows, monitor)?.0);
+        let fit = |method: &dyn Method, shared: &Shared| train(method, shared, &rows, monitor);
         let Some(previous) = &self.predictor else { return fit(method, &shared) };
         let from_previous = Shared { init: Init::Centers(previous.centers()), ..shared.clone() };
         let kept = keeping(method, previous.partition.rule.exponent())?;

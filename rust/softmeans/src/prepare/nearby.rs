@@ -1,0 +1,106 @@
+//! Deciding whether sweeps may [look only nearby](crate::sweep::nearby), and how far they must look.
+
+use super::budget::Cost;
+use super::dataset::Dataset;
+use super::subset::Subset;
+use crate::kernels::select::Near;
+use crate::random::Purpose;
+use crate::rows::sums::ByCluster;
+use crate::sweep::nearby::{Neighbourhoods, neighbours};
+use crate::sweep::partition::Partition;
+use crate::sweep::pass::{Sweep, Swept};
+use crate::sweep::rule::Rule;
+use crate::sweep::source;
+use crate::sweep::task::{Gathered, Job};
+use crate::{Output, Predictor, Result};
+use ndarray::Array2;
+
+/// The lengths that a list may have.
+const LENGTHS: [usize; 7] = [16, 24, 32, 48, 64, 96, 128];
+/// Copying a row costs as much as some centres do, so a list must be this many times shorter than all.
+const SHORTER: usize = 3;
+/// The rows on which lists are tried.
+const PROBE_ROWS: usize = 512;
+/// The clusters that a list leaves out may hold this share of the objective. The centres then end off by so
+/// little that the objective rises by less than its square.
+const LEFT_OUT: f64 = 0.04;
+/// The same where a row has only a few memberships, since the next cluster on the list stands in.
+const LEFT_OUT_OF_FEW: f64 = 0.15;
+
+/// Rows with their cells.
+pub(crate) struct Nearby<'a> {
+    data: Dataset<'a>,
+    around: Neighbourhoods,
+    /// `None` for rows that are elsewhere.
+    cells: Option<Vec<u32>>,
+}
+
+impl<'a> Nearby<'a> {
+    /// That for a partition, if short lists save much and miss little on some rows of the `subset`.
+    pub fn of(data: Dataset<'a>, subset: &Subset, partition: &Partition) -> Result<Option<Self>> {
+        let c = partition.len();
+        let lengths = Vec::from_iter(LENGTHS.into_iter().filter(|length| SHORTER * length <= c));
+        let Some(&longest) = lengths.last() else { return Ok(None) };
+        // Sparse rows cost less than setting up a cell's dense centres does.
+        if data.cost(c) < Cost::HEAVY || subset.rows.is_sparse() {
+            return Ok(None);
+        }
+        let near = neighbours(&partition.centers, longest, data.frame(), data.monitor)?;
+        let losses = losses_by_rank(subset, partition, &near)?;
+        let total: f64 = losses.iter().sum();
+        let has_few = matches!(partition.rule, Rule::Nearest { .. });
+        let allowed = total * if has_few { LEFT_OUT_OF_FEW } else { LEFT_OUT };
+        let is_enough = |&length: &usize| losses[length..].iter().sum::<f64>() <= allowed;
+        let Some(length) = lengths.into_iter().find(is_enough) else { return Ok(None) };
+
+        let around = Neighbourhoods::new(partition.centers.clone(), &near, length);
+        let rows = data.source.in_memory();
+        let cells = rows.map(|rows| around.cells(rows, data.frame(), data.monitor)).transpose()?;
+        Ok(Some(Self { data, around, cells }))
+    }
+
+    /// The number of clusters that it is for.
+    pub fn len(&self) -> usize {
+        self.around.anchors.nrows()
+    }
+
+    pub fn sweep<S: Gathered<Settings = ()> + ByCluster>(
+        &self,
+        partition: &Partition,
+    ) -> Result<Swept<S>> {
+        let Dataset { source, monitor, .. } = self.data;
+        let sweep = Sweep { frame: self.data.frame().clone(), partition: partition.clone() };
+        if let Some((rows, cells)) = source.in_memory().zip(self.cells.as_ref()) {
+            return self.around.run(&sweep, rows, cells, monitor);
+        }
+        let job = Job::Nearby(Box::new(sweep), S::request(()), Box::new(self.around.clone()));
+        source::sums(source, job, monitor)
+    }
+}
+
+/// The loss of some rows at the cluster of each rank in their cell's list, and last at all others.
+fn losses_by_rank(subset: &Subset, partition: &Partition, near: &Array2<Near>) -> Result<Vec<f64>> {
+    let probe = subset.excerpt(&subset.some_counted_rows(PROBE_ROWS, Purpose::Probe));
+    let probe = probe.subset();
+    let cells = probe.labels(Partition::nearest(partition.centers.clone()))?;
+    let predictor = Predictor::unscored(probe.whole.frame(), partition.clone());
+    let matrix = |output: Output| {
+        let found = predictor.assign_fitted(probe.rows, output, probe.whole.monitor);
+        found.map(|found| found.matrix.into_array::<f64>())
+    };
+    let memberships = matrix(Output::Memberships)?;
+    let distances = matrix(Output::Distances)?;
+
+    let exponent = partition.rule.exponent();
+    let power = if partition.power() == 1 { 1 } else { 2 };
+    let mut losses = vec![0.0; near.ncols() + 1];
+    let mut ranks = vec![0; partition.len()];
+    for (i, weight) in probe.weights().enumerate() {
+        ranks.fill(near.ncols());
+        near.row(cells[i]).indexed_iter().for_each(|(rank, &(_, j))| ranks[j] = rank);
+        for (j, &u) in memberships.row(i).indexed_iter().filter(|&(_, &u)| u > 0.0) {
+            losses[ranks[j]] += weight * u.powf(exponent) * distances[[i, j]].powi(power);
+        }
+    }
+    Ok(losses)
+}

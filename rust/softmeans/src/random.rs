@@ -31,6 +31,7 @@ pub(crate) enum Purpose {
     Deviations,
     Spectrum,
     Probe,
+    Cuts,
 }
 
 impl Purpose {
@@ -56,6 +57,7 @@ impl Purpose {
             Self::Resamples => 15,
             Self::Heaps => 16,
             Self::Probe => 17,
+            Self::Cuts => 18,
         }
     }
 }

@@ -3,12 +3,17 @@
 use super::settle::{Softness, Start, settled};
 use super::sketch::Sketch;
 use super::span::Span;
+use super::split::split_and_join;
 use super::swaps;
 use crate::Result;
+use crate::prepare::budget::Cost;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Subset};
 use crate::prepare::thin::thinned;
 use crate::random::Random;
+
+/// With fewer clusters, comparing a row with them all costs no more than leading it down a tree.
+const MANY_CLUSTERS: usize = 48;
 
 /// Each of the first three steps is taken only where it saves much.
 pub(super) fn start(
@@ -30,8 +35,11 @@ pub(super) fn start(
     let searched = sketch.as_ref().map_or(rows, Sketch::subset);
 
     // 4. The centres of k-means.
-    let seeds = plus_plus(&searched, c, random)?;
-    let found = swaps::refine(&searched, seeds, random)?;
+    let found = if has_many(&searched, c) {
+        swaps::mend(&searched, split_and_join(&searched, c, random)?, random)?
+    } else {
+        swaps::refine(&searched, plus_plus(&searched, c, random)?, random)?
+    };
 
     // 5. The fuzzifier, and the centres under it.
     let mut start = match &sketch {
@@ -45,4 +53,9 @@ pub(super) fn start(
         start.centers = span.leave(&start.centers);
     }
     Ok(start)
+}
+
+/// Whether a search that compares every row with every centre would take long.
+fn has_many(rows: &Subset, c: usize) -> bool {
+    c >= MANY_CLUSTERS && rows.data().cost(c) >= Cost::WORTH_THINNING
 }

@@ -32,18 +32,27 @@ pub(crate) fn lloyd(
     Ok((run.partition.centers, error))
 }
 
+/// Where k-means has led.
+pub(super) struct Descent {
+    pub centers: Array2<f64>,
+    pub error: f64,
+    /// The sweeps that it took.
+    pub steps: usize,
+}
+
 /// The same by Hartigan's rule where that matters. It gives up once the error is too far above
-/// `goal` for its rate of falling. It also returns the error and the steps that it took.
+/// `goal` for its rate of falling.
 pub(super) fn descend(
     subset: &Subset,
     centers: Array2<f64>,
     goal: f64,
     max_iter: usize,
-) -> Result<(Array2<f64>, f64, usize)> {
+) -> Result<Descent> {
     let sticks = 2 * centers.len() > subset.len() && centers.ncols() >= 16;
     let mut run = KMeans::new(subset, centers, goal, sticks);
     let trace = iterate(subset.data(), &mut run, Limits { max_iter, ..Limits::ROUGH })?;
-    Ok((run.partition.centers, trace.objective(), trace.history.len() + 1))
+    let steps = trace.history.len() + 1;
+    Ok(Descent { centers: run.partition.centers, error: trace.objective(), steps })
 }
 
 struct KMeans<'s> {

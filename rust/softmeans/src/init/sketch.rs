@@ -7,6 +7,7 @@ use super::lloyd::{descend, lloyd};
 use super::projection::{coordinates, turned};
 use super::settle::{Softness, Start, settled};
 use super::stand_in::{LEAST_SPREAD, StandIn};
+use super::swaps::MOST_STEPS;
 use crate::Result;
 use crate::kernels::eigen::orthonormalize;
 use crate::prepare::subset::Subset;
@@ -72,7 +73,7 @@ impl<'a> Sketch<'a> {
         let centers = self.rows.averages(&labels, c)?.means;
         Ok(match self.is_faithful {
             true => lloyd(&self.rows, centers, 2)?.0,
-            false => descend(&self.rows, centers, f64::INFINITY, 50)?.0,
+            false => descend(&self.rows, centers, f64::INFINITY, MOST_STEPS)?.centers,
         })
     }
 

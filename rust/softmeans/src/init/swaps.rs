@@ -4,170 +4,111 @@
 //! the others can stand in for, and uses it to split a cluster that is really two. A swap disturbs
 //! only its own neighbourhood, so many are made at once.
 
-use super::lloyd::descend;
+use super::lloyd::{Descent, descend};
+use super::offers::{Offers, Relocation, Swap};
 use crate::Result;
 use crate::prepare::budget::Cost;
-use crate::prepare::questions::{Averages, Nearest};
 use crate::prepare::subset::Subset;
 use crate::random::Random;
-use crate::review::diagnose::squared_gaps;
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::Array2;
 
-/// The swaps to try when none is sure to pay, each as the rank of the centre to drop and of the
-/// cluster to split. The neighbours of both adjust, which often makes up the difference.
-const TRIALS: [(usize, usize); 6] = [(0, 0), (0, 1), (1, 0), (1, 2), (2, 1), (3, 3)];
+/// The swaps to try when none is sure to pay, by their ranks. The neighbours of both clusters adjust,
+/// which often makes up the difference.
+const GAMBLES: [Swap; 6] = [
+    Swap { drop: 0, split: 0 },
+    Swap { drop: 0, split: 1 },
+    Swap { drop: 1, split: 0 },
+    Swap { drop: 1, split: 2 },
+    Swap { drop: 2, split: 1 },
+    Swap { drop: 3, split: 3 },
+];
+/// The most rounds that may be won by a gamble.
+const MOST_GAMBLES: usize = 20;
 /// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
 const GAIN: f64 = 1e-3;
-/// The most rounds in which no swap was sure to pay.
-const MOST_GAMBLES: usize = 20;
+/// From so many clusters on, that shrinks with one cluster's share of the error, the most that it can gain.
+const FEW_CLUSTERS: f64 = 10.0;
+/// A round's offers cost about so many steps of k-means, and one trial may take this part of those left.
+const OFFER_STEPS: usize = 2;
+const TRIAL_PART: usize = 3;
 /// Once [`Cost::SWAPS`] is spent, the steps after each swap, and how many more rounds there may be.
 const FEW_STEPS: usize = 4;
 const LAST_ROUNDS: usize = 12;
-/// A cluster hardly notices that one with less than this share of its mass has joined it.
-const SLIGHT: f64 = 0.1;
+/// The most steps of k-means at a time.
+pub(super) const MOST_STEPS: usize = 50;
+/// A swap that gains so many times what it loses finds a lost group. Lesser ones only shift borders.
+const CLEARLY: f64 = 3.0;
+/// One that gains so many times is worth making untried, though not worth another round.
+const SAFELY: f64 = 1.5;
 
-/// The centre to drop, and the cluster to split.
-type Swap = (usize, usize);
-
-/// What each cluster offers to a swap.
-struct Offers {
-    /// What the error would rise by without its centre.
-    losses: Vec<f64>,
-    /// The cluster that is cheapest to merge it with, or itself if that would hardly notice.
-    partners: Vec<usize>,
-    /// What the error would fall by if it were two.
-    gains: Vec<f64>,
-    /// The centres of those two, 2c x d.
-    halves: Array2<f64>,
-}
-
+/// From rough `seeds`: k-means, and swaps for as long as any lowers its error.
 pub(super) fn refine(
     subset: &Subset,
     seeds: Array2<f64>,
     random: &mut Random,
 ) -> Result<Array2<f64>> {
     let c = seeds.nrows();
-    // In steps of k-means. The offers of a round cost about two.
-    let mut left = Cost::SWAPS.pays_for(subset.data().cost(c));
-    let most = |left: usize| (left / 3).clamp(FEW_STEPS, 50);
-    let (mut centers, mut error, steps) = descend(subset, seeds, f64::INFINITY, 50)?;
+    let wanted = 1.0 - GAIN * (FEW_CLUSTERS / c as f64).min(1.0);
+    let mut best = descend(subset, seeds, f64::INFINITY, MOST_STEPS)?;
+    let mut steps_left = Cost::SWAPS.pays_for(subset.data().cost(c)).saturating_sub(best.steps);
     let mut overdue = 0;
-    left = left.saturating_sub(steps);
-    // One cluster's share of the error is the most that a swap can gain.
-    let (wanted, mut gambles) = (1.0 - GAIN * (10.0 / c as f64).min(1.0), 0);
+    let mut gambles = 0;
     'improved: for _ in 0..2 * (c - 1) {
-        (overdue, left) = (overdue + usize::from(left == 0), left.saturating_sub(2));
+        overdue += usize::from(steps_left == 0);
         if overdue > LAST_ROUNDS {
             break;
         }
-        let offers = Offers::of(subset, &centers, random)?;
-        let (cheapest, best) = (ranked(&offers.losses, 1.0), ranked(&offers.gains, -1.0));
-        let paying = offers.paying(&cheapest, &best);
-        let single = |(drop, rank): (usize, usize)| {
-            let drop = *cheapest.get(drop)?;
-            Some(vec![(drop, *best.iter().filter(|&&j| j != drop).nth(rank)?)])
+        steps_left = steps_left.saturating_sub(OFFER_STEPS);
+        let offers = Offers::of(subset, &best.centers, random)?;
+        let goal = wanted * best.error;
+        let attempt = |swaps: &[Swap], steps_left: &mut usize| -> Result<Option<Descent>> {
+            let most = (*steps_left / TRIAL_PART).clamp(FEW_STEPS, MOST_STEPS);
+            let trial = descend(subset, offers.swapped(best.centers.clone(), swaps), goal, most)?;
+            *steps_left = steps_left.saturating_sub(trial.steps);
+            Ok((trial.error < goal).then_some(trial))
         };
-        let batches = (!paying.is_empty()).then_some((paying, 0)).into_iter();
-        for (swaps, risk) in
-            batches.chain(TRIALS.into_iter().filter_map(single).map(|swaps| (swaps, 1)))
+
+        let paying = offers.paying(1.0);
+        if !paying.is_empty()
+            && let Some(better) = attempt(&paying, &mut steps_left)?
         {
-            if gambles + risk > MOST_GAMBLES || risk > left {
+            best = better;
+            continue;
+        }
+        for swap in GAMBLES.into_iter().filter_map(|ranks| offers.ranked_at(ranks)) {
+            if gambles == MOST_GAMBLES || steps_left == 0 {
                 break;
             }
-            let mut trial = centers.clone();
-            for (drop, split) in swaps {
-                trial.row_mut(drop).assign(&offers.halves.row(split));
-                trial.row_mut(split).assign(&offers.halves.row(c + split));
-            }
-            let (trial, trial_error, steps) = descend(subset, trial, wanted * error, most(left))?;
-            left = left.saturating_sub(steps);
-            if trial_error < wanted * error {
-                (centers, error, gambles) = (trial, trial_error, gambles + risk);
+            if let Some(better) = attempt(&[swap], &mut steps_left)? {
+                best = better;
+                gambles += 1;
                 continue 'improved;
             }
         }
         break;
     }
+    Ok(best.centers)
+}
+
+/// For `centers` that are good already: swaps without trials, for as long as they find a lost group.
+pub(super) fn mend(
+    subset: &Subset,
+    mut centers: Array2<f64>,
+    random: &mut Random,
+) -> Result<Array2<f64>> {
+    for _ in 0..LAST_ROUNDS {
+        let offers = Offers::of(subset, &centers, random)?;
+        let finds_group = !offers.paying(CLEARLY).is_empty();
+        let misfits = if finds_group { None } else { offers.for_misfits(subset, CLEARLY)? };
+        centers = offers.means(centers);
+        match &misfits {
+            Some(Relocation { center, to }) => centers.row_mut(*center).assign(to),
+            None => centers = offers.swapped(centers, &offers.paying(SAFELY)),
+        }
+        subset.whole.frame().confine(&mut centers);
+        if !finds_group && misfits.is_none() {
+            break;
+        }
+    }
     Ok(centers)
-}
-
-impl Offers {
-    fn of(subset: &Subset, centers: &Array2<f64>, random: &mut Random) -> Result<Self> {
-        let (c, weights) = (centers.nrows(), Array1::from_iter(subset.weights()));
-        let Nearest { distances: nearest, labels } = subset.nearest(centers, 2)?;
-        let (mut mass, mut losses, mut errors) = (vec![0.0; c], vec![0.0; c], vec![0.0; c]);
-        // One row of each cluster, drawn in proportion to its error.
-        let mut drawn = vec![0; c];
-        for (i, (&j, weight)) in labels.iter().zip(&weights).enumerate() {
-            let error = weight * nearest[[i, 0]];
-            (mass[j], errors[j]) = (mass[j] + weight, errors[j] + error);
-            losses[j] += weight * nearest[[i, 1]] - error;
-            if random.uniform() * errors[j] < error {
-                drawn[j] = i;
-            }
-        }
-        let merging = |a: f64, b: f64, squared_gap: f64| {
-            if a * b > 0.0 { a * b / (a + b) * squared_gap } else { 0.0 }
-        };
-        let (gaps, mut partners) = (squared_gaps(centers), Vec::from_iter(0..c));
-        for j in 0..c {
-            let mut least = f64::INFINITY;
-            for k in (0..c).filter(|&k| k != j && mass[k] > 0.0) {
-                let cost = merging(mass[j], mass[k], gaps[[j, k]]);
-                if cost < least * (1.0 - 1e-6) {
-                    (least, partners[j]) = (cost, k);
-                }
-            }
-            losses[j] = losses[j].min(least);
-            // In many dimensions, one wide cluster is the partner of all lone rows.
-            partners[j] = if mass[j] < SLIGHT * mass[partners[j]] { j } else { partners[j] };
-        }
-
-        // Two-means within every cluster at once, from a cut across the line to the drawn row. In
-        // many dimensions that line is mostly noise, and takes longer to turn.
-        let mut toward = subset.points(&drawn);
-        let (mut halves, mut sizes) = Default::default();
-        for _ in 0..if centers.ncols() < 32 { 3 } else { 6 } {
-            let (step, distances) = (&toward - centers, subset.own_distances(&toward, &labels)?);
-            let lengths = step.map_axis(Axis(1), |step| step.dot(&step));
-            let is_beyond =
-                |i: usize, j: usize| distances[i] < (nearest[[i, 0]] + lengths[j]) * (1.0 - 1e-6);
-            let sides = Vec::from_iter(
-                labels.iter().enumerate().map(|(i, &j)| if is_beyond(i, j) { c + j } else { j }),
-            );
-            Averages { means: halves, mass: sizes } = subset.averages(&sides, 2 * c)?;
-            for j in (0..2 * c).filter(|&j| sizes[j] <= 0.0) {
-                halves.row_mut(j).assign(&centers.row(j % c));
-            }
-            toward = halves.slice(s![c.., ..]).to_owned();
-        }
-        let gain = |j: usize| {
-            merging(sizes[j], sizes[c + j], (&halves.row(j) - &halves.row(c + j)).pow2().sum())
-        };
-        Ok(Self { losses, partners, gains: (0..c).map(gain).collect(), halves })
-    }
-
-    /// Swaps that pay as they stand, and have no cluster in common.
-    fn paying(&self, cheapest: &[usize], best: &[usize]) -> Vec<Swap> {
-        let (mut busy, mut swaps) = (vec![false; best.len()], Vec::new());
-        for &split in best {
-            let is_free =
-                |&&j: &&usize| [j, self.partners[j]].iter().all(|&k| k != split && !busy[k]);
-            if let Some(&drop) = cheapest.iter().find(is_free)
-                && !busy[split]
-                && self.gains[split] > self.losses[drop] * (1.0 + 1e-6)
-            {
-                (busy[split], busy[drop], busy[self.partners[drop]]) = (true, true, true);
-                swaps.push((drop, split));
-            }
-        }
-        swaps
-    }
-}
-
-/// The indices by rising key times `sign`. Keys that differ only by rounding are tied.
-fn ranked(keys: &[f64], sign: f64) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..keys.len()).collect();
-    order.sort_by_key(|&j| (sign * keys[j].ln() * 1e4).round() as i64);
-    order
 }

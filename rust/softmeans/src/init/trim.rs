@@ -1,15 +1,21 @@
 //! Setting isolated rows aside. Seeding by distance is drawn to exactly those.
 
+use super::cut::{Cut, Shareable};
 use super::groups::{DEEP, Groups, Parting};
 use super::lloyd::lloyd;
+use super::split::split;
 use crate::Result;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::seeding::plus_plus;
-use crate::prepare::subset::Subset;
+use crate::prepare::subset::{Excerpt, Subset};
+use crate::prepare::thin::thinned;
 use crate::random::{Purpose, Random};
 use crate::review::valleys::valleys;
+use crate::sweep::partition::Partition;
 use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
+use rayon::prelude::*;
+use std::iter::repeat_n;
 
 /// A row is isolated if its neighbours are this many times as far away as the median row's.
 const ISOLATED: f64 = 3.0;
@@ -19,6 +25,11 @@ const KEPT: f64 = 0.8;
 const COMPACT: f64 = 3.5;
 /// The pieces that the isolated rows, and the others, are cut into to look for those valleys.
 const PIECES: usize = 16;
+/// The most isolated rows that the pieces are found on.
+const LONE_ROWS: usize = 2048;
+/// Among more than a few times so many neighbours, a row looks only in its own region, which has about so many.
+const REGION: usize = 256;
+const LEAST_REGIONS: usize = 4;
 
 /// Whether each row of the subset is noise: isolated, and not in a compact group of such rows.
 /// Rows of weight zero are not.
@@ -33,12 +44,14 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let kept_weights = &weights - &lone_weights;
     let (lone, kept) = (subset.reweighted(&lone_weights), subset.reweighted(&kept_weights));
     let mut random = Random::fixed(Purpose::NoisePieces);
-    let excerpt = lone.excerpt(&lone.counted_rows());
+    let excerpt = lone.excerpt(&lone.some_counted_rows(LONE_ROWS, Purpose::NoisePieces));
     let alone = excerpt.subset();
     let seeds = plus_plus(&alone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
     let centers = Groups::parted(&alone, &alone, seeds, Parting::Strict)?.centers;
     let groups = Groups::around(&lone, centers)?;
-    let rest = Groups::around(&kept, lloyd(&kept, plus_plus(&kept, PIECES, &mut random)?, 1)?.0)?;
+    let fewer = thinned(&kept, PIECES, &mut random)?;
+    let few = fewer.as_ref().map_or(kept, Excerpt::subset);
+    let rest = Groups::around(&kept, lloyd(&few, plus_plus(&few, PIECES, &mut random)?, 1)?.0)?;
 
     let (usual, mut clusters) =
         (groups.usual(&lone_weights), groups.clusters(&lone_weights, subset, &rest)?);
@@ -74,7 +87,9 @@ fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     if k < 2 {
         return Ok(vec![false; counts.len()]);
     }
-    let reach = subset.reach(&chosen, k)?;
+    let mut copies = vec![0; subset.len()];
+    chosen.iter().for_each(|&i| copies[i] += 1);
+    let reach = reach(subset, &copies, k)?;
     let reaches = || reach.iter().copied().zip(counts.iter().copied());
     let mut counted: Vec<(f64, f64)> = reaches().filter(|row| row.1 > 0.0).collect();
     let mut at = |share: f64| weighted_quantile(&mut counted, share).unwrap_or(0.0);
@@ -83,8 +98,64 @@ fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
         // The margin keeps rounding from deciding about rows that lie on the fence, as on a grid.
         fence => fence.max(at(KEPT)) * (1.0 + 1e-5),
     };
-    Ok(reaches()
-        .zip(subset.weights())
-        .map(|((reach, _), weight)| weight > 0.0 && reach > fence)
-        .collect())
+    let is_beyond = |(reach, weight): (&f64, f64)| weight > 0.0 && *reach > fence;
+    let mut isolated = Vec::from_iter(reach.iter().zip(subset.weights()).map(is_beyond));
+
+    // The borders of regions may have cut a group into pieces that all look isolated.
+    let lone = Vec::from_iter((0..isolated.len()).filter(|&i| isolated[i]));
+    if regions_for(&copies) > 1 && !lone.is_empty() {
+        let among_lone = reach_within(Shareable::of(subset), &lone, &copies, k, self::reach)?;
+        lone.iter().zip(among_lone).for_each(|(&i, reach)| isolated[i] = reach > fence);
+    }
+    Ok(isolated)
+}
+
+/// How each row's reach is found, from how many `copies` of each are among the neighbours, and k.
+type Search = fn(&Subset, &[usize], usize) -> Result<Array1<f64>>;
+
+fn regions_for(copies: &[usize]) -> usize {
+    let count = copies.iter().sum::<usize>() / REGION;
+    if count <= LEAST_REGIONS { 1 } else { count }
+}
+
+fn written_out(copies: &[usize]) -> Vec<usize> {
+    copies.iter().enumerate().flat_map(|(i, &count)| repeat_n(i, count)).collect()
+}
+
+/// Each row's squared distance to its `k`-th nearest neighbour.
+fn exact_reach(subset: &Subset, copies: &[usize], k: usize) -> Result<Array1<f64>> {
+    subset.reach(&written_out(copies), k)
+}
+
+/// The same among the neighbours in its region.
+fn reach(subset: &Subset, copies: &[usize], k: usize) -> Result<Array1<f64>> {
+    let count = regions_for(copies);
+    if count == 1 {
+        return exact_reach(subset, copies, k);
+    }
+    let shared = Shareable::of(subset);
+    let size = |cut: &Cut| cut.halves.iter().map(|half| half.rows.len()).sum::<usize>() as f64;
+    let mut random = Random::fixed(Purpose::Cuts);
+    let cells = shared.with(&written_out(copies), |own| split(own, count, size, &mut random))?;
+    let mut regions = vec![Vec::new(); cells.centers.nrows()];
+    let labels = subset.labels(Partition::nearest(cells.centers))?;
+    labels.iter().enumerate().for_each(|(i, &j)| regions[j].push(i));
+
+    let within = |rows: &Vec<usize>| reach_within(shared, rows, copies, k, exact_reach);
+    let found = regions.par_iter().map(within).collect::<Result<Vec<_>>>()?;
+    let mut reach = Array1::zeros(subset.len());
+    regions.iter().flatten().zip(found.iter().flatten()).for_each(|(&i, &own)| reach[i] = own);
+    Ok(reach)
+}
+
+/// That of some `rows`, as if there were no others.
+fn reach_within(
+    all: Shareable,
+    rows: &[usize],
+    copies: &[usize],
+    k: usize,
+    search: Search,
+) -> Result<Array1<f64>> {
+    let own = Vec::from_iter(rows.iter().map(|&i| copies[i]));
+    all.with(rows, |some| search(some, &own, k))
 }

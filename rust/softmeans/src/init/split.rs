@@ -1,0 +1,119 @@
+//! Many centres by splitting from the top down, where a row costs log c and not c.
+//!
+//! A cut cannot be undone, so splitting alone leaves some groups in pieces and others in pairs. Splitting
+//! twice as far, and joining the cheapest pairs again, mends that.
+
+use super::cut::{Cell, Cut, Shareable};
+use super::join::join;
+use crate::prepare::subset::Subset;
+use crate::random::{Purpose, Random};
+use crate::rows::sums::Means;
+use crate::sweep::nearby::{Neighbourhoods, neighbours};
+use crate::sweep::partition::Partition;
+use crate::sweep::pass::Sweep;
+use crate::{NO_LABEL, Result};
+use ndarray::{Array1, Array2, Axis};
+use rayon::prelude::*;
+
+/// The cells for each cluster, before they are joined. With 1.5, a group is lost now and then.
+const CELLS_PER_CLUSTER: usize = 2;
+/// The steps of k-means before the joining and after it, and the centres that a row meets in them.
+const STEPS: usize = 3;
+const NEIGHBOURS: usize = 32;
+/// All cuts that are worth this share of the best are made in one round, so that threads have work.
+const NEARLY_BEST: f64 = 0.5;
+
+/// Cells of the subset's rows.
+pub(super) struct Cells {
+    pub centers: Array2<f64>,
+    pub mass: Array1<f64>,
+    /// Each row's cell; [`NO_LABEL`] if it has no weight.
+    labels: Vec<u32>,
+}
+
+/// `c` centres. Some are repeated if the rows have fewer distinct values.
+pub(super) fn split_and_join(
+    subset: &Subset,
+    c: usize,
+    random: &mut Random,
+) -> Result<Array2<f64>> {
+    let mut cells = split(subset, CELLS_PER_CLUSTER * c, |cut| cut.gain, random)?;
+    cells.settle(subset)?;
+
+    let data = subset.whole;
+    let near = neighbours(&cells.centers, NEIGHBOURS, data.frame(), data.monitor)?;
+    let joined = join(cells.centers, cells.mass, &near, c);
+    let new_label = |&old: &u32| joined.labels.get(old as usize).map_or(NO_LABEL, |&j| j as u32);
+    let labels = cells.labels.iter().map(new_label).collect();
+    let mut cells = Cells { centers: joined.centers, mass: joined.mass, labels };
+    cells.settle(subset)?;
+
+    let found = cells.centers.nrows();
+    Ok(cells.centers.select(Axis(0), &Vec::from_iter((0..c).map(|j| j % found))))
+}
+
+/// Up to `count` cells. The cuts that are `worth` most are made first.
+pub(super) fn split(
+    subset: &Subset,
+    count: usize,
+    worth: fn(&Cut) -> f64,
+    random: &mut Random,
+) -> Result<Cells> {
+    let shared = Shareable::of(subset);
+    // Cells whose cuts are still to be found, those with their cuts, and those that have none.
+    let mut fresh = vec![Cell::whole(subset)?];
+    let mut open: Vec<(Cell, Cut)> = Vec::new();
+    let mut closed = Vec::new();
+    let mut wanted = count - 1;
+    while wanted > 0 && !fresh.is_empty() {
+        let seeds = Vec::from_iter(fresh.iter().map(|_| random.below(usize::MAX) as u64));
+        let cuts = fresh.par_iter().zip(seeds).map(|(cell, seed)| {
+            shared.with(&cell.rows, |own| cell.cut(own, &mut Random::seeded(seed, Purpose::Cuts)))
+        });
+        let cuts = cuts.collect::<Result<Vec<_>>>()?;
+        for (cell, cut) in fresh.drain(..).zip(cuts) {
+            match cut {
+                Some(cut) => open.push((cell, cut)),
+                None => closed.push(cell),
+            }
+        }
+        open.sort_by(|a, b| worth(&b.1).total_cmp(&worth(&a.1)));
+        let is_due = |(_, cut): &(Cell, Cut)| worth(cut) >= NEARLY_BEST * worth(&open[0].1);
+        let due = open.partition_point(is_due).min(wanted);
+        fresh.extend(open.drain(..due).flat_map(|(_, cut)| cut.halves));
+        wanted -= due;
+    }
+    closed.extend(fresh);
+    closed.extend(open.into_iter().map(|(cell, _)| cell));
+    Ok(Cells::of(&closed, subset))
+}
+
+impl Cells {
+    fn of(cells: &[Cell], subset: &Subset) -> Self {
+        let (n, d) = subset.rows.dim();
+        let mut centers = Array2::zeros((cells.len(), d));
+        let mut labels = vec![NO_LABEL; n];
+        for (j, cell) in cells.iter().enumerate() {
+            centers.row_mut(j).assign(&cell.mean);
+            cell.rows.iter().for_each(|&i| labels[i] = j as u32);
+        }
+        subset.whole.frame().confine(&mut centers);
+        Self { centers, mass: cells.iter().map(|cell| cell.mass).collect(), labels }
+    }
+
+    /// A few steps of k-means, in which a row meets only the centres around its cell.
+    fn settle(&mut self, subset: &Subset) -> Result<()> {
+        let data = subset.data();
+        let near = neighbours(&self.centers, NEIGHBOURS, data.frame(), data.monitor)?;
+        let around = Neighbourhoods::new(self.centers.clone(), &near, near.ncols());
+        let partition = Partition::nearest(self.centers.clone());
+        let mut sweep = Sweep { frame: data.frame().clone(), partition };
+        for _ in 0..STEPS {
+            let sums = around.run::<Means>(&sweep, subset.rows, &self.labels, data.monitor)?.sums;
+            data.recenter(&mut sweep.partition, &sums);
+            self.mass = sums.mass;
+        }
+        self.centers = sweep.partition.centers;
+        Ok(())
+    }
+}

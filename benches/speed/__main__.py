@@ -6,7 +6,7 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import crowded, fcm, image, kinds, large, methods, spectral, streams, tables, whole
+from . import crowded, fcm, image, kinds, large, methods, spectral, streams, tables, thousand, whole
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -17,6 +17,7 @@ if __name__ == "__main__":
     parts = {
         "whole": lambda: whole.whole_fits(public),
         "faiss": lambda: crowded.against_faiss(public),
+        "thousand": thousand.run,
         "wide": lambda: crowded.few_rows(public),
         "sskm": lambda: whole.sparse_fits(public),
         "skfuzzy": lambda: whole.against_scikit_fuzzy(public),

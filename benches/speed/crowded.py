@@ -19,6 +19,8 @@ from ..public import PublicData
 from .timing import THREADS, timed
 from .whole import fits_in_turn
 
+ROWS = 200_000
+
 
 @dataclass
 class Faiss:
@@ -31,19 +33,33 @@ class Faiss:
         faiss.omp_set_num_threads(THREADS)
         model = faiss.Kmeans(X.shape[1], self.c, seed=self.random_state)
         model.train(X)
-        self.inertia = float(model.assign(X)[0].sum(dtype=np.float64))
+        self.cluster_centers_ = model.centroids
+        self.labels_ = model.assign(X)[1]
         return self
 
 
+def patches() -> NDArray[np.float32]:
+    photograph = load_sample_image("china.jpg")
+    found = extract_patches_2d(photograph, (6, 6), max_patches=ROWS, random_state=0)
+    return np.asarray(found, np.float32).reshape(ROWS, -1)
+
+
+def embeddings(groups: int) -> NDArray[np.float32]:
+    rng = np.random.default_rng(0)
+    rows = 0.7 * rng.normal(size=(groups, 256))[rng.integers(groups, size=ROWS)]
+    rows += rng.normal(size=rows.shape)
+    return np.asarray(rows * np.arange(1, 257) ** -0.6, np.float32)
+
+
+def hard_inertia(model: Any, X: NDArray[Any]) -> float:
+    """The sum of squared distances to the nearest centre."""
+    return float(np.square(X - model.cluster_centers_[model.labels_]).sum(dtype=np.float64))
+
+
 def sets(public: PublicData) -> Iterator[tuple[str, NDArray[Any], int]]:
-    n, rng = 200_000, np.random.default_rng(0)
-    patches = extract_patches_2d(
-        load_sample_image("china.jpg"), (6, 6), max_patches=n, random_state=0
-    )
     for c in (32, 256):
-        yield f"patches, {c}", patches.reshape(n, -1).astype(np.float32), c
-    rows = 0.7 * rng.normal(size=(100, 256))[rng.integers(100, size=n)] + rng.normal(size=(n, 256))
-    yield "embeddings, 100", (rows * np.arange(1, 257) ** -0.6).astype(np.float32), 100
+        yield f"patches, {c}", patches(), c
+    yield "embeddings, 100", embeddings(100), 100
     for name, data in public.each("usps").items():
         yield f"{name}, 200", data.X.astype(np.float32), 200
 
@@ -56,8 +72,7 @@ def against_faiss(public: PublicData) -> None:
             (peer, *own), (peers, *fits) = fits_in_turn([Faiss, sm.FuzzyCMeans, sm.REFCMFS], X, c)
             ratios.append(np.array(own) / peer)
             kmeans = timed(KMeans(c, random_state=0).fit, X)[0]
-            hard = sm.FuzzyCMeans(c, m=1.05, random_state=0).fit(X).transform(X).min(axis=1)
-            inertia = np.square(hard, dtype=np.float64).sum() / np.mean([p.inertia for p in peers])
+            peers_inertia = np.mean([hard_inertia(fit, X) for fit in peers])
             for seconds, [model, *_] in zip(own, fits, strict=True):
                 exact = type(model)(c, tol=1e-4, random_state=0).fit(X)
                 yield [
@@ -68,14 +83,14 @@ def against_faiss(public: PublicData) -> None:
                     f"{seconds / kmeans:.2f}",
                     f"{model.n_iter_} of {exact.n_iter_}",
                     f"{model.objective_ / exact.objective_ - 1:+.2%}",
-                    f"{inertia:.3f}" if type(model) is sm.FuzzyCMeans else "",
+                    f"{hard_inertia(model, X) / peers_inertia:.3f}",
                     ", ".join(model.result_.warning_kinds),
                 ]
         for method, mean in zip(["FuzzyCMeans", "REFCMFS"], np.log(ratios).mean(0), strict=True):
             yield ["geometric mean", method, "", f"{np.exp(mean):.1f}", "", "", "", "", ""]
 
     header = ["data, c", "method", "seconds", "times faiss", "times KMeans", "iterations"]
-    more = ["objective over that at tol = 1e-4", "hard inertia over faiss's, m = 1.05", "warnings"]
+    more = ["objective over that at tol = 1e-4", "hard inertia over faiss's", "warnings"]
     table("Large fits", [*header, *more], rows())
 
 
@@ -84,7 +99,7 @@ def few_rows(public: PublicData) -> None:
         for name, data in public.each("orl", "yale", "lymphoma").items():
             methods = [KMeans, sm.FuzzyCMeans, sm.REFCMFS, partial(sm.FuzzyCMeans, m=1.001)]
             (peer, *own, _), (peers, *_, hard) = fits_in_turn(methods, data.X, data.c)
-            inertia = np.mean([(fit.transform(data.X).min(axis=1) ** 2).sum() for fit in hard])
+            inertia = np.mean([hard_inertia(fit, data.X) for fit in hard])
             excess = inertia / np.mean([fit.inertia_ for fit in peers])
             yield [
                 name,

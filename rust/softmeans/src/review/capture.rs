@@ -22,6 +22,8 @@ const STRAYS: f64 = 0.2;
 const LEAST_PART: f64 = 0.05;
 /// A cluster is flat along a column if all but a few of its rows, this share, have one value there.
 const NEARLY_ALL: f64 = 0.99;
+/// A share of the distances that is lost beside the rest.
+const ROUNDING: f64 = 1e-12;
 
 pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Result<Vec<Warning>> {
     let stiffness = match &partition.metric {
@@ -38,7 +40,16 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
         labels: subset.labels(partition.clone())?,
         nearest: subset.labels(Partition::nearest(partition.centers.clone()))?,
     };
-    let captors = parts.rows().into_iter().enumerate().map(|(j, parts)| rows.captors(j, parts));
+    // Two clusters that see nothing but the same column are told apart by rounding alone.
+    let sole = Vec::from_iter(parts.rows().into_iter().map(sole_column));
+    let has_twin = |j: usize| {
+        let is_alike =
+            |k: usize, p: usize| k != j && sole[k] == Some(p) && rows.is_flat_for_free(k, p);
+        sole[j].is_some_and(|p| (0..sole.len()).any(|k| is_alike(k, p)))
+    };
+    let captors = parts.rows().into_iter().enumerate().map(|(j, parts)| {
+        if has_twin(j) || rows.has_strays(j) { rows.captors(j, parts) } else { Vec::new() }
+    });
     let captors = Vec::from_iter(captors);
 
     let mut seen = HashSet::new();
@@ -50,6 +61,12 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
     Ok(columns.take(NAMED).map(warning).collect())
 }
 
+/// The column that has all of a cluster's distances, if one does.
+fn sole_column(parts: ArrayView1<f64>) -> Option<usize> {
+    let total = parts.sum();
+    parts.iter().position(|&part| part > (1.0 - ROUNDING) * total)
+}
+
 /// The subset, with each row's own cluster and its nearest centre.
 struct Labelled<'s> {
     subset: &'s Subset<'s>,
@@ -59,12 +76,12 @@ struct Labelled<'s> {
 }
 
 impl Labelled<'_> {
-    /// The columns that have captured cluster `j`, given the part that each has in its distances.
+    fn has_strays(&self, j: usize) -> bool {
+        self.share(|i| self.nearest[i] != j, |i| self.labels[i] == j) >= STRAYS
+    }
+
+    /// The columns that may have captured cluster `j`, given the part that each has in its distances.
     fn captors(&self, j: usize, parts: ArrayView1<f64>) -> Vec<usize> {
-        let has_strays = self.share(|i| self.nearest[i] != j, |i| self.labels[i] == j) >= STRAYS;
-        if !has_strays {
-            return Vec::new();
-        }
         let mut leading = Vec::from_iter(0..parts.len());
         leading.sort_by(|&a, &b| parts[b].total_cmp(&parts[a]));
         leading.truncate(LOOKED_AT);

@@ -70,7 +70,7 @@ pub(crate) fn upper(subset: &Subset) -> Result<f64> {
 }
 
 /// L by Lanczos iteration, which approaches it from below; 0 if all rows are equal.
-fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
+pub(crate) fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
     let data = subset.data();
     let d = data.frame().shift.len();
     let mean = Partition::nearest(data.overall::<Means>()?.steps());

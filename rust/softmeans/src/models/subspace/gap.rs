@@ -5,11 +5,13 @@ use super::shuffled::Copies;
 use crate::driver::iterate::Limits;
 use crate::error::at_least_one;
 use crate::models::context::Context;
+use crate::models::fuzzy::fuzzifier::largest_eigenvalue;
 use crate::order::first_largest;
 use crate::prepare::weightings::Weighting;
 use crate::review::valleys::{APART, valleys};
+use crate::sweep::partition::Partition;
 use crate::{Error, Result, Warning};
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, ArrayView1, Axis};
 use std::collections::HashMap;
 
 const COPIES: usize = 10;
@@ -19,6 +21,12 @@ const TIED: f64 = 1e-7;
 const PRICE: f64 = 0.0005;
 /// and all of them together this much.
 const MOST_LOST: f64 = 0.05;
+/// A gap that chance hardly gives is so many of the copies' deviations,
+const DEVIATIONS: f64 = 3.0;
+/// and this much in any case, since few copies can agree by luck.
+const LEAST_GAP: f64 = 0.05;
+/// The agreement of two labellings that differ only in a few rows at the borders.
+const MUCH_THE_SAME: f64 = 0.7;
 
 /// How much better the data cluster than copies whose columns were shuffled, for each bound s.
 #[derive(Clone, Debug)]
@@ -148,15 +156,23 @@ impl<'c, 'a> Search<'c, 'a> {
         self.peak()?.map_or_else(|| self.least_that_agrees(), Ok)
     }
 
-    /// Whether the clusters under this bound are better than those of shuffled data, or else have
-    /// a valley between them: shuffling does not disturb clusters that lie along one feature.
+    /// Whether the clusters under this bound have found anything that shuffled data lack.
     fn has_evidence(&mut self, s: f64) -> Result<bool> {
-        let (Observed { score, mut labels, .. }, subset) =
-            (self.observed(s)?, &self.context.subset(Weighting::Trusted));
-        let null = self.copies.scores(self.copies.n_held(), &[s])?;
-        if score - null.sum() / null.len() as f64 > (3.0 * null.std(0.0)).max(0.05) {
+        let subset = &self.context.subset(Weighting::Trusted);
+        let Observed { score, mut labels, .. } = self.observed(s)?;
+        if stands_above(score, self.copies.scores(self.copies.n_held(), &[s])?.column(0)) {
             return Ok(true);
         }
+        // Fits of noise differ by their luck, which can hide real groups. But groups that differ in several
+        // features make those go together, and k-means follows that.
+        let of_k_means = subset.labels(Partition::nearest(self.start.clone()))?;
+        if agreement(&of_k_means, &labels, &subset.counts().to_vec()) >= MUCH_THE_SAME {
+            let null = self.copies.of_each_held(largest_eigenvalue)?.ln();
+            if stands_above(largest_eigenvalue(subset)?.ln(), null.view()) {
+                return Ok(true);
+            }
+        }
+        // Shuffling does not disturb clusters that lie along one feature.
         let c = subset.close_ranks(&mut labels).len();
         Ok(c < 2 || valleys(subset, &labels, c)?.iter().any(|valley| valley.is_clear(APART)))
     }
@@ -212,6 +228,11 @@ impl<'c, 'a> Search<'c, 'a> {
         }
         Ok(good)
     }
+}
+
+/// Whether a score is clearly above those of shuffled copies.
+fn stands_above(score: f64, null: ArrayView1<f64>) -> bool {
+    score - null.sum() / null.len() as f64 > (DEVIATIONS * null.std(0.0)).max(LEAST_GAP)
 }
 
 /// The adjusted Rand index of two labellings of rows that count so many times.

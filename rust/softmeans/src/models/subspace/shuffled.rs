@@ -107,6 +107,16 @@ impl<'a> Copies<'a> {
         let score = |(k, bound): (usize, usize)| self.copies[k].scores[&bounds[bound].to_bits()];
         Ok(Array2::from_shape_fn((count, bounds.len()), score))
     }
+
+    /// Some measure of each copy that is in memory.
+    pub fn of_each_held(&self, measure: fn(&Subset) -> Result<f64>) -> Result<Array1<f64>> {
+        let Recipe { weights, geometry, monitor, .. } = &self.recipe;
+        let of = |(values, _): &(Owned, _)| {
+            let rows = values.samples(weights);
+            measure(&Subset::new(rows, Dataset::new(&rows, geometry, *monitor)))
+        };
+        self.copies.iter().filter_map(|copy| copy.table.as_ref()).map(of).collect()
+    }
 }
 
 impl Recipe<'_> {

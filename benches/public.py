@@ -10,6 +10,7 @@ import pandas as pd
 import scipy.sparse
 from numpy.typing import NDArray
 from sklearn import datasets
+from sklearn.decomposition import PCA
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import scale
 
@@ -35,6 +36,14 @@ TABLES = """
     adult_10k credit_approval heart_cleveland hepatitis horse_colic mushroom penguins soybean
     titanic zoo
 """
+
+#: Sets with real classes: those whose columns share one unit, and those that are z-scored.
+AS_THEY_ARE = """
+    minilm_agnews minilm_banking minilm_stackoverflow office pbmc_pca coil20 digits usps landsat
+"""
+Z_SCORED = "mfeat segmentation drybean iris wine seeds wdbc"
+#: Larger ones are sampled.
+MOST_ROWS = 3000
 
 
 class Labelled(NamedTuple):
@@ -108,6 +117,30 @@ class PublicData:
             for name, data in found.items()
             if data
         }
+
+    def real(self) -> dict[str, Labelled]:
+        """Eighteen sets with real classes, many of which touch, prepared as their users would."""
+        found = self.each(*AS_THEY_ARE.split())
+        for name, data in self.each(*Z_SCORED.split()).items():
+            found[name] = data._replace(X=scale(data.X))
+        for name, (data, categories) in self.tables("penguins").items():
+            numbers = data.X.drop(columns=categories).dropna()
+            found[name] = Labelled(scale(numbers), data.y[numbers.index], data.c)
+        for name, data in self.each("cell_lines").items():
+            found[name] = data._replace(X=cell_components(data.X))
+        return {name: sampled(data) for name, data in found.items()}
+
+
+def cell_components(counts: Any) -> Any:
+    logs = np.log1p(counts / counts.sum(axis=1, keepdims=True) * 10_000)
+    return PCA(30, random_state=0).fit_transform(logs)
+
+
+def sampled(data: Labelled) -> Labelled:
+    if len(data.y) <= MOST_ROWS:
+        return data
+    rows = np.sort(np.random.default_rng(0).choice(len(data.y), MOST_ROWS, replace=False))
+    return data._replace(X=data.X[rows], y=data.y[rows])
 
 
 def arguments() -> tuple[PublicData, argparse.Namespace]:

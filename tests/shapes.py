@@ -44,3 +44,12 @@ def documents(n, d, c, seed=0, words=30):
     columns = np.where(rng.random((n, words)) < 0.5, own, rng.integers(d, size=(n, words)))
     places = np.repeat(np.arange(n, dtype=np.int32), words), columns.ravel().astype(np.int32)
     return scipy.sparse.csr_array((np.ones(n * words), places), shape=(n, d)), y
+
+
+def overlapping(n: int, d: int, c: int, gap: float, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Unit Gaussians whose nearest centres are about `gap` apart, and their labels."""
+    rng = np.random.default_rng(seed)
+    centers = rng.normal(size=(c, d))
+    y = rng.integers(c, size=n)
+    centers *= gap / np.median(np.sort(cdist(centers, centers))[:, 1])
+    return centers[y] + rng.normal(size=(n, d)), y

@@ -11,12 +11,8 @@ from support import doubts_allowed, every_estimator
 CASES = list(covering(2))
 
 
-def marked(case):
-    return pytest.param(case, marks=[pytest.mark.xfail] * case.is_known_fault, id=str(case))
-
-
 @doubts_allowed
-@pytest.mark.parametrize("case", [marked(case) for case in CASES])
+@pytest.mark.parametrize("case", CASES, ids=str)
 def test_the_laws_hold(case, tmp_path):
     check(case, tmp_path)
 

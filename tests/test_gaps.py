@@ -7,6 +7,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from numpy.testing import assert_array_equal
+from scipy.sparse import csr_array
 from sklearn.datasets import load_digits
 from sklearn.metrics import adjusted_rand_score
 from sklearn.utils import get_tags
@@ -228,3 +229,9 @@ def test_indices_selection_and_plots():
     assert np.isfinite(points).all()
     plot.profiles(model, holed).figure.canvas.draw()
     plt.close("all")
+
+
+def test_a_model_of_sparse_rows_gives_an_empty_row_the_middle_too():
+    rows = np.vstack([FULL + 50, np.full(FULL.shape[1], np.nan)])
+    dense, sparse = (make("fcm", missing="ignore").fit(X) for X in (rows, csr_array(rows)))
+    assert_close(sparse.impute(rows[-1:]), dense.impute(rows[-1:]))

@@ -188,7 +188,7 @@ def test_it_can_be_saved_without_its_rows(tmp_path):
 
 def numbers_in_summary(model):
     lines = model.result_.summary().replace(",", "").splitlines()
-    sizes = sorted(int(line.split()[1]) for line in lines[5:])
+    sizes = sorted(int(line.split()[1]) for line in lines[lines.index("") + 2 :])
     return int(lines[0].split()[4]), int(lines[2].split()[0]), sizes
 
 
@@ -216,7 +216,7 @@ def test_the_summary_of_a_stream_is_saved_and_follows_its_clusters(tmp_path):
     model.save(tmp_path / "model", keep_rows=False)
     assert sm.load(tmp_path / "model").result_.summary() == model.result_.summary()
     before, after = (
-        [line.split()[1:] for line in each.result_.summary().splitlines()[5:]]
+        [line.split()[1:] for line in each.result_.summary().splitlines()[-6:]]
         for each in (model, model.reorder([5, 4, 3, 2, 1, 0]))
     )
     assert after == before[::-1]

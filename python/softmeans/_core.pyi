@@ -4,9 +4,20 @@ from typing import Any, Literal, Protocol, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-_Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
+_Output: TypeAlias = Literal[
+    "labels",
+    "memberships",
+    "sparse_memberships",
+    "probabilities",
+    "distances",
+    "outlier_scores",
+    "imputed",
+]
 _Flags: TypeAlias = NDArray[np.bool_] | None
-_Assignment: TypeAlias = tuple[NDArray[np.int32], NDArray[Any], _Flags, _Flags]
+_Sparse: TypeAlias = tuple[NDArray[np.float64], NDArray[np.uint32], NDArray[np.uintp], int]
+_Assignment: TypeAlias = tuple[
+    NDArray[np.int32], NDArray[Any], _Flags, _Flags, NDArray[Any] | None, _Sparse | None
+]
 _Counterparts: TypeAlias = Sequence[tuple[int | None, bool]]
 _Progress: TypeAlias = Callable[[str, int, int], None] | None
 
@@ -14,6 +25,7 @@ _Progress: TypeAlias = Callable[[str, int, int], None] | None
 Rows: TypeAlias = tuple[NDArray[Any], NDArray[np.float64] | None, int, Any, Any, Any, Any]
 
 VERSION: str
+SURE: float
 
 class _Blocks(Protocol):
     shape: tuple[int, int]
@@ -33,7 +45,9 @@ class Predictor:
     def with_features(self, features: _Counterparts) -> Predictor: ...
     def reading(self, parameters: Mapping[str, Any]) -> Predictor: ...
     def to_json(self) -> str: ...
-    def assign(self, rows: Rows, output: _Output, threads: int) -> _Assignment: ...
+    def assign(
+        self, rows: Rows, output: _Output, with_confidence: bool, threads: int
+    ) -> _Assignment: ...
     def loss(self, rows: Rows, threads: int) -> float: ...
     def loss_of_blocks(self, blocks: _Blocks) -> float: ...
 
@@ -88,19 +102,19 @@ def check_rows(rows: Rows) -> None: ...
 def normalize_rows(values: NDArray[np.float64], starts: NDArray[np.uintp], d: int) -> None: ...
 def run_task(task: bytes, rows: Rows, threads: int) -> bytes: ...
 def merge_reports(earlier: bytes, later: bytes) -> bytes: ...
-def membership_index(
-    name: Literal["coefficient", "modified", "entropy"], u: NDArray[np.float64]
-) -> float: ...
+def membership_index(name: Literal["coefficient", "modified", "entropy"], u: Rows) -> float: ...
 def compactness_index(
     name: Literal["xie_beni", "fukuyama_sugeno"],
     rows: Rows,
-    u: NDArray[np.float64],
+    u: Rows,
     centers: NDArray[np.float64],
     m: float,
     threads: int,
 ) -> float: ...
-def fuzzy_silhouette(rows: Rows, u: NDArray[np.float64], alpha: float, threads: int) -> float: ...
-def valley_depth(rows: Rows, labels: NDArray[np.uint32], threads: int) -> float: ...
+def fuzzy_silhouette(rows: Rows, u: Rows, alpha: float, threads: int) -> float: ...
+def separation(
+    rows: Rows, labels: NDArray[np.uint32], threads: int
+) -> tuple[dict[tuple[int, int], float], float]: ...
 def stability(
     method: str,
     parameters: Mapping[str, Any],

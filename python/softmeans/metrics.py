@@ -1,6 +1,6 @@
 """Judging a clustering. For NMI, ARI and the Rand index, use ``sklearn.metrics``.
 
-``memberships`` is n_samples x n_clusters, as in ``memberships_``. ``X`` may be sparse or have gaps.
+``memberships`` is n_samples x n_clusters, dense or sparse. ``X`` may be sparse or have gaps.
 Distances are Euclidean; with ``model=`` and a fitted model or its result, they are taken with that
 model's scaling, categories, column weights or cosine. Rows without a membership, or labelled -1,
 are left out.
@@ -11,6 +11,7 @@ from __future__ import annotations
 from typing import Any, Literal
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics.cluster import contingency_matrix
@@ -20,6 +21,7 @@ from ._columns.measure import as_centers, as_measured, as_stored
 from ._columns.names import naming_columns
 from ._read.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
 from ._read.table import Table
+from ._results.separation import separation_of
 from ._runtime import RandomState, is_integer, seed_of
 from ._threads import thread_count
 
@@ -62,7 +64,7 @@ def partition_coefficient(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1. It favours few clusters, and is always 1 for hard ones.
     """
-    return _core.membership_index("coefficient", read_doubles(memberships, "memberships"))
+    return _core.membership_index("coefficient", rows_of(_memberships(memberships)))
 
 
 def modified_partition_coefficient(memberships: ArrayLike) -> float:
@@ -70,7 +72,7 @@ def modified_partition_coefficient(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1.
     """
-    return _core.membership_index("modified", read_doubles(memberships, "memberships"))
+    return _core.membership_index("modified", rows_of(_memberships(memberships)))
 
 
 def partition_entropy(memberships: ArrayLike) -> float:
@@ -78,7 +80,7 @@ def partition_entropy(memberships: ArrayLike) -> float:
 
     For memberships that sum to 1. It favours few clusters, and is always 0 for hard ones.
     """
-    return _core.membership_index("entropy", read_doubles(memberships, "memberships"))
+    return _core.membership_index("entropy", rows_of(_memberships(memberships)))
 
 
 def xie_beni(
@@ -110,11 +112,18 @@ def _compactness(
     model: Any,
 ) -> float:
     table = _measured(X, model)
-    u = read_doubles(memberships, "memberships", rows=table.row_labels)
+    u = rows_of(_memberships(memberships, table.row_labels))
     v = read_doubles(centers, "centers", columns=table.columns)
     v = as_centers(_result(model), v)
     with naming_columns(table.features):
         return _core.compactness_index(index, rows_of(table), u, v, m, thread_count(None))
+
+
+def _memberships(given: Any, rows: Any = None) -> Table:
+    """In the order of the labels of X's ``rows``."""
+    if scipy.sparse.issparse(given):
+        return read_table(given, "memberships", dense=False)
+    return Table(read_matrix(given, "memberships", rows=rows))
 
 
 def _result(model: Any) -> Any:
@@ -153,17 +162,16 @@ def fuzzy_silhouette(
         Measures as it does: with its scaling, categories, column weights or cosine.
     """
     table = _measured(X, model)
-    u = read_matrix(memberships, "memberships", rows=table.row_labels)
+    u = _memberships(memberships, table.row_labels)
     if sample_size is not None:
         if not is_integer(sample_size) or sample_size < 2:
             raise ValueError(f"sample_size must be an integer of at least 2, got {sample_size!r}")
-        if sample_size < table.shape[0] == len(u):
+        if sample_size < table.shape[0] == u.shape[0]:
             rng = np.random.default_rng(seed_of(random_state))
-            rows = np.sort(rng.choice(len(u), sample_size, replace=False))
-            table, u = taken(table, rows), u[rows]
+            rows = np.sort(rng.choice(u.shape[0], sample_size, replace=False))
+            table, u = taken(table, rows), taken(u, rows)
     with naming_columns(table.features):
-        u = u.astype(np.float64, copy=False)
-        return _core.fuzzy_silhouette(rows_of(table), u, alpha, thread_count(None))
+        return _core.fuzzy_silhouette(rows_of(table), rows_of(u), alpha, thread_count(None))
 
 
 def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float:
@@ -188,10 +196,4 @@ def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float
     >>> valley_depth(X, halves) < 1, valley_depth(X + 100 * halves[:, None], halves) > 2
     (True, True)
     """
-    table = _measured(X, model)
-    given = read_labels(labels, "labels", table.row_labels)
-    known = ~given.gaps & (given.values != -1 if given.values.dtype.kind in "if" else True)
-    codes = np.full(len(known), np.iinfo(np.uint32).max, np.uint32)
-    codes[known] = np.unique(given.values[known], return_inverse=True)[1]
-    with naming_columns(table.features):
-        return _core.valley_depth(rows_of(table), codes, thread_count(None))
+    return separation_of(_measured(X, model), labels).least_depth()

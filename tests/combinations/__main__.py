@@ -21,7 +21,7 @@ parser.add_argument("--minutes", type=float, default=float("inf"), help="of proc
 options = parser.parse_args()
 warnings.simplefilter("ignore")
 
-cases = [case for case in covering(options.size, options.seed) if not case.is_known_fault]
+cases = list(covering(options.size, options.seed))
 done = []
 n_failed = 0
 for case in cases:

@@ -7,10 +7,7 @@ import itertools
 import random
 from functools import cache
 
-from .table import AXES, IMPOSSIBLE, KNOWN_FAULTS, REFUSED, SLOW
-
-#: A case with one of these ends early.
-_CUT_SHORT = REFUSED + KNOWN_FAULTS
+from .table import AXES, IMPOSSIBLE, REFUSED, SLOW
 
 
 class Case(dict):
@@ -28,10 +25,6 @@ class Case(dict):
     @property
     def refusals(self):
         return [clash for clash in REFUSED if clash.holds_in(self)]
-
-    @property
-    def is_known_fault(self):
-        return not self.refusals and any(clash.holds_in(self) for clash in KNOWN_FAULTS)
 
 
 def all_groups(size):
@@ -54,17 +47,16 @@ def covering(size, seed=0):
     # Those of the longest axes first, since the others then fit in beside them.
     groups.sort(key=lambda group: -sum(len(AXES[axis]) for axis, _ in group))
     # Each refusal is met, also one that takes more values than a group has.
-    clashes = [tuple((axis, min(v)) for axis, v in clash.values.items()) for clash in _CUT_SHORT]
+    clashes = [tuple((axis, min(v)) for axis, v in clash.values.items()) for clash in REFUSED]
     wanted.update(clashes)
     for group in groups + clashes:
         chosen = dict(group)
         if group not in wanted or any(clash.holds_in(chosen) for clash in IMPOSSIBLE):
             continue
-        case = _Search(size, wanted, rng, avoided=IMPOSSIBLE + _CUT_SHORT).completed(chosen)
+        case = _Search(size, wanted, rng, avoided=IMPOSSIBLE + REFUSED).completed(chosen)
         case = case or _Search(size, wanted, rng, avoided=IMPOSSIBLE).completed(chosen)
         if case:
-            is_cut_short = any(clash.holds_in(case) for clash in _CUT_SHORT)
-            wanted.difference_update([group] if is_cut_short else groups_in(case, size))
+            wanted.difference_update([group] if case.refusals else groups_in(case, size))
             yield case
 
 

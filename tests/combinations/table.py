@@ -19,7 +19,11 @@ AXES = {
         "precomputed": {"metric": "precomputed"},
     },
     "scale": {"auto": {}, "scaled": {"scale": True}, "unscaled": {"scale": False}},
-    "memberships": {"stored": {}, "not stored": {"store_memberships": False}},
+    "memberships": {
+        "stored": {},
+        "not stored": {"store_memberships": False},
+        "sparse memberships": {"store_memberships": "sparse"},
+    },
     "container": {
         "array": containers.array,
         "list": containers.nested_list,
@@ -63,6 +67,8 @@ AXES = {
         "predict": questions.of_new_rows("predict"),
         "predict_memberships": questions.of_new_rows("predict_memberships"),
         "memberships_": questions.of_fitted_rows("memberships"),
+        "cluster_probabilities": questions.of_new_rows("cluster_probabilities"),
+        "confidence": questions.of_fitted_rows("confidence"),
         "transform": questions.of_new_rows("transform"),
         "score": questions.score,
         "outlier_scores": questions.of_new_rows("outlier_scores"),
@@ -110,6 +116,16 @@ OF_FRAMES = [*RANKED, "unordered", "text and boolean"]
 NOMINAL = ["unordered", "codes", "text and boolean"]
 WITH_BATCHES = ["fcm", "refcmfs", "refcmfs-squared"]
 ADMM = ["admm", "admm-paper", "admm-euclidean"]
+MOSTLY_ZERO = [
+    "refcmfs",
+    "refcmfs-squared",
+    "rsfkm",
+    "sapcm",
+    "sapcm-scale-free",
+    "skm",
+    "sskm",
+    "ewkm",
+]
 FLAT_ALONG_LEVELS = ["gk", "gk-diag", "gg", "gg-diag", "admm", "admm-paper", "keller-klawonn"]
 
 #: No such input can be written down.
@@ -143,6 +159,12 @@ REFUSED = [
     Clash(
         "metric", "{method}|euclidean", estimator=but("estimator", "spectral"), metric="precomputed"
     ),
+    Clash(
+        "{method}",
+        "sparse",
+        estimator=but("estimator", *MOSTLY_ZERO),
+        memberships="sparse memberships",
+    ),
     Clash("cosine", "category", metric="cosine", columns=NOMINAL),
     Clash("cosine", "scal", metric="cosine", scale="scaled"),
     Clash("cosine", "column_weights", metric="cosine", column_weights=WITH_COLUMN_WEIGHTS),
@@ -164,12 +186,3 @@ REFUSED = [
 
 #: The manual says that these look at rows one by one, so that a weight is not quite a repetition.
 ROW_BY_ROW = ["wlfc", "skm", "sskm"]
-
-_IMPUTES_EMPTY_ROWS = {"columns": NOMINAL, "gaps": "empty rows", "question": "impute"}
-
-#: The library is wrong in these. Each has one case, which must fail until the fault is mended.
-KNOWN_FAULTS = [
-    # Once a stream holds heaps beside categories, the core takes 0 for the middle of each column.
-    Clash(estimator=WITH_BATCHES, way="fit and batches", **_IMPUTES_EMPTY_ROWS),
-    Clash(estimator=WITH_BATCHES, way="batches", copy="saved without rows", **_IMPUTES_EMPTY_ROWS),
-]

@@ -54,6 +54,10 @@ def scores_of(model):
     model().outlier_scores(X)
 
 
+def probabilities_of(model):
+    model().cluster_probabilities(X)
+
+
 def summary_of_release_0_1(fits_again):
     model = sm.load(ROOT / "tests" / "fixtures" / "format1" / "fcm.softmeans")
     summary = (model.fit(X) if fits_again else model).result_.summary()
@@ -79,6 +83,17 @@ REMEDIES = [
     Remedy("no outlier scores", scores_of, model=lambda: sm.FuzzyCMeans.from_centers(CENTERS)).by(
         model=lambda: fit(init=CENTERS)
     ),
+    Remedy(
+        "no cluster probabilities",
+        probabilities_of,
+        model=lambda: sm.FuzzyCMeans.from_centers(CENTERS),
+    ).by(model=lambda: fit(init=CENTERS)),
+    Remedy("mostly 0: .*REFCMFS, RSFKM, SAPCM", fit, store_memberships="sparse")
+    .by(store_memberships=True)
+    .by(store_memberships=False)
+    .by(name="refcmfs")
+    .by(name="rsfkm")
+    .by(name="sapcm"),
     Remedy("fit again", summary_of_release_0_1, fits_again=False).by(fits_again=True),
     # Images.
     Remedy("looks like colours", segmented, image=COLOURED)

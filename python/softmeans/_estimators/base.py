@@ -62,7 +62,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     random_state: RandomState = None
     n_threads: int | None = None
     verbose: bool = False
-    store_memberships: bool = True
+    store_memberships: bool | Literal["sparse"] = True
     missing: Literal["error", "ignore"] = "error"
     scale: bool | Literal["auto"] = "auto"
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
@@ -72,6 +72,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     _method: ClassVar[str]
     #: The fields of the result that this method shows as attributes, besides the shared ones.
     _own_fields: ClassVar[tuple[str, ...]] = ()
+    #: Whether most of its memberships are exactly 0.
+    _has_sparse_memberships: ClassVar[bool] = False
 
     if TYPE_CHECKING:
         # Properties, so that type checkers do not take these for constructor arguments.
@@ -128,7 +130,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         predictor = fields.pop("predictor")
         fields.update(self._about(intake.feature_names, intake.other_labels, intake.encoding))
         fields["index"] = intake.index
-        stored = self.store_memberships
+        stored = output != "labels"
         result = result_of(fields, assignment, stored, intake.features, intake.doubts)
         # Before anything is changed, since a filter may turn a warning into an error.
         for message in result.warnings:
@@ -147,8 +149,24 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         return self._assign(X, "labels")
 
     def predict_memberships(self, X: Any) -> NDArray[Any]:
-        """The memberships of each row, of shape (n_samples, n_clusters)."""
-        return self._assign(X, "memberships")
+        """The memberships of each row, of shape (n_samples, n_clusters).
+
+        Under ``store_memberships="sparse"`` they are a SciPy ``csr_array``.
+        """
+        is_sparse = self._output() == "sparse_memberships"
+        return self._assign(X, "sparse_memberships" if is_sparse else "memberships")
+
+    def cluster_probabilities(self, X: Any) -> NDArray[Any]:
+        """How likely each row is to belong to each cluster, of shape (n_samples, n_clusters).
+
+        A row's probabilities sum to 1, and the largest is at its label. Unlike memberships, they
+        mean the same for every method and number of features: of the rows that get 0.9, about nine
+        in ten are in the right cluster. ``result_.confidence`` has the largest for the fitted rows.
+
+        They only compare the clusters, so a row of noise can be sure of the nearest one; see
+        ``outlier_scores``. A row with nothing observed gets the same for each.
+        """
+        return self._assign(X, "probabilities")
 
     def transform(self, X: Any) -> NDArray[Any]:
         """The distance, not squared, from each row to each centre in the model's own metric."""
@@ -288,8 +306,21 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
 
     def _output(self) -> Output:
         """What a fit gives for each of its rows."""
-        is_stored = check_flag("store_memberships", self.store_memberships)
-        return "memberships" if is_stored else "labels"
+        stored = self.store_memberships
+        if not isinstance(stored, str):
+            return "memberships" if check_flag("store_memberships", stored) else "labels"
+        if stored != "sparse":
+            raise ValueError(f'store_memberships must be True, False or "sparse", got {stored!r}')
+        if not self._has_sparse_memberships:
+            *others, last = sorted(
+                name for name, kind in METHODS.items() if kind._has_sparse_memberships
+            )
+            raise ValueError(
+                f"{self._method} gives each row a share in every cluster, so it cannot take "
+                f'store_memberships="sparse"; use True or False, or a method whose memberships are '
+                f"mostly 0: {', '.join(others)} or {last}"
+            )
+        return "sparse_memberships"
 
     def _about(
         self, names: NDArray[Any] | None, other_labels: list[Any] | None, encoding: Encoding | None

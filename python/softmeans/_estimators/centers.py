@@ -34,9 +34,9 @@ class CenterClusterer(ProbabilisticClusterer):
     def from_centers(cls: type[_Self], centers: ArrayLike, **parameters: Any) -> _Self:
         """A model that predicts by exactly these centres, without a fit.
 
-        It has seen no rows: ``labels_`` is empty, there are no outlier scores, and ``m="auto"``
-        is 2, or for REFCMFS 1.1. With many features, pass the ``m_`` of the fit that the centres
-        came from.
+        It has seen no rows: ``labels_`` is empty, there are no outlier scores or cluster
+        probabilities, and ``m="auto"`` is 2, or for REFCMFS 1.1. With many features, pass the
+        ``m_`` of the fit that the centres came from.
 
         Parameters
         ----------
@@ -61,8 +61,8 @@ class CenterClusterer(ProbabilisticClusterer):
         fields = _core.from_centers(cls._method, for_core, Rows(values))
         predictor = fields.pop("predictor")
         fields.update(model._about(feature_names_of(table), other_labels_of(table), None))
-        nothing = Assignment(*predictor.assign(Rows(values[:0]), "memberships", 1))
-        model._adopt(result_of(fields, nothing, model.store_memberships, None), predictor)
+        nothing = Assignment.of(predictor.assign(Rows(values[:0]), model._output(), False, 1))
+        model._adopt(result_of(fields, nothing, bool(model.store_memberships), None), predictor)
         return model
 
     def partial_fit(self: _Self, X: Any, y: Any = None, sample_weight: Any = None) -> _Self:
@@ -106,8 +106,8 @@ class CenterClusterer(ProbabilisticClusterer):
             stream, predictor, fields = stream.fed(
                 earlier, intake.counterparts, self._method, parameters, source.rows, source.threads
             )
-            assignment = source.assign(predictor.reading(parameters), output)
-        stored = self.store_memberships
+            assignment = source.assign(predictor.reading(parameters), output, with_confidence=True)
+        stored = output != "labels"
         if fields:
             del fields["predictor"]
             fields.update(self._about(intake.feature_names, intake.other_labels, intake.encoding))

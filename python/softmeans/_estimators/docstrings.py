@@ -20,8 +20,9 @@ n_threads : int or None, default=None
     threadpoolctl holds in every case.
 verbose : bool, default=False
     Whether to draw a progress bar.
-store_memberships : bool, default=True
-    Whether to build ``memberships_``.
+store_memberships : bool or "sparse", default=True
+    Whether to build ``memberships_``. With "sparse", it and ``predict_memberships`` are a SciPy
+    ``csr_array``; only the methods whose memberships are mostly 0 take that.
 missing : {"error", "ignore"}, default="error"
     With "ignore", NaN, nulls and masked entries are gaps, and a row is judged by the features
     that it has. A row with none gets the label -1 and memberships of 0.
@@ -38,7 +39,7 @@ column_weights : sequence, mapping or None, default=None
 _ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)
 labels_ : ndarray of shape (n_samples,)
-memberships_ : ndarray of shape (n_samples, n_clusters), or None if not stored
+memberships_ : ndarray or csr_array of shape (n_samples, n_clusters), or None if not stored
 objective_ : float
     Lower is better.
 objective_history_ : ndarray of shape (n_iter,)

@@ -126,6 +126,7 @@ class SAPCM(_Adaptive):
     """
 
     _method = "SAPCM"
+    _has_sparse_memberships = True
 
     _: KW_ONLY
     sparsity: float = 0.5

@@ -20,7 +20,7 @@ class REFCMFS(CenterClusterer):
     ----------
     n_clusters : int, default=8
     m : float above 1 or "auto", default="auto"
-        The fuzzifier. "auto" takes 1.1, or less where that would merge the centres.
+        The fuzzifier. "auto" takes 1.1, or less where that would leave the memberships flat.
     n_nonzero : int, default=3
         The most clusters that a row belongs to.
     loss : {"l21", "squared"}, default="l21"
@@ -43,6 +43,7 @@ class REFCMFS(CenterClusterer):
     """
 
     _method = "REFCMFS"
+    _has_sparse_memberships = True
 
     n_clusters: int = 8
     _: KW_ONLY
@@ -83,6 +84,7 @@ class RSFKM(ProbabilisticClusterer):
     """
 
     _method = "RSFKM"
+    _has_sparse_memberships = True
 
     n_clusters: int = 8
     _: KW_ONLY

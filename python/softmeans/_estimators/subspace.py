@@ -149,6 +149,8 @@ class WLFC(_Weighted):
 
 
 class _Hard(_Weighted):
+    _has_sparse_memberships = True
+
     def _is_hard(self) -> bool:
         return True
 

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
+from .memberships import peaks
+
 
 class Counts(NamedTuple):
     """Numbers of rows, whatever their weights."""
@@ -17,13 +20,15 @@ class Counts(NamedTuple):
     mean_peaks: NDArray[np.float64] | None
     noise: int | None
     empty: int
+    #: Those that have a cluster, but little confidence in it.
+    doubtful: int | None = None
 
     def reordered(self, order: list[int]) -> Counts:
-        peaks = None if self.mean_peaks is None else self.mean_peaks[order]
-        return self._replace(rows=self.rows[order], mean_peaks=peaks)
+        mean_peaks = None if self.mean_peaks is None else self.mean_peaks[order]
+        return self._replace(rows=self.rows[order], mean_peaks=mean_peaks)
 
 
-def counted(labels: Any, memberships: Any, noise: Any, c: int) -> Counts:
+def counted(labels: Any, memberships: Any, noise: Any, confidence: Any, c: int) -> Counts:
     """From the results for each row. On lazy arrays only a few numbers leave the blocks."""
     # The label -1 is counted first.
     bins = countable(labels) + 1
@@ -31,10 +36,15 @@ def counted(labels: Any, memberships: Any, noise: Any, c: int) -> Counts:
     rows = all_rows[1:]
     mean_peaks = None
     if memberships is not None:
-        peaks = np.bincount(bins, weights=_peaks(countable(memberships)), minlength=c + 1)
-        mean_peaks = _means(np.asarray(peaks)[1:], rows)
+        sums = np.bincount(bins, weights=peaks(countable(memberships)), minlength=c + 1)
+        mean_peaks = _means(np.asarray(sums)[1:], rows)
     n_noise = None if noise is None else int(countable(noise).sum())
-    return Counts(rows, mean_peaks, n_noise, int(all_rows[0]))
+    doubtful = None
+    if confidence is not None:
+        # In double precision, as the core compares.
+        is_unsure = countable(confidence).astype(np.float64) < _core.SURE
+        doubtful = int((is_unsure & (bins > 0)).sum())
+    return Counts(rows, mean_peaks, n_noise, int(all_rows[0]), doubtful)
 
 
 def estimated(totals: dict[str, Any]) -> Counts:
@@ -42,19 +52,13 @@ def estimated(totals: dict[str, Any]) -> Counts:
     running = np.round(np.cumsum(totals["rows"])).astype(np.int64)
     rows = np.diff(running, prepend=0)
     mean_peaks = _means(totals["peaks"], totals["rows"])
-    return Counts(rows, mean_peaks, round(totals["noise"]), round(totals["empty"]))
+    doubtful = None if totals["doubtful"] is None else round(totals["doubtful"])
+    return Counts(rows, mean_peaks, round(totals["noise"]), round(totals["empty"]), doubtful)
 
 
 def countable(array: Any) -> Any:
     """Counting does not need the rows of a lazy array to have an order."""
     return getattr(array, "in_any_order", array)
-
-
-def _peaks(memberships: Any) -> Any:
-    if hasattr(memberships, "map_blocks"):
-        # Dask's own max fails on a block without rows.
-        return memberships.map_blocks(np.max, axis=1, drop_axis=1, dtype=memberships.dtype)
-    return memberships.max(axis=1)
 
 
 def _means(sums: NDArray[Any], rows: NDArray[Any]) -> NDArray[np.float64]:

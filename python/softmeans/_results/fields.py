@@ -18,6 +18,7 @@ SHAPES = {
     "memberships": ["nc"],
     "outliers": ["n"],
     "noise": ["n"],
+    "confidence": ["n"],
     "objective_history": ["t"],
     "primal_residuals": ["t"],
     "dual_residuals": ["t"],
@@ -66,6 +67,7 @@ class ResultFields:
     dual_residuals: NDArray[np.float64] | None = None
     outliers: NDArray[np.bool_] | None = None
     noise: NDArray[np.bool_] | None = None
+    confidence: NDArray[Any] | None = None
     exemplars: NDArray[np.int64] | None = None
     scale_factors: NDArray[np.float64] | None = None
     encoding: Encoding | None = None

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._columns.encoding import Counterpart, Feature, counterparts
 from .._columns.levels import meaning_of
 from .fields import SHAPES
+from .memberships import columns_in_order
 from .result import ClusteringResult
 
 #: The warnings whose texts have the numbers of clusters in them.
@@ -59,7 +60,9 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
     changed = {"labels": _by_block(places.take, result.labels)}
     for name, [form, *_] in SHAPES.items():
         if "c" in form and (array := getattr(result, name)) is not None:
-            changed[name] = _by_block(partial(np.take, indices=order, axis=form.index("c")), array)
+            by_rows = partial(np.take, indices=order, axis=0)
+            change = by_rows if form.startswith("c") else partial(columns_in_order, order=order)
+            changed[name] = _by_block(change, array)
     if result._so_far is not None:
         changed["_so_far"] = result._so_far.reordered(order)
     changed["warnings"] = tuple(
@@ -70,8 +73,7 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
 
 
 def _by_block(change: Callable[[Any], Any], array: Any) -> Any:
-    if isinstance(array, np.ndarray):
-        return change(array)
     if hasattr(array, "in_any_order"):
         return array.of(_by_block(change, array.in_any_order))
-    return array.map_blocks(change, meta=array._meta)
+    is_lazy = hasattr(array, "map_blocks")
+    return array.map_blocks(change, meta=array._meta) if is_lazy else change(array)

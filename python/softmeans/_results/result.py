@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from .._columns.doubts import Doubt
 from .._columns.names import with_column_name
 from .._sources.sources import Assignment
 from .fields import ResultFields
+from .memberships import peaks
 from .summary import summarize
 from .traits import center_columns
 
@@ -41,6 +43,9 @@ class ClusteringResult(ResultFields):
         Whether the centres are directions, of unit length.
     noise : ndarray of bool
         The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
+    confidence : ndarray of shape (n_samples,)
+        The probability of each row's own cluster, as ``cluster_probabilities`` gives it. Rows under
+        0.8 count as doubtful. ``None`` in a model that release 0.3 or an earlier one saved.
     exemplars : ndarray of shape (n_clusters,)
         The position of each cluster's most typical row, or -1 if it has none. On large data it is
         chosen among some thousands, and after ``partial_fit`` it counts the rows of all batches.
@@ -63,12 +68,13 @@ class ClusteringResult(ResultFields):
         """A pandas frame with each row's label, top membership and memberships.
 
         It has the input's own index, and a column ``outlier`` for the methods that find them.
+        Sparse memberships give sparse columns.
         """
         memberships = self._stored_memberships()
-        columns: dict[str, Any] = {"label": self.labels, "top_membership": memberships.max(axis=1)}
+        columns: dict[str, Any] = {"label": self.labels, "top_membership": peaks(memberships)}
         if self.outliers is not None:
             columns["outlier"] = self.outliers
-        columns.update((f"membership_{j}", u) for j, u in enumerate(memberships.T))
+        columns.update((f"membership_{j}", u) for j, u in enumerate(_each_column(memberships)))
         return _pandas().DataFrame(columns, index=self.index)
 
     def core(self, threshold: float = 0.5) -> list[NDArray[np.intp]]:
@@ -79,13 +85,13 @@ class ClusteringResult(ResultFields):
         """
         if not 0 < threshold <= 1:
             raise ValueError(f"threshold must be above 0 and at most 1, got {threshold!r}")
-        confident = self._stored_memberships().max(axis=1) >= threshold
+        confident = peaks(self._stored_memberships()) >= threshold
         return [np.flatnonzero(confident & (self.labels == j)) for j in range(self.n_clusters)]
 
     def _stored_memberships(self) -> NDArray[Any]:
         if self.memberships is None:
             raise ValueError("there are no memberships: fit with store_memberships=True")
-        if not isinstance(self.memberships, np.ndarray):
+        if hasattr(self.memberships, "map_blocks"):
             raise TypeError(
                 "the memberships are a lazy Dask array, which would have to be gathered here; "
                 "work on memberships_ and labels_ with Dask, or fit a sample in memory"
@@ -114,6 +120,14 @@ class ClusteringResult(ResultFields):
         if names.shape != (d,):
             raise ValueError(f"feature_names must have shape ({d},), got shape {names.shape}")
         return summarize(replace(self, feature_names=names), terms=True)
+
+
+def _each_column(memberships: Any) -> list[Any]:
+    if not scipy.sparse.issparse(memberships):
+        return list(memberships.T)
+    by_column = memberships.tocsc()
+    sparse_column = _pandas().arrays.SparseArray.from_spmatrix
+    return [sparse_column(by_column[:, [j]]) for j in range(memberships.shape[1])]
 
 
 def _pandas() -> Any:
@@ -154,4 +168,5 @@ def with_rows(result: ClusteringResult, assignment: Assignment, stored: bool) ->
         memberships=assignment.matrix if stored else None,
         outliers=assignment.outliers,
         noise=assignment.noise,
+        confidence=assignment.confidence,
     )

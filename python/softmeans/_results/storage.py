@@ -16,11 +16,13 @@ from dataclasses import asdict
 from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.encoding import Encoding
 from .._read.matching import plain_label
+from .._read.readers.sparse import checked
 from .counts import Counts, counted, estimated
 from .fields import SHAPES
 from .files import replacing
@@ -60,7 +62,8 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
     result = dict(vars(model.result))
     if not isinstance(result["labels"], np.ndarray):
         # Lazy results are a recipe on the user's data. `predict` makes them anew.
-        result.update(labels=np.empty(0, np.int32), memberships=None, outliers=None, noise=None)
+        result.update(dict.fromkeys(["memberships", "outliers", "noise", "confidence"]))
+        result["labels"] = np.empty(0, np.int32)
         totals = model.predictor.totals
         result["_so_far"] = totals and estimated(totals)
     result["index"] = index_to_parts(result["index"])
@@ -171,7 +174,7 @@ def _with_totals(text: str, result: ClusteringResult) -> _core.Predictor:
     """
     predictor = json.loads(text)
     if (sizes := predictor.get("sizes")) and math.isfinite(result.objective):
-        counts = counted(result.labels, result.memberships, result.noise, result.n_clusters)
+        counts = counted(result.labels, result.memberships, result.noise, None, result.n_clusters)
         peaks = 1.0 if counts.mean_peaks is None else np.nan_to_num(counts.mean_peaks, nan=1.0)
         predictor["totals"] = {
             "rows": sizes,
@@ -191,6 +194,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         portable = _PORTABLE_TYPES.get(value.dtype.char)
         arrays[name := f"array{len(arrays)}"] = np.asarray(value, portable)
         return {"array": name}
+    if isinstance(value, scipy.sparse.csr_array):
+        return {"csr": _encode([value.data, value.indices, value.indptr, value.shape], arrays)}
     if isinstance(value, np.random.RandomState):
         return {"random_state": _encode(value.get_state(legacy=False), arrays)}
     if isinstance(value, np.random.Generator):
@@ -220,6 +225,9 @@ def _decode(value: Any, archive: _Archive) -> Any:
     content = _decode(content, archive)
     if kind == "pairs":
         return dict(content)
+    if kind == "csr":
+        *parts, shape = content
+        return checked(scipy.sparse.csr_array(tuple(parts), shape=tuple(shape)))
     if kind == "objects":
         return np.array(content, dtype=object)
     known = {cls.__name__: cls for cls in np.random.BitGenerator.__subclasses__()}

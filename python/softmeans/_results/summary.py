@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import _core
 from .counts import Counts, countable, counted
 from .fields import ResultFields
 from .traits import traits
@@ -14,7 +15,9 @@ _TERMS = 8
 
 def summarize(result: ResultFields, terms: bool) -> str:
     c, d = result.cluster_centers.shape
-    counts = result._so_far or counted(result.labels, result.memberships, result.noise, c)
+    counts = result._so_far or counted(
+        result.labels, result.memberships, result.noise, result.confidence, c
+    )
     n = counts.rows.sum() + counts.empty
     width = f"{len(result.encoding.levels):,} columns" if result.encoding else f"{d:,} features"
     outcome = "converged" if result.converged else "stopped without converging"
@@ -30,6 +33,10 @@ def summarize(result: ResultFields, terms: bool) -> str:
         lines.append(f"{_rows_are(counts.noise)} noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")
+    if counts.doubtful is not None and counts.rows.any():
+        share = counts.doubtful / counts.rows.sum()
+        doubtful = f"{_rows_are(counts.doubtful)} doubtful ({share:.1%})"
+        lines.append(f"{doubtful}, with a confidence under {_core.SURE}")
     if result.outliers is not None:
         n_outliers = int(countable(result.outliers).sum())
         lines.append(f"{n_outliers:,} rows are outliers, with no membership at all")

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 from sklearn.base import clone
 
@@ -19,6 +20,7 @@ from .._estimators.base import Clusterer
 from .._estimators.intake import read_once
 from .._estimators.spectral import SpectralCMeans
 from .._read.table import Table
+from .._results.memberships import peaks
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
 from .chance import Chance
@@ -122,7 +124,7 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    data = read_once(estimator, X, "select_n_clusters")
+    data = read_once(estimator, X)
     seed = seed_of(estimator.random_state)
 
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
@@ -252,9 +254,10 @@ def _judge(
     )
     (values, weights), labels = seen, model.labels_
     if weights is not None:
-        u, labels = u * weights[:, None], np.where(weights, labels, -1)
+        u = scipy.sparse.diags(weights.astype(u.dtype)) @ u
+        labels = np.where(weights, labels, -1)
     row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
-    if len(np.unique(labels[u.any(axis=1)])) < 2:
+    if len(np.unique(labels[peaks(u) > 0])) < 2:
         return row
     row["valley_depth"] = metrics.valley_depth(values, labels)
     row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(

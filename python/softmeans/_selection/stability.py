@@ -108,7 +108,7 @@ def stability(
     with naming_columns(intake.features):
         # The labels of ``predict``, which knows no weights.
         predictor = model._predictor.reading(parameters)
-        labels, *_ = predictor.assign(rows._replace(weights=None), "labels", threads)
+        labels, *_ = predictor.assign(rows._replace(weights=None), "labels", False, threads)
         with progress_bar("stability", verbose) as progress:
             clusters, stays = _core.stability(
                 model._method, parameters, rows, labels.view(np.uint32), c, threads, progress

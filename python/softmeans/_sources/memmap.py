@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 from .. import _core
@@ -54,22 +55,31 @@ class ConvertedSource(Source):
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
     ) -> Fit:
         fields = _core.fit_blocks(method, parameters, self, self.threads, progress)
-        return Fit(fields, self.assign(fields["predictor"], output))
+        return Fit(fields, self.assign(fields["predictor"], output, with_confidence=True))
 
-    def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
+    def assign(
+        self, predictor: _core.Predictor, output: Output, with_confidence: bool = False
+    ) -> Assignment:
         whole: list[Any] = []
         for block in self.blocks():
-            parts = predictor.assign(block, output, self.threads)
+            parts = Assignment.of(predictor.assign(block, output, with_confidence, self.threads))
             if not whole:
                 whole = [self._for_all_rows(part) for part in parts]
-            for array, part in zip(whole, parts, strict=True):
-                if part is not None:
-                    array[block.first_row : block.first_row + len(part)] = part
-        return Assignment(*whole)
+            for gathered, part in zip(whole, parts, strict=True):
+                if isinstance(part, np.ndarray):
+                    gathered[block.first_row : block.first_row + len(part)] = part
+                elif part is not None:
+                    gathered.append(part)
+        found = Assignment(*whole)
+        if output == "sparse_memberships":
+            return found._replace(matrix=scipy.sparse.csr_array(scipy.sparse.vstack(found.matrix)))
+        return found
 
-    def _for_all_rows(self, part: NDArray[Any] | None) -> NDArray[Any] | None:
-        """An empty array like one block's part of an assignment."""
-        return None if part is None else np.empty((self.shape[0], *part.shape[1:]), part.dtype)
+    def _for_all_rows(self, part: Any) -> NDArray[Any] | list[Any] | None:
+        """An empty array like one block's part of an assignment, or a list for sparse parts."""
+        if isinstance(part, np.ndarray):
+            return np.empty((self.shape[0], *part.shape[1:]), part.dtype)
+        return None if part is None else []
 
     def loss(self, predictor: _core.Predictor) -> float:
         return predictor.loss_of_blocks(self)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 from .. import _core
@@ -13,7 +14,15 @@ from .._read.inputs import read_weights, rows_of
 from .._read.table import Table
 from .._threads import thread_count
 
-Output: TypeAlias = Literal["labels", "memberships", "distances", "outlier_scores", "imputed"]
+Output: TypeAlias = Literal[
+    "labels",
+    "memberships",
+    "sparse_memberships",
+    "probabilities",
+    "distances",
+    "outlier_scores",
+    "imputed",
+]
 Progress: TypeAlias = Callable[[str, int, int], None] | None
 
 
@@ -21,10 +30,25 @@ class Assignment(NamedTuple):
     """What a predictor says of each row. For rows in Dask, each part is a lazy array."""
 
     labels: NDArray[np.int32]
-    #: The output that was asked for.
+    #: The output that was asked for; for sparse memberships, a ``csr_array``.
     matrix: NDArray[Any]
     outliers: NDArray[np.bool_] | None
     noise: NDArray[np.bool_] | None
+    confidence: NDArray[Any] | None
+
+    @classmethod
+    def of(cls, parts: _core._Assignment) -> Assignment:
+        """From what the core returns."""
+        labels, matrix, outliers, noise, confidence, sparse = parts
+        if sparse is not None:
+            values, clusters, starts, c = sparse
+            index = np.int32 if len(values) < 2**31 else np.int64
+            pattern = clusters.view(np.int32).astype(index, copy=False), starts.astype(index)
+            values = values.astype(matrix.dtype, copy=False)
+            matrix = scipy.sparse.csr_array((values, *pattern), shape=(len(labels), c))
+        return cls(
+            labels, matrix, outliers, noise, None if confidence is None else confidence[:, 0]
+        )
 
 
 class Fit(NamedTuple):
@@ -47,7 +71,9 @@ class Source(Protocol):
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
     ) -> Fit: ...
 
-    def assign(self, predictor: _core.Predictor, output: Output) -> Assignment: ...
+    def assign(
+        self, predictor: _core.Predictor, output: Output, with_confidence: bool = False
+    ) -> Assignment: ...
 
     def loss(self, predictor: _core.Predictor) -> float: ...
 
@@ -72,10 +98,12 @@ class LocalSource(Source):
         self, method: str, parameters: Mapping[str, Any], output: Output, progress: Progress
     ) -> Fit:
         fields, parts = _core.fit(method, parameters, self.rows, output, self.threads, progress)
-        return Fit(fields, Assignment(*parts))
+        return Fit(fields, Assignment.of(parts))
 
-    def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
-        return Assignment(*predictor.assign(self.rows, output, self.threads))
+    def assign(
+        self, predictor: _core.Predictor, output: Output, with_confidence: bool = False
+    ) -> Assignment:
+        return Assignment.of(predictor.assign(self.rows, output, with_confidence, self.threads))
 
     def loss(self, predictor: _core.Predictor) -> float:
         return predictor.loss(self.rows, self.threads)

@@ -13,6 +13,7 @@ from .._columns.recoding import as_indicators
 from .._read.inputs import read_table, taken
 from .._read.matching import matched
 from .._read.table import Table
+from .._results.memberships import peaks
 from .._results.result import ClusteringResult
 
 
@@ -68,6 +69,4 @@ def even_sample(rows: NDArray[Any], count: int) -> NDArray[Any]:
 
 def top_of(result: ClusteringResult, rows: NDArray[Any]) -> NDArray[Any]:
     """The rows' largest memberships; 1 if none were stored."""
-    return (
-        np.ones(len(rows)) if result.memberships is None else result.memberships[rows].max(axis=1)
-    )
+    return np.ones(len(rows)) if result.memberships is None else peaks(result.memberships[rows])

@@ -133,6 +133,8 @@ pub fn output(name: &str) -> Output {
         "distances" => Output::Distances,
         "outlier_scores" => Output::OutlierScores,
         "imputed" => Output::Imputed,
+        "probabilities" => Output::Probabilities,
+        "sparse_memberships" => Output::SparseMemberships,
         _ => Output::Labels,
     }
 }
@@ -150,10 +152,17 @@ pub fn matrix(py: Python, matrix: Matrix) -> Bound<PyAny> {
     }
 }
 
-/// Labels, the matrix, and the flags of the outliers and of the noise, either of which may be `None`.
+/// Labels, the matrix, the flags of the outliers and of the noise, the confidence, and the parts of sparse
+/// memberships. All but the first two may be `None`.
 pub fn assignment<'py>(py: Python<'py>, found: Assignment) -> PyResult<Bound<'py, PyAny>> {
     let [outliers, noise] =
         [found.outliers, found.noise].map(|flags| flags.map(|flags| flags.into_pyarray(py)));
-    let parts = (labels(py, found.labels)?, matrix(py, found.matrix), outliers, noise);
+    let confidence = found.confidence.map(|column| matrix(py, column));
+    let sparse = found.sparse_memberships.map(|all| {
+        let values = all.values.into_pyarray(py);
+        (values, all.clusters.into_pyarray(py), all.row_starts.into_pyarray(py), all.n_clusters)
+    });
+    let parts =
+        (labels(py, found.labels)?, matrix(py, found.matrix), outliers, noise, confidence, sparse);
     Ok(parts.into_pyobject(py)?.into_any())
 }

@@ -34,10 +34,11 @@ mod _core {
         instruction_set,
         predictor::Predictor,
         stream::Stream,
-        validity::{
-            compactness_index, fuzzy_silhouette, membership_index, stability, valley_depth,
-        },
+        validity::{compactness_index, fuzzy_silhouette, membership_index, separation, stability},
     };
+
+    #[pymodule_export]
+    const SURE: f64 = softmeans::SURE;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -74,6 +74,7 @@ impl Predictor {
         fields.set_item("rows", totals.rows.to_pyarray(py))?;
         fields.set_item("peaks", totals.peaks.to_pyarray(py))?;
         fields.set_item("noise", totals.noise)?;
+        fields.set_item("doubtful", totals.doubtful)?;
         fields.set_item("empty", totals.empty)?;
         fields.set_item("objective", totals.objective)?;
         Ok(Some(fields))
@@ -96,10 +97,14 @@ impl Predictor {
         py: Python<'py>,
         rows: Rows<'py>,
         output: &str,
+        with_confidence: bool,
         threads: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (samples, output) = (rows.samples()?, arrays::output(output));
-        let found = guest::run(py, threads, None, |host| self.0.assign(samples, output, host))?;
+        let found = guest::run(py, threads, None, |host| match with_confidence {
+            true => self.0.assign_with_confidence(samples, output, host),
+            false => self.0.assign(samples, output, host),
+        })?;
         arrays::assignment(py, found)
     }
 

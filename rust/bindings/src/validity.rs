@@ -6,18 +6,20 @@ use crate::{estimators, guest};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::validity;
+use std::collections::BTreeMap;
 
+type Depths = BTreeMap<(usize, usize), f64>;
 type Matrix<'py> = PyReadonlyArray2<'py, f64>;
 
 /// An index of the memberships alone.
 #[pyfunction]
-pub fn membership_index(py: Python, name: &str, u: Matrix) -> PyResult<f64> {
+pub fn membership_index(py: Python, name: &str, u: Rows) -> PyResult<f64> {
     let index = match name {
         "coefficient" => validity::partition_coefficient,
         "modified" => validity::modified_partition_coefficient,
         _ => validity::partition_entropy,
     };
-    let u = u.as_array();
+    let u = u.samples()?;
     guest::run(py, 1, None, |_| index(u))
 }
 
@@ -27,13 +29,13 @@ pub fn compactness_index(
     py: Python,
     name: &str,
     rows: Rows,
-    u: Matrix,
+    u: Rows,
     centers: Matrix,
     m: f64,
     threads: usize,
 ) -> PyResult<f64> {
     let index = if name == "xie_beni" { validity::xie_beni } else { validity::fukuyama_sugeno };
-    let (x, u, centers) = (rows.samples()?, u.as_array(), centers.as_array());
+    let (x, u, centers) = (rows.samples()?, u.samples()?, centers.as_array());
     guest::run(py, threads, None, |host| index(x, u, centers, m, host))
 }
 
@@ -41,23 +43,25 @@ pub fn compactness_index(
 pub fn fuzzy_silhouette(
     py: Python,
     rows: Rows,
-    u: Matrix,
+    u: Rows,
     alpha: f64,
     threads: usize,
 ) -> PyResult<f64> {
-    let (x, u) = (rows.samples()?, u.as_array());
+    let (x, u) = (rows.samples()?, u.samples()?);
     guest::run(py, threads, None, |host| validity::fuzzy_silhouette(x, u, alpha, host))
 }
 
+/// The depth of the valley between each two neighbouring clusters, and the share of the variance within them.
 #[pyfunction]
-pub fn valley_depth(
+pub fn separation(
     py: Python,
     rows: Rows,
     labels: PyReadonlyArray1<u32>,
     threads: usize,
-) -> PyResult<f64> {
+) -> PyResult<(Depths, f64)> {
     let (x, labels) = (rows.samples()?, labels.as_array());
-    guest::run(py, threads, None, |host| validity::valley_depth(x, labels, host))
+    let found = guest::run(py, threads, None, |host| validity::separation(x, labels, host))?;
+    Ok((found.depths, found.unexplained))
 }
 
 /// How well each of `n_clusters` clusters comes back, and how often each row stays.

@@ -60,6 +60,9 @@ pub use rows::samples::{Element, Float, Samples};
 #[doc(hidden)]
 pub use sweep::alignment::Counterpart;
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};
+#[doc(hidden)]
+pub use sweep::confidence::SURE;
+pub use sweep::nonzeros::SparseMemberships;
 pub use sweep::predictor::Predictor;
 #[doc(hidden)]
 pub use sweep::totals::Totals;

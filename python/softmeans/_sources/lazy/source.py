@@ -42,7 +42,7 @@ class DaskSource(Source):
             rows = weighted_rows(self.table, self.sample_weight, get)
             blocks = Blocks(rows, get, self.order)
             fields = _core.fit_blocks(method, parameters, blocks, self.driver_threads, progress)
-        found = self._arrays(rows.values, fields["predictor"], output)
+        found = self._arrays(rows.values, fields["predictor"], output, with_confidence=True)
         if rows.is_ordered:
             return Fit(fields, found)
         fields["exemplars"] = None
@@ -54,14 +54,16 @@ class DaskSource(Source):
             rows = weighted_rows(self.table, self.sample_weight, get)
             return predictor.loss_of_blocks(Blocks(rows, get, self.order))
 
-    def assign(self, predictor: _core.Predictor, output: Output) -> Assignment:
+    def assign(
+        self, predictor: _core.Predictor, output: Output, with_confidence: bool = False
+    ) -> Assignment:
         """Lazy arrays. The lengths of a frame's partitions are not even looked up."""
         values = self.table.values
         if not self.table.partitions.is_ordered:
             refuse_positions()
         if self.table.partitions.is_array:
             values = whole_rows(with_known_chunks(values, None))
-        return self._arrays(values, predictor, output)
+        return self._arrays(values, predictor, output, with_confidence)
 
     def impute(self, predictor: _core.Predictor) -> Any:
         if self.table.partitions.is_array:
@@ -84,10 +86,12 @@ class DaskSource(Source):
         frame = self.table.partitions.collection
         return frame.map_partitions(framer, meta=framer(frame._meta))
 
-    def _arrays(self, values: Any, predictor: _core.Predictor, output: Output) -> Assignment:
+    def _arrays(
+        self, values: Any, predictor: _core.Predictor, output: Output, with_confidence: bool
+    ) -> Assignment:
         no_rows = np.empty((0, values.shape[1]), values.dtype)
         nothing = tasks.rows(no_rows, None, 0, self.order.levels)
-        examples = Assignment(*predictor.assign(nothing, output, 1))
+        examples = Assignment.of(predictor.assign(nothing, output, with_confidence, 1))
         first_rows = _first_rows(values)
 
         # Labels alone must not cost a matrix that is then dropped.
@@ -95,8 +99,10 @@ class DaskSource(Source):
         model = new_name("model")
         layer: dict[Any, Any] = {model: tasks.Assigner(predictor, self.table.features, self.order)}
         for kind, name in passes.items():
+            is_judged = with_confidence and kind == "labels"
+            assign = partial(tasks.Assigner.assign, output=kind, with_confidence=is_judged)
             for k, first_row in enumerate(first_rows):
-                task = partial(tasks.Assigner.assign, output=kind, number=k, first_row=first_row)
+                task = partial(assign, number=k, first_row=first_row)
                 layer[name, k] = (task, model, (values.name, k, 0))
         graph = HighLevelGraph.from_collections(model, layer, [values])
 

@@ -82,14 +82,21 @@ class Assigner:
     columns: list[Any] | None
     order: Order
 
-    def assign(self, block: Any, output: Output, number: int, first_row: int | None) -> Assignment:
+    def assign(
+        self,
+        block: Any,
+        output: Output,
+        number: int,
+        first_row: int | None,
+        with_confidence: bool = False,
+    ) -> Assignment:
         self.order.check()
         given = rows(block, None, first_row or 0, self.order.levels)
         threads = thread_count(self.order.threads)
         # Without the block's first row, an error can count rows only within the partition.
         where = f"in partition {number}: " if first_row is None else ""
         with naming_columns(self.columns, where):
-            return Assignment(*self.predictor.assign(given, output, threads))
+            return Assignment.of(self.predictor.assign(given, output, with_confidence, threads))
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ pub(crate) mod lanes;
 pub(crate) mod load;
 mod math;
 pub(crate) mod moments;
+pub(crate) mod odds;
 mod plane;
 pub(crate) mod product;
 pub mod prox;

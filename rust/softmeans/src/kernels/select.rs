@@ -139,6 +139,15 @@ pub(crate) fn all_above<T: Real>(plane: &Plane<T>, bound: f64) -> bool {
     columns_where(plane, 0, bound, false) == Columns::default()
 }
 
+/// Calls `visit` with the row and the column of each entry above 0, row by row.
+pub(crate) fn each_positive<T: Real>(plane: &Plane<T>, mut visit: impl FnMut(usize, usize)) {
+    let mut columns = Vec::new();
+    for j in 0..plane.height() {
+        list(columns_where(plane, j, 0.0, true), &mut columns);
+        columns.iter().for_each(|&i| visit(j, i));
+    }
+}
+
 /// A set of a tile's columns, one bit for each.
 pub(super) type Columns = [u64; WIDEST / 64];
 

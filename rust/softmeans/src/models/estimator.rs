@@ -6,7 +6,9 @@ use super::given;
 use super::stream::state::Stream;
 use super::training::{fit_samples, train};
 use crate::sweep::source::Source;
-use crate::{Assignment, Counterpart, Float, Init, Missing, Monitor, Output, Result, Samples};
+use crate::{
+    Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Result, Samples,
+};
 use ndarray::{ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
@@ -261,5 +263,6 @@ fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     let (model, assigned) = estimator.fit_samples(rows, Output::Memberships, &())?;
     let (centers, memberships) = (model.centers().mapv(T::narrow), assigned.matrix.into_array());
     let (outliers, noise) = (assigned.outliers, assigned.noise.unwrap_or_default());
-    Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, model })
+    let confidence = assigned.confidence.into_iter().flat_map(Matrix::into_array).collect();
+    Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, confidence, model })
 }

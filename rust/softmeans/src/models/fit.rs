@@ -78,6 +78,8 @@ pub struct Fit<T> {
     pub outliers: Option<Array1<bool>>,
     /// Whether each row's [outlier score](Predictor::outlier_scores) is above 3.
     pub noise: Array1<bool>,
+    /// The [probability](Predictor::cluster_probabilities) of each row's own cluster.
+    pub confidence: Array1<T>,
     /// The rest.
     pub model: Model,
 }
@@ -128,6 +130,7 @@ impl<T: Clone> Fit<T> {
             }),
             outliers: self.outliers.clone(),
             noise: self.noise.clone(),
+            confidence: self.confidence.clone(),
             model,
         })
     }

@@ -4,7 +4,7 @@ use super::context::{Context, Method, Outcome, Shared};
 use super::fit::Model;
 use super::fuzzy::fuzzifier;
 use crate::review::conclude::{Account, Conclusion, conclude};
-use crate::sweep::assignment::reserve_output;
+use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
 use crate::{Assignment, Error, Monitor, Output, Result, Samples, Warning};
 use ndarray::Array2;
@@ -19,22 +19,24 @@ pub(crate) fn fit_samples(
     // Better to learn now than after the fit that the result will not fit in memory.
     let (n, c) = (rows.dim().0, shared.n_clusters);
     let columns = if c > n { 0 } else { output.width(c, rows.n_columns()) };
-    in_precision!(rows.is_single(), reserve_output(n, columns))?;
+    in_precision!(rows.is_single(), reserve_output(n, columns + 1))?;
     let is_assigned_next = output != Output::Imputed;
     let Trained { mut model, memberships, is_stale } =
         trained(method, shared, &rows, is_assigned_next, monitor)?;
+    let wanted = Wanted { output, confidence: true, loss: is_stale };
     let assignment = match memberships {
-        Some(memberships) if matches!(output, Output::Labels | Output::Memberships) => model
-            .assign_fitted(rows, Output::Labels, monitor)?
+        Some(memberships) if output.is_partition() => model
+            .assign_fitted(rows, Output::Probabilities, monitor)?
             .with_memberships(memberships, output, rows.is_single()),
-        _ if output == Output::Imputed => model.assign(rows, output, monitor)?,
-        _ if is_stale => {
-            let (assignment, objective) = model.assign_with_loss(rows, output, monitor)?;
-            model.end_with(objective);
-            assignment
-        }
-        _ => model.assign_fitted(rows, output, monitor)?,
+        _ if output == Output::Imputed => model.assign_with_confidence(rows, output, monitor)?,
+        _ => model.assign_fitted(rows, wanted, monitor)?,
     };
+    if let Some(objective) = assignment.loss {
+        model.end_with(objective);
+    }
+    if let Some(totals) = &mut model.predictor.totals {
+        totals.doubtful = assignment.count_doubtful();
+    }
     Ok((model, assignment))
 }
 

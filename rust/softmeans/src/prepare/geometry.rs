@@ -9,7 +9,7 @@ use crate::rows::frame::Frame;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Monitor, Result};
+use crate::{Error, Missing, Monitor, Result};
 use ndarray::{Array1, Array2, Axis};
 use std::ops::RangeInclusive;
 
@@ -29,6 +29,8 @@ const PAIRS_PER_ROW: usize = 4;
 /// The size and place of the data. All but the frame itself is in the frame's units.
 pub(crate) struct Geometry {
     pub frame: Frame,
+    /// In the user's units, each column's middle, if rows may be empty and the frame is not centred on it.
+    pub middle: Option<Array1<f64>>,
     /// The length that tolerances are shares of; see [`spread`].
     pub spread: f64,
     pub low: Array1<f64>,
@@ -63,8 +65,10 @@ impl Geometry {
         // Centring would fill sparse rows in, turn directions, and spoil distances.
         let is_sparse = source.in_memory().is_some_and(|rows| rows.is_sparse());
         let is_centred = reading.has_units() && !is_sparse;
-        let middle = if is_centred { medians(&pilot, &survey) } else { Array1::zeros(d) };
-        let frame = survey.frame_around(middle, scaling.factors(source, &survey)?)?;
+        let origin = if is_centred { medians(&pilot, &survey) } else { Array1::zeros(d) };
+        let needs_middle = reading.has_units() && is_sparse && reading.missing == Missing::Ignore;
+        let middle = needs_middle.then(|| medians(&pilot, &survey));
+        let frame = survey.frame_around(origin, scaling.factors(source, &survey)?)?;
 
         let spread = spread(frame.enter(pilot.view()), is_centred);
         let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.factors();
@@ -77,7 +81,7 @@ impl Geometry {
             varying = (0..d).collect();
         }
         let first_partial = survey.first_partial;
-        Ok(Self { frame, spread, low, high, varying, first_partial, pinned: None })
+        Ok(Self { frame, middle, spread, low, high, varying, first_partial, pinned: None })
     }
 
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.

@@ -1,5 +1,6 @@
 //! The subset's rows as their clusters see them, and what is usual among those.
 
+use super::temperatures::temperatures;
 use crate::Result;
 use crate::order::{first_largest, weighted_median};
 use crate::prepare::subset::Subset;
@@ -67,6 +68,10 @@ impl<'s> Members<'s> {
             totals.add(row.cluster, row.peak, is_noise, count);
         }
         totals
+    }
+
+    pub fn temperatures(&self) -> Vec<f64> {
+        temperatures(self.partition, self.standings.iter().zip(self.counts.iter().copied()))
     }
 
     /// Each cluster's usual t for a complete row. One of identical or very few rows borrows from the others.

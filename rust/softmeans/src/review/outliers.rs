@@ -44,8 +44,15 @@ pub(super) fn scored_predictor(
     let sizes = members.rows.iter().map(size).collect();
     let mut totals = members.totals(&usual, prepared.stands_for());
     totals.scale_to(prepared.data().source.dim().0 as f64);
-    let predictor =
-        Predictor { totals: Some(totals), usual: Some(usual), parts, sizes: Some(sizes), ..plain };
+    let predictor = Predictor {
+        totals: Some(totals),
+        usual: Some(usual),
+        parts,
+        sizes: Some(sizes),
+        temperatures: Some(members.temperatures()),
+        middle: subset.whole.geometry.middle.clone(),
+        ..plain
+    };
     Ok(Scored { predictor, strays, exemplars: members.exemplars() })
 }
 

@@ -102,6 +102,6 @@ impl Predictor {
         }
         let partition =
             Partition::new(changed(&self.partition.centers), metric, self.partition.rule.clone());
-        Self { frame, partition, parts: None, ..self.clone() }
+        Self { frame, partition, parts: None, middle: None, ..self.clone() }
     }
 }

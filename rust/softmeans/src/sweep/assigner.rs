@@ -292,6 +292,15 @@ impl<'r, T: Real> Assigner<'r, T> {
         self.apply(weights, if is_nearest { Emit::Memberships } else { Emit::Pulls })
     }
 
+    /// The c x B values whose least is a row's label, but for balls, which also have radii.
+    pub fn costs(&self) -> &Plane<T> {
+        match &self.steps {
+            Steps::Typicality { relative, .. } => relative,
+            Steps::Gaussian { costs, .. } => costs,
+            _ => &self.distances,
+        }
+    }
+
     /// Whether [`Self::label`] needs the rule to have been applied.
     pub fn labels_follow_shares(&self) -> bool {
         matches!(self.steps, Steps::Typicality { .. } | Steps::Balls { .. })

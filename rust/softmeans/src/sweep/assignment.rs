@@ -1,5 +1,6 @@
 //! What a prediction is asked for, and what it returns.
 
+use super::nonzeros::SparseMemberships;
 use crate::{Float, Result, memory};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
@@ -20,17 +21,41 @@ pub enum Output {
     OutlierScores,
     /// The rows themselves, with their gaps filled. A category gets the code of its likeliest level.
     Imputed,
+    /// The [probabilities](crate::Predictor::cluster_probabilities) of the clusters.
+    Probabilities,
+    /// No matrix, but [`Assignment::sparse_memberships`]. That saves memory where most memberships are 0.
+    SparseMemberships,
+}
+
+/// All that a pass is to find for each row.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub output: Output,
+    pub confidence: bool,
+    /// Whether to add up their terms of the objective too.
+    pub loss: bool,
+}
+
+impl From<Output> for Wanted {
+    fn from(output: Output) -> Self {
+        Self { output, confidence: output == Output::Probabilities, loss: false }
+    }
 }
 
 impl Output {
     /// The matrix's columns, for `c` centres and rows of so many stored `columns`.
     pub(crate) fn width(self, c: usize, columns: usize) -> usize {
         match self {
-            Self::Labels => 0,
+            Self::Labels | Self::SparseMemberships => 0,
             Self::OutlierScores => 1,
             Self::Imputed => columns,
-            Self::Memberships | Self::Distances => c,
+            Self::Memberships | Self::Distances | Self::Probabilities => c,
         }
+    }
+
+    /// Whether it is what a fit keeps of its rows.
+    pub(crate) fn is_partition(self) -> bool {
+        matches!(self, Self::Labels | Self::Memberships | Self::SparseMemberships)
     }
 }
 
@@ -44,6 +69,13 @@ pub enum Matrix {
 }
 
 impl Matrix {
+    pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::F32(matrix) => matrix[[i, j]].into(),
+            Self::F64(matrix) => matrix[[i, j]],
+        }
+    }
+
     /// The matrix in the given precision; no copy if that is its own.
     pub fn into_array<T: Float>(self) -> Array2<T> {
         match self {
@@ -65,10 +97,18 @@ pub struct Assignment {
     pub outliers: Option<Array1<bool>>,
     /// Whether the row's outlier score is above 3. `None` for a model that was stored without them.
     pub noise: Option<Array1<bool>>,
+    /// One column: the probability of the row's own cluster. It comes with a fit, with
+    /// [`Output::Probabilities`], and from [`Predictor::assign_with_confidence`](crate::Predictor::assign_with_confidence).
+    pub confidence: Option<Matrix>,
+    /// What [`Output::SparseMemberships`] asks for.
+    pub sparse_memberships: Option<SparseMemberships>,
+    /// The rows' part of the objective in the user's units, if that was [`Wanted`].
+    pub(crate) loss: Option<f64>,
 }
 
 impl Assignment {
-    /// Takes the labels and the matrix from memberships that a method kept for its own rows.
+    /// Takes the labels and the matrix from memberships that a method kept for its own rows. Its matrix
+    /// must hold the probabilities.
     pub(crate) fn with_memberships(
         self,
         mut memberships: Array2<f64>,
@@ -83,10 +123,22 @@ impl Assignment {
             labels[i] = NO_LABEL;
             memberships.row_mut(i).fill(0.0);
         }
-        let kept =
-            if output == Output::Labels { Array2::zeros((labels.len(), 0)) } else { memberships };
-        let matrix = if single { Matrix::F32(kept.mapv(|u| u as f32)) } else { Matrix::F64(kept) };
-        Self { labels, matrix, ..self }
+        // An empty row has the same probability for every cluster.
+        let own = |i: usize| if labels[i] == NO_LABEL { 0 } else { labels[i] as usize };
+        let confidence =
+            Array2::from_shape_fn((labels.len(), 1), |(i, _)| self.matrix.get(i, own(i)));
+        let sparse_memberships = (output == Output::SparseMemberships)
+            .then(|| SparseMemberships::of_dense(&memberships));
+        let kept = if output == Output::Memberships {
+            memberships
+        } else {
+            Array2::zeros((labels.len(), 0))
+        };
+        let wrap = |values: Array2<f64>| {
+            if single { Matrix::F32(values.mapv(|u| u as f32)) } else { Matrix::F64(values) }
+        };
+        let confidence = Some(wrap(confidence));
+        Self { labels, matrix: wrap(kept), confidence, sparse_memberships, ..self }
     }
 }
 

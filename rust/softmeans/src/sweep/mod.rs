@@ -3,10 +3,13 @@
 pub(crate) mod alignment;
 pub(crate) mod assigner;
 pub(crate) mod assignment;
+pub(crate) mod confidence;
 pub(crate) mod far_rows;
+mod imputation;
 pub(crate) mod links;
 pub(crate) mod metric;
 pub(crate) mod nearby;
+pub(crate) mod nonzeros;
 pub(crate) mod partition;
 pub(crate) mod pass;
 mod prediction;

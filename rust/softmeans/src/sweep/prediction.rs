@@ -1,50 +1,35 @@
 //! Applying a fitted partition to rows: the only place where an n x c matrix is built.
 
 use super::assigner::Assigner;
-use super::assignment::{Assignment, Matrix, NO_LABEL, Output, reserve_output};
-use super::links::{Landmarks, Layout, links};
+use super::assignment::{Assignment, Matrix, NO_LABEL, Output, Wanted, reserve_output};
+use super::confidence::Judge;
+use super::imputation::Member;
+use super::nonzeros::{Gatherer, Piece};
 use super::predictor::Predictor;
-use super::scatter::{NOISE, Portions};
+use super::scatter::{NOISE, Portions, Usual};
 use crate::kernels::{Emit, Plane, Real, lanes};
-use crate::rows::reading::{Gaps, length};
+use crate::rows::centers::Centers;
+use crate::rows::parts::{PerTile, Split};
+use crate::rows::reading::Gaps;
 use crate::rows::samples::Row;
+use crate::rows::tile::Tile;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples};
-use ndarray::{Array1, Array2, ArrayViewMut2};
+use ndarray::{Array1, Array2, ArrayViewMut1, ArrayViewMut2, Axis};
+use std::f64::consts::SQRT_2;
 
 impl Predictor {
     /// [`Self::assign`] for rows that the fit has already checked.
     pub(crate) fn assign_fitted(
         &self,
         rows: Samples,
-        output: Output,
+        wanted: impl Into<Wanted>,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
-        Ok(self.assign_and_sum(rows, output, false, monitor)?.0)
-    }
-
-    /// The same with the rows' [loss](Self::loss), from the one pass.
-    pub(crate) fn assign_with_loss(
-        &self,
-        rows: Samples,
-        output: Output,
-        monitor: &dyn Monitor,
-    ) -> Result<(Assignment, f64)> {
-        let (assignment, loss) = self.assign_and_sum(rows, output, true, monitor)?;
-        Ok((assignment, self.frame.leave_sum(loss, self.partition.power())))
-    }
-
-    fn assign_and_sum(
-        &self,
-        rows: Samples,
-        output: Output,
-        wants_loss: bool,
-        monitor: &dyn Monitor,
-    ) -> Result<(Assignment, f64)> {
         if self.frame.single && rows.is_single() {
-            self.assign_in(rows, output, wants_loss, monitor, Matrix::F32)
+            self.assign_in(rows, wanted.into(), monitor, Matrix::F32)
         } else {
-            self.assign_in(rows, output, wants_loss, monitor, Matrix::F64)
+            self.assign_in(rows, wanted.into(), monitor, Matrix::F64)
         }
     }
 
@@ -56,173 +41,232 @@ impl Predictor {
         )
     }
 
-    /// Fills the gaps in `out`, which holds the stored columns of the given `row`.
-    fn impute_row<T: Real>(
-        &self,
-        rows: Samples,
-        row: usize,
-        member: (usize, Option<usize>),
-        assigned: &Assigner<T>,
-        out: &mut [T],
-    ) {
-        if !out.iter().any(|x| x.get().is_nan()) {
-            return;
-        }
-        let mut features = vec![0.0; rows.dim().1];
-        rows.copy_rows(row..row + 1, &mut features);
-        self.fill_gaps(&mut features, member, assigned);
-        for (out, stored) in out.iter_mut().zip(rows.levels.columns(features.len())) {
-            *out = T::of(stored.stored_value(&features));
-        }
-    }
-
-    /// Fills the gaps of row `i` of a tile from the centres, or in a graph from its landmarks.
-    /// It has a best cluster unless it is empty.
-    fn fill_gaps<T: Real>(
-        &self,
-        row: &mut [f64],
-        (i, label): (usize, Option<usize>),
-        assigned: &Assigner<T>,
-    ) {
-        let (exponent, membership) =
-            (self.partition.rule.exponent(), |j: usize| assigned.shares.row(j)[i].get());
-        let pull = |j: usize| match label {
-            Some(best) if membership(best) > 0.0 => {
-                (membership(j) / membership(best)).powf(exponent)
-            }
-            _ => f64::from(label == Some(j)),
-        };
-        let (points, pulls): (_, Vec<_>) = match (&assigned.graph, label) {
-            (Some((Layout { landmarks: Landmarks::Points(points), k, .. }, finder)), Some(_)) => {
-                (points, links(&finder.lists[i], *k).collect())
-            }
-            _ => {
-                (&self.partition.centers, (0..self.partition.len()).map(|j| (j, pull(j))).collect())
-            }
-        };
-        let total = pulls.iter().map(|each| each.1).sum::<f64>().max(1.0);
-        let length = self.frame.reading.is_cosine().then(|| length(row, row.len()));
-        for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.is_nan()) {
-            let size = length.unwrap_or(1.0 / self.frame.factor(p));
-            let sum: f64 = pulls.iter().map(|&(j, pull)| pull * points[[j, p]]).sum();
-            *x = self.frame.shift[p] + size * sum / total;
-        }
-    }
-
     fn assign_in<T: Real>(
         &self,
         rows: Samples,
-        output: Output,
-        wants_loss: bool,
+        wanted: Wanted,
         monitor: &dyn Monitor,
         wrap: fn(Array2<T>) -> Matrix,
-    ) -> Result<(Assignment, f64)> {
-        let (n, rule) = (rows.dim().0, &self.partition.rule);
-        let width = output.width(self.partition.len(), rows.n_columns());
-        reserve_output::<T>(n, width)?;
+    ) -> Result<Assignment> {
+        let partition = &self.partition;
+        let n = rows.dim().0;
+        let temperatures = self.temperatures.as_deref().filter(|_| wanted.confidence);
+        let width = wanted.output.width(partition.len(), rows.n_columns());
+        reserve_output::<T>(n, width + usize::from(temperatures.is_some()))?;
+        let tiling = Tiling::<T>::new(rows, &self.frame, partition.breadth(), monitor)?;
+
         let mut labels = Array1::zeros(n);
         let mut matrix = Array2::from_elem((n, width), T::default());
-        let mut outliers = rule.has_outliers().then(|| Array1::from_elem(n, false));
-
+        let mut outliers = partition.rule.has_outliers().then(|| Array1::from_elem(n, false));
         let mut noise = self.usual.is_some().then(|| Array1::from_elem(n, false));
+        let mut confidence = temperatures.map(|_| Array1::from_elem(n, T::default()));
+        let mut pieces = (wanted.output == Output::SparseMemberships)
+            .then(|| vec![Piece::default(); n.div_ceil(tiling.width)]);
+        let answers = Answers {
+            labels: labels.view_mut(),
+            matrix: matrix.view_mut(),
+            outliers: outliers.as_mut().map(|all| all.view_mut()),
+            noise: noise.as_mut().map(|all| all.view_mut()),
+            confidence: confidence.as_mut().map(|all| all.view_mut()),
+            pieces: pieces.as_mut().map(|all| PerTile::new(all, tiling.width)),
+        };
 
-        let tiling = Tiling::<T>::new(rows, &self.frame, self.partition.breadth(), monitor)?;
-        let centers = self.partition.prepare::<T>();
-        let usual = self.usual.as_deref().unwrap_or_default();
-        let fences = Vec::from_iter(usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain));
-        let portions = self.portions(rows);
-        let flags =
-            (outliers.as_mut().map(|all| all.view_mut()), noise.as_mut().map(|all| all.view_mut()));
-        let out = ((labels.view_mut(), matrix.view_mut()), flags);
-        // Under a rule whose loss has no units, distances have none either.
-        let unit = if self.partition.power() == 0 { 1.0 } else { self.frame.scale };
-        let scratch = || Assigner::of(&self.partition, tiling.width);
+        let pass = Pass::new(self, rows, wanted);
+        let gain = pass.centers.gain;
+        let scratch = || {
+            let judge = temperatures.map(|each| Judge::new(partition, each, gain, tiling.width));
+            (Assigner::of(partition, tiling.width), judge)
+        };
         let loss = tiling.fold(
-            out,
+            answers,
             scratch,
             || 0.0,
-            |tile, assigned, ((mut labels, mut matrix), (mut outliers, mut noise)), loss| {
-                assigned.measure(tile, &centers);
-                if matches!(output, Output::Memberships | Output::Imputed)
-                    || assigned.labels_follow_shares()
-                {
-                    *loss += assigned.apply(&tile.weights, Emit::Memberships);
-                } else if wants_loss {
-                    *loss += assigned.loss(&tile.weights);
-                }
-                assigned.label(&tile.weights);
-                labels
-                    .iter_mut()
-                    .zip(assigned.labels.row(0))
-                    .for_each(|(out, j)| *out = j.get() as u32);
-                for (i, outlier) in outliers.iter_mut().flatten().enumerate() {
-                    *outlier = assigned.shares.row(labels[i] as usize)[i] == T::default();
-                }
-                let own = |i: usize| assigned.remoteness(i, labels[i] as usize);
-                let mut read = Row::default();
-                let mut score = |i: usize| {
-                    let j = labels[i] as usize;
-                    let portion = portions.of(tile.range.start + i, j, &mut read);
-                    usual[j].score(usual[j].completed((centers.gain * own(i)).cbrt(), portion))
-                };
-                for (i, noise) in noise.iter_mut().flatten().enumerate() {
-                    // A complete row needs no root.
-                    *noise = match portions.are_all_whole() {
-                        true => own(i) > fences[labels[i] as usize],
-                        false => score(i) > NOISE,
-                    };
-                }
-                match output {
-                    Output::OutlierScores => {
-                        for (i, out) in matrix.iter_mut().enumerate() {
-                            *out = T::of(score(i).min(1.0 / T::TINY));
-                        }
-                    }
-                    Output::Labels => {}
-                    Output::Memberships => {
-                        write_transposed(&assigned.shares, 1.0, matrix.view_mut())
-                    }
-                    Output::Distances => {
-                        lanes::lengths(
-                            &assigned.distances,
-                            false,
-                            f64::INFINITY,
-                            &mut assigned.shares,
-                        );
-                        write_transposed(
-                            &assigned.shares,
-                            centers.gain.sqrt() / unit,
-                            matrix.view_mut(),
-                        );
-                    }
-                    Output::Imputed => {
-                        let out = matrix.as_slice_mut().expect("it is contiguous");
-                        rows.as_stored().copy_rows(tile.range.clone(), out);
-                        for (i, out) in out.chunks_exact_mut(width).enumerate() {
-                            let label = (!tile.empty.contains(&i)).then_some(labels[i] as usize);
-                            self.impute_row(rows, tile.range.start + i, (i, label), assigned, out);
-                        }
-                    }
-                }
-                for &i in &tile.empty {
-                    labels[i] = NO_LABEL;
-                    outliers.iter_mut().chain(&mut noise).for_each(|flags| flags[i] = false);
-                    // A row of zeros is finite, so it gets no NaN. It is at right angles to all.
-                    let unknown = |of_zeros: f64| {
-                        if self.frame.reading.is_cosine() { of_zeros } else { f64::NAN }
-                    };
-                    match output {
-                        Output::Memberships => matrix.row_mut(i).fill(T::default()),
-                        Output::Distances => {
-                            matrix.row_mut(i).fill(T::of(unknown(std::f64::consts::SQRT_2)))
-                        }
-                        Output::OutlierScores => matrix.row_mut(i).fill(T::of(unknown(0.0))),
-                        Output::Labels | Output::Imputed => {}
-                    }
-                }
+            |tile, (assigned, judge), answers, loss| {
+                *loss += pass.answer(tile, assigned, judge.as_mut(), answers);
             },
         )?;
-        Ok((Assignment { labels, matrix: wrap(matrix), outliers, noise }, loss * centers.gain))
+        let joined = pieces.map(|pieces| pass.gatherer.join(pieces, partition.len()));
+        Ok(Assignment {
+            labels,
+            matrix: wrap(matrix),
+            outliers,
+            noise,
+            confidence: confidence.map(|all| wrap(all.insert_axis(Axis(1)))),
+            sparse_memberships: joined.transpose()?,
+            loss: wanted.loss.then(|| self.frame.leave_sum(loss * gain, partition.power())),
+        })
+    }
+}
+
+/// The part of an [`Assignment`] that is about some rows.
+struct Answers<'a, T> {
+    labels: ArrayViewMut1<'a, u32>,
+    matrix: ArrayViewMut2<'a, T>,
+    outliers: Option<ArrayViewMut1<'a, bool>>,
+    noise: Option<ArrayViewMut1<'a, bool>>,
+    confidence: Option<ArrayViewMut1<'a, T>>,
+    pieces: Option<PerTile<'a, Piece>>,
+}
+
+impl<T: Send> Split for Answers<'_, T> {
+    fn split(self, rows: usize) -> (Self, Self) {
+        let (labels, later_labels) = self.labels.split(rows);
+        let (matrix, later_matrix) = self.matrix.split(rows);
+        let (outliers, later_outliers) = self.outliers.split(rows);
+        let (noise, later_noise) = self.noise.split(rows);
+        let (confidence, later_confidence) = self.confidence.split(rows);
+        let (pieces, later_pieces) = self.pieces.split(rows);
+        let later = Self {
+            labels: later_labels,
+            matrix: later_matrix,
+            outliers: later_outliers,
+            noise: later_noise,
+            confidence: later_confidence,
+            pieces: later_pieces,
+        };
+        (Self { labels, matrix, outliers, noise, confidence, pieces }, later)
+    }
+}
+
+/// What all tiles share.
+struct Pass<'a, T> {
+    predictor: &'a Predictor,
+    rows: Samples<'a>,
+    wanted: Wanted,
+    centers: Centers<T>,
+    usual: &'a [Usual],
+    /// For each cluster, the remoteness beyond which a complete row is noise.
+    fences: Vec<f64>,
+    portions: Portions<'a>,
+    gatherer: Gatherer,
+}
+
+impl<'a, T: Real> Pass<'a, T> {
+    fn new(predictor: &'a Predictor, rows: Samples<'a>, wanted: Wanted) -> Self {
+        let centers = predictor.partition.prepare::<T>();
+        let usual = predictor.usual.as_deref().unwrap_or_default();
+        let fences = usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain).collect();
+        let portions = predictor.portions(rows);
+        let gatherer = Gatherer::default();
+        Self { predictor, rows, wanted, centers, usual, fences, portions, gatherer }
+    }
+
+    /// Answers for one tile. Returns its loss, if that is wanted.
+    fn answer(
+        &self,
+        tile: &mut Tile<T>,
+        assigned: &mut Assigner<T>,
+        judge: Option<&mut Judge<T>>,
+        mut out: Answers<T>,
+    ) -> f64 {
+        let loss = self.assign(tile, assigned);
+        for (label, j) in out.labels.iter_mut().zip(assigned.labels.row(0)) {
+            *label = j.get() as u32;
+        }
+        for (i, outlier) in out.outliers.iter_mut().flatten().enumerate() {
+            *outlier = assigned.shares.row(out.labels[i] as usize)[i] == T::default();
+        }
+        if let Some(pieces) = out.pieces.take() {
+            *pieces.one() = self.gatherer.piece(&assigned.shares, out.labels.len(), &tile.empty);
+        }
+        if let Some((judge, confidence)) = judge.zip(out.confidence.as_mut()) {
+            let found = match self.wanted.output {
+                Output::Probabilities => judge.probabilities(assigned),
+                _ => judge.confidence(assigned),
+            };
+            confidence.iter_mut().zip(found).for_each(|(own, &found)| *own = found);
+        }
+        let mut read = Row::default();
+        for (i, noise) in out.noise.iter_mut().flatten().enumerate() {
+            let j = out.labels[i] as usize;
+            // A complete row needs no root.
+            *noise = match self.portions.are_all_whole() {
+                true => assigned.remoteness(i, j) > self.fences[j],
+                false => self.score(tile, assigned, i, &mut read) > NOISE,
+            };
+        }
+        self.fill_matrix(tile, assigned, &mut out);
+        tile.empty.iter().for_each(|&i| self.blank(i, &mut out));
+        loss
+    }
+
+    /// Finds the labels, and the memberships where they are needed.
+    fn assign(&self, tile: &mut Tile<T>, assigned: &mut Assigner<T>) -> f64 {
+        assigned.measure(tile, &self.centers);
+        let needs_memberships = matches!(
+            self.wanted.output,
+            Output::Memberships | Output::SparseMemberships | Output::Imputed
+        );
+        let loss = if needs_memberships || assigned.labels_follow_shares() {
+            assigned.apply(&tile.weights, Emit::Memberships)
+        } else if self.wanted.loss {
+            assigned.loss(&tile.weights)
+        } else {
+            0.0
+        };
+        assigned.label(&tile.weights);
+        loss
+    }
+
+    /// The outlier score of the tile's row `i`. `read` is scratch.
+    fn score(&self, tile: &Tile<T>, assigned: &Assigner<T>, i: usize, read: &mut Row<f64>) -> f64 {
+        let j = assigned.labels.row(0)[i].get() as usize;
+        let portion = self.portions.of(tile.range.start + i, j, read);
+        let root = (self.centers.gain * assigned.remoteness(i, j)).cbrt();
+        self.usual[j].score(self.usual[j].completed(root, portion))
+    }
+
+    fn fill_matrix(&self, tile: &Tile<T>, assigned: &mut Assigner<T>, out: &mut Answers<T>) {
+        let Predictor { partition, frame, .. } = self.predictor;
+        match self.wanted.output {
+            Output::Labels | Output::SparseMemberships => {}
+            Output::Memberships | Output::Probabilities => {
+                write_transposed(&assigned.shares, 1.0, out.matrix.view_mut());
+            }
+            Output::Distances => {
+                // Under a rule whose loss has no units, distances have none either.
+                let unit = if partition.power() == 0 { 1.0 } else { frame.scale };
+                lanes::lengths(&assigned.distances, false, f64::INFINITY, &mut assigned.shares);
+                let factor = self.centers.gain.sqrt() / unit;
+                write_transposed(&assigned.shares, factor, out.matrix.view_mut());
+            }
+            Output::OutlierScores => {
+                let mut read = Row::default();
+                for (i, score) in out.matrix.iter_mut().enumerate() {
+                    *score = T::of(self.score(tile, assigned, i, &mut read).min(1.0 / T::TINY));
+                }
+            }
+            Output::Imputed => {
+                let values = out.matrix.as_slice_mut().expect("it is contiguous");
+                self.rows.as_stored().copy_rows(tile.range.clone(), values);
+                for (place, values) in values.chunks_exact_mut(self.rows.n_columns()).enumerate() {
+                    let label =
+                        (!tile.empty.contains(&place)).then_some(out.labels[place] as usize);
+                    let row = tile.range.start + place;
+                    let member = Member { place, label };
+                    self.predictor.impute_row(self.rows, row, member, assigned, values);
+                }
+            }
+        }
+    }
+
+    /// Overwrites the answers for a row that has nothing observed.
+    fn blank(&self, i: usize, out: &mut Answers<T>) {
+        let even_share = 1.0 / self.predictor.partition.len() as f64;
+        out.labels[i] = NO_LABEL;
+        out.outliers.iter_mut().chain(&mut out.noise).for_each(|flags| flags[i] = false);
+        out.confidence.iter_mut().for_each(|confidence| confidence[i] = T::of(even_share));
+        // A row of zeros is finite, so it gets no NaN. It is at right angles to all.
+        let is_of_zeros = self.predictor.frame.reading.is_cosine();
+        let value = match self.wanted.output {
+            Output::Labels | Output::SparseMemberships | Output::Imputed => return,
+            Output::Memberships => 0.0,
+            Output::Probabilities => even_share,
+            Output::Distances if is_of_zeros => SQRT_2,
+            Output::OutlierScores if is_of_zeros => 0.0,
+            Output::Distances | Output::OutlierScores => f64::NAN,
+        };
+        out.matrix.row_mut(i).fill(T::of(value));
     }
 }
 

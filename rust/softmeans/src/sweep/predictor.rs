@@ -1,6 +1,6 @@
 //! What a fit keeps in order to assign new rows, and the checks that those must pass.
 
-use super::assignment::{Assignment, Output};
+use super::assignment::{Assignment, Output, Wanted};
 use super::links::Landmarks;
 use super::metric::Metric;
 use super::partition::Partition;
@@ -34,6 +34,10 @@ pub struct Predictor {
     pub(crate) sizes: Option<Vec<f64>>,
     /// What a stream goes on from. Release 0.3 stored none.
     pub(crate) totals: Option<Totals>,
+    /// For each cluster, what turns its rows' distances into probabilities. Release 0.3 stored none.
+    pub(crate) temperatures: Option<Vec<f64>>,
+    /// What an empty row is filled with, where the frame is not centred on that.
+    pub(crate) middle: Option<Array1<f64>>,
 }
 
 #[derive(Deserialize)]
@@ -48,13 +52,17 @@ struct Unchecked {
     sizes: Option<Vec<f64>>,
     #[serde(default)]
     totals: Option<Totals>,
+    #[serde(default)]
+    temperatures: Option<Vec<f64>>,
+    #[serde(default)]
+    middle: Option<Array1<f64>>,
 }
 
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
     fn try_from(
-        Unchecked { frame, partition, usual, parts, sizes, totals }: Unchecked,
+        Unchecked { frame, partition, usual, parts, sizes, totals, temperatures, middle }: Unchecked,
     ) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
@@ -68,11 +76,15 @@ impl TryFrom<Unchecked> for Predictor {
             && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
             && sizes.as_ref().is_none_or(|sizes| sizes.len() == partition.len())
             && totals.as_ref().is_none_or(|totals| totals.is_valid(partition.len()))
+            && middle.as_ref().is_none_or(|middle| middle.len() == d)
+            && temperatures.as_ref().is_none_or(|all| {
+                all.len() == partition.len() && all.iter().all(|&each| each > 0.0)
+            })
             && usual.as_ref().is_none_or(|all| {
                 all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
             });
         valid
-            .then_some(Self { frame, partition, usual, parts, sizes, totals })
+            .then_some(Self { frame, partition, usual, parts, sizes, totals, temperatures, middle })
             .ok_or("the parts of the model do not fit together")
     }
 }
@@ -94,6 +106,8 @@ impl Predictor {
             parts: None,
             sizes: None,
             totals: None,
+            temperatures: None,
+            middle: None,
         }
     }
 
@@ -128,9 +142,11 @@ impl Predictor {
         let usual = self.usual.as_ref().map(|usual| order.iter().map(|&j| usual[j]).collect());
         let parts = self.parts.as_ref().map(|parts| parts.select(Axis(0), order));
         let partition = self.partition.reordered(order);
-        let sizes = self.sizes.as_ref().map(|sizes| order.iter().map(|&j| sizes[j]).collect());
+        let pick = |each: &Vec<f64>| order.iter().map(|&j| each[j]).collect();
+        let sizes = self.sizes.as_ref().map(pick);
+        let temperatures = self.temperatures.as_ref().map(pick);
         let totals = self.totals.as_ref().map(|totals| totals.reordered(order));
-        Ok(Self { frame: self.frame.clone(), partition, usual, parts, sizes, totals })
+        Ok(Self { partition, usual, parts, sizes, totals, temperatures, ..self.clone() })
     }
 
     /// The best cluster of each row.
@@ -147,6 +163,30 @@ impl Predictor {
     /// As [`Self::assign`].
     pub fn predict_memberships<T: Float>(&self, x: ArrayView2<T>) -> Result<Array2<T>> {
         Ok(self.assign(Samples::new(x), Output::Memberships, &())?.matrix.into_array())
+    }
+
+    /// How likely each row is to belong to each cluster, n x c. A row's sum to 1, and the largest is at
+    /// its label. Unlike memberships, they mean the same for every method and number of features.
+    ///
+    /// They only compare the clusters, so a row that is far from all can be sure of the nearest. An empty
+    /// row gets 1 / c for each.
+    ///
+    /// ```
+    /// use ndarray::{Array2, array};
+    /// use softmeans::{Estimator, FuzzyCMeans};
+    ///
+    /// let x = Array2::from_shape_fn((100, 1), |(i, _)| (i % 2 * 4) as f64 + (i as f64).sin());
+    /// let fit = FuzzyCMeans::new(2).fit(x.view())?;
+    /// let found = fit.cluster_probabilities(array![[0.0_f64]].view())?;
+    /// assert!(found[[0, fit.labels[0] as usize]] > 0.9);
+    /// assert!(fit.confidence.iter().all(|&each| each >= 0.5));
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::assign`], and for a predictor that was made from centres, or stored by release 0.3 or earlier.
+    pub fn cluster_probabilities<T: Float>(&self, x: ArrayView2<T>) -> Result<Array2<T>> {
+        Ok(self.assign(Samples::new(x), Output::Probabilities, &())?.matrix.into_array())
     }
 
     /// The distance of each row to each centre in the model's own metric, n x c.
@@ -214,6 +254,36 @@ impl Predictor {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
+        self.assign_new(rows, output.into(), monitor)
+    }
+
+    /// The same with each row's [confidence](Assignment::confidence), if the model has probabilities.
+    ///
+    /// # Errors
+    /// As [`Self::assign`].
+    pub fn assign_with_confidence(
+        &self,
+        rows: Samples,
+        output: Output,
+        monitor: &dyn Monitor,
+    ) -> Result<Assignment> {
+        self.assign_new(rows, Wanted { confidence: true, ..output.into() }, monitor)
+    }
+
+    fn assign_new(
+        &self,
+        rows: Samples,
+        wanted: Wanted,
+        monitor: &dyn Monitor,
+    ) -> Result<Assignment> {
+        let output = wanted.output;
+        if output == Output::Probabilities && self.temperatures.is_none() {
+            return Err(Error::Input(
+                "this model has no cluster probabilities, as it was made from centres or saved by \
+                 softmeans 0.3 or earlier; fit it again, with its centres as init to keep its clusters"
+                    .into(),
+            ));
+        }
         if output == Output::OutlierScores && self.usual.is_none() {
             return Err(Error::Input(
                 "this model has no outlier scores, as it was made from centres or saved by softmeans \
@@ -223,7 +293,7 @@ impl Predictor {
         if output == Output::Imputed && rows.is_sparse() {
             return Err(Error::Input("imputing would make sparse rows dense".into()));
         }
-        self.adapted_to(&rows, monitor)?.assign_fitted(rows, output, monitor)
+        self.adapted_to(&rows, monitor)?.assign_fitted(rows, wanted, monitor)
     }
 
     /// The weighted sum of the rows' terms of the objective.

@@ -1,6 +1,7 @@
 //! A pass that finds how each row stands in its own cluster, with no n x c matrix.
 
 use super::assigner::Assigner;
+use super::confidence::{Judge, Margin, SURE};
 use super::predictor::Predictor;
 use super::statistics::{Census, Statistic};
 use crate::kernels::shortlist::index;
@@ -19,6 +20,9 @@ pub(crate) struct Standing {
     pub distance: f64,
     /// Its membership there.
     pub peak: f64,
+    pub margin: Margin,
+    /// Never, under a predictor that has no temperatures.
+    pub is_doubtful: bool,
 }
 
 pub(crate) struct Standings {
@@ -54,15 +58,17 @@ impl Predictor {
         let tiling = Tiling::<T>::new(rows, &self.frame, self.partition.breadth(), monitor)?;
         let centers = self.partition.prepare::<T>();
         let mut all = Array1::<Standing>::default(rows.dim().0);
+        let temperatures = self.temperatures.as_deref().unwrap_or_default();
+        let judge = || Judge::new(&self.partition, temperatures, centers.gain, tiling.width);
         let loss = tiling.fold(
             all.view_mut(),
-            || Assigner::of(&self.partition, tiling.width),
+            || (Assigner::of(&self.partition, tiling.width), judge()),
             || 0.0,
-            |tile, assigned, mut out, loss| {
+            |tile, (assigned, judge), mut out, loss| {
                 assigned.measure(tile, &centers);
                 *loss += assigned.apply(&tile.weights, Emit::Memberships);
                 assigned.label(&tile.weights);
-                for (i, out) in out.iter_mut().enumerate() {
+                for (i, (out, margin)) in out.iter_mut().zip(judge.margins(assigned)).enumerate() {
                     let j = index(assigned.labels.row(0)[i]);
                     let remoteness = centers.gain * assigned.remoteness(i, j);
                     *out = Standing {
@@ -70,7 +76,13 @@ impl Predictor {
                         remoteness,
                         distance: centers.gain * assigned.distances.row(j)[i].get(),
                         peak: assigned.shares.row(j)[i].get(),
+                        margin,
+                        is_doubtful: false,
                     };
+                }
+                if !temperatures.is_empty() {
+                    let each = out.iter_mut().zip(judge.confidence(assigned));
+                    each.for_each(|(out, confidence)| out.is_doubtful = confidence.get() < SURE);
                 }
                 tile.empty.iter().for_each(|&i| out[i] = Standing::default());
             },

@@ -15,11 +15,21 @@ pub struct Totals {
     pub empty: f64,
     /// In the user's units.
     pub objective: f64,
+    /// How many rows have a cluster but little confidence in it, if that is known.
+    #[serde(default)]
+    pub doubtful: Option<f64>,
 }
 
 impl Totals {
     pub(crate) fn zeros(c: usize) -> Self {
-        Self { rows: vec![0.0; c], peaks: vec![0.0; c], noise: 0.0, empty: 0.0, objective: 0.0 }
+        Self {
+            rows: vec![0.0; c],
+            peaks: vec![0.0; c],
+            noise: 0.0,
+            empty: 0.0,
+            objective: 0.0,
+            doubtful: None,
+        }
     }
 
     /// Adds `count` rows that are alike: in this cluster, or empty.
@@ -39,7 +49,7 @@ impl Totals {
         let factor = count / self.count().max(f64::MIN_POSITIVE);
         let each =
             self.rows.iter_mut().chain(&mut self.peaks).chain([&mut self.noise, &mut self.empty]);
-        each.for_each(|sum| *sum *= factor);
+        each.chain(&mut self.doubtful).for_each(|sum| *sum *= factor);
     }
 
     pub(crate) fn is_valid(&self, c: usize) -> bool {

@@ -1,11 +1,13 @@
 //! Indices that set the clusters' size against their separation.
 
-use super::checks::{check_simplex, geometry_of, matching, several};
+use super::Memberships;
+use super::geometry::geometry_of;
 use crate::error::require;
 use crate::init::strategy::enter;
 use crate::kernels::Plane;
 use crate::prepare::dataset::Dataset;
 use crate::rows::centers::Centers;
+use crate::rows::samples::Row;
 use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples};
@@ -16,14 +18,15 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 ///
 /// # Errors
 /// As [`super::modified_partition_coefficient`], and if the shapes disagree or a value is not finite.
-pub fn xie_beni(
+pub fn xie_beni<'u>(
     x: Samples,
-    u: ArrayView2<f64>,
+    u: impl Into<Memberships<'u>>,
     centers: ArrayView2<f64>,
     m: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
-    let c = several(u)?;
+    let u = u.into();
+    let c = u.several()?;
     let Compactness { centers, error, count, .. } = Compactness::of(x, u, centers, m, monitor)?;
     let gap = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
     let least = (0..c).flat_map(|j| (0..j).map(move |k| gap(j, k))).fold(f64::INFINITY, f64::min);
@@ -34,15 +37,15 @@ pub fn xie_beni(
 ///
 /// # Errors
 /// As [`super::partition_coefficient`], and if the shapes disagree or a value is not finite.
-pub fn fukuyama_sugeno(
+pub fn fukuyama_sugeno<'u>(
     x: Samples,
-    u: ArrayView2<f64>,
+    u: impl Into<Memberships<'u>>,
     centers: ArrayView2<f64>,
     m: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
     let Compactness { centers, error, mass, mean, scale, .. } =
-        Compactness::of(x, u, centers, m, monitor)?;
+        Compactness::of(x, u.into(), centers, m, monitor)?;
     Ok((error - mass.dot(&(centers - mean).pow2().sum_axis(Axis(1)))) / scale / scale)
 }
 
@@ -59,14 +62,15 @@ struct Compactness {
 impl Compactness {
     fn of(
         x: Samples,
-        u: ArrayView2<f64>,
+        u: Memberships,
         centers: ArrayView2<f64>,
         m: f64,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         require("m", m, m >= 1.0, "of at least 1")?;
-        let count = check_simplex(u)?;
-        let (x, c) = (matching(x, u)?, u.ncols());
+        let count = u.check_simplex()?;
+        let x = u.matching(x)?;
+        let c = u.n_clusters();
         let geometry = geometry_of(x, monitor)?;
         let (data, frame) = (Dataset::new(&x, &geometry, monitor), &geometry.frame);
         let centers = enter("centers", frame, centers, c)?;
@@ -75,10 +79,14 @@ impl Compactness {
         let (scratch, zero) = (|| Plane::new(c, tiling.width), || Array1::zeros(1 + c));
         let sums = tiling.fold((), scratch, zero, |tile, distances, (), sums| {
             tile.distances(&prepared, distances);
-            for ((i, j), &u) in u.slice(s![tile.range.clone(), ..]).indexed_iter() {
-                let pull = tile.weights.row(0)[i] * if m == 2.0 { u * u } else { u.powf(m) };
-                sums[0] += pull * distances.row(j)[i];
-                sums[1 + j] += pull;
+            let mut shares = Row::default();
+            for (i, row) in tile.range.clone().enumerate() {
+                u.read_row(row, &mut shares);
+                for (j, u) in shares.entries() {
+                    let pull = tile.weights.row(0)[i] * if m == 2.0 { u * u } else { u.powf(m) };
+                    sums[0] += pull * distances.row(j)[i];
+                    sums[1 + j] += pull;
+                }
             }
         })?;
         let overall = data.overall::<Means>()?;

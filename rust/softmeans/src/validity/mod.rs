@@ -1,6 +1,6 @@
 //! Indices that judge a fuzzy partition.
 //!
-//! Memberships `u` are n x c. But for [`stability`], distances are Euclidean, and sample weights are not used. NaN is a
+//! [`Memberships`] `u` are n x c, dense or sparse. But for [`stability`], distances are Euclidean, and sample weights are not used. NaN is a
 //! [gap](crate::Missing::Ignore), and rows without any membership are left out.
 //!
 //! ```
@@ -11,15 +11,19 @@
 //! # Ok::<(), softmeans::Error>(())
 //! ```
 
-mod checks;
 mod compactness;
 mod crispness;
+mod geometry;
+mod memberships;
 mod silhouette;
 mod stability;
 mod valleys;
 
 pub use compactness::{fukuyama_sugeno, xie_beni};
 pub use crispness::{modified_partition_coefficient, partition_coefficient, partition_entropy};
+pub use memberships::Memberships;
 pub use silhouette::fuzzy_silhouette;
 pub use stability::{Stability, stability};
 pub use valleys::valley_depth;
+#[doc(hidden)]
+pub use valleys::{Separation, separation};

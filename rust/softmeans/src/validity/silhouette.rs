@@ -3,13 +3,15 @@
 //! R. J. G. B. Campello and E. R. Hruschka, "A fuzzy extension of the silhouette width criterion
 //! for cluster analysis", Fuzzy Sets and Systems 157, 2006.
 
-use super::checks::{check_range, geometry_of, matching, several};
+use super::Memberships;
+use super::geometry::geometry_of;
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
 use crate::rows::centers::Centers;
+use crate::rows::samples::Row;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
-use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 /// A tile is compared with this many rows at a time.
 const BLOCK: usize = 96;
@@ -18,22 +20,25 @@ const BLOCK: usize = 96;
 /// to the power `alpha`. From -1 to 1; higher is better.
 ///
 /// It suits any memberships, possibilistic ones too; rows with none at all are left out. Time is
-/// proportional to n^2 d, and memory to n c.
+/// proportional to n^2 d, and memory to n.
 ///
 /// # Errors
 /// If fewer than two clusters have rows, the shapes disagree, or a value is out of bounds.
-pub fn fuzzy_silhouette(
+pub fn fuzzy_silhouette<'u>(
     x: Samples,
-    u: ArrayView2<f64>,
+    u: impl Into<Memberships<'u>>,
     alpha: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
     non_negative("alpha", alpha)?;
-    check_range(u)?;
-    let (x, (n, d), c) = (matching(x, u)?, x.dim(), several(u)?);
-    memory::reserve(8.0 * n as f64 * (c as f64 + 5.0), "the silhouette", "give a sample size")?;
+    let u = u.into();
+    u.check_range()?;
+    let x = u.matching(x)?;
+    let (n, d) = x.dim();
+    let c = u.several()?;
+    memory::reserve(64.0 * n as f64, "the silhouette", "give a sample size")?;
     let frame = geometry_of(x, monitor)?.frame;
-    let best: Vec<Option<(usize, f64)>> = u.rows().into_iter().map(best_and_lead).collect();
+    let best: Vec<Option<(usize, f64)>> = u.map_rows(best_and_lead).collect();
     let mut members = vec![Vec::new(); c];
     best.iter()
         .enumerate()
@@ -42,10 +47,13 @@ pub fn fuzzy_silhouette(
         return Err(Error::Input("the silhouette needs at least 2 clusters that have rows".into()));
     }
 
-    // Each row's sum of distances to each cluster's rows, which take their turn as centres.
-    let mut totals = Array2::<f64>::zeros((n, c));
+    // Each row's mean distance to the others in its cluster, and to those of the nearest other.
+    let mut within = vec![0.0; n];
+    let mut between = vec![f64::INFINITY; n];
     let tiling = Tiling::<f64>::new(x, &frame, BLOCK, monitor)?;
-    for (j, rows) in members.iter().enumerate() {
+    for (j, rows) in members.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+        // Each row's sum of distances to this cluster's rows, which take their turn as centres.
+        let mut totals = Array1::<f64>::zeros(n);
         for block in rows.chunks(BLOCK.min(((1 << 20) / d).max(8))) {
             let values = x.select(block).0;
             let points = frame.enter(values.view());
@@ -56,7 +64,7 @@ pub fn fuzzy_silhouette(
             };
             let scratch = || [BLOCK, 1].map(|height| Plane::new(height, tiling.width));
             tiling.fold(
-                totals.column_mut(j),
+                totals.view_mut(),
                 scratch,
                 || (),
                 |tile, [distances, sums], totals, ()| {
@@ -70,13 +78,17 @@ pub fn fuzzy_silhouette(
                 },
             )?;
         }
+        for (i, total) in totals.into_iter().enumerate() {
+            if best[i].is_some_and(|(own, _)| own == j) {
+                within[i] = total / (rows.len() - 1) as f64;
+            } else {
+                between[i] = between[i].min(total / rows.len() as f64);
+            }
+        }
     }
     let (mut sum, mut weight) = (0.0, 0.0);
-    for (totals, best) in totals.rows().into_iter().zip(best) {
+    for ((within, between), best) in within.into_iter().zip(between).zip(best) {
         let Some((own, lead)) = best else { continue };
-        let mean = |j: usize| totals[j] / (members[j].len() - usize::from(j == own)) as f64;
-        let others = (0..c).filter(|&j| j != own && !members[j].is_empty());
-        let (within, between) = (mean(own), others.map(mean).fold(f64::INFINITY, f64::min));
         // By convention, a row that is alone in its cluster scores 0.
         if members[own].len() > 1 && within != between {
             sum += lead.powf(alpha) * (between - within) / between.max(within);
@@ -94,8 +106,9 @@ fn gap_weights(values: &Array2<f64>) -> Array2<f64> {
 }
 
 /// The first largest entry's index and its lead over the next, unless all are zero.
-fn best_and_lead(u: ArrayView1<f64>) -> Option<(usize, f64)> {
-    let best = (0..u.len()).fold(0, |best, j| if u[j] > u[best] { j } else { best });
-    let second = (0..u.len()).filter(|&j| j != best).fold(0.0, |most, j| u[j].max(most));
-    (u[best] > 0.0).then_some((best, u[best] - second))
+fn best_and_lead(u: &Row<f64>) -> Option<(usize, f64)> {
+    let (best, most) =
+        u.entries().reduce(|best, next| if next.1 > best.1 { next } else { best })?;
+    let second = u.entries().filter(|&(j, _)| j != best).fold(0.0, |most, (_, u)| u.max(most));
+    (most > 0.0).then_some((best, most - second))
 }

@@ -1,11 +1,13 @@
 //! The index that asks whether the density dips between neighbouring clusters.
 
-use super::checks::geometry_of;
+use super::geometry::geometry_of;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
-use crate::review::valleys::{Valley, valleys};
+use crate::review::valleys::valleys;
+use crate::rows::sums::inverse;
 use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::ArrayView1;
+use std::collections::BTreeMap;
 
 /// The depth of the shallowest valley between two neighbouring clusters, in standard deviations of
 /// counting. From 2 on, all clusters are separate groups; near 0 or below, two are parts of one.
@@ -28,7 +30,25 @@ use ndarray::ArrayView1;
 ///
 /// # Errors
 /// Unless there is a label for each row and two of them differ, or if a value is not finite.
-pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monitor) -> Result<f64> {
+pub fn valley_depth(x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monitor) -> Result<f64> {
+    Ok(separation(x, labels, monitor)?.depths.into_values().fold(f64::INFINITY, f64::min))
+}
+
+/// How well a labelling parts the rows.
+#[doc(hidden)]
+pub struct Separation {
+    /// The valley's depth for each two neighbours. Clusters count from 0, in the order of their labels.
+    pub depths: BTreeMap<(usize, usize), f64>,
+    /// The share of the sum of squares that lies within the clusters.
+    pub unexplained: f64,
+}
+
+#[doc(hidden)]
+pub fn separation(
+    mut x: Samples,
+    labels: ArrayView1<u32>,
+    monitor: &dyn Monitor,
+) -> Result<Separation> {
     let (n, given) = (x.dim().0, labels.len());
     if given != n {
         return Err(Error::Input(format!("labels has {given} entries, but X has {n} rows")));
@@ -44,5 +64,15 @@ pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monit
     if c < 2 {
         return Err(Error::Input("a valley needs at least 2 clusters that have rows".into()));
     }
-    Ok(valleys(&all, &labels, c)?.iter().map(Valley::confirmed_depth).fold(f64::INFINITY, f64::min))
+    let valleys = valleys(&all, &labels, c)?;
+    let depths = valleys.iter().map(|valley| (valley.pair, valley.confirmed_depth())).collect();
+    let total = inertia(&all, &vec![0; n], 1)?;
+    Ok(Separation { depths, unexplained: inertia(&all, &labels, c)? * inverse(total) })
+}
+
+/// The sum of squared distances to the mean of the rows with the same label.
+fn inertia(rows: &Subset, labels: &[usize], c: usize) -> Result<f64> {
+    let distances = rows.own_distances(&rows.averages(labels, c)?.means, labels)?;
+    let counted = distances.iter().zip(rows.weights()).filter(|&(_, weight)| weight > 0.0);
+    Ok(counted.map(|(distance, weight)| distance * weight).sum())
 }

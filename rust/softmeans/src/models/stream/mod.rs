@@ -1,5 +1,6 @@
 //! Fitting rows that arrive in batches and are then gone.
 
+mod doubts;
 mod heaps;
 mod report;
 mod reservoir;

@@ -1,5 +1,6 @@
 //! Making a fit to a stream's sample speak of all the rows so far.
 
+use super::doubts;
 use super::heaps::Heaps;
 use super::reservoir::{Origin, Reservoir};
 use crate::models::fit::Model;
@@ -51,7 +52,8 @@ impl Report<'_> {
         }
         totals.noise += self.heaps.noise;
         totals.scale_to(so_far.count() - so_far.empty);
-        Totals { empty: so_far.empty, ..totals }
+        let doubtful = doubts::count(self.reservoir, self.standings, so_far);
+        Totals { empty: so_far.empty, doubtful: Some(doubtful), ..totals }
     }
 
     /// Gives rows their positions in the stream. A heap is one row of the sample, but no tiny cluster.

@@ -1,5 +1,6 @@
 //! A stream's state, and when its sample is fitted again.
 
+use super::doubts;
 use super::heaps::Heaps;
 use super::report::{Report, noise_among};
 use super::reservoir::Reservoir;
@@ -233,7 +234,14 @@ impl Stream {
         let starts = self.is_due_to_start();
         let mut model =
             self.refit((method, self.parameters(shared, batch)?), rows, starts, monitor)?;
-        let standings = model.standings(rows, monitor)?;
+        let earlier = self.predictor.as_ref();
+        let mut standings = model.standings(rows, monitor)?;
+        if self.reservoir.has_stand_ins() {
+            let temperatures =
+                doubts::temperatures(&self.reservoir, rows, &standings, &model, earlier);
+            model.predictor.temperatures = Some(temperatures);
+            standings = model.standings(rows, monitor)?;
+        }
         Report { reservoir: &self.reservoir, heaps: &self.heaps, rows, standings: &standings }
             .amend(&mut model, &so_far);
 
@@ -315,6 +323,7 @@ impl Stream {
         for (row, is_noise) in standings.rows.iter().zip(noise_among(&predictor, batch, &standings))
         {
             totals.add(row.cluster, row.peak, is_noise, 1.0);
+            totals.doubtful.iter_mut().for_each(|count| *count += f64::from(row.is_doubtful));
         }
         totals.objective = (totals.objective + standings.loss).min(f64::MAX);
         Ok((Weighed::of(batch, &standings, &predictor), totals))

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from scipy.spatial.distance import cdist
+from sklearn.metrics import adjusted_rand_score
 
+import softmeans as sm
 from reference import robust as reference
+from shapes import overlapping
 from softmeans import REFCMFS, RSFKM, SAPCM
 from support import (
     assert_close,
@@ -11,6 +14,7 @@ from support import (
     assert_never_rises,
     blobs,
     doubts_allowed,
+    make,
     textbook,
 )
 
@@ -85,3 +89,20 @@ def test_far_outliers_leave_one_centre_on_each_blob(model, d, reach):
         found = model.set_params(random_state=seed).fit(np.vstack([outliers, X])).cluster_centers_
         assert len(found) == 5
         assert cdist(centers, found).min(axis=1).max() < 1
+
+
+@pytest.mark.parametrize("name", ["refcmfs", "refcmfs-squared", "rsfkm"])
+@pytest.mark.parametrize(("d", "c", "far"), [(50, 6, 0), (200, 12, 0), (100, 8, 60)])
+def test_the_default_is_not_too_soft_for_groups_that_overlap_in_many_dimensions(name, d, c, far):
+    X, y = overlapping(4000, d, c, 5, seed=d)
+    X[y < c // 2, 0] += far
+    model = make(name, c, **{"n_nonzero": 3} if name == "refcmfs" else {}).fit(X)
+    hard = make("fcm", c, m=1.001).fit_predict(X)
+    assert adjusted_rand_score(y, model.labels_) > adjusted_rand_score(y, hard) - 0.03
+    assert model.memberships_.max(axis=1).mean() > 0.6
+
+
+def test_memberships_that_are_flat_among_the_few_warn():
+    X = overlapping(4000, 100, 8, 4, seed=0)[0]
+    with pytest.warns(sm.ClusteringWarning, match="memberships are flat"):
+        REFCMFS(8, m=1.1, random_state=0).fit(X)

@@ -33,7 +33,7 @@ UNEVEN = np.vstack([X, X[Y == 0] + 0.01, X[Y == 0] - 0.01])
 TOO_FAR = [*CENTERS, CENTERS[0] + 1e3]
 
 
-def select(X=X, name="fcm", candidates=range(2, 6), index="valley_depth", **parameters):
+def select(X=X, name="fcm", candidates=range(2, 6), index="auto", **parameters):
     select_n_clusters(make(name, **parameters), X, candidates, index=index, verbose=False)
 
 
@@ -53,6 +53,9 @@ REMEDIES = [
     .by(init="auto"),
     Remedy("merged.*try m=", fit, X=DIGITS, n_clusters=10, m=2).by(as_told(r"try m=(.*)", "m")),
     Remedy("flat.*try m=", fit, m=200, init=CENTERS).by(as_told(r"try m=(.*)", "m")),
+    Remedy("flat.*try m=", fit, X=OVERLAPPING, name="refcmfs", n_clusters=10, m=1.1).by(
+        as_told(r"try m=(.*)", "m")
+    ),
     Remedy('try m="auto", or lower', fit, X=WIDE, name="gk-diag", n_clusters=6, m=2)
     .by(m="auto")
     .by(n_clusters=1),
@@ -112,7 +115,9 @@ REMEDIES = [
         as_told(r"range\(.*\)", "candidates")
     ),
     Remedy("no separate groups", select, X=DROWNED).by(scale=True),
-    Remedy("no separate groups", select, candidates=[8, 9, 30]).by(candidates=range(2, 6)),
+    Remedy("no separate groups", select, candidates=[8, 9, 30], index="valley_depth").by(
+        candidates=range(2, 6)
+    ),
     Remedy("had the weight 0", select, X=STRAYED).by(X=STRAYED[:-1]).by(name="refcmfs"),
     Remedy("sum to 1; use", select, X=FRAME, name="sapcm", index="xie_beni")
     .by(as_told(r"use ('\w+')", "index"))

@@ -4,6 +4,7 @@ use crate::prepare::subset::Subset;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::Roll;
+use crate::sweep::rule::Rule;
 use crate::sweep::standing::Standings;
 use crate::sweep::statistics::Census;
 use crate::{Predictor, Result, Warning};
@@ -15,6 +16,8 @@ use rayon::prelude::*;
 const MERGED: f64 = 0.03;
 /// Memberships count as flat when a row's largest averages less than this many even shares.
 const FLAT: f64 = 1.1;
+/// The same where a row has only its few nearest. Other rows have others, which keeps centres a little apart.
+const FLAT_AMONG_FEW: f64 = 1.2;
 /// What rounding can add to a squared gap that comes from dot products.
 const ROUNDING: f64 = 1e-12;
 /// The centres whose gaps one thread finds at a time.
@@ -35,8 +38,13 @@ pub(crate) fn blurred_by(partition: &Partition, census: &Census) -> Option<Warni
     if distinct < c {
         return Some(Warning::MergedCenters { distinct, n_clusters: c, remedy });
     }
+    let least_peak = match partition.rule {
+        Rule::Nearest { k: 1, .. } => 0.0,
+        Rule::Nearest { k, .. } if k < c => FLAT_AMONG_FEW / k as f64,
+        _ => FLAT / c as f64,
+    };
     let is_shared_out = c > 1 && partition.rule.is_probabilistic();
-    (is_shared_out && mean_peak * (c as f64) < FLAT)
+    (is_shared_out && mean_peak < least_peak)
         .then_some(Warning::FlatMemberships { mean_peak, remedy })
 }
 

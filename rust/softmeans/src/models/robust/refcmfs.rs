@@ -7,15 +7,27 @@ use crate::error::{above, at_least_one};
 use crate::init::ladder;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
+use crate::order::weighted_median;
+use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::{Details, Dissimilarity, Result};
+use ndarray::Array2;
+use std::cell::Cell;
 
 /// The paper's fuzzifier, which suits all but the widest data.
 const USUAL_M: f64 = 1.1;
+/// If the median row's largest membership is less than so many times its second, centres drift together.
+const LEAST_ODDS: f64 = 5.0;
+/// m is then lowered until it is so many times, where they stay in place.
+const CLEAR_ODDS: f64 = 20.0;
+/// The most for 1 / (m - 1), since centres that coincide would ask for any.
+const HIGHEST_POWER: f64 = 1000.0;
+/// The rows that the median is taken from.
+const PROBE_ROWS: usize = 2048;
 
 /// What [`Refcmfs`] charges for a distance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,7 +74,7 @@ impl Refcmfs {
         self
     }
 
-    /// The fuzzifier, above 1. By default it is 1.1, or less where that would merge the centres.
+    /// The fuzzifier, above 1. By default it is 1.1, or less where that would leave the memberships flat.
     #[must_use]
     pub fn m(self, m: f64) -> Self {
         Self { m: Some(m), ..self }
@@ -78,6 +90,33 @@ impl Refcmfs {
     fn rule(&self, m: f64) -> Rule {
         let k = self.n_nonzero.min(self.shared.n_clusters);
         Rule::Nearest { m, k, squared: self.loss == Loss::Squared }
+    }
+
+    /// The usual m, unless a typical row would hardly prefer its nearest of these centres to the next.
+    fn automatic_m(&self, subset: &Subset, centers: &Array2<f64>) -> Result<f64> {
+        if self.n_nonzero.min(centers.nrows()) < 2 {
+            return Ok(USUAL_M);
+        }
+        let probe = subset.excerpt(&subset.some_counted_rows(PROBE_ROWS, Purpose::Probe));
+        let probe = probe.subset();
+        let nearest = probe.nearest(centers, 2)?.distances;
+        let ratios = nearest.rows().into_iter().map(|two| two[1] / two[0]).zip(probe.weights());
+        let ratio = weighted_median(ratios.filter(|&(ratio, _)| ratio > 1.0 && ratio.is_finite()));
+        // The odds of two memberships are the ratio of their losses to the power 1 / (m - 1).
+        let log_ratio = self.loss.power_of_squares() * ratio.unwrap_or(f64::INFINITY).ln();
+        if log_ratio / (USUAL_M - 1.0) >= LEAST_ODDS.ln() {
+            return Ok(USUAL_M);
+        }
+        // With an even power, a sweep needs no logarithms.
+        let power = 2.0 * (CLEAR_ODDS.ln() / log_ratio / 2.0).ceil();
+        Ok(1.0 + 1.0 / power.min(HIGHEST_POWER))
+    }
+}
+
+impl Loss {
+    /// The power of a squared distance that it is. Half the power needs half of m - 1 for the same memberships.
+    fn power_of_squares(self) -> f64 {
+        if self == Self::L21 { 0.5 } else { 1.0 }
     }
 }
 
@@ -100,10 +139,17 @@ impl Method for Refcmfs {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let fit = |m: f64| {
+        // Restarts share the first one's m, or their objectives could not be compared.
+        let chosen = Cell::new(self.m);
+        let fit = |most: f64| {
             let attempt = |context: &Context, random: &mut Random| {
-                let partition =
-                    Partition::new(context.start(random)?, Metric::Euclidean, self.rule(m));
+                let centers = context.start(random)?;
+                let m = match chosen.get() {
+                    Some(m) => m.min(most),
+                    None => self.automatic_m(&context.subset(Weighting::Foreground), &centers)?,
+                };
+                chosen.set(Some(m));
+                let partition = Partition::new(centers, Metric::Euclidean, self.rule(m));
                 fit_medians(context, partition, Details { m: Some(m), ..Details::default() })
             };
             match self.loss {
@@ -111,12 +157,10 @@ impl Method for Refcmfs {
                 Loss::Squared => context.best_of(|random| attempt(context, random)),
             }
         };
-        // Distances that are not squared need half of m - 1 for the same memberships.
-        let share = if self.loss == Loss::L21 { 0.5 } else { 1.0 };
-        let harder = |m: f64| {
-            Ok(ladder::lower(m).min(
-                1.0 + share * (fuzzifier::upper(&context.subset(Weighting::Foreground))? - 1.0),
-            ))
+        let harder = |_| {
+            let upper = fuzzifier::upper(&context.subset(Weighting::Foreground))?;
+            let lower = ladder::lower(chosen.get().unwrap_or(USUAL_M));
+            Ok(lower.min(1.0 + self.loss.power_of_squares() * (upper - 1.0)))
         };
         self.m.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)
     }

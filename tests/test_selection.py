@@ -1,9 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.datasets import load_digits
 
 import softmeans as sm
+from softmeans import plot
 from softmeans.datasets import make_sskm_experiment
 from softmeans.selection import schwaemmle_jensen_m, select_n_clusters, select_sparsity
 from support import blobs, doubts_allowed, make
@@ -42,9 +45,72 @@ def test_valleys_see_near_clusters_that_the_silhouette_joins():
 
 
 @pytest.mark.filterwarnings("ignore:the choice")
+@pytest.mark.parametrize("d", [2, 10, 100])
+@pytest.mark.parametrize("shape", ["normal", "uniform", "exponential"])
+def test_one_lump_has_no_separate_groups(d, shape):
+    X = getattr(np.random.default_rng(d), shape)(size=(800, d))
+    with pytest.warns(sm.ClusteringWarning, match="no separate groups.*the bend chose"):
+        select_n_clusters(make("fcm"), X, verbose=False, sample_size=100)
+
+
+def test_the_bend_equals_the_reference():
+    X, counts = blobs(400, 3, 4)[0], np.array([1, 2, 3, 4, 6, 7, 10])
+    found = select_n_clusters(make("fcm"), X, counts[1:], verbose=False)
+    fits = (make("fcm", c).fit_predict(X) for c in counts)
+    squares = [sum(X[y == j].var(0).sum() * (y == j).sum() for j in set(y)) for y in fits]
+    gains = -np.diff(np.log(squares)) / np.diff(np.log(counts))
+    expected = [gains[k] / max(gains[k + 1 : k + 4].mean(), gains.mean() / 10) for k in range(4)]
+    assert_allclose(found.table["bend"], [*expected, np.nan, np.nan])
+    assert list(found.table["separate_groups"][:3]) == [2, 3, 4]
+
+
+@pytest.mark.parametrize("d", [2, 10, 100])
+def test_one_touching_pair_among_many_groups_does_not_decide_the_count(d):
+    X, y, centers = blobs(1600, d, 8, seed=d, gap=12)
+    step = centers[1] - centers[0]
+    X[y == 1] -= step * (1 - 2.5 / np.linalg.norm(step))
+    assert select_n_clusters(make("fcm"), X, range(2, 13), verbose=False).best_n_clusters in (7, 8)
+
+
+def test_the_digits_are_a_close_choice_and_plain_groups_are_not():
+    close = select_n_clusters(make("fcm"), load_digits().data, range(2, 16), sample_size=100)
+    assert 8 <= close.best_n_clusters <= 12
+    assert close.runners_up
+    assert close.best_n_clusters not in close.runners_up
+    assert f"runners_up={close.runners_up}): a close choice" in repr(close)
+    legend = plot.selection(close, ax=Figure().subplots()).get_legend().get_texts()
+    assert f"close: {close.runners_up[0]}" in " ".join(text.get_text() for text in legend)
+
+    clear = select_n_clusters(make("fcm"), blobs(600, 3, 5)[0])
+    assert (clear.best_n_clusters, clear.runners_up) == (5, [])
+    assert "close" not in repr(clear)
+
+
+@doubts_allowed
+def test_without_a_seed_the_chosen_fit_is_the_one_that_was_judged():
+    found = select_n_clusters(sm.FuzzyCMeans(init="random"), blobs(300, 8, 1)[0], verbose=False)
+    assert found.best_estimator.objective_ == found.table["objective"][found.best_n_clusters - 2]
+
+
+@doubts_allowed
+@pytest.mark.parametrize("index", ["partition_coefficient", "xie_beni"])
+def test_an_index_that_moves_with_m_judges_all_fits_at_one(index):
+    X = blobs(400, 2, 5, gap=5)[0]
+    m, *_, most = sorted(make("fcm", c).fit(X).m_ for c in range(2, 11))
+    assert m < most
+    found, expected = (
+        select_n_clusters(make("fcm", m=each), X, index=index) for each in ("auto", m)
+    )
+    assert_array_equal(found.table[index], expected.table[index])
+    assert found.best_estimator.m_ == m
+
+
+@pytest.mark.filterwarnings("ignore:the choice")
 def test_without_valleys_the_silhouette_chooses_and_warns():
     with pytest.warns(sm.ClusteringWarning, match="no separate groups"):
-        found = select_n_clusters(make("fcm"), blobs(600, 1, 1)[0], [2, 3, 40])
+        found = select_n_clusters(
+            make("fcm"), blobs(600, 1, 1)[0], [2, 3, 40], index="valley_depth"
+        )
     assert found.index == "fuzzy_silhouette"
     assert (
         found.best_n_clusters == found.table["n_clusters"][found.table["fuzzy_silhouette"].argmax()]
@@ -94,6 +160,19 @@ def test_the_gap_equals_the_reference_from_shuffled_fits():
         np.log(-model.fit(X).objective_) - np.mean(null), abs=np.std(null)
     )
     assert found.deviations[0] == pytest.approx(np.std(null), rel=0.5)
+
+
+@doubts_allowed
+@pytest.mark.parametrize(("n", "d", "relevant"), [(50, 70, 25), (30, 500, 70)])
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+def test_only_noise_is_said_to_have_no_sparse_clusters(name, n, d, relevant):
+    def is_warned(X):
+        return "no_sparse_clusters" in make(name, 2).fit(X).result_.warning_kinds
+
+    shift = np.outer(np.arange(n) % 2, np.arange(d) < relevant)
+    draws = [np.random.default_rng(seed).normal(size=(n, d)) for seed in range(100, 110)]
+    assert sum(is_warned(noise + shift) for noise in draws) == 0
+    assert sum(is_warned(noise) for noise in draws) >= 9
 
 
 def test_schwaemmle_jensen():

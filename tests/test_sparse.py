@@ -179,7 +179,7 @@ def test_indices_equal_the_dense_ones_and_plots_project():
     )
     assert found.best_n_clusters == 3
     for index, values in found.table.items():
-        assert values[1] == pytest.approx(dense.table[index][1], rel=1e-3), index
+        assert values[1] == pytest.approx(dense.table[index][1], rel=1e-3, nan_ok=True), index
     model = found.best_estimator
     one, other = (
         plot.scatter(model, rows).collections[-1].get_offsets() for rows in (X, X.toarray())

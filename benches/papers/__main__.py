@@ -2,6 +2,8 @@ from ..common import run_parts
 from ..public import arguments
 from . import (
     admm,
+    confidence,
+    count,
     defaults,
     doubts,
     ellipsoids,
@@ -22,6 +24,8 @@ parts = {
     "defaults": lambda: defaults.run(public),
     "warnings": lambda: doubts.run(public),
     "unseen": lambda: unseen.run(public),
+    "count": lambda: count.run(public),
+    "confidence": lambda: confidence.run(public),
     "ellipsoids": lambda: ellipsoids.run(public),
     "shapes": lambda: shapes.run(public),
     "images": lambda: images.run(public),

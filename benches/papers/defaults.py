@@ -71,14 +71,3 @@ def run(public: PublicData) -> None:
         (_fuzzifier(*item) for item in sets.items()),
     )
     _acceleration(public)
-
-    def chosen(data: Labelled) -> int:
-        model = sm.FuzzyCMeans(random_state=0)
-        return sm.selection.select_n_clusters(
-            model, data.X, range(2, 31), verbose=False
-        ).best_n_clusters
-
-    counts = (
-        [name, data.c, chosen(data)] for name, data in public.each("s1", "a1", "dim032").items()
-    )
-    table("select_n_clusters, from 2 to 30", ["data", "true", "chosen"], counts)

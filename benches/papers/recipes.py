@@ -4,20 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 
 import softmeans as sm
 
 from ..common import table
-from ..public import PublicData
+from ..public import PublicData, cell_components
 from .trials import fitted, repeat, spread
-
-
-def _components(counts: Any) -> Any:
-    logs = np.log1p(counts / counts.sum(axis=1, keepdims=True) * 10_000)
-    return PCA(30, random_state=0).fit_transform(logs)
-
 
 COSINE = sm.FuzzyCMeans(metric="cosine")
 DIRECTIONS = {
@@ -29,7 +22,7 @@ WAYS: dict[str, dict[str, tuple[Any, Any]]] = {
     "cell_lines": {
         "raw counts": (sm.FuzzyCMeans(), np.asarray),
         "raw counts, the cosine": (COSINE, np.asarray),
-        "components of the logarithms": (sm.FuzzyCMeans(), _components),
+        "components of the logarithms": (sm.FuzzyCMeans(), cell_components),
     },
     "office": DIRECTIONS,
 }

@@ -5,41 +5,15 @@ from typing import Any
 
 import numpy as np
 from sklearn.metrics import adjusted_rand_score
-from sklearn.mixture import GaussianMixture
 from sklearn.preprocessing import minmax_scale, scale
 from tests.shapes import unequal_blobs, with_uniform_noise
 
 import softmeans as sm
 
 from ..common import table
-from ..public import Labelled, PublicData
+from ..public import PublicData
 
 SIZES = [2, 5, 20, 100]
-
-
-def _counts(data: Labelled) -> dict[str, int]:
-    candidates = range(2, max(10, data.c + 8) + 1)
-
-    model = sm.FuzzyCMeans(random_state=0)
-    found = sm.selection.select_n_clusters(model, data.X, candidates, verbose=False)
-    return {
-        "select_n_clusters": found.best_n_clusters,
-        "GaussianMixture, BIC": min(
-            candidates, key=lambda c: GaussianMixture(c, random_state=0).fit(data.X).bic(data.X)
-        ),
-        "SAPCM": sm.SAPCM(2 * data.c, random_state=0).fit(data.X).n_clusters_,
-        "SequentialPCM": sm.SequentialPCM(random_state=0).fit(data.X).n_clusters_,
-    }
-
-
-def _count_table(title: str, sets: dict[str, Labelled]) -> None:
-    if not sets:
-        return
-    found = {name: _counts(data) for name, data in sets.items()}
-    methods = list(next(iter(found.values())))
-    rows: list[list[object]] = [[name, sets[name].c, *found[name].values()] for name in sets]
-    right = [sum(found[name][method] == sets[name].c for name in sets) for method in methods]
-    table(title, ["data", "classes", *methods], [*rows, [f"right, of {len(sets)}", "", *right]])
 
 
 def _unequal() -> Iterator[list[object]]:
@@ -99,11 +73,6 @@ def _admm(public: PublicData) -> Iterator[list[object]]:
 
 
 def run(public: PublicData) -> None:
-    _count_table("The number of clusters on the battery", public.battery())
-    others = public.each("a1", "s1", "s3", "dim032", "iris", "wine", "seeds", "wdbc")
-    for name in others.keys() & {"wine", "seeds", "wdbc"}:
-        others[name] = others[name]._replace(X=scale(others[name].X))
-    _count_table("The number of clusters on other sets", others)
     table("Five unequal blobs, 20 draws", ["", *(f"d = {d}" for d in SIZES)], _unequal())
     header = ["data", "genes", "kept (most)", "ARI", "dense ARI", "largest difference"]
     table("SparseKMeans on z-scored genes, 5 seeds", header, _genes(public))

@@ -79,7 +79,7 @@ def selection(user):
     found = choosing.select_n_clusters(user.model, user.given(user.fitted), [3], verbose=False)
     table = dict(found.table)
     # Valleys between levels are judged otherwise than those between numbers.
-    del table["valley_depth"]
+    del table["valley_depth"], table["separate_groups"]
     table["objective"] = user.in_own_units(table["objective"], replace(user.fitted, weights=None))
     return table
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import metrics
 from .._columns.codes import with_codes, writable
 from .._columns.measure import as_stored
 from .._read.table import Table
 from .._results.result import ClusteringResult
+from .._results.separation import Separation, separation_of
 
 #: The least gain, as a share of the table's variance, that one more cluster must make over chance.
 _LEAST_GAIN = 0.02
@@ -46,20 +46,20 @@ class Chance:
         self._numbers = [k for k, p in enumerate(encoding.stored) if not encoding.choices(p)]
         self._lead = 0.0
 
-    def depth(
-        self, depth: float, labels: NDArray[Any], labels_for: Callable[[Table], Any]
-    ) -> float:
-        """The valley ``depth`` if the categories earned it, and else that of the numbers alone."""
+    def earned(
+        self, found: Separation | None, labels: NDArray[Any], labels_for: Callable[[Table], Any]
+    ) -> Separation | None:
+        """With the valleys that were ``found`` if the categories earned them, else the numbers'."""
         by_chance = self._explained(self._rival, labels_for(self._shuffled))
         lead = self._explained(self._own, labels) - by_chance
         gain = lead - self._lead
         self._lead = max(lead, self._lead)
-        if np.isnan(depth) or gain > max(_LEAST_GAIN, len(labels) ** -0.5):
-            return depth
+        if found is None or gain > max(_LEAST_GAIN, len(labels) ** -0.5):
+            return found
         if not self._numbers:
-            return 0.0
+            return found._replace(depths=dict.fromkeys(found.depths, 0.0))
         numbers = Table(self._own.values[:, self._numbers], factors=self._factors[self._numbers])
-        return metrics.valley_depth(cast(Any, numbers), labels)
+        return found._replace(depths=separation_of(numbers, labels).depths)
 
     def _explained(self, rows: Table, labels: NDArray[Any]) -> float:
         """The share of the variance that lies between the clusters."""

@@ -5,41 +5,26 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from .. import metrics
-from .._columns.measure import as_centers, as_measured, as_stored
 from .._estimators.base import Clusterer
 from .._estimators.intake import read_once
 from .._estimators.spectral import SpectralCMeans
-from .._read.table import Table
-from .._results.memberships import peaks
+from .._results.separation import APART, DEEP
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
-from .chance import Chance
+from .candidates import DIRECTIONS, Candidate, Choice, bends, choose
+from .judge import Judge
 
-#: Each index, with 1 if higher is better and -1 if lower is.
-_DIRECTIONS = {
-    "valley_depth": 1,
-    "fuzzy_silhouette": 1,
-    "xie_beni": -1,
-    "fukuyama_sugeno": -1,
-    "partition_coefficient": 1,
-    "modified_partition_coefficient": 1,
-    "partition_entropy": -1,
-}
 #: The indices that suit any memberships, and those that say nothing about hard ones.
 _GENERAL = ("valley_depth", "fuzzy_silhouette")
 _CRISPNESS = ("partition_coefficient", "modified_partition_coefficient", "partition_entropy")
-#: The valley depth from which clusters are separate groups.
-_APART = 2
 #: Once some stray rows are out of the way, the next may take their clusters.
 _MOST_ROUNDS = 5
 
@@ -54,21 +39,25 @@ class ClusterCountSelection:
     best_estimator : estimator
         Fitted with that many.
     index : str
-        The index that chose: the silhouette, if the valleys were asked and found no groups.
+        The column of the table that chose.
     table : dict of ndarray
-        The columns ``n_clusters``, ``objective`` and one for each index, with NaN where an index
-        does not apply. ``pandas.DataFrame(table)`` makes a frame of it.
+        The columns ``n_clusters``, ``objective``, ``bend``, ``separate_groups`` and one for each
+        index, with NaN where one does not apply. ``pandas.DataFrame(table)`` makes a frame of it.
+    runners_up : list of int
+        Up to three other counts that are worth a look. It is empty if the choice is clear.
     """
 
     best_n_clusters: int
     best_estimator: Clusterer
     index: str
     table: dict[str, NDArray[Any]]
+    runners_up: list[int] = field(default_factory=list)
 
     def __repr__(self) -> str:
-        return (
-            f"ClusterCountSelection(best_n_clusters={self.best_n_clusters}, index={self.index!r})"
-        )
+        chosen = f"best_n_clusters={self.best_n_clusters}, index={self.index!r}"
+        if not self.runners_up:
+            return f"ClusterCountSelection({chosen})"
+        return f"ClusterCountSelection({chosen}, runners_up={self.runners_up}): a close choice"
 
 
 def select_n_clusters(
@@ -76,15 +65,16 @@ def select_n_clusters(
     X: Any,
     candidates: Iterable[int] = range(2, 11),
     *,
-    index: str = "valley_depth",
+    index: str = "auto",
     sample_size: int | None = 5000,
     verbose: bool = True,
 ) -> ClusterCountSelection:
     """Fits a copy of ``estimator`` for each number of clusters, and keeps the best by an index.
 
-    By default that is the largest number for which the density dips between all neighbouring
-    clusters: a valley depth of at least 2. If there is none, the silhouette chooses, with a
-    warning. Choosing the largest candidate warns too, since a larger one might be better still.
+    By default that is the bend: the count after which more clusters stop paying. It is raised to
+    the largest count that has a valley in the density between all neighbours, and lowered to the
+    most groups that valleys part in any fit. Without valleys it warns. Choosing the largest
+    candidate warns too, since a larger one might be better still.
 
     A fit whose centres merged, or that left a cluster empty, does not have the clusters that it was
     asked for, and is chosen only if all are so. Stray rows that would take a cluster for themselves
@@ -100,10 +90,12 @@ def select_n_clusters(
     X : array-like, data frame or sparse matrix of shape (n_samples, n_features)
     candidates : iterable of int, default=range(2, 11)
         Each is at least 2.
-    index : str, default="valley_depth"
-        Or "fuzzy_silhouette". For memberships that sum to 1, also "xie_beni" or "fukuyama_sugeno",
-        and unless they are hard, "partition_coefficient", "modified_partition_coefficient" or
-        "partition_entropy". See ``softmeans.metrics``.
+    index : str, default="auto"
+        "valley_depth" takes the largest count with valleys between all neighbours, and if there is
+        none, goes by "fuzzy_silhouette". For memberships that sum to 1 there are also "xie_beni"
+        and "fukuyama_sugeno", and unless they are hard, "partition_coefficient",
+        "modified_partition_coefficient" and "partition_entropy". These five move with m, so under
+        ``m="auto"`` all fits get the least that any would take. See ``softmeans.metrics``.
     sample_size : int or None, default=5000
         The rows that the silhouette is computed on, the same for every candidate.
     verbose : bool, default=True
@@ -124,80 +116,78 @@ def select_n_clusters(
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
-    data = read_once(estimator, X)
+    data = read_once(estimator, X, "select_n_clusters")
     seed = seed_of(estimator.random_state)
 
+    # The chosen fit is made again, rather than keeping the memberships of them all.
+    shared: dict[str, Any] = {"random_state": seed} if estimator.random_state is None else {}
+
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
-        model: Clusterer = clone(estimator).set_params(n_clusters=c)
+        model: Clusterer = clone(estimator).set_params(n_clusters=c, **shared)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ClusteringWarning)
             # A subclass's own fit expects the user's container.
             given = data if type(model).fit is Clusterer.fit else X
             return model.fit(given) if weights is None else model.fit(given, sample_weight=weights)
 
-    rows = []
-    # For each index that may choose, the best rank so far and its fit.
-    leaders: dict[str, tuple[tuple[bool, float], Clusterer]] = {}
-    rivals = _GENERAL if index == "valley_depth" else (index,)
+    judged = []
     with progress_bar("select_n_clusters", verbose) as progress:
         largest, weights = _without_strays(partial(fit, counts[-1]))
-        result = largest.result_
-        # A stray row may have a level that the fit, in which it had no weight, does not know.
-        seen = as_measured(result, as_stored(result, data, warns=False))
-        has_categories = result.encoding and result.encoding.categories
-        chance = Chance(data, seen, result, seed) if has_categories else None
+        if index not in ("auto", *_GENERAL) and vars(estimator).get("m") == "auto":
+            shared["m"] = min(vars(fit(c, weights))["m_"] for c in counts)
+            largest = fit(counts[-1], weights)
+        judge = Judge(data, largest.result_, weights, sample_size, seed)
         for step, c in enumerate(counts, start=1):
-            model = largest if c == counts[-1] else fit(c, weights)
-            rows.append(_judge(model, data, (seen, weights), sample_size, seed))
-            if chance:
-                rows[-1]["valley_depth"] = chance.depth(
-                    rows[-1]["valley_depth"], model.labels_, partial(_labels_for, model)
-                )
-            for name in rivals:
-                rank = _rank(model, name, rows[-1][name])
-                if rank and (name not in leaders or rank > leaders[name][0]):
-                    leaders[name] = rank, model
+            judged.append(judge.candidate(largest if c == counts[-1] else fit(c, weights)))
             if progress:
                 progress("fitting", step, len(counts))
-    if not leaders:
+    bend_at = bends(judged)
+    for each in judged:
+        each.scores["bend"] = bend_at.get(each.asked, math.nan)
+    choice = choose(judged, index)
+    if not choice:
         raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
-    chooser = index if index in leaders else "fuzzy_silhouette"
-    best = leaders[chooser][1]
+
+    chosen = choice.best.asked
+    best = largest if chosen == counts[-1] and weights is None else fit(chosen, None)
     doubts = []
-    if weights is not None and _strays(plain := fit(best.get_params()["n_clusters"], None)).any():
+    if weights is not None and _strays(best).any():
+        best = fit(chosen, weights)
         doubts.append(
             f"the stray rows {np.flatnonzero(weights == 0)[:20].tolist()} would take clusters for "
             "themselves (tiny_clusters), so they had the weight 0 in every fit; correct or drop "
             "them, or use a robust method such as REFCMFS"
         )
-    elif weights is not None:
-        best = plain
     doubts += [f"the chosen fit: {message}" for message in best.result_.warnings]
-    if chooser != index:
-        doubts.append(
-            "the data show no separate groups: no candidate has valleys between all of its "
-            "clusters, so the silhouette chose; try scale=True or other candidates, or "
-            "take the clusters as a division of one group"
-        )
-    if len(counts) > 1 and best.result_.n_clusters == counts[-1]:
-        doubts.append(
-            f"the choice, {counts[-1]}, is the largest candidate, so there may be more clusters; "
-            f"try candidates=range({counts[0]}, {2 * counts[-1] + 1})"
-        )
-    for message in doubts:
+    for message in doubts + _doubts_about(choice, index, judged):
         warn(message)
     table = {"n_clusters": np.array(counts)} | {
-        key: np.array([row[key] for row in rows]) for key in rows[0]
+        key: np.array([each.scores[key] for each in judged]) for key in judged[0].scores
     }
-    return ClusterCountSelection(best.result_.n_clusters, best, chooser, table)
+    found = best.result_.n_clusters
+    return ClusterCountSelection(found, best, choice.index, table, choice.runners_up)
 
 
-def _labels_for(model: Clusterer, table: Table) -> NDArray[np.int32]:
-    """Those of a copy of the model that is fitted to other rows."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ClusteringWarning)
-        rival: Clusterer = clone(model)
-        return Clusterer.fit(rival, table).labels_
+def _doubts_about(choice: Choice, index: str, judged: list[Candidate]) -> list[str]:
+    doubts = []
+    has_valleys = any(each.is_sound and each.scores["valley_depth"] >= APART for each in judged)
+    separation = choice.best.separation
+    has_groups = index == "auto" and separation and separation.n_groups(DEEP) > 1
+    if index in ("auto", "valley_depth") and not (has_valleys or has_groups):
+        chooser = "bend" if choice.index == "bend" else "silhouette"
+        doubts.append(
+            "the data show no separate groups: no candidate has valleys between all of its "
+            f"clusters, so the {chooser} chose; try scale=True or other candidates, or "
+            "take the clusters as a division of one group"
+        )
+    least = judged[0].asked
+    most = judged[-1].asked
+    if least < most and choice.best.found == most:
+        doubts.append(
+            f"the choice, {most}, is the largest candidate, so there may be more clusters; "
+            f"try candidates=range({least}, {2 * most + 1})"
+        )
+    return doubts
 
 
 def _strays(model: Clusterer) -> NDArray[np.bool_]:
@@ -220,8 +210,10 @@ def _without_strays(fit: Callable[[Any], Clusterer]) -> tuple[Clusterer, NDArray
 
 
 def _check_index(index: str, estimator: Clusterer) -> None:
-    if index not in _DIRECTIONS:
-        raise ValueError(f"index must be one of {list(_DIRECTIONS)}, got {index!r}")
+    if index == "auto":
+        return
+    if index not in DIRECTIONS:
+        raise ValueError(f"index must be one of {['auto', *DIRECTIONS]}, got {index!r}")
     others = " or ".join(map(repr, _GENERAL))
     if index not in _GENERAL and not hasattr(estimator, "predict_proba"):
         raise ValueError(f"index={index!r} needs memberships that sum to 1; use {others}")
@@ -230,45 +222,3 @@ def _check_index(index: str, estimator: Clusterer) -> None:
             f"index={index!r} cannot judge {type(estimator).__name__}, whose memberships are all 0 "
             f"or 1, so that every candidate scores the same; use {others}"
         )
-
-
-def _rank(model: Clusterer, index: str, score: float) -> tuple[bool, float] | None:
-    """Higher is better; ``None`` for a fit that this index cannot choose."""
-    sound = _UNSOUND.isdisjoint(model.result_.warning_kinds)
-    if index == "valley_depth":
-        return (sound, model.result_.n_clusters) if sound and score >= _APART else None
-    return None if math.isnan(score) else (sound, _DIRECTIONS[index] * score)
-
-
-#: The warnings that say a fit has fewer clusters than it was asked for.
-_UNSOUND = frozenset({"merged_centers", "empty_clusters", "few_distinct_rows"})
-
-
-def _judge(
-    model: Any, X: Table, seen: tuple[Any, Any], sample_size: int | None, seed: int
-) -> dict[str, float]:
-    u = (
-        Clusterer.predict_memberships(model, X)
-        if model.memberships_ is None
-        else model.memberships_
-    )
-    (values, weights), labels = seen, model.labels_
-    if weights is not None:
-        u = scipy.sparse.diags(weights.astype(u.dtype)) @ u
-        labels = np.where(weights, labels, -1)
-    row = {"objective": model.objective_} | dict.fromkeys(_DIRECTIONS, math.nan)
-    if len(np.unique(labels[peaks(u) > 0])) < 2:
-        return row
-    row["valley_depth"] = metrics.valley_depth(values, labels)
-    row["fuzzy_silhouette"] = metrics.fuzzy_silhouette(
-        values, u, sample_size=sample_size, random_state=seed
-    )
-    if hasattr(model, "predict_proba"):
-        m = model.result_.m or 2.0
-        v = as_centers(model.result_, model.cluster_centers_)
-        row["xie_beni"] = metrics.xie_beni(values, u, v, m=m)
-        row["fukuyama_sugeno"] = metrics.fukuyama_sugeno(values, u, v, m=m)
-        row["partition_coefficient"] = metrics.partition_coefficient(u)
-        row["modified_partition_coefficient"] = metrics.modified_partition_coefficient(u)
-        row["partition_entropy"] = metrics.partition_entropy(u)
-    return row

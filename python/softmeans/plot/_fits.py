@@ -57,6 +57,8 @@ def selection(
 ) -> Axes:
     """The curve behind ``select_n_clusters`` or ``select_sparsity``, with the choice marked.
 
+    The runners-up of a close choice are marked too.
+
     Parameters
     ----------
     index : str, optional
@@ -77,6 +79,10 @@ def selection(
             ax.axhline(2, color="0.4", linestyle=":", label="separate from here up")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         ax.set(xlabel="number of clusters", ylabel=index.replace("_", " "))
+        if found.runners_up:
+            label = "close: " + ", ".join(map(str, found.runners_up))
+            ends = ax.get_xaxis_transform()
+            ax.vlines(found.runners_up, 0, 1, "0.7", "dashed", label=label, transform=ends)
     else:
         raise TypeError(f"expected a result of softmeans.selection, got {type(found).__name__}")
     ax.axvline(best, color="0.4", linestyle="--", label=f"chosen: {best:.4g}")

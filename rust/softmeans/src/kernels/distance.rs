@@ -160,6 +160,20 @@ pub(crate) fn own<T: Real>(centers: &Plane<T>, rows: &Plane<T>, labels: &[usize]
     });
 }
 
+/// The same for short samples, given as d x B.
+pub(crate) fn own_by_columns<T: Real>(
+    centers: &Plane<T>,
+    columns: &Plane<T>,
+    labels: &[usize],
+    out: &mut [f64],
+) {
+    let features = Vec::from_iter((0..columns.height()).map(|p| columns.row(p)));
+    for (i, (out, &j)) in out.iter_mut().zip(labels).enumerate() {
+        let steps = features.iter().zip(centers.row(j)).map(|(x, v)| x[i].get() - v.get());
+        *out = steps.map(|step| step * step).sum();
+    }
+}
+
 /// The squared distance between a row of one plane and a row of another.
 #[inline(always)]
 fn squared_gap<T: Real, S: Isa>(

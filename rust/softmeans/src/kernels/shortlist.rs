@@ -87,10 +87,12 @@ impl<T: Real> Shortlist<T> {
                 }
                 continue;
             }
-            each.clone().for_each(|(&j, pull)| mass[index(j)] += pull.get());
-            for p in 0..d {
-                for ((&j, pull), x) in each.clone().zip(columns.row(p)) {
-                    sums[index(j) * d + p] += pull.get() * x.get();
+            // Sample by sample, since along a feature, neighbours of one cluster would wait for each other.
+            let features = Vec::from_iter((0..d).map(|p| columns.row(p)));
+            for (i, (&j, pull)) in each.enumerate() {
+                mass[index(j)] += pull.get();
+                for (sum, feature) in sums[index(j) * d..][..d].iter_mut().zip(&features) {
+                    *sum += pull.get() * feature[i].get();
                 }
             }
         }

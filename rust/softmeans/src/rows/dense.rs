@@ -149,9 +149,12 @@ impl<T: Real> Dense<T> {
 
     /// Writes each row's Euclidean distance to its own centre, if that is faster than all distances.
     pub fn own_distances(&self, centers: &Centers<T>, labels: &[usize], out: &mut [f64]) -> bool {
-        let pays = self.values.is_wide() && self.mask.is_none();
-        if pays {
-            distance::own(&centers.points, &self.values.rows, labels, out);
+        let is_wide = self.values.is_wide();
+        let pays = self.mask.is_none() && (is_wide || centers.len() > LONGER_THAN_LIST);
+        match pays {
+            true if is_wide => distance::own(&centers.points, &self.values.rows, labels, out),
+            true => distance::own_by_columns(&centers.points, &self.values.columns, labels, out),
+            false => {}
         }
         pays
     }

@@ -29,6 +29,7 @@ pub use init::strategy::Init;
 pub use kernels::instruction_set;
 pub use kernels::prox;
 pub use kernels::roots::RootSolver;
+pub use models::balanced::method::BalancedCMeans;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model};
 pub use models::fuzzy::admm::method::{Distance, FuzzyCMeansAdmm, Penalty};

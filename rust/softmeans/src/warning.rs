@@ -99,6 +99,14 @@ pub enum Warning {
         /// What to change.
         remedy: String,
     },
+    /// Whole rows of unequal weights could not be shared out within the limits of size.
+    #[non_exhaustive]
+    OutsideLimits {
+        /// The clusters that miss theirs.
+        clusters: Vec<usize>,
+        /// The largest weight of a row.
+        heaviest: f64,
+    },
     /// Sparse k-means clusters the data no better than copies with shuffled columns.
     NoSparseClusters,
     /// A column that mostly holds one value decides who belongs to some clusters.
@@ -131,6 +139,7 @@ impl Warning {
             Self::SingularCovariances { .. } => "singular_covariances",
             Self::OneCluster { .. } => "one_cluster",
             Self::MostlyUnclaimed { .. } => "mostly_unclaimed",
+            Self::OutsideLimits { .. } => "outside_limits",
             Self::NoSparseClusters => "no_sparse_clusters",
             Self::CapturingColumn { .. } => "capturing_column",
         }
@@ -141,6 +150,7 @@ impl Warning {
         match self {
             Self::EmptyClusters { clusters }
             | Self::TinyClusters { clusters, .. }
+            | Self::OutsideLimits { clusters, .. }
             | Self::SingularCovariances { clusters }
             | Self::CapturingColumn { clusters, .. } => Some(clusters),
             _ => None,
@@ -249,6 +259,11 @@ impl fmt::Display for Warning {
             Self::NegativeValues => f.write_str(
                 "bias_field needs values in which 0 is black, but a cluster lies below 0; subtract \
                  the value of black from the image, or leave bias_field off",
+            ),
+            Self::OutsideLimits { clusters, heaviest } => write!(
+                f,
+                "the sizes of clusters {clusters:?} are outside their limits, since a row cannot be \
+                 split; lower size_min and raise size_max by up to the heaviest weight, {heaviest}"
             ),
             Self::NoSparseClusters => f.write_str(
                 "the data give no evidence for any bound s: they cluster no better than with each \

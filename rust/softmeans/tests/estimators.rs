@@ -12,6 +12,7 @@ fn all(c: usize) -> Vec<Box<dyn Estimator + Sync>> {
         Box::new(FuzzyCMeansAdmm::new(c).max_iter(5)),
         Box::new(Refcmfs::new(c)),
         Box::new(Rsfkm::new(c)),
+        Box::new(BalancedCMeans::new(c)),
         Box::new(PossibilisticCMeans::new(c)),
         Box::new(Apcm::new(c)),
         Box::new(Sapcm::new(c)),

@@ -46,8 +46,12 @@ impl<'a> Grain<'a> {
         Self { probe, rows: rows as f64, lengths: Array1::zeros(0), objective: f64::INFINITY }
     }
 
-    /// Whether an update is too slight to go on.
-    pub fn covers(&mut self, Move { objective, from, to, change }: Move) -> Result<bool> {
+    /// Whether an update is too slight to go on. `members` gives the rows of the new centres.
+    pub fn covers(
+        &mut self,
+        Move { objective, from, to, change }: Move,
+        members: impl FnOnce() -> Partition,
+    ) -> Result<bool> {
         let gain = std::mem::replace(&mut self.objective, objective) - objective;
         let c = to.nrows();
         if gain.abs() > GAIN * objective.abs() || from.nrows() != c {
@@ -55,7 +59,7 @@ impl<'a> Grain<'a> {
         }
         let even_size = self.rows / c as f64;
         if self.lengths.len() != c {
-            self.lengths = self.lengths_at(to, even_size)?;
+            self.lengths = self.lengths_at(&members(), even_size)?;
         }
         let spread = self.probe.geometry.spread;
         let steps = (to - from).pow2().sum_axis(Axis(1)).sqrt();
@@ -67,10 +71,10 @@ impl<'a> Grain<'a> {
         Ok(are_shapes_still && moving as f64 <= STRAGGLERS * c as f64)
     }
 
-    /// How far another sample would move each of these centres.
-    fn lengths_at(&self, centers: &Array2<f64>, even_size: f64) -> Result<Array1<f64>> {
-        let census = self.probe.sweep::<Census>(&Partition::nearest(centers.clone()))?.sums;
-        Ok(Array1::from_shape_fn(centers.nrows(), |j| {
+    /// How far another sample would move each of its centres.
+    fn lengths_at(&self, partition: &Partition, even_size: f64) -> Result<Array1<f64>> {
+        let census = self.probe.sweep::<Census>(partition)?.sums;
+        Ok(Array1::from_shape_fn(partition.len(), |j| {
             let own_size = (self.rows * census.members[j] / census.members.sum()).max(1.0);
             // A small cluster is held to more than its own precision, lest it be left on its way.
             let size = own_size.max((own_size * even_size).sqrt());

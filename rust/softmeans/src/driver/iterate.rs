@@ -5,6 +5,7 @@ use super::grain::{Grain, Move};
 use crate::prepare::budget::Cost;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
+use crate::sweep::partition::Partition;
 use crate::{Error, Progress, Result};
 use ndarray::{Array1, Array2};
 
@@ -30,6 +31,11 @@ pub(crate) trait Iteration {
     /// The centres, for a fit that is accelerated or may [end early](Limits::grain_rows).
     fn centers(&self) -> Option<&Array2<f64>> {
         None
+    }
+
+    /// What says which rows these centres have, when their [`Grain`] is measured.
+    fn members_of(&self, centers: &Array2<f64>) -> Partition {
+        Partition::nearest(centers.clone())
     }
 
     /// What to extrapolate, if acceleration is wanted.
@@ -132,8 +138,9 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
             let change = state.update()?;
             trace.converged = change <= limits.tol && limits.tol > 0.0;
             if let (Some(grain), Some(from), Some(to)) = (&mut grain, &before, state.centers()) {
-                trace.converged =
-                    trace.converged || grain.covers(Move { objective, from, to, change })?;
+                trace.converged = trace.converged
+                    || grain
+                        .covers(Move { objective, from, to, change }, || state.members_of(to))?;
             }
             let goes_on = !trace.converged && step < limits.max_iter;
             if goes_on && let (Some(own), Some(before)) = (state.accelerated(), before) {

@@ -1,15 +1,12 @@
 //! Cutting a cell of rows in two.
 
-use crate::prepare::dataset::Dataset;
-use crate::prepare::geometry::Geometry;
+use crate::Result;
 use crate::prepare::questions::Averages;
 use crate::prepare::subset::{Excerpt, Subset};
 use crate::random::Random;
-use crate::rows::owned::Weighted;
 use crate::rows::sums::{Means, inverse};
 use crate::sweep::partition::Partition;
-use crate::{Monitor, Result, Samples};
-use ndarray::{Array1, Axis, stack};
+use ndarray::{Array1, Array2, Axis, stack};
 
 /// The steps of 2-means that turn a cut towards the cell's leading direction.
 const STEPS: usize = 3;
@@ -33,24 +30,23 @@ pub(super) struct Cut {
     pub gain: f64,
 }
 
-/// The parts of a subset that threads can share.
-#[derive(Clone, Copy)]
-pub(super) struct Shareable<'a> {
-    rows: Samples<'a>,
-    geometry: &'a Geometry,
-    monitor: &'a dyn Monitor,
+/// A cell's rows in their order between two points.
+pub(super) struct Line {
+    /// Each row's squared distances to those.
+    distances: Array2<f64>,
+    /// The rows' positions, rising, each with the row's place in the cell.
+    points: Vec<(f64, usize)>,
 }
 
-impl<'a> Shareable<'a> {
-    pub fn of(subset: &Subset<'a>) -> Self {
-        Self { rows: subset.rows, geometry: subset.whole.geometry, monitor: subset.whole.monitor }
-    }
-
-    /// Does some work on a copy of these rows.
-    pub fn with<R>(self, rows: &[usize], work: impl FnOnce(&Subset) -> R) -> R {
-        let own = Weighted::of(self.rows, rows);
-        work(&Subset::new(own.samples(), Dataset::new(&own, self.geometry, self.monitor)))
-    }
+/// The space between two rows that follow each other on a line.
+#[derive(Clone, Copy)]
+pub(super) struct Gap {
+    /// The number of rows before it, and their weight.
+    pub rows: usize,
+    pub mass: f64,
+    /// In proportion to what a cut there gains along the line.
+    pub gain: f64,
+    is_tied: bool,
 }
 
 /// What the sum of squared distances rises by if two cells are joined.
@@ -69,8 +65,22 @@ impl Cell {
         Ok(Self { rows, mean: mean.index_axis_move(Axis(0), 0), mass: sums.mass[0], errors })
     }
 
+    /// About the sum of its rows' squared distances from the mean.
+    pub fn error(&self) -> f64 {
+        self.errors.iter().sum()
+    }
+
     /// A good cut, unless all its rows are equal. `own` is a copy of those.
     pub fn cut(&self, own: &Subset, random: &mut Random) -> Result<Option<Cut>> {
+        let Some(line) = self.line(own, random)? else { return Ok(None) };
+        // 2-means sticks in the middle of a large group, so the best place on its line is sought.
+        let gaps = line.gaps(own).into_iter().filter(|gap| !gap.is_tied && gap.gain > 0.0);
+        let best = gaps.reduce(|best, gap| if gap.gain > best.gain { gap } else { best });
+        best.map(|gap| self.cut_at(own, &line, gap.rows)).transpose()
+    }
+
+    /// Its rows along the leading direction, unless they are all equal.
+    pub fn line(&self, own: &Subset, random: &mut Random) -> Result<Option<Line>> {
         // A row that is drawn by its error is likely to be in a far group, if there is one.
         let drawn = random.weighted(self.errors.iter().copied(), 1);
         if drawn.is_empty() || self.rows.len() < 2 {
@@ -89,13 +99,18 @@ impl Cell {
         for _ in 0..STEPS {
             pair.centers += &few.data().sweep::<Means>(&pair)?.sums.steps();
         }
-
-        // 2-means sticks in the middle of a large group, so the best place on its line is sought.
         let distances = own.distances(&pair.centers)?;
         let positions = &distances.column(0) - &distances.column(1);
+        let mut points = Vec::from_iter(positions.into_iter().zip(0..));
+        points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        Ok(Some(Line { distances, points }))
+    }
+
+    /// The cut that leaves the first `count` rows of the line on one side.
+    pub fn cut_at(&self, own: &Subset, line: &Line, count: usize) -> Result<Cut> {
         let weights = Vec::from_iter(own.weights());
-        let Some(threshold) = best_threshold(&positions, &weights) else { return Ok(None) };
-        let sides = Vec::from_iter(positions.iter().map(|&at| usize::from(at > threshold)));
+        let mut sides = vec![1; own.len()];
+        line.points[..count].iter().for_each(|&(_, i)| sides[i] = 0);
         let Averages { means, mass } = own.averages(&sides, 2)?;
 
         let half = |side: usize| {
@@ -104,33 +119,33 @@ impl Cell {
                 rows: own.clone().map(|i| self.rows[i]).collect(),
                 mean: means.row(side).to_owned(),
                 mass: mass[side],
-                errors: own.map(|i| weights[i] * distances[[i, side]]).collect(),
+                errors: own.map(|i| weights[i] * line.distances[[i, side]]).collect(),
             }
         };
         let gap = &means.row(0) - &means.row(1);
         let gain = joining_cost(mass[0], mass[1], gap.dot(&gap));
-        Ok(Some(Cut { halves: [half(0), half(1)], gain }))
+        Ok(Cut { halves: [half(0), half(1)], gain })
     }
 }
 
-/// The last position on the lower side of the best cut of points on a line.
-fn best_threshold(positions: &Array1<f64>, weights: &[f64]) -> Option<f64> {
-    let mut points = Vec::from_iter(positions.iter().copied().zip(weights.iter().copied()));
-    points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let length = points.last()?.0 - points[0].0;
-    let total: f64 = weights.iter().sum();
-    let mean = points.iter().map(|(at, weight)| at * weight).sum::<f64>() / total;
+impl Line {
+    /// `own` has the cell's rows.
+    pub fn gaps(&self, own: &Subset) -> Vec<Gap> {
+        let points = &self.points;
+        let weights = Vec::from_iter(own.weights());
+        let length = points[points.len() - 1].0 - points[0].0;
+        let total: f64 = weights.iter().sum();
+        let mean = points.iter().map(|&(at, i)| at * weights[i]).sum::<f64>() / total;
 
-    let (mut mass, mut moment) = (0.0, 0.0);
-    let (mut best, mut most) = (None, 0.0);
-    for pair in points.windows(2) {
-        let (at, weight) = pair[0];
-        mass += weight;
-        moment += weight * (at - mean);
-        let gain = moment * moment * inverse(mass * (total - mass));
-        if gain > most && pair[1].0 - at > TIED * length {
-            (best, most) = (Some(at), gain);
-        }
+        let mut mass = 0.0;
+        let mut moment = 0.0;
+        let gaps = points.windows(2).zip(1..).map(|(pair, rows)| {
+            let (at, i) = pair[0];
+            mass += weights[i];
+            moment += weights[i] * (at - mean);
+            let gain = moment * moment * inverse(mass * (total - mass));
+            Gap { rows, mass, gain, is_tied: pair[1].0 - at <= TIED * length }
+        });
+        gaps.collect()
     }
-    best
 }

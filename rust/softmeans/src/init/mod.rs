@@ -1,5 +1,6 @@
 //! Ways to choose the first centres. All work on the subset.
 
+pub(crate) mod apportion;
 mod automatic;
 mod cut;
 pub(crate) mod groups;

@@ -3,9 +3,9 @@
 //! A cut cannot be undone, so splitting alone leaves some groups in pieces and others in pairs. Splitting
 //! twice as far, and joining the cheapest pairs again, mends that.
 
-use super::cut::{Cell, Cut, Shareable};
+use super::cut::{Cell, Cut};
 use super::join::join;
-use crate::prepare::subset::Subset;
+use crate::prepare::subset::{Shareable, Subset};
 use crate::random::{Purpose, Random};
 use crate::rows::sums::Means;
 use crate::sweep::nearby::{Neighbourhoods, neighbours};

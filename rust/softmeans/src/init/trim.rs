@@ -1,13 +1,13 @@
 //! Setting isolated rows aside. Seeding by distance is drawn to exactly those.
 
-use super::cut::{Cut, Shareable};
+use super::cut::Cut;
 use super::groups::{DEEP, Groups, Parting};
 use super::lloyd::lloyd;
 use super::split::split;
 use crate::Result;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::seeding::plus_plus;
-use crate::prepare::subset::{Excerpt, Subset};
+use crate::prepare::subset::{Excerpt, Shareable, Subset};
 use crate::prepare::thin::thinned;
 use crate::random::{Purpose, Random};
 use crate::review::valleys::valleys;

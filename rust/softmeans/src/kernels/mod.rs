@@ -21,6 +21,7 @@ mod math;
 pub(crate) mod moments;
 pub(crate) mod odds;
 mod plane;
+pub(crate) mod priced;
 pub(crate) mod product;
 pub mod prox;
 mod real;

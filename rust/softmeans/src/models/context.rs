@@ -25,7 +25,7 @@ use ndarray::Array2;
 const MOST_CLUSTERS: usize = 1 << 24;
 
 /// Restarts that reach one minimum differ by the tolerance, so a later one must gain this share.
-const LEAST_GAIN: f64 = 1e-6;
+pub(crate) const LEAST_GAIN: f64 = 1e-6;
 
 /// How often a fit whose clusters merged is made again with harder memberships.
 const MOST_REFITS: usize = 8;
@@ -183,6 +183,8 @@ pub(crate) struct Outcome {
     pub remedy: Option<String>,
     /// The fitted rows' memberships, where they are not those that the partition would give.
     pub memberships: Option<Array2<f64>>,
+    /// The same for their labels alone.
+    pub labels: Option<Vec<usize>>,
     /// Those of the subset under this very partition, if the review need not find them again.
     pub standings: Option<Standings>,
 }
@@ -196,6 +198,7 @@ impl Outcome {
             warnings: Vec::new(),
             remedy: None,
             memberships: None,
+            labels: None,
             standings: None,
         }
     }

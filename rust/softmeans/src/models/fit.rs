@@ -54,6 +54,11 @@ pub struct Details {
     pub variances: Option<Array2<f64>>,
     /// Each cluster's share of the rows' pulls, where that enters its memberships.
     pub priors: Option<Array1<f64>>,
+    /// What each cluster adds to a row's squared distance. It is above 0 where its largest size binds, and
+    /// below where its least does.
+    pub prices: Option<Array1<f64>>,
+    /// Each cluster's size, where that has limits: its number of rows, or their weight.
+    pub sizes: Option<Array1<f64>>,
     /// The number of landmarks that a row is linked to.
     pub n_neighbors: Option<usize>,
     /// ADMM's last penalty.
@@ -105,7 +110,9 @@ impl Model {
             relevant_features,
             covariances,
             variances,
-            priors
+            priors,
+            prices,
+            sizes
         );
         for clusters in model.warnings.iter_mut().filter_map(Warning::clusters_mut) {
             *clusters = (0..order.len()).filter(|&k| clusters.contains(&order[k])).collect();

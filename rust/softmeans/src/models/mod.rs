@@ -29,6 +29,7 @@ macro_rules! setters {
     };
 }
 
+pub(crate) mod balanced;
 pub(crate) mod context;
 pub(crate) mod estimator;
 pub(crate) mod fit;

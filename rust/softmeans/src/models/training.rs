@@ -6,8 +6,8 @@ use super::fuzzy::fuzzifier;
 use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
-use crate::{Assignment, Error, Monitor, Output, Result, Samples, Warning};
-use ndarray::Array2;
+use crate::{Assignment, Error, Monitor, NO_LABEL, Output, Result, Samples, Warning};
+use ndarray::{Array1, Array2};
 
 pub(crate) fn fit_samples(
     method: &dyn Method,
@@ -21,16 +21,19 @@ pub(crate) fn fit_samples(
     let columns = if c > n { 0 } else { output.width(c, rows.n_columns()) };
     in_precision!(rows.is_single(), reserve_output(n, columns + 1))?;
     let is_assigned_next = output != Output::Imputed;
-    let Trained { mut model, memberships, is_stale } =
+    let Trained { mut model, memberships, labels, is_stale } =
         trained(method, shared, &rows, is_assigned_next, monitor)?;
     let wanted = Wanted { output, confidence: true, loss: is_stale };
-    let assignment = match memberships {
+    let mut assignment = match memberships {
         Some(memberships) if output.is_partition() => model
             .assign_fitted(rows, Output::Probabilities, monitor)?
             .with_memberships(memberships, output, rows.is_single()),
         _ if output == Output::Imputed => model.assign_with_confidence(rows, output, monitor)?,
         _ => model.assign_fitted(rows, wanted, monitor)?,
     };
+    for (label, &own) in assignment.labels.iter_mut().zip(labels.iter().flatten()) {
+        *label = if *label == NO_LABEL { NO_LABEL } else { own as u32 };
+    }
     if let Some(objective) = assignment.loss {
         model.end_with(objective);
     }
@@ -44,6 +47,7 @@ struct Trained {
     model: Model,
     /// Those of the fitted rows, if the method keeps its own.
     memberships: Option<Array2<f64>>,
+    labels: Option<Vec<usize>>,
     /// Whether its objective is left for the pass that assigns the rows.
     is_stale: bool,
 }
@@ -97,7 +101,8 @@ fn trained(
 
 /// Looks an outcome over, and puts it into the user's units.
 fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, warnings, remedy, memberships, standings } = outcome;
+    let Outcome { partition, trace, details, warnings, remedy, memberships, labels, standings } =
+        outcome;
     let shared = context.shared;
     let account = Account {
         warnings,
@@ -108,6 +113,9 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     };
     let Conclusion { predictor, mut warnings, exemplars } =
         conclude(context.prepared, &partition, account)?;
+    if let Some(sizes) = &details.sizes {
+        warnings.retain_mut(|warning| holds_despite(sizes, warning));
+    }
     if shared.scaling.column_weights.is_some() && method.ignores_units() {
         warnings.push(Warning::ColumnWeightsIgnored);
     }
@@ -127,7 +135,20 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         predictor,
     };
     model.end_with(objective);
-    Ok(Trained { model, memberships, is_stale: trace.is_stale })
+    Ok(Trained { model, memberships, labels, is_stale: trace.is_stale })
+}
+
+/// The review sees where rows would be predicted. But limits of size may share equal rows out among
+/// clusters that have one centre, and then none of those is a fault.
+fn holds_despite(sizes: &Array1<f64>, warning: &mut Warning) -> bool {
+    match warning {
+        Warning::MergedCenters { .. } => false,
+        Warning::EmptyClusters { clusters } => {
+            clusters.retain(|&j| sizes[j] == 0.0);
+            !clusters.is_empty()
+        }
+        _ => true,
+    }
 }
 
 /// What to do about centres that merged or memberships that went flat.

@@ -5,6 +5,7 @@ use super::subset::Subset;
 use crate::kernels::shortlist::Shortlist;
 use crate::kernels::{Plane, Real, select};
 use crate::rows::centers::Centers;
+use crate::rows::parts::Merge;
 use crate::rows::pulls::Pulls;
 use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
@@ -29,6 +30,20 @@ pub(crate) struct Averages {
     /// c x d.
     pub means: Array2<f64>,
     pub mass: Array1<f64>,
+}
+
+/// The rows with each label, about their point.
+pub(crate) struct Tally {
+    pub sums: Means,
+    /// The weighted sum of their squared distances.
+    pub loss: f64,
+}
+
+impl Merge for Tally {
+    fn merge(&mut self, later: Self) {
+        self.sums.merge(later.sums);
+        self.loss += later.loss;
+    }
 }
 
 impl Subset<'_> {
@@ -76,9 +91,15 @@ impl Subset<'_> {
 
     /// The weighted mean of the rows with each label below `c`, and their weight.
     pub fn averages(&self, labels: &[usize], c: usize) -> Result<Averages> {
-        let mut sums = in_precision!(self.whole.frame().single, add_by_label(self, labels, c))?;
-        sums.settle(&Array2::zeros((c, self.rows.dim().1)));
+        let origins = Array2::zeros((c, self.rows.dim().1));
+        let single = self.whole.frame().single;
+        let sums = in_precision!(single, add_by_label(self, &origins, labels, false))?.sums;
         Ok(Averages { means: sums.steps(), mass: sums.mass })
+    }
+
+    /// What a sweep of k-means finds, if each row belongs to the point that its label names.
+    pub fn tally(&self, points: &Array2<f64>, labels: &[usize]) -> Result<Tally> {
+        in_precision!(self.whole.frame().single, add_by_label(self, points, labels, true))
     }
 
     fn ask(&self, points: &Array2<f64>, question: Question, width: usize) -> Result<Array2<f64>> {
@@ -91,24 +112,38 @@ impl Subset<'_> {
     }
 }
 
-fn add_by_label<T: Real>(subset: &Subset, labels: &[usize], c: usize) -> Result<Means> {
+fn add_by_label<T: Real>(
+    subset: &Subset,
+    points: &Array2<f64>,
+    labels: &[usize],
+    wants_loss: bool,
+) -> Result<Tally> {
     let data = subset.whole;
-    let d = subset.rows.dim().1;
+    let (c, d) = points.dim();
     let tiling = Tiling::<T>::new(subset.rows, data.frame(), c, data.monitor)?;
-    let origins = Centers::<T>::euclidean(&Array2::zeros((c, d)));
-    tiling.fold(
+    let width = tiling.width;
+    let centers = Centers::<T>::euclidean(points);
+    let mut tally = tiling.fold(
         (),
-        || (Shortlist::<T>::new(1, tiling.width), Plane::new(c, tiling.width)),
-        || Means::zeros(c, d),
-        |tile, (own, room), (), means| {
-            for (cluster, &j) in own.clusters.row_mut(0).iter_mut().zip(&labels[tile.range.clone()])
-            {
+        || (Shortlist::<T>::new(1, width), Plane::new(c, width), vec![0.0; width]),
+        || Tally { sums: Means::zeros(c, d), loss: 0.0 },
+        |tile, (own, room, distances), (), tally| {
+            let labels = &labels[tile.range.clone()];
+            if wants_loss {
+                let distances = &mut distances[..labels.len()];
+                tile.own_distances((&centers, labels), room, distances);
+                let each = distances.iter().zip(tile.weights.row(0));
+                tally.loss += each.map(|(distance, weight)| distance * weight.get()).sum::<f64>();
+            }
+            for (cluster, &j) in own.clusters.row_mut(0).iter_mut().zip(labels) {
                 *cluster = T::of(j as f64);
             }
             own.pulls.assign(&tile.weights);
-            tile.add_means(&origins, Pulls::Listed(own, room), means);
+            tile.add_means(&centers, Pulls::Listed(own, room), &mut tally.sums);
         },
-    )
+    )?;
+    tally.sums.settle(points);
+    Ok(tally)
 }
 
 #[derive(Clone, Copy)]

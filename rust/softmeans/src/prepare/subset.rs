@@ -1,11 +1,12 @@
 //! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
 use super::dataset::Dataset;
-use crate::Samples;
+use super::geometry::Geometry;
 use crate::order::weighted_median;
 use crate::random::{Purpose, Random};
 use crate::rows::owned::Weighted;
 use crate::rows::reading::Gaps;
+use crate::{Monitor, Samples};
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
 
@@ -156,5 +157,25 @@ impl<'a> Subset<'a> {
         used.dedup();
         labels.iter_mut().for_each(|j| *j = used.binary_search(j).unwrap_or(0));
         used
+    }
+}
+
+/// The parts of a subset that threads can share.
+#[derive(Clone, Copy)]
+pub(crate) struct Shareable<'a> {
+    rows: Samples<'a>,
+    geometry: &'a Geometry,
+    monitor: &'a dyn Monitor,
+}
+
+impl<'a> Shareable<'a> {
+    pub fn of(subset: &Subset<'a>) -> Self {
+        Self { rows: subset.rows, geometry: subset.whole.geometry, monitor: subset.whole.monitor }
+    }
+
+    /// Does some work on a copy of these rows.
+    pub fn with<R>(self, rows: &[usize], work: impl FnOnce(&Subset) -> R) -> R {
+        let own = Weighted::of(self.rows, rows);
+        work(&Subset::new(own.samples(), Dataset::new(&own, self.geometry, self.monitor)))
     }
 }

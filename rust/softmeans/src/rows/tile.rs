@@ -110,13 +110,23 @@ impl<T: Real> Tile<T> {
 
     /// Writes the squared distances, c x B.
     pub fn distances(&mut self, centers: &Centers<T>, out: &mut Plane<T>) {
+        self.observed_distances(centers, out);
+        self.scale_up(out);
+    }
+
+    /// The same along only the features that each row has.
+    pub fn observed_distances(&mut self, centers: &Centers<T>, out: &mut Plane<T>) {
         match &mut self.kind {
             Kind::Dense(rows) => rows.distances(centers, out),
             Kind::Sparse(rows) => rows.distances(centers, out),
             Kind::Coded(rows) => rows.distances(centers, out),
         }
+    }
+
+    /// Turns sums over each row's own features into those over all.
+    pub fn scale_up(&self, sums: &mut Plane<T>) {
         if self.scaled_pulls.is_some() {
-            lanes::scale_columns(out, &self.scales);
+            lanes::scale_columns(sums, &self.scales);
         }
     }
 

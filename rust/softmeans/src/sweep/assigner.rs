@@ -4,14 +4,20 @@ use super::links::{Finder, Layout, reach};
 use super::partition::Partition;
 use super::rule::Rule;
 use crate::kernels::roots::{self, Sparsity};
-use crate::kernels::shortlist::{LONGEST, Shortlist};
-use crate::kernels::{Emit, Plane, Real, fuzzy, gaussian, lanes, robust, select, typicality};
+use crate::kernels::shortlist::{LONGEST, Shortlist, index};
+use crate::kernels::{
+    Emit, Plane, Real, fuzzy, gaussian, lanes, priced, robust, select, typicality,
+};
 use crate::rows::centers::Centers;
 use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::tile::Tile;
 
 /// From so many clusters on, a few memberships in each row are found faster from a list.
 const MANY: usize = 64;
+/// A cost is at least this share of the largest price, so that the prices' rounding leaves a tie a tie.
+const LEAST_COST: f64 = 1e-3;
+/// For the centres' rounding, it is at least the square of so many units in their last place.
+const LEAST_LENGTH: f64 = 1e3;
 
 pub(crate) struct Assigner<'r, T> {
     /// c x B squared distances: what the rule reads.
@@ -85,6 +91,14 @@ enum Steps<'r, T> {
         ones: Plane<T>,
         spare: Plane<T>,
     },
+    Priced {
+        m: f64,
+        prices: Vec<T>,
+        /// No cost is less.
+        floor: f64,
+        costs: Plane<T>,
+        powers: Plane<T>,
+    },
 }
 
 impl<'r, T: Real> Assigner<'r, T> {
@@ -131,6 +145,16 @@ impl<'r, T: Real> Assigner<'r, T> {
                     spare: plane(2),
                 }
             }
+            Rule::Priced { m, ref prices } => Steps::Priced {
+                m,
+                prices: prices.iter().map(|&price| T::of(price)).collect(),
+                floor: prices
+                    .iter()
+                    .map(|price| LEAST_COST * price.abs())
+                    .fold((LEAST_LENGTH * T::EPSILON).powi(2), f64::max),
+                costs: plane(c),
+                powers: plane(c + 2),
+            },
         };
         let (distances, shares, labels) = (plane(c), plane(c), plane(1));
         let list = match *rule {
@@ -172,7 +196,12 @@ impl<'r, T: Real> Assigner<'r, T> {
             finder.search(tile);
             return layout.distances(&finder.lists, &mut self.distances);
         }
-        tile.distances(centers, &mut self.distances);
+        tile.observed_distances(centers, &mut self.distances);
+        // A row with gaps takes a whole place in its cluster, though it has less to lose.
+        if let Steps::Priced { prices, floor, costs, .. } = &mut self.steps {
+            priced::costs(&self.distances, prices, *floor, costs);
+        }
+        tile.scale_up(&mut self.distances);
         if let Steps::Gaussian { offsets, common, gain, costs, .. } = &mut self.steps {
             *gain = centers.gain;
             tile.log_volumes(centers, costs);
@@ -282,6 +311,12 @@ impl<'r, T: Real> Assigner<'r, T> {
                 (gaussian::memberships(costs, weights, form, spare, shares) + *common * weight[0])
                     / *gain
             }
+            Steps::Priced { m, costs, powers, .. } => {
+                fuzzy::memberships(costs, weights, *m, emit, powers, shares);
+                select::argmin(costs, weights, labels);
+                let each = labels.row(0).iter().zip(weights.row(0)).enumerate();
+                each.map(|(i, (&j, weight))| weight.get() * distances.row(index(j))[i].get()).sum()
+            }
         }
     }
 
@@ -296,7 +331,7 @@ impl<'r, T: Real> Assigner<'r, T> {
     pub fn costs(&self) -> &Plane<T> {
         match &self.steps {
             Steps::Typicality { relative, .. } => relative,
-            Steps::Gaussian { costs, .. } => costs,
+            Steps::Gaussian { costs, .. } | Steps::Priced { costs, .. } => costs,
             _ => &self.distances,
         }
     }
@@ -311,7 +346,7 @@ impl<'r, T: Real> Assigner<'r, T> {
         if let Steps::Typicality { relative, member_weights, .. } = &mut self.steps {
             select::argmin(relative, weights, &mut self.labels);
             typicality::best_members(&self.shares, weights, &mut self.labels, member_weights);
-        } else if let Steps::Gaussian { costs, .. } = &self.steps {
+        } else if let Steps::Gaussian { costs, .. } | Steps::Priced { costs, .. } = &self.steps {
             select::argmin(costs, weights, &mut self.labels);
         } else if !self.labels_follow_shares() {
             select::argmin(&self.distances, weights, &mut self.labels);

@@ -12,7 +12,7 @@ pub(crate) mod nearby;
 pub(crate) mod nonzeros;
 pub(crate) mod partition;
 pub(crate) mod pass;
-mod prediction;
+pub(crate) mod prediction;
 pub(crate) mod predictor;
 pub(crate) mod roll;
 pub(crate) mod rule;

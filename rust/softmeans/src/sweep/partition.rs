@@ -59,12 +59,15 @@ impl Partition {
 
     /// The same clusters, with the old `order[k]` as cluster k.
     pub fn reordered(&self, order: &[usize]) -> Self {
-        let (mut rule, pick) = (self.rule.clone(), |each: &mut Vec<f64>| {
+        let mut rule = self.rule.clone();
+        let pick = |each: &mut Vec<f64>| {
             *each = order.iter().filter_map(|&j| each.get(j).copied()).collect();
-        });
+        };
         match &mut rule {
             Rule::Typicality { widths, shells, .. } => [widths, shells].into_iter().for_each(pick),
-            Rule::Balls { radii: each, .. } | Rule::Gaussian { offsets: each, .. } => pick(each),
+            Rule::Balls { radii: each, .. }
+            | Rule::Gaussian { offsets: each, .. }
+            | Rule::Priced { prices: each, .. } => pick(each),
             Rule::Hard
             | Rule::Fuzzy { .. }
             | Rule::Nearest { .. }

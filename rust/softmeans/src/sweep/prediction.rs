@@ -271,7 +271,11 @@ impl<'a, T: Real> Pass<'a, T> {
 }
 
 /// Writes a c x B plane, times `factor`, into at most B rows of c.
-fn write_transposed<T: Real>(plane: &Plane<T>, factor: f64, out: ArrayViewMut2<T>) {
+pub(crate) fn write_transposed<T: Real, U: Real>(
+    plane: &Plane<T>,
+    factor: f64,
+    out: ArrayViewMut2<U>,
+) {
     let c = plane.height();
     let out = out.into_slice().expect("whole rows of a new matrix are contiguous");
     // A few clusters at a time, so that each cache line of the result is written once.
@@ -281,7 +285,7 @@ fn write_transposed<T: Real>(plane: &Plane<T>, factor: f64, out: ArrayViewMut2<T
             row[first..]
                 .iter_mut()
                 .zip(&runs)
-                .for_each(|(out, run)| *out = T::of(run[i].get() * factor));
+                .for_each(|(out, run)| *out = U::of(run[i].get() * factor));
         }
     }
 }

@@ -30,6 +30,9 @@ pub(crate) enum Rule {
     /// A cluster's cost is D / 2 plus its offset: minus the logarithm of its prior times its density.
     /// The loss is the sum of u cost + (m - 1) u ln u, and u sums to 1. A row pulls by u^`power`.
     Gaussian { m: f64, power: f64, offsets: Vec<f64> },
+    /// A row's cluster is that with the least D plus price, and its loss is D there. Its memberships are
+    /// as under `Fuzzy`, on costs that differ by as much as those sums.
+    Priced { m: f64, prices: Vec<f64> },
 }
 
 impl Rule {
@@ -56,7 +59,7 @@ impl Rule {
     /// The power of a membership in the loss.
     pub fn exponent(&self) -> f64 {
         match *self {
-            Self::Fuzzy { m } | Self::Nearest { m, .. } => m,
+            Self::Fuzzy { m } | Self::Nearest { m, .. } | Self::Priced { m, .. } => m,
             Self::Plateau { q, .. } | Self::Balls { q, .. } => q,
             Self::Gaussian { power, .. } => power,
             _ => 1.0,
@@ -96,6 +99,7 @@ impl Rule {
             }
             Self::Plateau { radius, q } => *radius > 0.0 && *q > 1.0,
             Self::Gaussian { m, power, offsets } => *m > 1.0 && *power >= 1.0 && offsets.len() == c,
+            Self::Priced { m, prices } => *m > 1.0 && prices.len() == c,
         }
     }
 }

@@ -65,13 +65,19 @@ pub fn stability(
     }
     let mut random = Random::seeded(shared.seed, Purpose::Resamples);
     let mut refit = || {
-        let mut weights = Array1::zeros(n);
+        let mut weights = Array1::<f64>::zeros(n);
         // Among the rows that count, so that no draw is without any.
         let counted =
             Vec::from_iter((0..n).filter(|&i| labels[i] != NO_LABEL && rows.weight(i) != 0.0));
         for _ in 0..counted.len() {
             let i = counted[random.below(counted.len())];
             weights[i] += rows.weight(i);
+        }
+        // Limits of size are set for the whole weight.
+        let whole: f64 = counted.iter().map(|&i| rows.weight(i)).sum();
+        let factor = whole / weights.sum();
+        if factor.is_normal() {
+            weights *= factor;
         }
         let shared = Shared { seed: random.below(usize::MAX) as u64, ..shared.clone() };
         fit_samples(method, &shared, rows.with_weights(&weights), Output::Labels, &Quiet(monitor))

@@ -1,0 +1,132 @@
+//! k-means within limits of size, with fuzzy memberships.
+//!
+//! P. S. Bradley, K. P. Bennett and A. Demiriz, "Constrained k-means clustering", MSR-TR-2000-65, 2000.
+
+use super::descent::{Descent, Problem};
+use super::sizes::{Loads, Wishes};
+use super::start::start;
+use super::whole_rows::{narrowed, outside};
+use crate::driver::iterate::iterate;
+use crate::error::above;
+use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::fuzzy::fuzzifier;
+use crate::prepare::subset::Subset;
+use crate::random::Random;
+use crate::{Details, Error, Result, Warning};
+
+/// Minimises the sum of |x - v|^2 from each row to its own centre, with each cluster's size within limits.
+///
+/// A size is a number of rows, or the sum of their weights. Without limits, sizes are equal. The fitted rows'
+/// labels keep the limits; with unequal weights, to within the heaviest row. New rows go one by one
+/// to the least squared distance plus [price](Details::prices), whatever sizes that gives.
+///
+/// ```
+/// use ndarray::array;
+/// use softmeans::{BalancedCMeans, Estimator};
+///
+/// let x = array![[0.0], [1.0], [2.0], [3.0], [4.0], [20.0]];
+/// let equal = BalancedCMeans::new(2).fit(x.view())?;
+/// assert_eq!(equal.labels[3], equal.labels[5]);
+///
+/// let loose = BalancedCMeans::new(2).size_max(&[4.0]).fit(x.view())?;
+/// assert_ne!(loose.labels[3], loose.labels[5]);
+/// assert_eq!(loose.labels[4], loose.labels[5]);
+/// # Ok::<(), softmeans::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct BalancedCMeans {
+    shared: Shared,
+    wishes: Wishes,
+    m: Option<f64>,
+}
+
+estimator!(BalancedCMeans);
+
+impl BalancedCMeans {
+    /// The method with its defaults.
+    pub fn new(n_clusters: usize) -> Self {
+        Self { shared: Shared::new(n_clusters), wishes: Wishes::default(), m: None }
+    }
+
+    /// The least size: one number for all clusters, or one for each.
+    #[must_use]
+    pub fn size_min(mut self, limits: &[f64]) -> Self {
+        self.wishes.size_min = Some(limits.to_vec());
+        self
+    }
+
+    /// The largest size: one number for all clusters, or one for each.
+    #[must_use]
+    pub fn size_max(mut self, limits: &[f64]) -> Self {
+        self.wishes.size_max = Some(limits.to_vec());
+        self
+    }
+
+    setters! {
+        /// The fuzzifier, above 1. It shapes the memberships, and moves no centre or label. The default,
+        /// `None`, takes that of [`FuzzyCMeans`](crate::FuzzyCMeans).
+        m: impl Into<Option<f64>>,
+    }
+
+    fn attempt(
+        &self,
+        context: &Context,
+        problem: Problem,
+        m: f64,
+        random: &mut Random,
+    ) -> Result<Outcome> {
+        // A fit that is asked for exactly so many iterations gets the textbook ones.
+        let sites = start(context, problem, random)?;
+        let mut descent = Descent::new(problem, sites, self.shared.tol > 0.0);
+        let trace = iterate(problem.rows.whole, &mut descent, context.limits())?;
+        let Descent { mut sites, plan, .. } = descent;
+        let mut plan = problem.concluded(plan.expect("the driver has evaluated it"), &mut sites)?;
+        let mut warnings = Vec::new();
+        // Equal sizes are not to be had from any weights, and nobody has asked for more than is.
+        let allowed = if self.wishes.are_given() { 0.0 } else { problem.loads.heaviest };
+        if self.wishes.are_given()
+            && let Some(within) = narrowed(problem, &mut sites, &plan)?
+        {
+            plan = within;
+        }
+        let unit = problem.loads.unit;
+        let clusters = outside(problem, &plan, allowed);
+        if !clusters.is_empty() {
+            warnings
+                .push(Warning::OutsideLimits { clusters, heaviest: problem.loads.heaviest * unit });
+        }
+        let scale = context.data.frame().scale;
+        let details = Details {
+            m: Some(m),
+            prices: Some(sites.prices.iter().map(|price| price / scale / scale).collect()),
+            sizes: Some(plan.sizes.iter().map(|size| size * unit).collect()),
+            ..Details::default()
+        };
+        let outcome = Outcome::new(sites.partition(m), trace, details);
+        Ok(Outcome { warnings, labels: Some(plan.labels), ..outcome })
+    }
+}
+
+impl Method for BalancedCMeans {
+    fn check(&self) -> Result<()> {
+        above("m", self.m, 1.0)?;
+        self.wishes.check(self.shared.n_clusters)
+    }
+
+    fn streaming_alternative(&self) -> Option<&'static str> {
+        Some("FuzzyCMeans")
+    }
+
+    fn run(&self, context: &Context) -> Result<Outcome> {
+        let data = context.prepared.data();
+        let rows = Subset::new(data.source.in_memory().ok_or_else(Error::mismatch)?, data);
+        let loads = Loads::of(&rows);
+        let bounds = self.wishes.bounds(self.shared.n_clusters, &loads)?;
+        let problem = Problem { rows, loads: &loads, bounds: &bounds };
+        let m = match self.m {
+            Some(m) => m,
+            None => fuzzifier::tuned(context, &mut context.first_random())?.m,
+        };
+        context.best_of(|random| self.attempt(context, problem, m, random))
+    }
+}

@@ -1,0 +1,57 @@
+//! Bringing whole rows of unequal weights within the limits.
+
+use super::descent::{Problem, Sites};
+use super::plan::Plan;
+use crate::Result;
+
+/// How often the limits are narrowed for that.
+const NARROWINGS: usize = 10;
+
+/// The clusters whose sizes miss their bounds by more than is `allowed`.
+pub(super) fn outside(problem: Problem, plan: &Plan, allowed: f64) -> Vec<usize> {
+    let misses =
+        |&j: &usize| problem.bounds[j].miss(plan.sizes[j]) > allowed + problem.loads.rounding();
+    (0..plan.sizes.len()).filter(misses).collect()
+}
+
+/// For a plan of whole rows that misses the bounds, one that keeps them, if narrower bounds give one.
+/// The sites then get its prices.
+pub(super) fn narrowed<'a>(
+    problem: Problem<'a>,
+    sites: &mut Sites,
+    missing: &Plan,
+) -> Result<Option<Plan<'a>>> {
+    let Problem { loads, bounds, .. } = problem;
+    if outside(problem, missing, 0.0).is_empty() {
+        return Ok(None);
+    }
+    let mut trial = sites.clone();
+    let mut sizes = missing.sizes.clone();
+    let mut narrow = bounds.to_vec();
+    for round in 1..=NARROWINGS {
+        for ((own, given), &size) in narrow.iter_mut().zip(bounds).zip(&sizes) {
+            // Each margin that has proved too small is more than doubled. That of the heaviest row is enough.
+            let widened = |margin: f64, miss: f64| match miss > loads.rounding() {
+                _ if round == NARROWINGS => loads.heaviest,
+                true => (2.0 * margin + miss).min(loads.heaviest),
+                false => margin,
+            };
+            if given.least > 0.0 {
+                own.least = given.least + widened(own.least - given.least, given.least - size);
+            }
+            own.most = given.most - widened(given.most - own.most, size - given.most);
+        }
+        if !loads.fit_into(&narrow) {
+            break;
+        }
+        let narrower = Problem { bounds: &narrow, ..problem };
+        let labels = narrower.concluded(narrower.solve(&mut trial)?, &mut trial)?.labels;
+        let plan = Plan::new(loads, labels, bounds.len());
+        if outside(problem, &plan, 0.0).is_empty() {
+            *sites = trial;
+            return Ok(Some(plan));
+        }
+        sizes = plan.sizes;
+    }
+    Ok(None)
+}

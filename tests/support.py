@@ -36,6 +36,7 @@ ESTIMATORS = {
     "admm-paper": sm.FuzzyCMeansADMM(penalty="paper"),
     "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
     "spectral": sm.SpectralCMeans(),
+    "balanced": sm.BalancedCMeans(),
 }
 
 # One of each class, for slow tests of what all its settings share, such as forks and plots.

@@ -15,7 +15,7 @@ import softmeans as sm
 from processes import run_python
 from support import ESTIMATORS, assert_close, blobs, doubts_allowed, make
 
-PER_ROW = [name for name in ESTIMATORS if name.startswith(("admm", "wlfc"))]
+PER_ROW = [name for name in ESTIMATORS if name.startswith(("admm", "wlfc", "balanced"))]
 ADDITIVE = [name for name in ESTIMATORS if name not in PER_ROW]
 
 # Sorted by class, and large enough for the start to come from a sample.

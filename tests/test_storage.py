@@ -80,8 +80,11 @@ def test_later_formats_still_open(file):
     model = sm.load(file)
     with np.load(file.with_name("expected.npz")) as expected:
         X = pd.DataFrame(expected[f"{file.stem}.X"], columns=list("abcd"))
-        for method in ("predict_memberships", "transform", "outlier_scores", "impute"):
-            found = np.asarray(getattr(model, method)(X))
+        methods = ["predict_memberships", "transform", "outlier_scores", "impute"]
+        methods += ["cluster_probabilities"] * (f"{file.stem}.cluster_probabilities" in expected)
+        for method in methods:
+            found = getattr(model, method)(X)
+            found = found.toarray() if hasattr(found, "toarray") else np.asarray(found)
             if method == "transform" and type(model) is sm.GathGeva and "3" in file.parent.name:
                 # Release 0.2 multiplied these by a power of two.
                 ratios = expected[f"{file.stem}.transform"] / found

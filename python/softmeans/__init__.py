@@ -2,6 +2,7 @@
 
 from . import datasets, image, metrics, selection
 from ._core import VERSION, instruction_set
+from ._estimators.balanced import BalancedCMeans
 from ._estimators.fuzzy import FuzzyCMeans, FuzzyCMeansADMM, GathGeva, GustafsonKessel
 from ._estimators.loading import load
 from ._estimators.possibilistic import APCM, SAPCM, PossibilisticCMeans, SequentialPCM
@@ -28,6 +29,7 @@ __all__ = [
     "RSFKM",
     "SAPCM",
     "WLFC",
+    "BalancedCMeans",
     "ClusteringResult",
     "ClusteringWarning",
     "EntropyWeightedKMeans",

@@ -146,7 +146,7 @@ THE_METHOD = "this method|this {method}|{method}"
 #: The library refuses these. `{method}` stands for the estimator's class.
 REFUSED = [
     Clash("{method}", "partial_fit", estimator=but("estimator", *WITH_BATCHES), way=STREAMS),
-    Clash(THE_METHOD, "Dask|blocks", estimator=["wlfc", *ADMM], way="dask"),
+    Clash(THE_METHOD, "Dask|blocks", estimator=["wlfc", "balanced", *ADMM], way="dask"),
     Clash(THE_METHOD, "sparse|dense", estimator=WHOLE_ROWS, container="sparse"),
     Clash(THE_METHOD, "gap|NaN|complete", estimator=WHOLE_ROWS, gaps="cells"),
     Clash(THE_METHOD, "category", estimator=FLAT_ALONG_LEVELS, columns=NOMINAL),

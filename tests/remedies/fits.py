@@ -30,6 +30,8 @@ OVERLAPPING = _RNG.normal(size=(2000, 300)) + 3.9 * np.eye(10, 300)[np.arange(20
 #: Only the small column has groups.
 DROWNED = np.column_stack([_RNG.normal(size=300) * 1000, _RNG.normal(np.arange(300) % 2 * 12)])
 UNEVEN = np.vstack([X, X[Y == 0] + 0.01, X[Y == 0] - 0.01])
+LOADS = np.random.default_rng(1).uniform(1, 3, len(X))
+EXACT_THIRDS = {"size_min": LOADS.sum() / 3, "size_max": LOADS.sum() / 3}
 TOO_FAR = [*CENTERS, CENTERS[0] + 1e3]
 
 
@@ -86,6 +88,11 @@ REMEDIES = [
     .by(as_told(r"use n_clusters=(\d+)", "n_clusters"))
     .by(n_neighbors=30),
     Remedy("no thin place", fit, X=OVERLAPPING, name="spectral", n_clusters=10).by(name="fcm"),
+    Remedy("hold 120 rows", fit, name="balanced", size_max=40).by(size_max=50).by(n_clusters=4),
+    Remedy("need 180 rows", fit, name="balanced", size_min=60).by(size_min=50).by(n_clusters=2),
+    Remedy("outside their limits", fit, name="balanced", sample_weight=LOADS, **EXACT_THIRDS).by(
+        size_min=LOADS.sum() / 3 - LOADS.max(), size_max=LOADS.sum() / 3 + LOADS.max()
+    ),
     # Methods that find the number of clusters.
     Remedy("shows no valley", fit, X=LUMP, name="sapcm").by(name="fcm"),
     Remedy("shows no valley", fit, X=DROWNED, name="sapcm").by(scale=True),

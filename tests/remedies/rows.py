@@ -103,6 +103,7 @@ REMEDIES = [
     .by(name="keller-klawonn")
     .by(X=X),
     Remedy("in blocks", fit, X=LAZY, name="admm").by(name="gk").by(name="fcm").by(X=X),
+    Remedy("in blocks", fit, X=LAZY, name="balanced").by(name="fcm").by(X=X),
     Remedy("sparse blocks", fit, X=LAZY.map_blocks(scipy.sparse.csr_matrix)).by(X=SPARSE),
     Remedy("only some partitions", fit_partitions, columns=list("abc")).by(columns=list("ab")),
     Remedy("Call persist", predict, X=SHUFFLED).by(lambda _, given: {"X": given["X"].persist()}),

@@ -72,6 +72,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     _method: ClassVar[str]
     #: The fields of the result that this method shows as attributes, besides the shared ones.
     _own_fields: ClassVar[tuple[str, ...]] = ()
+    #: The parameters that may have a number for each cluster.
+    _by_cluster: ClassVar[tuple[str, ...]] = ()
     #: Whether most of its memberships are exactly 0.
     _has_sparse_memberships: ClassVar[bool] = False
 
@@ -223,6 +225,9 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         # The user may have changed the old result's centres in place.
         result.cluster_centers[:] = predictor.centers
         model._adopt(result, predictor, self._stream)
+        for name in self._by_cluster:
+            if np.shape(each := getattr(self, name)) == (len(order),):
+                setattr(model, name, np.take(np.asarray(each), order).tolist())
         model.__dict__.pop("_sklearn_output_config", None)
         model.set_output(transform=transform_output(self))
         return model

@@ -27,6 +27,8 @@ SHAPES = {
     "shells": ["c"],
     "radii": ["c"],
     "priors": ["c"],
+    "prices": ["c"],
+    "sizes": ["c"],
     "exemplars": ["c"],
     "scale_factors": ["d"],
     "feature_weights": ["cd"],
@@ -61,6 +63,8 @@ class ResultFields:
     s: float | None = None
     covariances: NDArray[np.float64] | None = None
     priors: NDArray[np.float64] | None = None
+    prices: NDArray[np.float64] | None = None
+    sizes: NDArray[np.float64] | None = None
     n_neighbors: int | None = None
     penalty: float | None = None
     primal_residuals: NDArray[np.float64] | None = None

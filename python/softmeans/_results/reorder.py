@@ -17,7 +17,13 @@ from .memberships import columns_in_order
 from .result import ClusteringResult
 
 #: The warnings whose texts have the numbers of clusters in them.
-_NAMING_CLUSTERS = ("empty_clusters", "tiny_clusters", "singular_covariances", "capturing_column")
+_NAMING_CLUSTERS = (
+    "empty_clusters",
+    "tiny_clusters",
+    "singular_covariances",
+    "capturing_column",
+    "outside_limits",
+)
 
 
 def as_order(order: ArrayLike, c: int) -> list[int]:

@@ -11,7 +11,7 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import IO, Any, NamedTuple, TypeVar
 
@@ -205,7 +205,7 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     if isinstance(value, dict):
         # JSON would make text of every key.
         return {"pairs": [[plain_label(key), _encode(item, arrays)] for key, item in value.items()]}
-    if isinstance(value, list | tuple):
+    if isinstance(value, Iterable) and not isinstance(value, str):
         return [_encode(item, arrays) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     # Any other parameter that a fit has taken is some kind of number, such as a Decimal.

@@ -61,6 +61,11 @@ def _columns(result: ResultFields, counts: Counts, terms: bool) -> dict[str, lis
         columns["mean membership"] = [
             "-" if np.isnan(peak) else f"{peak:.3f}" for peak in counts.mean_peaks
         ]
+    if result.sizes is not None and not np.array_equal(result.sizes, sizes):
+        columns["weight"] = [f"{size:,.10g}" for size in result.sizes]
+    if result.prices is not None:
+        columns["price"] = [f"{price:.3g}" for price in result.prices]
+        columns["binds"] = [_binding_limit(price) for price in result.prices]
     if result.relevant_features is not None:
         columns["relevant"] = [f"{count:,}" for count in result.relevant_features.sum(axis=1)]
     if result._is_graph and result.exemplars is not None:
@@ -100,6 +105,12 @@ def _columns(result: ResultFields, counts: Counts, terms: bool) -> dict[str, lis
         for weights, relevant in zip(result.feature_weights, result.relevant_features, strict=True)
     ]
     return columns | named
+
+
+def _binding_limit(price: float) -> str:
+    if price == 0:
+        return "-"
+    return "size_max" if price > 0 else "size_min"
 
 
 def _listed(items: list[str], total: int) -> str:

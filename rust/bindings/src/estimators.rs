@@ -30,6 +30,16 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .accelerate(p.flag("accelerate")?)
                 .metric(p.choice("metric", METRICS)?),
         ),
+        "BalancedCMeans" => {
+            let mut method = BalancedCMeans::new(c()?).m(p.automatic("m")?);
+            if let Some(limits) = p.for_each_cluster("size_min")? {
+                method = method.size_min(&limits);
+            }
+            if let Some(limits) = p.for_each_cluster("size_max")? {
+                method = method.size_max(&limits);
+            }
+            p.finish(method)
+        }
         "REFCMFS" => p.finish(
             p.automatic("m")?
                 .into_iter()

@@ -77,7 +77,7 @@ pub fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
         };
     }
     set!(numbers: m, gamma, radius, s, penalty, n_neighbors;
-         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, priors, primal_residuals, dual_residuals);
+         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, priors, prices, sizes, primal_residuals, dual_residuals);
     if let Some(variances) = model.details.variances {
         fields.set_item("covariances", variances.into_pyarray(py))?;
     }

@@ -64,6 +64,29 @@ impl Parameters<'_, '_> {
         })
     }
 
+    /// One number for all clusters, a sequence with one for each, or `None`.
+    pub fn for_each_cluster(&self, name: &str) -> PyResult<Option<Vec<f64>>> {
+        let expected = "a number, one for each cluster, or None";
+        let value = self.0.get_item(name)?;
+        if value.is_none() {
+            return Ok(None);
+        }
+        if value.try_iter().is_err() {
+            return Ok(Some(vec![self.get(name, expected, number)?]));
+        }
+        let each: Vec<f64> = self.get(name, expected, |value| {
+            value.try_iter().ok()?.map(|item| number(&item.ok()?)).collect()
+        })?;
+        let c = self.count("n_clusters")?;
+        if each.len() != c {
+            return Err(PyValueError::new_err(format!(
+                "{name} must be one number, or one for each of the {c} clusters, got {} numbers",
+                each.len()
+            )));
+        }
+        Ok(Some(each))
+    }
+
     pub fn choice<R: Clone>(&self, name: &str, words: &[(&str, R)]) -> PyResult<R> {
         self.get(name, &list(words), |value| word(value, words))
     }

@@ -89,7 +89,7 @@ reproduce: install $(VENV)/.bench
 	$(BIN)/python -m benches.papers $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 pictures: install $(VENV)/.test
-	for name in photograph noisy_picture uneven_light wide_table noisy expression methods; do \
+	for name in photograph noisy_picture uneven_light wide_table noisy expression methods territories; do \
 		$(BIN)/python examples/$$name.py docs/images/$$name.png || exit 1; \
 	done
 	cd "$$(mktemp -d)" && sed -n '/^```python/,/^```$$/{/^```/!p;}' "$(CURDIR)/docs/tutorial.md" \

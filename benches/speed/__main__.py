@@ -6,7 +6,20 @@ import softmeans as sm
 
 from ..common import run_parts
 from ..public import arguments
-from . import crowded, fcm, image, kinds, large, methods, spectral, streams, tables, thousand, whole
+from . import (
+    balanced,
+    crowded,
+    fcm,
+    image,
+    kinds,
+    large,
+    methods,
+    spectral,
+    streams,
+    tables,
+    thousand,
+    whole,
+)
 from .timing import THREADS
 
 if __name__ == "__main__":
@@ -18,6 +31,7 @@ if __name__ == "__main__":
         "whole": lambda: whole.whole_fits(public),
         "faiss": lambda: crowded.against_faiss(public),
         "thousand": thousand.run,
+        "balanced": lambda: balanced.run(public),
         "wide": lambda: crowded.few_rows(public),
         "sskm": lambda: whole.sparse_fits(public),
         "skfuzzy": lambda: whole.against_scikit_fuzzy(public),

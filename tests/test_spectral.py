@@ -251,3 +251,11 @@ def test_the_summary_and_the_plots_show_exemplars():
 def test_a_bad_parameter_is_named(key, value):
     with pytest.raises(ValueError, match=f"{key} must be .* got {value}"):
         make("spectral", **{key: value}).fit(blobs()[0])
+
+
+def test_a_weight_is_a_repetition_under_the_cosine_with_gaps():
+    rows = with_gaps(np.abs(blobs(180, 6, gap=4)[0]), 0.1)
+    weights = 1 + np.arange(180) % 3
+    model = make("spectral", metric="cosine", missing="ignore")
+    weighted = model.fit(rows, sample_weight=weights).objective_
+    assert model.fit(np.repeat(rows, weights, axis=0)).objective_ == pytest.approx(weighted)

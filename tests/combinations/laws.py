@@ -14,7 +14,7 @@ from support import ESTIMATORS, make
 
 from .questions import gathered, read_summary
 from .rows import Drawn, draw
-from .table import ROW_BY_ROW, STREAMS
+from .table import ROW_BY_ROW, STREAMS, WHOLE_WEIGHTS
 from .users import Twin, User
 
 #: Rounding, as some tens of iterations blow it up. Each is a share of the largest magnitude.
@@ -82,8 +82,8 @@ def the_twin_agrees(user):
     )
     twin = _twin(user, plain)
     tolerance = _tolerance(user, twin)
-    if is_stream and not _keeps_first_scaling(case):
-        # The stream has had other scales on its way.
+    if is_stream:
+        # It is many fits, and may have had other scales on its way.
         tolerance = SAME_MINIMUM
     _assert_same(_fit_of(user), _fit_of(twin), tolerance)
     kinds = [set(each.model.result_.warning_kinds) - ABOUT_COLUMNS for each in (user, twin)]
@@ -160,7 +160,10 @@ def weights_are_repetitions(user):
     found, expected = (
         each.model.predict(each.in_memory(each.new)) for each in (weighted, repeated)
     )
-    assert_array_equal(found[:, None] == found, expected[:, None] == expected)
+    if case["estimator"] in WHOLE_WEIGHTS:
+        assert (found != expected).sum() <= weighted.model.n_clusters
+    else:
+        assert_array_equal(found[:, None] == found, expected[:, None] == expected)
     if is_exact:
         _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype])
 

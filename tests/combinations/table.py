@@ -186,3 +186,5 @@ REFUSED = [
 
 #: The manual says that these look at rows one by one, so that a weight is not quite a repetition.
 ROW_BY_ROW = ["wlfc", "skm", "sskm"]
+#: It says that these cannot split a weighted row as they can its copies, which shifts a border.
+WHOLE_WEIGHTS = ["balanced"]

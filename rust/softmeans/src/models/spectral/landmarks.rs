@@ -94,10 +94,10 @@ pub(super) fn at(subset: &Subset, positions: &[usize], rows: &[usize]) -> Result
 /// The rows as points, with each gap at the mean of the nearest rows that have a value there.
 fn completed(subset: &Subset) -> Result<Array2<f64>> {
     let all = Vec::from_iter(0..subset.len());
-    let (is_gap, means) = (
-        subset.rows.select(&all).0.mapv(f64::is_nan),
-        subset.averages(&vec![0; all.len()], 1)?.means,
-    );
+    let is_gap = subset.rows.select(&all).0.mapv(f64::is_nan);
+    // Each is there once, so it must count once whether it was weighted or repeated.
+    let once = Array1::from_elem(all.len(), subset.unit_weight());
+    let means = subset.reweighted(&once).averages(&vec![0; all.len()], 1)?.means;
     let gaps = || is_gap.indexed_iter().filter(|entry| *entry.1).map(|entry| entry.0);
     let mut points = subset.points(&all);
     gaps().for_each(|(i, p)| points[[i, p]] = means[[0, p]]);

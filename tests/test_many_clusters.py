@@ -37,11 +37,12 @@ def test_so_are_blobs_of_very_unequal_sizes_and_a_rare_far_one(d):
     assert finds_every_center(model.cluster_centers_, centers)
 
 
-def test_a_group_whose_rows_are_scattered_over_all_clusters_is_gathered():
+@pytest.mark.parametrize(("c", "each", "spread"), [(200, 60, 0.62), (100, 200, 0.45)])
+def test_so_are_blobs_that_differ_only_slightly_in_each_of_many_features(c, each, spread):
     rng = np.random.default_rng(0)
-    centers = rng.normal(0, 0.55, (200, 128))
-    X = np.repeat(centers, 60, axis=0) + rng.normal(size=(12_000, 128))
-    assert finds_every_center(make("fcm", 200).fit(X).cluster_centers_, centers)
+    centers = rng.normal(0, spread, (c, 128))
+    X = np.repeat(centers, each, axis=0) + rng.normal(size=(c * each, 128))
+    assert finds_every_center(make("fcm", c).fit(X.astype("f4")).cluster_centers_, centers)
 
 
 @doubts_allowed

@@ -62,6 +62,7 @@ impl Purpose {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Random(ChaCha8Rng);
 
 impl Random {

@@ -35,10 +35,13 @@ pub(super) fn start(
     let searched = sketch.as_ref().map_or(rows, Sketch::subset);
 
     // 4. The centres of k-means.
-    let found = if has_many(&searched, c) {
-        swaps::mend(&searched, split_and_join(&searched, c, random)?, random)?
-    } else {
-        swaps::refine(&searched, plus_plus(&searched, c, random)?, random)?
+    // Cuts that are given up leave no trace in the other search.
+    let mut cuts = random.clone();
+    let split =
+        if has_many(&searched, c) { split_and_join(&searched, c, &mut cuts)? } else { None };
+    let found = match split {
+        Some(centers) => swaps::mend(&searched, centers, &mut cuts)?,
+        None => swaps::refine(&searched, plus_plus(&searched, c, random)?, random)?,
     };
 
     // 5. The fuzzifier, and the centres under it.

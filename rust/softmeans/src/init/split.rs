@@ -5,9 +5,10 @@
 
 use super::cut::{Cell, Cut};
 use super::join::join;
+use crate::prepare::questions::Averages;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::random::{Purpose, Random};
-use crate::rows::sums::Means;
+use crate::rows::sums::{Means, inverse};
 use crate::sweep::nearby::{Neighbourhoods, neighbours};
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Sweep;
@@ -22,6 +23,8 @@ const STEPS: usize = 3;
 const NEIGHBOURS: usize = 32;
 /// All cuts that are worth this share of the best are made in one round, so that threads have work.
 const NEARLY_BEST: f64 = 0.5;
+/// If less of the variance lies between the cells, the cuts have followed the noise and lost many groups.
+const LEAST_EXPLAINED: f64 = 0.25;
 
 /// Cells of the subset's rows.
 pub(super) struct Cells {
@@ -31,12 +34,12 @@ pub(super) struct Cells {
     labels: Vec<u32>,
 }
 
-/// `c` centres. Some are repeated if the rows have fewer distinct values.
+/// `c` centres, unless the cuts cannot be trusted. Some are repeated if the rows have fewer distinct values.
 pub(super) fn split_and_join(
     subset: &Subset,
     c: usize,
     random: &mut Random,
-) -> Result<Array2<f64>> {
+) -> Result<Option<Array2<f64>>> {
     let mut cells = split(subset, CELLS_PER_CLUSTER * c, |cut| cut.gain, random)?;
     cells.settle(subset)?;
 
@@ -46,10 +49,13 @@ pub(super) fn split_and_join(
     let new_label = |&old: &u32| joined.labels.get(old as usize).map_or(NO_LABEL, |&j| j as u32);
     let labels = cells.labels.iter().map(new_label).collect();
     let mut cells = Cells { centers: joined.centers, mass: joined.mass, labels };
+    if cells.explained(subset)? < LEAST_EXPLAINED {
+        return Ok(None);
+    }
     cells.settle(subset)?;
 
     let found = cells.centers.nrows();
-    Ok(cells.centers.select(Axis(0), &Vec::from_iter((0..c).map(|j| j % found))))
+    Ok(Some(cells.centers.select(Axis(0), &Vec::from_iter((0..c).map(|j| j % found)))))
 }
 
 /// Up to `count` cells. The cuts that are `worth` most are made first.
@@ -99,6 +105,15 @@ impl Cells {
         }
         subset.whole.frame().confine(&mut centers);
         Self { centers, mass: cells.iter().map(|cell| cell.mass).collect(), labels }
+    }
+
+    /// The share of the variance that lies between them.
+    fn explained(&self, subset: &Subset) -> Result<f64> {
+        let labels = self.labels.iter().map(|&j| if j == NO_LABEL { 0 } else { j as usize });
+        let Averages { means, mass } = subset.averages(&Vec::from_iter(labels), self.mass.len())?;
+        let whole = Cell::whole(subset)?;
+        let between = (means - &whole.mean).pow2().sum_axis(Axis(1)).dot(&mass);
+        Ok(between * inverse(whole.error()))
     }
 
     /// A few steps of k-means, in which a row meets only the centres around its cell.

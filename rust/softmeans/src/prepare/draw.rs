@@ -23,6 +23,8 @@ use std::ops::RangeInclusive;
 const ONE_IN: usize = 8;
 /// A mean of k rows is off by 1 / sqrt(k) of its cluster's radius, so some hundreds are enough.
 const ROWS_PER_CLUSTER: RangeInclusive<usize> = 200..=800;
+/// Where it does not settle, a cluster still gets a row for so many features, or faint groups stay hidden.
+const FEATURES_PER_ROW: usize = 3;
 /// Fewer rows than this save no time worth having.
 const USUAL_ROWS: usize = 8192;
 /// A start needs so many rows for each cluster, and so many in all, however long they are.
@@ -56,7 +58,7 @@ pub(super) fn size(data: Dataset, c: usize, settles: bool, landmarks: usize) -> 
     let affordable = (SUBSET_BYTES / value_bytes / row_size).max(least);
     let wanted = match settles && affordable >= ROWS_TO_SETTLE * c {
         true => within(n / ONE_IN, ROWS_PER_CLUSTER, c),
-        false => rows_to_start(c, d),
+        false => rows_to_start(c, d).max(c * (d / FEATURES_PER_ROW)),
     };
     let for_clusters = wanted.max(USUAL_ROWS).min(affordable);
     for_clusters.max(within(affordable, ROWS_PER_LANDMARK, landmarks.min(n)))

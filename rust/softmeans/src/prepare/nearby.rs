@@ -5,7 +5,7 @@ use super::dataset::Dataset;
 use super::subset::Subset;
 use crate::kernels::select::Near;
 use crate::random::Purpose;
-use crate::rows::sums::ByCluster;
+use crate::rows::sums::{ByCluster, inverse};
 use crate::sweep::nearby::{Neighbourhoods, neighbours};
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::{Sweep, Swept};
@@ -26,6 +26,9 @@ const PROBE_ROWS: usize = 512;
 const LEFT_OUT: f64 = 0.04;
 /// The same where a row has only a few memberships, since the next cluster on the list stands in.
 const LEFT_OUT_OF_FEW: f64 = 0.15;
+/// The share of the rows whose second nearest centre a list may lack. With more, as in pure noise of many
+/// dimensions, the centres around a cell are not those that its rows would go over to.
+const RIVALS_LEFT_OUT: f64 = 0.25;
 
 /// Rows with their cells.
 pub(crate) struct Nearby<'a> {
@@ -46,11 +49,13 @@ impl<'a> Nearby<'a> {
             return Ok(None);
         }
         let near = neighbours(&partition.centers, longest, data.frame(), data.monitor)?;
-        let losses = losses_by_rank(subset, partition, &near)?;
-        let total: f64 = losses.iter().sum();
+        let Ranked { losses, rivals } = ranked(subset, partition, &near)?;
         let has_few = matches!(partition.rule, Rule::Nearest { .. });
-        let allowed = total * if has_few { LEFT_OUT_OF_FEW } else { LEFT_OUT };
-        let is_enough = |&length: &usize| losses[length..].iter().sum::<f64>() <= allowed;
+        let left_out = if has_few { LEFT_OUT_OF_FEW } else { LEFT_OUT };
+        let is_enough = |&length: &usize| {
+            share_beyond(&losses, length) <= left_out
+                && share_beyond(&rivals, length) <= RIVALS_LEFT_OUT
+        };
         let Some(length) = lengths.into_iter().find(is_enough) else { return Ok(None) };
 
         let around = Neighbourhoods::new(partition.centers.clone(), &near, length);
@@ -78,8 +83,18 @@ impl<'a> Nearby<'a> {
     }
 }
 
-/// The loss of some rows at the cluster of each rank in their cell's list, and last at all others.
-fn losses_by_rank(subset: &Subset, partition: &Partition, near: &Array2<Near>) -> Result<Vec<f64>> {
+/// Sums over some rows, for the cluster of each rank in their cell's list, and last for all others.
+struct Ranked {
+    losses: Vec<f64>,
+    /// The weight of the rows whose second nearest it is.
+    rivals: Vec<f64>,
+}
+
+fn share_beyond(by_rank: &[f64], length: usize) -> f64 {
+    by_rank[length..].iter().sum::<f64>() * inverse(by_rank.iter().sum())
+}
+
+fn ranked(subset: &Subset, partition: &Partition, near: &Array2<Near>) -> Result<Ranked> {
     let probe = subset.excerpt(&subset.some_counted_rows(PROBE_ROWS, Purpose::Probe));
     let probe = probe.subset();
     let cells = probe.labels(Partition::nearest(partition.centers.clone()))?;
@@ -94,6 +109,7 @@ fn losses_by_rank(subset: &Subset, partition: &Partition, near: &Array2<Near>) -
     let exponent = partition.rule.exponent();
     let power = if partition.power() == 1 { 1 } else { 2 };
     let mut losses = vec![0.0; near.ncols() + 1];
+    let mut rivals = losses.clone();
     let mut ranks = vec![0; partition.len()];
     for (i, weight) in probe.weights().enumerate() {
         ranks.fill(near.ncols());
@@ -101,6 +117,10 @@ fn losses_by_rank(subset: &Subset, partition: &Partition, near: &Array2<Near>) -
         for (j, &u) in memberships.row(i).indexed_iter().filter(|&(_, &u)| u > 0.0) {
             losses[ranks[j]] += weight * u.powf(exponent) * distances[[i, j]].powi(power);
         }
+        let others = distances.row(i).into_iter().enumerate().filter(|&(j, _)| j != cells[i]);
+        if let Some((j, _)) = others.min_by(|a, b| a.1.total_cmp(b.1)) {
+            rivals[ranks[j]] += weight;
+        }
     }
-    Ok(losses)
+    Ok(Ranked { losses, rivals })
 }

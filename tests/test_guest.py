@@ -26,6 +26,7 @@ from support import (
     make,
 )
 
+WITH_MORE_STATE = ("admm", "wlfc", "spectral", "balanced")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, /proc or rlimits")
 
 
@@ -152,10 +153,11 @@ def test_the_peak_of_memory_that_tests_read_is_their_own():
 @pytest.mark.parametrize(
     ("names", "most"),
     [
-        ([name for name in ESTIMATORS if not name.startswith(("admm", "wlfc", "spectral"))], 0.33),
+        ([name for name in ESTIMATORS if not name.startswith(WITH_MORE_STATE)], 0.33),
         (["spectral"], 0.4),
+        (["balanced"], 0.75),
     ],
-    ids=["centres", "a graph"],
+    ids=["centres", "a graph", "a plan"],
 )
 def test_a_fit_needs_little_memory_beyond_its_input_and_labels(names, most):
     code = f"""

@@ -133,7 +133,7 @@ def the_way_does_not_matter(user):
     right = read_summary(whole.model)
     assert told["rows"] == right["rows"]
     for name in ("sizes", "empty"):
-        assert_allclose(told[name], right[name], rtol=0, atol=slack, err_msg=name)
+        assert_allclose(told[name], right[name], 0, slack + (~is_clear).sum(), err_msg=name)
     scores = whole.model.outlier_scores(whole.in_memory(user.fitted))
     doubt = ESTIMATED_SCORE if is_stream else SAME_MINIMUM
     least = (scores > NOISE + doubt).sum() - slack

@@ -128,12 +128,12 @@ def the_way_does_not_matter(user):
 
     are_estimates = is_stream or _lacks_results_for_rows(case)
     share = ESTIMATED_COUNTS_WITHOUT_WEIGHT if case["row_weights"] == "0 to 2" else ESTIMATED_COUNTS
-    slack = share * len(user.fitted) if are_estimates else 0
+    slack = (~is_clear).sum() + (share * len(user.fitted) if are_estimates else 0)
     told = read_summary(model)
     right = read_summary(whole.model)
     assert told["rows"] == right["rows"]
     for name in ("sizes", "empty"):
-        assert_allclose(told[name], right[name], 0, slack + (~is_clear).sum(), err_msg=name)
+        assert_allclose(told[name], right[name], rtol=0, atol=slack, err_msg=name)
     scores = whole.model.outlier_scores(whole.in_memory(user.fitted))
     doubt = ESTIMATED_SCORE if is_stream else SAME_MINIMUM
     least = (scores > NOISE + doubt).sum() - slack

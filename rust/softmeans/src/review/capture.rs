@@ -40,15 +40,9 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
         labels: subset.labels(partition.clone())?,
         nearest: subset.labels(Partition::nearest(partition.centers.clone()))?,
     };
-    // Two clusters that see nothing but the same column are told apart by rounding alone.
-    let sole = Vec::from_iter(parts.rows().into_iter().map(sole_column));
-    let has_twin = |j: usize| {
-        let is_alike =
-            |k: usize, p: usize| k != j && sole[k] == Some(p) && rows.is_flat_for_free(k, p);
-        sole[j].is_some_and(|p| (0..sole.len()).any(|k| is_alike(k, p)))
-    };
     let captors = parts.rows().into_iter().enumerate().map(|(j, parts)| {
-        if has_twin(j) || rows.has_strays(j) { rows.captors(j, parts) } else { Vec::new() }
+        let is_suspect = sees_one_column(parts) || rows.has_strays(j);
+        if is_suspect { rows.captors(j, parts) } else { Vec::new() }
     });
     let captors = Vec::from_iter(captors);
 
@@ -61,10 +55,10 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
     Ok(columns.take(NAMED).map(warning).collect())
 }
 
-/// The column that has all of a cluster's distances, if one does.
-fn sole_column(parts: ArrayView1<f64>) -> Option<usize> {
+/// Whether one column has all of a cluster's distances, so that it takes rows wherever else they lie.
+fn sees_one_column(parts: ArrayView1<f64>) -> bool {
     let total = parts.sum();
-    parts.iter().position(|&part| part > (1.0 - ROUNDING) * total)
+    parts.iter().any(|&part| part > (1.0 - ROUNDING) * total)
 }
 
 /// The subset, with each row's own cluster and its nearest centre.

@@ -30,7 +30,7 @@ ESTIMATED_COUNTS_WITHOUT_WEIGHT = 0.08
 #: Rows with an odd level have nearly one outlier score, and cross the threshold together.
 ESTIMATED_SCORE = 1.0
 NOISE = 3
-#: A row with no more confidence lies on a border, where rounding or a stream's sample decides.
+#: A row with no more confidence lies on a border, where a stream's sample decides.
 TIED = 0.55
 #: Such a fit has the objective 0 wherever its centres are, so only the warning can be compared.
 CAPTURED = "capturing_column"
@@ -115,20 +115,20 @@ def the_way_does_not_matter(user):
     plain = whole.in_memory(user.fitted)
     tops = whole.model.cluster_probabilities(plain).max(axis=1)
     labels = whole.model.predict(plain)
-    is_clear = (tops > TIED) | (labels < 0)
+    is_stream = case["way"] in STREAMS
+    is_clear = (tops > TIED) | (labels < 0) | (not is_stream)
     assert_array_equal(model.predict(X)[is_clear], labels[is_clear])
     if not _lacks_results_for_rows(case):
         last = len(user.way.batches(user.fitted)[-1])
         kept = is_clear[-last:]
         assert_array_equal(gathered(model.labels_)[kept], expected.labels[-last:][kept])
 
-    is_stream = case["way"] in STREAMS
     tolerance = ESTIMATED_OBJECTIVE if is_stream else _tolerance(user, whole)
     _assert_same(_fit_of(user), _fit_of(whole), tolerance)
 
     are_estimates = is_stream or _lacks_results_for_rows(case)
     share = ESTIMATED_COUNTS_WITHOUT_WEIGHT if case["row_weights"] == "0 to 2" else ESTIMATED_COUNTS
-    slack = (~is_clear).sum() + (share * len(user.fitted) if are_estimates else 0)
+    slack = share * len(user.fitted) if are_estimates else 0
     told = read_summary(model)
     right = read_summary(whole.model)
     assert told["rows"] == right["rows"]

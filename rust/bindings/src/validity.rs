@@ -5,7 +5,7 @@ use crate::parameters::Parameters;
 use crate::{estimators, guest};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use softmeans::validity;
+use softmeans::validity::{self, Memberships};
 use std::collections::BTreeMap;
 
 type Depths = BTreeMap<(usize, usize), f64>;
@@ -15,11 +15,11 @@ type Matrix<'py> = PyReadonlyArray2<'py, f64>;
 #[pyfunction]
 pub fn membership_index(py: Python, name: &str, u: Rows) -> PyResult<f64> {
     let index = match name {
-        "coefficient" => validity::partition_coefficient,
-        "modified" => validity::modified_partition_coefficient,
-        _ => validity::partition_entropy,
+        "coefficient" => Memberships::partition_coefficient,
+        "modified" => Memberships::modified_partition_coefficient,
+        _ => Memberships::partition_entropy,
     };
-    let u = u.samples()?;
+    let u = Memberships::new(u.samples()?);
     guest::run(py, 1, None, |_| index(u))
 }
 
@@ -34,9 +34,12 @@ pub fn compactness_index(
     m: f64,
     threads: usize,
 ) -> PyResult<f64> {
-    let index = if name == "xie_beni" { validity::xie_beni } else { validity::fukuyama_sugeno };
-    let (x, u, centers) = (rows.samples()?, u.samples()?, centers.as_array());
-    guest::run(py, threads, None, |host| index(x, u, centers, m, host))
+    let index =
+        if name == "xie_beni" { Memberships::xie_beni } else { Memberships::fukuyama_sugeno };
+    let x = rows.samples()?;
+    let u = Memberships::new(u.samples()?);
+    let centers = centers.as_array();
+    guest::run(py, threads, None, |host| index(u, x, centers, m, host))
 }
 
 #[pyfunction]
@@ -47,8 +50,9 @@ pub fn fuzzy_silhouette(
     alpha: f64,
     threads: usize,
 ) -> PyResult<f64> {
-    let (x, u) = (rows.samples()?, u.samples()?);
-    guest::run(py, threads, None, |host| validity::fuzzy_silhouette(x, u, alpha, host))
+    let x = rows.samples()?;
+    let u = Memberships::new(u.samples()?);
+    guest::run(py, threads, None, |host| u.fuzzy_silhouette(x, alpha, host))
 }
 
 /// The depth of the valley between each two neighbouring clusters, and the share of the variance within them.

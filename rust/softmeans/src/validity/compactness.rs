@@ -18,35 +18,60 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 ///
 /// # Errors
 /// As [`super::modified_partition_coefficient`], and if the shapes disagree or a value is not finite.
-pub fn xie_beni<'u>(
+pub fn xie_beni(
     x: Samples,
-    u: impl Into<Memberships<'u>>,
+    u: ArrayView2<f64>,
     centers: ArrayView2<f64>,
     m: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
-    let u = u.into();
-    let c = u.several()?;
-    let Compactness { centers, error, count, .. } = Compactness::of(x, u, centers, m, monitor)?;
-    let gap = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
-    let least = (0..c).flat_map(|j| (0..j).map(move |k| gap(j, k))).fold(f64::INFINITY, f64::min);
-    Ok(if least > 0.0 { error / count / least } else { f64::INFINITY })
+    Memberships::dense(u).xie_beni(x, centers, m, monitor)
 }
 
 /// The sum of u^m (|x - v|^2 - |v - mean of x|^2). Lower is better.
 ///
 /// # Errors
 /// As [`super::partition_coefficient`], and if the shapes disagree or a value is not finite.
-pub fn fukuyama_sugeno<'u>(
+pub fn fukuyama_sugeno(
     x: Samples,
-    u: impl Into<Memberships<'u>>,
+    u: ArrayView2<f64>,
     centers: ArrayView2<f64>,
     m: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
-    let Compactness { centers, error, mass, mean, scale, .. } =
-        Compactness::of(x, u.into(), centers, m, monitor)?;
-    Ok((error - mass.dot(&(centers - mean).pow2().sum_axis(Axis(1)))) / scale / scale)
+    Memberships::dense(u).fukuyama_sugeno(x, centers, m, monitor)
+}
+
+impl Memberships<'_> {
+    /// As [`xie_beni`].
+    pub fn xie_beni(
+        self,
+        x: Samples,
+        centers: ArrayView2<f64>,
+        m: f64,
+        monitor: &dyn Monitor,
+    ) -> Result<f64> {
+        let c = self.several()?;
+        let Compactness { centers, error, count, .. } =
+            Compactness::of(x, self, centers, m, monitor)?;
+        let gap = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
+        let least =
+            (0..c).flat_map(|j| (0..j).map(move |k| gap(j, k))).fold(f64::INFINITY, f64::min);
+        Ok(if least > 0.0 { error / count / least } else { f64::INFINITY })
+    }
+
+    /// As [`fukuyama_sugeno`].
+    pub fn fukuyama_sugeno(
+        self,
+        x: Samples,
+        centers: ArrayView2<f64>,
+        m: f64,
+        monitor: &dyn Monitor,
+    ) -> Result<f64> {
+        let Compactness { centers, error, mass, mean, scale, .. } =
+            Compactness::of(x, self, centers, m, monitor)?;
+        Ok((error - mass.dot(&(centers - mean).pow2().sum_axis(Axis(1)))) / scale / scale)
+    }
 }
 
 /// The sums that compactness is judged by, in the frame's units.

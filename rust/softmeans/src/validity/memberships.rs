@@ -9,23 +9,21 @@ const EXCESS: f64 = 1e-6;
 /// and to their sum, if they were printed with a few digits.
 const SLACK: f64 = 1e-3;
 
-/// An n x c matrix of memberships: a view, or a table such as [`SparseMemberships::as_samples`](crate::SparseMemberships::as_samples).
+/// An n x c table of memberships, such as [`SparseMemberships::as_samples`](crate::SparseMemberships::as_samples).
+/// Each index of memberships is also a method of it.
 #[derive(Clone, Copy)]
 pub struct Memberships<'a>(Samples<'a>);
 
-impl<'a> From<ArrayView2<'a, f64>> for Memberships<'a> {
-    fn from(u: ArrayView2<'a, f64>) -> Self {
+impl<'a> Memberships<'a> {
+    /// Those in a table of either float type, dense or sparse.
+    pub fn new(table: Samples<'a>) -> Self {
+        Self(table)
+    }
+
+    pub(super) fn dense(u: ArrayView2<'a, f64>) -> Self {
         Self(Samples::new(u))
     }
-}
 
-impl<'a> From<Samples<'a>> for Memberships<'a> {
-    fn from(u: Samples<'a>) -> Self {
-        Self(u)
-    }
-}
-
-impl Memberships<'_> {
     pub(super) fn n_clusters(&self) -> usize {
         self.0.dim().1
     }

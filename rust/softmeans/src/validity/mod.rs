@@ -1,6 +1,6 @@
 //! Indices that judge a fuzzy partition.
 //!
-//! [`Memberships`] `u` are n x c, dense or sparse. But for [`stability`], distances are Euclidean, and sample weights are not used. NaN is a
+//! Memberships `u` are n x c; [`Memberships`] takes sparse ones too. But for [`stability`], distances are Euclidean, and sample weights are not used. NaN is a
 //! [gap](crate::Missing::Ignore), and rows without any membership are left out.
 //!
 //! ```

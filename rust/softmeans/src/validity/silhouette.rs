@@ -11,7 +11,7 @@ use crate::rows::centers::Centers;
 use crate::rows::samples::Row;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 /// A tile is compared with this many rows at a time.
 const BLOCK: usize = 96;
@@ -24,14 +24,24 @@ const BLOCK: usize = 96;
 ///
 /// # Errors
 /// If fewer than two clusters have rows, the shapes disagree, or a value is out of bounds.
-pub fn fuzzy_silhouette<'u>(
+pub fn fuzzy_silhouette(
     x: Samples,
-    u: impl Into<Memberships<'u>>,
+    u: ArrayView2<f64>,
     alpha: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
+    silhouette_of(x, Memberships::dense(u), alpha, monitor)
+}
+
+impl Memberships<'_> {
+    /// As [`fuzzy_silhouette`].
+    pub fn fuzzy_silhouette(self, x: Samples, alpha: f64, monitor: &dyn Monitor) -> Result<f64> {
+        silhouette_of(x, self, alpha, monitor)
+    }
+}
+
+fn silhouette_of(x: Samples, u: Memberships, alpha: f64, monitor: &dyn Monitor) -> Result<f64> {
     non_negative("alpha", alpha)?;
-    let u = u.into();
     u.check_range()?;
     let x = u.matching(x)?;
     let (n, d) = x.dim();

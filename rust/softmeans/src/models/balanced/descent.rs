@@ -72,16 +72,11 @@ impl<'a> Problem<'a> {
 
     /// The cheapest plan within the bounds. It changes the prices to suit.
     pub fn solve(self, sites: &mut Sites) -> Result<Plan<'a>> {
-        let Self { rows, loads, bounds } = self;
         let plan = self.plan_of(sites)?;
         if sites.are_free() && self.is_met_by(&plan) {
             return Ok(plan);
         }
-        let costs = Costs::new(&rows, &sites.centers)?;
-        let mut market = Market::new(plan, costs, loads, bounds, &sites.prices)?;
-        market.clear(rows.whole.monitor)?;
-        sites.prices = market.prices().to_vec();
-        Ok(market.plan)
+        self.traded(plan, sites, |market| market.clear(self.rows.whole.monitor))
     }
 
     /// The plan in whole rows. It gives the sites, which must be the plan's own, their final prices.
@@ -90,9 +85,22 @@ impl<'a> Problem<'a> {
         if sites.are_free() {
             return Ok(plan);
         }
+        self.traded(plan, sites, |market| {
+            market.settle_prices();
+            Ok(())
+        })
+    }
+
+    /// The plan after some `trade` in a market, whose prices the sites then take.
+    fn traded(
+        self,
+        plan: Plan<'a>,
+        sites: &mut Sites,
+        trade: impl FnOnce(&mut Market) -> Result<()>,
+    ) -> Result<Plan<'a>> {
         let costs = Costs::new(&self.rows, &sites.centers)?;
         let mut market = Market::new(plan, costs, self.loads, self.bounds, &sites.prices)?;
-        market.settle_prices();
+        trade(&mut market)?;
         sites.prices = market.prices().to_vec();
         Ok(market.plan)
     }

@@ -75,8 +75,8 @@ impl BalancedCMeans {
         m: f64,
         random: &mut Random,
     ) -> Result<Outcome> {
-        // A fit that is asked for exactly so many iterations gets the textbook ones.
         let sites = start(context, problem, random)?;
+        // A fit that is asked for exactly so many iterations gets the textbook ones.
         let mut descent = Descent::new(problem, sites, self.shared.tol > 0.0);
         let trace = iterate(problem.rows.whole, &mut descent, context.limits())?;
         let Descent { mut sites, plan, .. } = descent;

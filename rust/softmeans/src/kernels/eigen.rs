@@ -1,22 +1,35 @@
-//! The symmetric eigenproblem, from faer, and the bases that large ones are reduced to.
+//! The symmetric eigenproblem, from nalgebra, and the bases that large ones are reduced to.
 
 use crate::{Error, Result};
-use faer::{Mat, Side};
+use nalgebra::DMatrix;
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+/// The diagonal is raised by this share of the largest entry, which rounding can just tell from nothing.
+/// Otherwise the solver follows eigenvalues near 0 until their squares underflow, and returns NaN.
+const SHIFT: f64 = 4.0 * f64::EPSILON;
+/// The solver needs about two steps for each eigenvalue. LAPACK gives up after so many.
+const MOST_STEPS: usize = 30;
 
 /// The rising eigenvalues of a symmetric matrix, of which only the lower triangle is read, and its
 /// eigenvectors as rows.
 pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {
     let d = matrix.nrows();
-    let full = Mat::from_fn(d, d, |p, q| matrix[[p.max(q), p.min(q)]]);
-    let found = full
-        .self_adjoint_eigen(Side::Lower)
-        .map_err(|_| Error::Degenerate("a covariance is not finite; rescale X".into()))?;
-    let (values, vectors) = (found.S(), found.U());
-    Ok((
-        (0..d).map(|k| values[k]).collect(),
-        Array2::from_shape_fn((d, d), |(k, p)| vectors[(p, k)]),
-    ))
+    let failure = || Error::Degenerate("a covariance is not finite; rescale X".into());
+    if d == 0 {
+        return Ok(Default::default());
+    }
+    let mut full = DMatrix::from_fn(d, d, |p, q| matrix[[p.max(q), p.min(q)]]);
+    if !full.iter().all(|entry| entry.is_finite()) {
+        return Err(failure());
+    }
+    let shift = SHIFT * full.amax();
+    (0..d).for_each(|p| full[(p, p)] += shift);
+    let found = full.try_symmetric_eigen(f64::EPSILON, MOST_STEPS * d).ok_or_else(failure)?;
+    let mut order = Vec::from_iter(0..d);
+    order.sort_by(|&j, &k| found.eigenvalues[j].total_cmp(&found.eigenvalues[k]));
+    let values = order.iter().map(|&k| found.eigenvalues[k] - shift).collect();
+    let vectors = Array2::from_shape_fn((d, d), |(k, p)| found.eigenvectors[(p, order[k])]);
+    Ok((values, vectors))
 }
 
 /// Gram and Schmidt's method on the rows. One that depends on the earlier ones becomes 0.
@@ -31,5 +44,41 @@ pub(crate) fn orthonormalize(axes: &mut Array2<f64>) {
         }
         let left = axis.dot(&axis);
         axis *= if left > 1e-20 * before { left.sqrt().recip() } else { 0.0 };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{Purpose, Random};
+
+    fn largest(matrix: &Array2<f64>) -> f64 {
+        assert!(!matrix.is_any_nan());
+        matrix.fold(0.0, |most, entry| entry.abs().max(most))
+    }
+
+    #[test]
+    fn covariances_of_any_rank_and_units_are_decomposed() {
+        let mut random = Random::fixed(Purpose::Spectrum);
+        for d in [1, 2, 3, 8, 24, 64] {
+            for (n, orders) in [(2 * d, 0.0), (1, 0.0), (2 * d, 200.0), (1, 200.0)].repeat(10) {
+                let units =
+                    Array1::from_shape_fn(d, |_| 10_f64.powf(orders * (random.uniform() - 0.5)));
+                let x = Array2::from_shape_fn((n, d), |(_, p)| (random.uniform() - 0.5) * units[p]);
+                let matrix = x.t().dot(&x);
+                let (values, vectors) = eigen(matrix.view()).unwrap();
+                assert!(values.iter().is_sorted());
+                assert!(largest(&(vectors.dot(&vectors.t()) - Array2::<f64>::eye(d))) < 1e-13);
+                let again = (&vectors.t() * &values).dot(&vectors);
+                assert!(largest(&(again - &matrix)) < 1e-13 * largest(&matrix));
+            }
+        }
+    }
+
+    #[test]
+    fn a_matrix_that_is_not_finite_is_refused() {
+        for bad in [f64::NAN, f64::INFINITY] {
+            assert!(eigen(ndarray::array![[1.0, 0.0], [bad, 1.0]].view()).is_err());
+        }
     }
 }

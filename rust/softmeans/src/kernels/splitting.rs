@@ -288,7 +288,7 @@ pub(crate) fn memberships(
 mod tests {
     use super::*;
     use crate::kernels::eigen::eigen;
-    use faer::linalg::solvers::Solve;
+    use nalgebra::{DMatrix, DVector};
     use ndarray::array;
 
     #[test]
@@ -310,19 +310,19 @@ mod tests {
         let (Variables { y, z, .. }, Primal { q, p }) = (variables, now);
         for (i, &u) in memberships.row(0).iter().enumerate() {
             let matrix =
-                faer::Mat::from_fn(6, 6, |a, b| match (a < 3, b < 3, f64::from(a % 3 == b % 3)) {
+                DMatrix::from_fn(6, 6, |a, b| match (a < 3, b < 3, f64::from(a % 3 == b % 3)) {
                     (true, true, same) => same * r * (1.0 + u * u),
                     (false, false, same) => 2.0 * s[[a - 3, b - 3]] + same * r,
                     (_, _, same) => -same * r * u,
                 });
-            let right = faer::Mat::from_fn(6, 1, |a, _| match a {
+            let right = DVector::from_fn(6, |a, _| match a {
                 ..3 => u * z.row(a)[i] - y.row(a)[i] + r * (x.row(a)[i] - center[a]),
                 _ => -z.row(a - 3)[i],
             });
-            let dense = matrix.partial_piv_lu().solve(&right);
+            let dense = matrix.lu().solve(&right).unwrap();
             for k in 0..3 {
-                assert!((q.row(k)[i] - dense[(k, 0)]).abs() < 1e-13);
-                assert!((p.row(k)[i] - dense[(k + 3, 0)]).abs() < 1e-13);
+                assert!((q.row(k)[i] - dense[k]).abs() < 1e-13);
+                assert!((p.row(k)[i] - dense[k + 3]).abs() < 1e-13);
             }
         }
     }

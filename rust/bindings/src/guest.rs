@@ -56,16 +56,28 @@ pub fn run<R: Send>(
     progress: Option<Py<PyAny>>,
     work: impl FnOnce(&Host) -> Result<R> + Send,
 ) -> PyResult<R> {
+    let mut result = Err(Error::Cancelled);
+    attend(py, threads, progress, Box::new(|host| result = work(host)))?;
+    result.map_err(|error| raise(py, error))
+}
+
+/// Serves the work until it ends, and returns what Python raised meanwhile. The work is boxed, so
+/// that this is compiled once.
+fn attend(
+    py: Python,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+    work: Box<dyn FnOnce(&Host) + Send + '_>,
+) -> PyResult<()> {
     let cancelled = AtomicBool::new(false);
-    let (mut result, mut raised) = (Err(Error::Cancelled), None);
+    let mut raised = None;
     with_pool(py, threads, |pool| {
         py.detach(|| {
             let (requests, inbox) = channel();
             let host = Host { requests, cancelled: &cancelled, progress: progress.map(Arc::new) };
             pool.in_place_scope(|scope| {
-                let result = &mut result;
                 // Dropping `host`, on return or in a panic, closes the channel and ends the wait.
-                scope.spawn(move |_| *result = work(&host));
+                scope.spawn(move |_| work(&host));
                 loop {
                     let request = match inbox.recv_timeout(SIGNAL_PERIOD) {
                         Err(RecvTimeoutError::Disconnected) => break,
@@ -82,5 +94,5 @@ pub fn run<R: Send>(
             });
         });
     })?;
-    raised.map_or_else(|| result.map_err(|error| raise(py, error)), Err)
+    raised.map_or(Ok(()), Err)
 }

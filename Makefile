@@ -20,7 +20,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # The whole workspace, so that the crate is the same one that `test-install` needs. Optimising
 # it less costs the tests about as much time as it saves the compiler.
-CARGO_TEST := cargo test --workspace --release --locked --quiet \
+FEATURES := --features softmeans/test-lanes
+CARGO_TEST := cargo test --workspace --release --locked --quiet $(FEATURES) \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.
 SPHINX := rm -rf docs/site docs/generated && $(BIN)/sphinx-build -q -W --keep-going docs docs/site
@@ -53,7 +54,7 @@ test-imports: $(VENV)/.test
 	$(IDLE) $(BIN)/python -OO -c "import sklearn.base"
 
 test-install: test-build test-imports
-	$(BIN)/maturin develop --release --locked --quiet
+	$(BIN)/maturin develop --release --locked --quiet $(FEATURES)
 
 test-rust: test-install
 	cargo fmt --all --check

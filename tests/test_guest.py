@@ -187,7 +187,7 @@ def test_other_lane_counts_match_the_references(setting, names):
         raise SystemExit(pytest.main(["-q", "-k", "the_reference or lambert", *{files!r}]))
     """
     printed = run_python(code, SOFTMEANS_SIMD=setting)
-    assert printed.split()[0] in names
+    assert printed.split()[0] in names, "this needs the build of `make test`"
     assert " passed" in printed
 
 

@@ -17,6 +17,7 @@ mod matching;
 mod memory;
 mod monitor;
 mod order;
+mod parallel;
 mod prepare;
 mod random;
 mod review;
@@ -53,11 +54,12 @@ pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
+pub use rows::element::{Element, Float};
 pub use rows::pattern::SparseIndex;
 #[doc(hidden)]
 pub use rows::reading::normalize_row;
 pub use rows::reading::{Dissimilarity, Missing};
-pub use rows::samples::{Element, Float, Samples};
+pub use rows::samples::Samples;
 #[doc(hidden)]
 pub use sweep::alignment::Counterpart;
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};

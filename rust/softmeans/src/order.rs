@@ -1,4 +1,26 @@
-//! Order statistics.
+//! Ranking, and order statistics.
+
+/// The positions by rising key. Those with equal keys keep their order.
+pub(crate) fn rising(
+    positions: impl IntoIterator<Item = usize>,
+    mut key: impl FnMut(usize) -> f64,
+) -> Vec<usize> {
+    by_key(positions.into_iter().map(|position| (key(position), position)).collect())
+}
+
+/// The same by falling key.
+pub(crate) fn falling(
+    positions: impl IntoIterator<Item = usize>,
+    mut key: impl FnMut(usize) -> f64,
+) -> Vec<usize> {
+    rising(positions, |position| -key(position))
+}
+
+/// Apart from its callers, so that one sort is compiled and not one for each key.
+fn by_key(mut keyed: Vec<(f64, usize)>) -> Vec<usize> {
+    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    keyed.into_iter().map(|(_, position)| position).collect()
+}
 
 /// The value that has the given share of the others below it. Reorders them; there must be one.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {

@@ -10,6 +10,7 @@
 use super::pixels::Region;
 use crate::kernels::{Plane, Real, stencil};
 use crate::order::quantile;
+use crate::parallel;
 use crate::rows::parts::Split;
 use crate::{Error, Monitor, Result};
 use ndarray::{Array2, ArrayViewMut2};
@@ -151,7 +152,7 @@ fn fill<T: Real>(
     if lines.len() > 16 && out.len() > 1 << 15 {
         let middle = lines.start + lines.len() / 2;
         let (early, late) = out.split(region.before[middle] - region.before[lines.start]);
-        let (early, late) = rayon::join(
+        let (early, late) = parallel::join(
             || fill(region, (lines.start..middle, blend), early, monitor),
             || fill(region, (middle..lines.end, blend), late, monitor),
         );

@@ -1,9 +1,9 @@
 //! An image as lines of pixels, and which of them are inside.
 
+use crate::parallel;
 use crate::rows::frame::reciprocal_power_of_two;
 use crate::rows::reading::is_fill_value;
 use crate::{Error, Monitor, Result, Samples};
-use rayon::prelude::*;
 
 /// A borrowed 2-D or 3-D image. Nothing is copied.
 #[derive(Clone, Copy, Debug)]
@@ -98,7 +98,7 @@ impl<'a> Region<'a> {
             Ok(most)
         };
         let largest: Vec<Result<f64>> =
-            inside.par_chunks_mut(block).enumerate().map(look).collect();
+            parallel::map(inside.chunks_mut(block).enumerate(), look).collect();
         let most = largest
             .into_iter()
             .try_fold(f64::MIN_POSITIVE, |most, each| each.map(|x| x.max(most)))?;

@@ -8,6 +8,7 @@ use crate::kernels::Real;
 use crate::models::context::{Context, Method, Shared};
 use crate::models::estimator::sealed::Sealed;
 use crate::models::fuzzy::fuzzifier;
+use crate::order::rising;
 use crate::{
     Element, Error, Estimator, FuzzyCMeans, Init, Matrix, Model, Monitor, NO_LABEL, Output, Result,
     Samples, Warning, memory,
@@ -187,10 +188,11 @@ fn segment<T: Real + Element>(
         model.warnings.push(Warning::NotConverged { max_iter });
     }
 
-    let (brightness, mut order) = (centers.sum_axis(Axis(1)), Vec::from_iter(0..c));
-    if asked.centers.is_none() {
-        order.sort_by(|&a, &b| brightness[a].total_cmp(&brightness[b]));
-    }
+    let brightness = centers.sum_axis(Axis(1));
+    let order = match asked.centers {
+        Some(_) => Vec::from_iter(0..c),
+        None => rising(0..c, |j| brightness[j]),
+    };
     let model = model.reorder(&order)?;
     let found = model.assign(rows, Output::Memberships, monitor)?;
     drop((values, weights));

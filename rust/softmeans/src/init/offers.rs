@@ -3,6 +3,7 @@
 use super::cut::joining_cost;
 use crate::Result;
 use crate::order::quantile;
+use crate::order::rising;
 use crate::prepare::questions::{Averages, Nearest};
 use crate::prepare::subset::Subset;
 use crate::random::Random;
@@ -186,7 +187,5 @@ fn halves(
 
 /// The indices by rising key times `sign`. Keys that differ only by rounding are tied.
 fn ranked(keys: &[f64], sign: f64) -> Vec<usize> {
-    let mut order = Vec::from_iter(0..keys.len());
-    order.sort_by_key(|&j| (sign * keys[j].ln() * RANK_STEPS).round() as i64);
-    order
+    rising(0..keys.len(), |j| (sign * keys[j].ln() * RANK_STEPS).round() as i64 as f64)
 }

@@ -5,6 +5,7 @@
 
 use super::cut::{Cell, Cut};
 use super::join::join;
+use crate::parallel;
 use crate::prepare::questions::Averages;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::random::{Purpose, Random};
@@ -14,7 +15,6 @@ use crate::sweep::partition::Partition;
 use crate::sweep::pass::Sweep;
 use crate::{NO_LABEL, Result};
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 
 /// The cells for each cluster, before they are joined. With 1.5, a group is lost now and then.
 const CELLS_PER_CLUSTER: usize = 2;
@@ -73,7 +73,7 @@ pub(super) fn split(
     let mut wanted = count - 1;
     while wanted > 0 && !fresh.is_empty() {
         let seeds = Vec::from_iter(fresh.iter().map(|_| random.below(usize::MAX) as u64));
-        let cuts = fresh.par_iter().zip(seeds).map(|(cell, seed)| {
+        let cuts = parallel::map(fresh.iter().zip(seeds), |(cell, seed)| {
             shared.with(&cell.rows, |own| cell.cut(own, &mut Random::seeded(seed, Purpose::Cuts)))
         });
         let cuts = cuts.collect::<Result<Vec<_>>>()?;

@@ -6,6 +6,7 @@ use super::lloyd::lloyd;
 use super::split::split;
 use crate::Result;
 use crate::order::{weighted_median, weighted_quantile};
+use crate::parallel;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Shareable, Subset};
 use crate::prepare::thin::thinned;
@@ -14,7 +15,6 @@ use crate::review::valleys::valleys;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::NOISE;
 use ndarray::Array1;
-use rayon::prelude::*;
 use std::iter::repeat_n;
 
 /// A row is isolated if its neighbours are this many times as far away as the median row's.
@@ -142,7 +142,7 @@ fn reach(subset: &Subset, copies: &[usize], k: usize) -> Result<Array1<f64>> {
     labels.iter().enumerate().for_each(|(i, &j)| regions[j].push(i));
 
     let within = |rows: &Vec<usize>| reach_within(shared, rows, copies, k, exact_reach);
-    let found = regions.par_iter().map(within).collect::<Result<Vec<_>>>()?;
+    let found = parallel::map(&regions, within).collect::<Result<Vec<_>>>()?;
     let mut reach = Array1::zeros(subset.len());
     regions.iter().flatten().zip(found.iter().flatten()).for_each(|(&i, &own)| reach[i] = own);
     Ok(reach)

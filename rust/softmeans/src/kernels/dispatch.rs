@@ -1,6 +1,6 @@
 //! Choosing the instruction set, and with it the width of a vector.
 
-use fearless_simd::{Level, Simd, SimdFloat, f32x16, f64x8};
+use fearless_simd::{Level, Simd, SimdFloat};
 use std::sync::LazyLock;
 
 /// A way to run kernels: an instruction set, and the vectors to use with it.
@@ -30,13 +30,15 @@ impl<S: Simd> Isa for Native<S> {
 
 /// Vectors of 512 bits, each made of several narrower ones. They are slow, but let any machine
 /// test the kernels at the lane counts of AVX-512.
+#[cfg(feature = "test-lanes")]
 #[derive(Clone, Copy)]
 pub(super) struct Wide<S>(pub S);
 
+#[cfg(feature = "test-lanes")]
 impl<S: Simd> Isa for Wide<S> {
     type Token = S;
-    type F32 = f32x16<S>;
-    type F64 = f64x8<S>;
+    type F32 = fearless_simd::f32x16<S>;
+    type F64 = fearless_simd::f64x8<S>;
 
     #[inline(always)]
     fn token(self) -> S {
@@ -68,12 +70,14 @@ pub(super) enum Choice {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     Avx2(fearless_simd::Avx2),
     Baseline(Baseline),
+    #[cfg(feature = "test-lanes")]
     Wide(Baseline),
 }
 
 pub(super) static CHOICE: LazyLock<Choice> =
     LazyLock::new(|| match std::env::var("SOFTMEANS_SIMD").as_deref() {
         Ok("baseline") => Choice::Baseline(baseline()),
+        #[cfg(feature = "test-lanes")]
         Ok("wide") => Choice::Wide(baseline()),
         _ => best(),
     });
@@ -89,14 +93,15 @@ fn best() -> Choice {
 /// The name of the instruction set in use, such as `"avx2"` or `"neon"`.
 ///
 /// It is the best one that the processor has, unless the environment variable `SOFTMEANS_SIMD` is
-/// set when the first kernel runs: `baseline` selects the oldest, and `wide`, for tests, builds
-/// 512-bit vectors from it.
+/// set when the first kernel runs: `baseline` selects the oldest. With the feature `test-lanes`,
+/// `wide` builds 512-bit vectors from that.
 pub fn instruction_set() -> String {
     let level = match *CHOICE {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         Choice::Avx512(_) => "avx512",
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         Choice::Avx2(_) => "avx2",
+        #[cfg(feature = "test-lanes")]
         Choice::Wide(_) => "wide",
         _ if cfg!(any(target_arch = "x86", target_arch = "x86_64")) => "sse2",
         _ if cfg!(target_arch = "aarch64") => "neon",
@@ -111,14 +116,15 @@ pub fn instruction_set() -> String {
 /// `#[inline(always)]`: such code is compiled without the instruction set.
 macro_rules! simd {
     (|$isa:ident| $body:expr) => {{
-        use $crate::kernels::dispatch::{CHOICE, Choice, Native, Wide};
+        use $crate::kernels::dispatch::{CHOICE, Choice, Native};
         match *CHOICE {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Choice::Avx512(token) => simd!(@with Native(token), $isa, $body),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Choice::Avx2(token) => simd!(@with Native(token), $isa, $body),
             Choice::Baseline(token) => simd!(@with Native(token), $isa, $body),
-            Choice::Wide(token) => simd!(@with Wide(token), $isa, $body),
+            #[cfg(feature = "test-lanes")]
+            Choice::Wide(token) => simd!(@with $crate::kernels::dispatch::Wide(token), $isa, $body),
         }
     }};
     (@with $chosen:expr, $isa:ident, $body:expr) => {{

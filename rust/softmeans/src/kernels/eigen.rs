@@ -1,5 +1,6 @@
 //! The symmetric eigenproblem, from nalgebra, and the bases that large ones are reduced to.
 
+use crate::order::rising;
 use crate::{Error, Result};
 use nalgebra::DMatrix;
 use ndarray::{Array1, Array2, ArrayView2, Axis};
@@ -25,8 +26,7 @@ pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>
     let shift = SHIFT * full.amax();
     (0..d).for_each(|p| full[(p, p)] += shift);
     let found = full.try_symmetric_eigen(f64::EPSILON, MOST_STEPS * d).ok_or_else(failure)?;
-    let mut order = Vec::from_iter(0..d);
-    order.sort_by(|&j, &k| found.eigenvalues[j].total_cmp(&found.eigenvalues[k]));
+    let order = rising(0..d, |k| found.eigenvalues[k]);
     let values = order.iter().map(|&k| found.eigenvalues[k] - shift).collect();
     let vectors = Array2::from_shape_fn((d, d), |(k, p)| found.eigenvectors[(p, order[k])]);
     Ok((values, vectors))

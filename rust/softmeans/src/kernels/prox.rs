@@ -3,6 +3,7 @@
 //! The proximal operator of a penalty G maps z to the w that minimises |w - z|^2 / 2 + G(w). One
 //! step of proximal descent is a gradient step followed by it.
 
+use crate::order::falling;
 use ndarray::ArrayViewMut1;
 
 /// The operator of `strength` |sum w - 1|, in place: Theorem 1 of Guillon, Lesot and Marsala.
@@ -33,8 +34,7 @@ pub fn sum_to_one(mut z: ArrayViewMut1<f64>, strength: f64) {
 /// assert_eq!(w, ndarray::array![0.375, 0.0, 0.625]);
 /// ```
 pub fn sparse_sum_to_one(mut z: ArrayViewMut1<f64>, price: f64) {
-    let mut order: Vec<usize> = (0..z.len()).collect();
-    order.sort_by(|&a, &b| z[b].total_cmp(&z[a]));
+    let order = falling(0..z.len(), |p| z[p]);
     // Costs are counted from that of setting every entry to zero.
     let (mut sum, mut squares) = (0.0, 0.0);
     let (mut least, mut kept, mut kept_shift) = (f64::INFINITY, 0, 0.0);

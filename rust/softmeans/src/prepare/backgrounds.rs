@@ -1,6 +1,7 @@
 //! Finding the values that are repeated far more often than the others, as an image's black is.
 
 use super::subset::Subset;
+use crate::order::rising;
 use crate::order::weighted_median;
 
 /// Identical rows are a background if they hold this share of the weight, and
@@ -12,8 +13,7 @@ const LEAST_REPEATS: f64 = 20.0;
 pub(super) fn backgrounds(subset: &Subset, is_whole: bool) -> Vec<Vec<usize>> {
     let weights = Vec::from_iter(subset.weights());
     let weight_of = |rows: &[usize]| rows.iter().map(|&i| weights[i]).sum::<f64>();
-    let mut rows = subset.counted_rows();
-    rows.sort_by_key(|&i| subset.twins[i]);
+    let rows = rising(subset.counted_rows(), |i| subset.twins[i] as f64);
     let runs = Vec::from_iter(rows.chunk_by(|&a, &b| subset.twins[a] == subset.twins[b]));
 
     let run_weights = runs.iter().map(|run| weight_of(run));

@@ -2,6 +2,7 @@
 
 use super::budget::{SCALE_ALL_VALUES, SCALE_DRAWN_VALUES, SCALE_SPARSE_VALUES};
 use crate::order::weighted_quantile;
+use crate::parallel;
 use crate::random::{Purpose, Random};
 use crate::rows::categories::{Levels, Stored};
 use crate::rows::columns::{Column, columns};
@@ -10,7 +11,6 @@ use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
 use crate::{Error, Result, Samples};
 use ndarray::Array1;
-use rayon::prelude::*;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
@@ -142,7 +142,7 @@ fn standardizing_by(samples: Samples, mut rows: Vec<usize>, survey: &Survey) -> 
 
 /// Each column's standard deviation without its stray values, or 0 if it has no values.
 pub(crate) fn deviations(columns: Vec<Column>) -> Vec<f64> {
-    columns.into_par_iter().with_min_len(4).map(|column| deviation(column).unwrap_or(0.0)).collect()
+    parallel::map_in_batches(columns, 4, |column| deviation(column).unwrap_or(0.0)).collect()
 }
 
 fn deviation(Column { mut values, .. }: Column) -> Option<f64> {

@@ -4,6 +4,7 @@
 //! that is mostly zero offers one for free: the cluster then takes all rows with that zero, wherever
 //! they lie in the other columns.
 
+use crate::order::falling;
 use crate::order::weighted_median;
 use crate::prepare::subset::Subset;
 use crate::rows::sums::Variances;
@@ -76,8 +77,7 @@ impl Labelled<'_> {
 
     /// The columns that may have captured cluster `j`, given the part that each has in its distances.
     fn captors(&self, j: usize, parts: ArrayView1<f64>) -> Vec<usize> {
-        let mut leading = Vec::from_iter(0..parts.len());
-        leading.sort_by(|&a, &b| parts[b].total_cmp(&parts[a]));
+        let mut leading = falling(0..parts.len(), |p| parts[p]);
         leading.truncate(LOOKED_AT);
         leading.retain(|&p| parts[p] > LEAST_PART * parts.sum() && self.is_flat_for_free(j, p));
         let are_decisive = leading.iter().map(|&p| parts[p]).sum::<f64>() > parts.sum() / 2.0;

@@ -1,5 +1,6 @@
 //! Looking a finished fit over for the ways in which clustering fails quietly.
 
+use crate::parallel;
 use crate::prepare::subset::Subset;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -10,7 +11,6 @@ use crate::sweep::statistics::Census;
 use crate::{Predictor, Result, Warning};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array1, Array2, Axis};
-use rayon::prelude::*;
 
 /// Two centres count as one when they are closer than this share of their clusters' radius.
 const MERGED: f64 = 0.03;
@@ -83,8 +83,8 @@ pub(crate) fn squared_gaps(centers: &Array2<f64>) -> Array2<f64> {
     let c = centers.nrows();
     let mut gaps = Array2::zeros((c, c));
     let blocks = gaps.axis_chunks_iter_mut(Axis(0), GAP_BLOCK);
-    let blocks = Vec::from_iter(blocks.zip(centers.axis_chunks_iter(Axis(0), GAP_BLOCK)));
-    blocks.into_par_iter().for_each(|(mut products, some)| {
+    let blocks = blocks.zip(centers.axis_chunks_iter(Axis(0), GAP_BLOCK));
+    parallel::for_each(blocks, |(mut products, some)| {
         general_mat_mul(1.0, &some, &centers.t(), 0.0, &mut products);
     });
     let norms = gaps.diag().to_vec();

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::order::{first_largest, weighted_median};
 use crate::prepare::subset::Subset;
 use crate::rows::reading::Gaps;
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;

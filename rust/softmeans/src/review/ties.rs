@@ -5,7 +5,7 @@ use crate::prepare::budget::TIES_VALUES;
 use crate::prepare::subset::Subset;
 use crate::random::Purpose;
 use crate::rows::columns::{Column, columns};
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use ndarray::Array1;
 use std::collections::HashSet;
 use std::ops::RangeInclusive;

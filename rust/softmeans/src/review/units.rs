@@ -1,5 +1,6 @@
 //! Noticing columns that their units leave without a say.
 
+use crate::order;
 use crate::prepare::budget::COPY_VALUES;
 use crate::prepare::scales::deviations;
 use crate::prepare::subset::Subset;
@@ -60,9 +61,7 @@ pub(crate) fn unequal_scales(subset: &Subset, partition: &Partition) -> Result<O
 
 /// The columns by falling variance.
 fn falling(columns: &[usize], variances: &Array1<f64>) -> Vec<usize> {
-    let mut order = columns.to_vec();
-    order.sort_by(|&a, &b| variances[b].total_cmp(&variances[a]));
-    order
+    order::falling(columns.iter().copied(), |p| variances[p])
 }
 
 /// Whether the columns in the second half of an order hold less than this share of the variance.

@@ -6,11 +6,11 @@
 
 use super::lines::{Counts, Half, Line, STATIONS};
 use super::ties::Ties;
+use crate::parallel;
 use crate::prepare::questions::Averages;
 use crate::prepare::subset::Subset;
 use crate::{Error, Result};
 use ndarray::Array1;
-use rayon::prelude::*;
 use std::collections::BTreeSet;
 
 /// Two clusters are apart from this depth on.
@@ -164,7 +164,7 @@ pub(crate) fn valleys_among(
         }
         valley
     };
-    Ok(Vec::from_iter(pairs).into_par_iter().map(measure).collect())
+    Ok(parallel::map(pairs, measure).collect())
 }
 
 /// Each row's count in the first half: every other row of its cluster, were repeats written out.

@@ -1,6 +1,7 @@
 //! Some rows, turned into the values of each column.
 
-use super::samples::{Row, Samples};
+use super::row::Row;
+use super::samples::Samples;
 
 /// A column's values, each with its weight. Sparse rows' zeros come as one.
 #[derive(Clone, Default)]

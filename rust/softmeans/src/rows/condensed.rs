@@ -2,7 +2,8 @@
 //! colours than pixels, and the sums over both are the same.
 
 use super::owned::{Owned, Weighted};
-use super::samples::{Row, Samples};
+use super::row::Row;
+use super::samples::Samples;
 use crate::{Error, Monitor, Result};
 use std::collections::HashMap;
 

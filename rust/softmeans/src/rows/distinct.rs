@@ -2,7 +2,8 @@
 
 use super::parts::Merge;
 use super::reading::Reading;
-use super::samples::{Row, Samples};
+use super::row::Row;
+use super::samples::Samples;
 use crate::{Error, Monitor, Result};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;

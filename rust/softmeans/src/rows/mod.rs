@@ -14,11 +14,15 @@ macro_rules! in_precision {
     };
 }
 
+#[macro_use]
+pub(crate) mod element;
+
 pub(crate) mod categories;
 pub(crate) mod centers;
 mod coded;
 pub(crate) mod columns;
 pub(crate) mod condensed;
+mod copying;
 mod dense;
 pub(crate) mod distinct;
 pub(crate) mod frame;
@@ -27,6 +31,7 @@ pub(crate) mod parts;
 pub(crate) mod pattern;
 pub(crate) mod pulls;
 pub(crate) mod reading;
+pub(crate) mod row;
 pub(crate) mod samples;
 mod sparse;
 pub(crate) mod sums;

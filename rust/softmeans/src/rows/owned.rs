@@ -3,7 +3,8 @@
 
 use super::categories::Levels;
 use super::pattern::Pattern;
-use super::samples::{Row, Samples};
+use super::row::Row;
+use super::samples::Samples;
 use crate::random::Random;
 use ndarray::{Array1, Array2, Axis};
 

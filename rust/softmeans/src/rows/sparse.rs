@@ -3,7 +3,8 @@
 
 use super::centers::Centers;
 use super::reading::{Gaps, Reading, normalize};
-use super::samples::{Row, Samples};
+use super::row::Row;
+use super::samples::Samples;
 use super::sums::{Means, Runs, Variances};
 use crate::kernels::load::Affine;
 use crate::kernels::sparse::{gather, run_length, scatter};

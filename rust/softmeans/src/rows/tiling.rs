@@ -11,6 +11,7 @@ use super::reading::Gaps;
 use super::samples::Samples;
 use super::tile::{Loader, Tile};
 use crate::kernels::{PAD, Real, WIDEST};
+use crate::parallel;
 use crate::{Error, Monitor, Result, memory};
 use std::ops::Range;
 use std::sync::Arc;
@@ -158,7 +159,7 @@ impl<'a, T: Real> Tiling<'a, T> {
         }
         let half = n_tiles / 2 * self.width;
         let (middle, (early, late)) = (rows.start + half, out.split(half));
-        let (early, late) = rayon::join(
+        let (early, late) = parallel::join(
             || self.halve(rows.start..middle, early, chunk),
             || self.halve(middle..rows.end, late, chunk),
         );

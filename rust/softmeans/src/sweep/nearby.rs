@@ -12,6 +12,7 @@ use super::statistics::Statistic;
 use crate::kernels::Real;
 use crate::kernels::select::Near;
 use crate::kernels::shortlist::index;
+use crate::parallel;
 use crate::rows::frame::Frame;
 use crate::rows::owned::{Owned, Weighted};
 use crate::rows::parts::Merge;
@@ -177,7 +178,7 @@ fn in_shares<A: Merge>(
     }
     let (early, late) = pieces.split_at(pieces.len() / 2);
     let (early, late) =
-        rayon::join(|| in_shares(early, most, share), || in_shares(late, most, share));
+        parallel::join(|| in_shares(early, most, share), || in_shares(late, most, share));
     let mut total = early?;
     total.merge(late?);
     Ok(total)

@@ -11,7 +11,7 @@ use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::centers::Centers;
 use crate::rows::parts::{PerTile, Split};
 use crate::rows::reading::Gaps;
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::rows::tile::Tile;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples};

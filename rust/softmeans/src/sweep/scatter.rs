@@ -4,7 +4,8 @@
 //! and M. M. Hilferty, PNAS 17(12), 1931). A row's score is its t in deviations above the median.
 
 use crate::order::{mean_deviation, weighted_median, weighted_quantile};
-use crate::rows::samples::{Row, Samples};
+use crate::rows::row::Row;
+use crate::rows::samples::Samples;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use serde::{Deserialize, Serialize};
 

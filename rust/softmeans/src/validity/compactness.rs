@@ -7,7 +7,7 @@ use crate::init::strategy::enter;
 use crate::kernels::Plane;
 use crate::prepare::dataset::Dataset;
 use crate::rows::centers::Centers;
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::rows::sums::Means;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples};

@@ -1,6 +1,6 @@
 //! The memberships that an index is given, dense or sparse, and what it requires of them.
 
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::{Error, Result, Samples};
 use ndarray::ArrayView2;
 

@@ -8,7 +8,7 @@ use super::geometry::geometry_of;
 use crate::error::non_negative;
 use crate::kernels::{Plane, lanes};
 use crate::rows::centers::Centers;
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples, memory};
 use ndarray::{Array1, Array2, ArrayView2, Axis};

@@ -2,8 +2,8 @@
 
 use super::costs::Costs;
 use super::plan::Plan;
+use crate::parallel;
 use crate::{Result, memory};
-use rayon::prelude::*;
 use std::cmp::Ordering;
 
 /// At first a list has at least so many rows, and at most one for so many of its cluster's.
@@ -105,7 +105,7 @@ impl<'a> Offers<'a> {
             lists.iter_mut().for_each(List::sort);
             Ok(lists)
         };
-        let lists = members.par_iter().enumerate().map(lists_of).collect::<Result<_>>()?;
+        let lists = parallel::map(members.iter().enumerate(), lists_of).collect::<Result<_>>()?;
         Ok(Self { costs, members, lists })
     }
 

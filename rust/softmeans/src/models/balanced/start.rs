@@ -5,12 +5,13 @@ use super::sizes::Loads;
 use crate::driver::iterate::{Iteration, Limits, iterate};
 use crate::init::apportion::{Bounds, apportion};
 use crate::models::context::{Context, LEAST_GAIN};
+use crate::order::rising;
+use crate::parallel;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::{Init, Result};
 use ndarray::Axis;
-use rayon::prelude::*;
 
 /// The starts that know the limits. With many clusters, each ends in another minimum.
 const TRIALS: usize = 3;
@@ -69,7 +70,7 @@ fn best_of_trials(problem: Problem, ordinary: Sites, random: &mut Random) -> Res
     };
     let seeds = (0..TRIALS).map(|_| Some(random.below(usize::MAX) as u64));
     let seeds = Vec::from_iter([None].into_iter().chain(seeds));
-    let trials = seeds.into_par_iter().map(trial).collect::<Result<Vec<_>>>()?;
+    let trials = parallel::map(seeds, trial).collect::<Result<Vec<_>>>()?;
 
     // They are judged on all of the subset, which has the rare far rows too.
     let mut best: Option<(Sites, f64)> = None;
@@ -97,15 +98,10 @@ fn matched(problem: Problem, sites: Sites) -> Result<Sites> {
         return Ok(sites);
     }
     let sizes = problem.plan_of(&sites)?.sizes;
-    let rising = |key: &dyn Fn(usize) -> f64| {
-        let mut order = Vec::from_iter(0..c);
-        order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
-        order
-    };
+    let by_bounds = rising(0..c, |j| bounds[j].least + bounds[j].most);
+    let by_size = rising(0..c, |j| sizes[j]);
     let mut order = vec![0; c];
-    for (new, old) in
-        rising(&|j| bounds[j].least + bounds[j].most).into_iter().zip(rising(&|j| sizes[j]))
-    {
+    for (new, old) in by_bounds.into_iter().zip(by_size) {
         order[new] = old;
     }
     Ok(Sites::free(sites.centers.select(Axis(0), &order).as_standard_layout().into_owned()))

@@ -1,12 +1,12 @@
 //! From a cluster's covariance F to its metric S = det(F)^(1/d) F^-1, which has determinant 1.
 
 use crate::kernels::eigen::eigen;
+use crate::parallel;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
 use crate::sweep::metric::Metric;
 use crate::{Details, Error, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3, ArrayView2, Axis};
-use rayon::prelude::*;
 
 /// One cluster's shape along the varying columns: F = axes^T diag(variances) axes.
 #[derive(Clone)]
@@ -45,7 +45,7 @@ impl Shape {
         };
         // Small problems are not worth waking a thread for.
         let batch = if covariances.dim().1 < 8 { 64 } else { 1 };
-        (0..covariances.dim().0).into_par_iter().with_min_len(batch).map(one).collect()
+        parallel::map_in_batches(0..covariances.dim().0, batch, one).collect()
     }
 
     /// diag(`scales`) axes.

@@ -7,6 +7,7 @@ use super::graph::reaches;
 use super::landmarks::{at, nearest};
 use crate::Result;
 use crate::kernels::select::Near;
+use crate::order::{falling, rising};
 use crate::prepare::subset::Subset;
 use crate::sweep::links::Landmarks;
 use ndarray::{Array1, Array2};
@@ -57,19 +58,18 @@ fn size(rows: &[usize], counts: &Array1<f64>) -> f64 {
 fn probes(lists: &Array2<Near>, counts: &Array1<f64>, count: usize) -> Vec<usize> {
     let (reaches, usual) = reaches(lists, counts, count);
     let is_lonely = |&i: &usize| counts[i] > 0.0 && reaches[i] > LONELY * usual;
-    let mut lonely = Vec::from_iter((0..counts.len()).filter(is_lonely));
+    let by_reach = rising((0..counts.len()).filter(is_lonely), |i| reaches[i]);
     let landmark = |i: usize| lists[[i, 0]].1;
-    lonely.sort_by(|&a, &b| landmark(a).cmp(&landmark(b)).then(reaches[a].total_cmp(&reaches[b])));
-    let mut sets = Vec::from_iter(lonely.chunk_by(|&a, &b| landmark(a) == landmark(b)));
-    sets.sort_by(|a, b| size(b, counts).total_cmp(&size(a, counts)));
-    sets.iter().take(MOST_PROBES).map(|set| set[set.len() / 2]).collect()
+    let lonely = rising(by_reach, |i| landmark(i) as f64);
+    let sets = Vec::from_iter(lonely.chunk_by(|&a, &b| landmark(a) == landmark(b)));
+    let largest = falling(0..sets.len(), |k| size(sets[k], counts));
+    largest.iter().take(MOST_PROBES).map(|&k| sets[k][sets[k].len() / 2]).collect()
 }
 
 /// The rows before the last gap that lies within the `limit`, given all squared distances from one row.
 fn group_within(distances: &[f64], limit: f64, counts: &Array1<f64>) -> Vec<usize> {
-    let mut near =
-        Vec::from_iter((0..counts.len()).filter(|&i| counts[i] > 0.0 && distances[i] < limit));
-    near.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+    let within = (0..counts.len()).filter(|&i| counts[i] > 0.0 && distances[i] < limit);
+    let mut near = rising(within, |i| distances[i]);
     let next = |k: usize| near.get(k + 1).map_or(limit, |&i| distances[i]);
     let last = (0..near.len()).rev().find(|&k| next(k) > GAP * distances[near[k]]);
     near.truncate(last.map_or(0, |last| last + 1));

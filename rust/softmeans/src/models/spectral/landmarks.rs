@@ -2,6 +2,7 @@
 
 use super::graph::reaches;
 use crate::kernels::select::Near;
+use crate::order::rising;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::prepare::subset::Subset;
 use crate::random::{Purpose, Random};
@@ -62,9 +63,8 @@ pub(super) fn choose(
     let counts = subset.counts();
     let distinct = (0..counts.len()).filter(|&i| counts[i] > 0.0);
     // A draw by weight without replacement.
-    let mut drawn = Vec::from_iter(distinct.map(|i| (-(-random.uniform()).ln_1p() / counts[i], i)));
-    drawn.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut rows = Vec::from_iter(drawn.iter().take(most).map(|each| each.1));
+    let drawn = rising(distinct, |i| -(-random.uniform()).ln_1p() / counts[i]);
+    let mut rows = Vec::from_iter(drawn.iter().take(most).copied());
     rows.sort_unstable();
     let mut nearest = match at(subset, positions, &rows)? {
         Landmarks::Points(points) => Partition::nearest(points),

@@ -4,7 +4,7 @@ use super::doubts;
 use super::heaps::Heaps;
 use super::reservoir::{Origin, Reservoir};
 use crate::models::fit::Model;
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::sweep::roll::TINY;
 use crate::sweep::scatter::{NOISE, Usual};
 use crate::sweep::standing::Standings;

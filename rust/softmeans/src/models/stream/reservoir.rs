@@ -5,7 +5,7 @@
 use crate::random::{mix, uniform_at};
 use crate::rows::categories::Levels;
 use crate::rows::owned::{Owned, Weighted};
-use crate::rows::samples::Row;
+use crate::rows::row::Row;
 use crate::{Counterpart, Error, Result, Samples, memory};
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};

@@ -3,6 +3,7 @@
 use super::weights::{Scatter, Weights, largest};
 use crate::driver::iterate::Limits;
 use crate::models::context::Outcome;
+use crate::order::falling;
 use crate::prepare::dataset::Dataset;
 use crate::sweep::rule::Rule;
 use crate::{Details, Error, Result};
@@ -38,9 +39,8 @@ impl Bound {
 fn best_few(scores: Array1<f64>, count: usize) -> Array1<f64> {
     let top = largest(scores.view());
     let mut w = scores.mapv(|a| if top > 0.0 { (a / top).max(0.0) } else { 1.0 });
-    let mut order: Vec<usize> = (0..w.len()).collect();
     // Rounded, so that the units do not break a tie.
-    order.sort_by_key(|&p| -(w[p] * 1e10).round() as i64);
+    let order = falling(0..w.len(), |p| (w[p] * 1e10).round().abs());
     order.iter().skip(count).for_each(|&p| w[p] = 0.0);
     &w / w.dot(&w).sqrt()
 }

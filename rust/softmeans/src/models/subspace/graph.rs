@@ -4,6 +4,7 @@
 //! (sigma_i sigma_l). Rows with t < 1 have the similarity exp(-t / 2). One of any two such rows is
 //! among the other's k nearest, so there are at most 2 k edges a row.
 
+use crate::parallel;
 use crate::prepare::subset::Subset;
 use crate::random::{Purpose, Random};
 use crate::{Error, Result};
@@ -90,14 +91,14 @@ fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>>
         let found = tree.nearest(point, count, &squared_euclidean).map_err(failed)?;
         Ok(found.into_iter().map(|(squared, &place)| (squared, place)).collect())
     };
-    points.par_iter().map(search).collect()
+    parallel::map(&points, search).collect()
 }
 
 fn by_tiles(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {
     let mut nearest = Vec::with_capacity(rows.len());
     for block in rows.chunks(48) {
         let distances = table.distances(&table.points(block))?;
-        nearest.par_extend((0..block.len()).into_par_iter().map(|column| {
+        nearest.extend(parallel::map(0..block.len(), |column| {
             let mut best: Nearest = Vec::with_capacity(count + 1);
             for (place, &row) in rows.iter().enumerate() {
                 let squared = distances[[row, column]];

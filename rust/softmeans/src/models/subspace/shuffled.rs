@@ -5,6 +5,7 @@ use super::bounded::{Bound, Scope, fit};
 use crate::driver::iterate::Limits;
 use crate::init::lloyd::lloyd;
 use crate::models::context::{Context, Outcome};
+use crate::parallel;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
 use crate::prepare::seeding::plus_plus;
@@ -14,7 +15,6 @@ use crate::random::{Purpose, Random};
 use crate::rows::owned::Owned;
 use crate::{Monitor, Progress, Result, Samples, memory};
 use ndarray::{Array1, Array2};
-use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// As many copies stay in memory as have this many values together, and at least two.
@@ -95,11 +95,12 @@ impl<'a> Copies<'a> {
         // In batches, since a thread that waits inside one copy's sweep could otherwise begin another.
         for (batch, copies) in self.copies[..count].chunks_mut(threads).enumerate() {
             let first = batch * threads;
-            copies.par_iter_mut().enumerate().try_for_each(|(k, copy)| {
+            let fits = parallel::map(copies.iter_mut().enumerate(), |(k, copy)| {
                 bounds.iter().try_for_each(|&s| recipe.fit(first + k, copy, s))?;
                 copy.table.take_if(|_| first + k >= n_held);
-                Ok::<(), crate::Error>(())
-            })?;
+                Ok(())
+            });
+            fits.collect::<Result<()>>()?;
             let progress =
                 Progress { stage: "choosing s", step: first + copies.len(), limit: count };
             recipe.monitor.progress(progress);

@@ -10,7 +10,7 @@ import softmeans as sm
 
 from ..common import table
 from ..public import Labelled, PublicData
-from .trials import duration, fitted, repeat, spread
+from .trials import fitted, repeat, spread
 
 #: The paper's best penalty r*, and its ARI and iterations for GK, for r* and for 4 c n d.
 PUBLISHED = {
@@ -29,13 +29,12 @@ PUBLISHED = {
 
 
 def _trial(model: Any, data: Labelled, seed: int) -> list[float]:
-    found, labels, seconds = fitted(model, minmax_scale(data.X, (-1, 1)), seed)
+    found, labels = fitted(model, minmax_scale(data.X, (-1, 1)), seed)
     return [
         adjusted_rand_score(data.y, labels),
         found.n_iter_,
         found.converged_,
         found.objective_,
-        seconds,
     ]
 
 
@@ -53,16 +52,16 @@ def _rows(public: PublicData) -> Iterator[list[object]]:
         ):
             first = [name, title, paper.replace("/", " / ")]
             try:
-                ari, steps, done, objective, seconds = repeat(
+                ari, steps, done, objective = repeat(
                     lambda seed, model=model, data=data: _trial(model, data, seed), seeds
                 )
             except ValueError as error:
-                yield [*first, str(error), "", "", ""]
+                yield [*first, str(error), "", ""]
                 continue
             iterations = f"{steps.mean():,.0f}" + ("" if done.all() else ", not converged")
-            yield [*first, spread(ari, 3), iterations, f"{objective.mean():.3f}", duration(seconds)]
+            yield [*first, spread(ari, 3), iterations, f"{objective.mean():.3f}"]
 
 
 def run(public: PublicData) -> None:
-    header = ["data", "method", "paper: ARI / iterations", "ARI", "iterations", "objective", "time"]
+    header = ["data", "method", "paper: ARI / iterations", "ARI", "iterations", "objective"]
     table("ADMM, features scaled to [-1, 1]", header, _rows(public))

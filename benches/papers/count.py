@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,6 @@ from ..public import Labelled, PublicData
 class Found(NamedTuple):
     count: int
     ari: float
-    seconds: float
 
 
 def _candidates(data: Labelled) -> range:
@@ -55,11 +53,9 @@ RULES = {
 
 
 def _found(rule: str, data: Labelled) -> Found:
-    began = perf_counter()
     count = RULES[rule](data)
-    seconds = perf_counter() - began
     labels = sm.FuzzyCMeans(count, random_state=0).fit_predict(data.X)
-    return Found(count, adjusted_rand_score(data.y, labels), seconds)
+    return Found(count, adjusted_rand_score(data.y, labels))
 
 
 def _rows(sets: dict[str, Labelled]) -> Iterator[list[object]]:
@@ -67,10 +63,9 @@ def _rows(sets: dict[str, Labelled]) -> Iterator[list[object]]:
     for name, data in sets.items():
         found.append([_found(rule, data) for rule in RULES])
         yield [name, *(each.count for each in found[-1])]
-    counts, scores, seconds = np.transpose(found, (2, 0, 1))
+    counts, scores = np.transpose(found, (2, 0, 1))
     yield [f"right, of {len(sets)}", *(counts == counts[:, :1]).sum(axis=0)]
     yield ["mean ARI", *(f"{score:.3f}" for score in scores.mean(axis=0))]
-    yield ["seconds in all", *(f"{total:.1f}" for total in seconds.sum(axis=0))]
 
 
 def run(public: PublicData) -> None:

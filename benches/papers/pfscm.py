@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 import softmeans as sm
 
 from ..common import table
-from .trials import duration, fitted, repeat, spread
+from .trials import fitted, repeat, spread
 
 SIZES = [5, 7, 9, 11, 13]
 #: delta / theta / phi for each size.
@@ -24,7 +24,7 @@ PUBLISHED = {
 
 def _trial(model: Any, d: int, seed: int, by_cut: bool) -> list[float]:
     data = sm.datasets.make_pfscm_experiment(d, random_state=seed)
-    found, _, seconds = fitted(model, data.X, seed)
+    found, _ = fitted(model, data.X, seed)
     gaps = cdist(data.centers, found.cluster_centers_)
     true, match = linear_sum_assignment(gaps)
     if isinstance(found, sm.GustafsonKessel):
@@ -38,7 +38,7 @@ def _trial(model: Any, d: int, seed: int, by_cut: bool) -> list[float]:
         w.max() / w[own].min()
         for w, own in zip(weights[match][exact], relevant[exact], strict=True)
     ]
-    return [gaps[true, match].sum(), 100 * exact.mean(), np.mean(ratios or np.nan), seconds]
+    return [gaps[true, match].sum(), 100 * exact.mean(), np.mean(ratios or np.nan)]
 
 
 def _ideal(d: int, seed: int) -> list[float]:
@@ -57,7 +57,7 @@ def _rows() -> Iterator[list[object]]:
     for k, d in enumerate(SIZES):
         for title, model in models.items():
             published = title in PUBLISHED
-            delta, theta, phi, seconds = repeat(
+            delta, theta, phi = repeat(
                 lambda seed, model=model, d=d, cut=published: _trial(model, d, seed, cut), 100
             )
             paper = PUBLISHED[title].split()[k].replace("/", " / ") if published else ""
@@ -68,7 +68,6 @@ def _rows() -> Iterator[list[object]]:
                 spread(delta),
                 f"{theta.mean():.0f}",
                 spread(phi, 1),
-                duration(seconds),
             ]
         yield [
             d,
@@ -77,13 +76,12 @@ def _rows() -> Iterator[list[object]]:
             spread(repeat(lambda seed, d=d: _ideal(d, seed), 100)[0]),
             "",
             "",
-            "",
         ]
 
 
 def run() -> None:
     table(
         "PFSCM, 100 draws",
-        ["d", "method", "paper: delta / theta / phi", "delta", "theta, %", "phi", "time"],
+        ["d", "method", "paper: delta / theta / phi", "delta", "theta, %", "phi"],
         _rows(),
     )

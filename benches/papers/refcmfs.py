@@ -14,7 +14,7 @@ import softmeans as sm
 from ..common import table
 from ..public import Labelled, PublicData
 from .baselines import LandmarkSpectral, Medoids
-from .trials import duration, fitted, repeat, spread
+from .trials import fitted, repeat, spread
 
 SETS = ["orl", "yale", "coil20", "usps", "yaleb", "coil100"]
 #: ACC / NMI for each set.
@@ -49,9 +49,9 @@ def _models(c: int) -> list[Any]:
 
 def _scores(model: Any, data: Labelled, seeds: int) -> NDArray[Any]:
     def trial(seed: int) -> list[float]:
-        _, labels, seconds = fitted(model, data.X, seed)
+        _, labels = fitted(model, data.X, seed)
         nmi = normalized_mutual_info_score(data.y, labels, average_method="max")
-        return [100 * sm.metrics.clustering_accuracy(data.y, labels), 100 * nmi, seconds]
+        return [100 * sm.metrics.clustering_accuracy(data.y, labels), 100 * nmi]
 
     return repeat(trial, seeds)
 
@@ -59,7 +59,7 @@ def _scores(model: Any, data: Labelled, seeds: int) -> NDArray[Any]:
 def _rows(name: str, data: Labelled) -> Iterator[list[str]]:
     def row(title: str, published: str, scores: NDArray[Any]) -> list[str]:
         paper = published.split()[SETS.index(name)].replace("/", " / ")
-        return [title, paper, spread(scores[0], 1), spread(scores[1], 1), duration(scores[2])]
+        return [title, paper, spread(scores[0], 1), spread(scores[1], 1)]
 
     for (title, published), model in zip(PUBLISHED.items(), _models(data.c), strict=True):
         yield row(title, published, _scores(model, data, 10 if title == "REFCMFS" else 3))
@@ -75,6 +75,6 @@ def run(public: PublicData) -> None:
     for name, data in public.each(*SETS).items():
         table(
             f"REFCMFS on {name}",
-            ["method", "paper: ACC / NMI", "ACC", "NMI", "time"],
+            ["method", "paper: ACC / NMI", "ACC", "NMI"],
             _rows(name, data),
         )

@@ -10,23 +10,22 @@ from sklearn.metrics import rand_score
 import softmeans as sm
 
 from ..common import table
-from .trials import duration, fitted, repeat, spread
+from .trials import fitted, repeat, spread
 
 
 def _row(experiment: int, title: str, model: Any, published: str) -> list[object]:
     def trial(seed: int) -> list[float]:
         data = sm.datasets.make_sapcm_experiment(experiment, random_state=seed)
-        found, labels, seconds = fitted(model, data.X, seed)
+        found, labels = fitted(model, data.X, seed)
         centers = found.cluster_centers_
         error = cdist(centers, data.centers).min(axis=1).mean() if len(centers) == 3 else np.nan
         return [
             len(centers) == 3,
             rand_score(data.y[data.y >= 0], labels[data.y >= 0]),
             error,
-            seconds,
         ]
 
-    three, rand, error, seconds = repeat(trial, 20)
+    three, rand, error = repeat(trial, 20)
     return [
         experiment,
         title,
@@ -34,7 +33,6 @@ def _row(experiment: int, title: str, model: Any, published: str) -> list[object
         int(three.sum()),
         spread(rand, 3),
         spread(error, 3),
-        duration(seconds),
     ]
 
 
@@ -70,6 +68,5 @@ def run() -> None:
         "draws that end with 3",
         "Rand",
         "centre error in those",
-        "time",
     ]
     table("SAPCM, 20 draws", header, (_row(*case) for case in cases))

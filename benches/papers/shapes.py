@@ -23,7 +23,7 @@ def peer(c: int, are_distances: bool = False) -> Any:
 def _rows(sets: dict[str, Labelled], metric: Any = "euclidean") -> Iterator[list[str]]:
     scores = []
     for name, (X, y, c) in sets.items():
-        fits = [fitted(sm.SpectralCMeans(c, metric=metric), X, seed)[:2] for seed in range(3)]
+        fits = [fitted(sm.SpectralCMeans(c, metric=metric), X, seed) for seed in range(3)]
         found = [[labels for _, labels in fits], [peer(c, metric == "precomputed").fit_predict(X)]]
         found.append([fitted(sm.FuzzyCMeans(c), X, 0)[1]])
         scores.append(

@@ -11,7 +11,7 @@ import softmeans as sm
 
 from ..common import table
 from ..public import Labelled, PublicData
-from .trials import duration, fitted, repeat, spread
+from .trials import fitted, repeat, spread
 
 METHODS = [KMeans, sm.EntropyWeightedKMeans, sm.SparseKMeans, sm.SparseSubspaceKMeans]
 #: NMI / ARI for each method.
@@ -26,30 +26,27 @@ def _trial(method: Any, data: Labelled | None, seed: int) -> list[float]:
     if data is None:
         drawn = sm.datasets.make_sskm_experiment(random_state=seed)
         data = Labelled(drawn.X, drawn.y, 4)
-    _, labels, seconds = fitted(method(data.c), scale(data.X), seed)
+    _, labels = fitted(method(data.c), scale(data.X), seed)
     nmi = normalized_mutual_info_score(data.y, labels, average_method="geometric")
-    return [nmi, adjusted_rand_score(data.y, labels), seconds]
+    return [nmi, adjusted_rand_score(data.y, labels)]
 
 
 def _rows(public: PublicData) -> Iterator[list[str]]:
     for name, data in {"X2, our stand-in": None, **public.each("mfeat", "segmentation")}.items():
         for method, paper in zip(METHODS, PUBLISHED[name].split(), strict=True):
-            nmi, ari, seconds = repeat(
-                lambda seed, method=method, data=data: _trial(method, data, seed), 5
-            )
+            nmi, ari = repeat(lambda seed, method=method, data=data: _trial(method, data, seed), 5)
             yield [
                 name,
                 method.__name__,
                 paper.replace("/", " / "),
                 spread(nmi, 3),
                 spread(ari, 3),
-                duration(seconds),
             ]
 
 
 def run(public: PublicData) -> None:
     table(
         "SSKM, z-scored, 5 seeds",
-        ["data", "method", "paper: NMI / ARI", "NMI", "ARI", "time"],
+        ["data", "method", "paper: NMI / ARI", "NMI", "ARI"],
         _rows(public),
     )

@@ -1,7 +1,6 @@
 """Repeating an experiment over seeds."""
 
 from collections.abc import Callable, Sequence
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,10 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 
-def fitted(model: Any, X: NDArray[Any], seed: int) -> tuple[Any, NDArray[Any], float]:
-    """A fitted copy, its labels, and the seconds that it took."""
+def fitted(model: Any, X: NDArray[Any], seed: int) -> tuple[Any, NDArray[Any]]:
+    """A fitted copy, and its labels."""
     model = clone(model).set_params(random_state=seed)
-    began = perf_counter()
-    labels = model.fit_predict(X)
-    return model, labels, perf_counter() - began
+    return model, model.fit_predict(X)
 
 
 def repeat(trial: Callable[[int], Sequence[float]], seeds: int) -> NDArray[np.float64]:
@@ -25,14 +22,3 @@ def repeat(trial: Callable[[int], Sequence[float]], seeds: int) -> NDArray[np.fl
 def spread(values: NDArray[Any], digits: int = 2) -> str:
     values = values[~np.isnan(values)]
     return f"{values.mean():.{digits}f} ± {values.std():.{digits}f}" if len(values) else "-"
-
-
-def duration(seconds: NDArray[Any]) -> str:
-    mean = float(np.mean(seconds))
-    return (
-        f"{mean:.1f} s"
-        if mean >= 1
-        else f"{1e3 * mean:.0f} ms"
-        if mean >= 0.01
-        else f"{1e3 * mean:.1f} ms"
-    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 import scipy.sparse
@@ -14,15 +14,7 @@ from .._read.inputs import read_weights, rows_of
 from .._read.table import Table
 from .._threads import thread_count
 
-Output: TypeAlias = Literal[
-    "labels",
-    "memberships",
-    "sparse_memberships",
-    "probabilities",
-    "distances",
-    "outlier_scores",
-    "imputed",
-]
+Output: TypeAlias = "_core._Output"
 Progress: TypeAlias = Callable[[str, int, int], None] | None
 
 

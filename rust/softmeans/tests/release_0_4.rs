@@ -49,7 +49,8 @@ fn categories_and_weights_of_columns() -> Result<()> {
 
 #[test]
 fn a_graph_without_a_thin_place() -> Result<()> {
-    let x = Array2::from_shape_fn((400, 30), |(i, p)| (((i * 30 + p) as f64).powi(2)).sin());
+    let noise = |k: usize| (1e6 * (k as f64).sin()).fract();
+    let x = Array2::from_shape_fn((1000, 30), |(i, p)| noise(30 * i + p));
     let warnings = SpectralCMeans::new(4).fit(x.view())?.model.warnings;
     let found = warnings.iter().find(|warning| warning.kind() == "no_thin_place");
     assert!(matches!(found, Some(Warning::NoThinPlace { leak, .. }) if *leak > 0.0));

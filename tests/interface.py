@@ -19,6 +19,7 @@ def parameters(function):
     return [
         [each.name, each.kind.name, *([] if each.default is each.empty else [repr(each.default)])]
         for each in inspect.signature(function).parameters.values()
+        if each.name[0] != "_"
     ]
 
 
@@ -32,7 +33,7 @@ def members(cls):
     ours = [base for base in cls.__mro__ if base.__module__.startswith("softmeans")]
     found = {name: each for name, each in found.items() if any(name in vars(b) for b in ours)}
     if dataclasses.is_dataclass(cls):
-        found |= dict.fromkeys(field.name for field in dataclasses.fields(cls))
+        found |= dict.fromkeys(each.name for each in dataclasses.fields(cls) if each.name[0] != "_")
     if hasattr(cls, "fit"):
         X = np.random.default_rng(0).normal(np.arange(160)[:, None] % 8 * 20, size=(160, 2))
         found |= dict.fromkeys(name for name in vars(cls(random_state=0).fit(X)) if name[0] != "_")

@@ -74,7 +74,7 @@ def test_format_1_still_opens(file):
 
 
 @pytest.mark.parametrize(
-    "file", sorted(FIXTURES.parent.glob("format[2-9]/*.softmeans")), ids=lambda file: file.stem
+    "file", sorted(FIXTURES.parent.glob("format[2-9]*/*.softmeans")), ids=lambda file: file.stem
 )
 def test_later_formats_still_open(file):
     model = sm.load(file)

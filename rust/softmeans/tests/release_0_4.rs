@@ -49,9 +49,12 @@ fn categories_and_weights_of_columns() -> Result<()> {
 
 #[test]
 fn a_graph_without_a_thin_place() -> Result<()> {
-    let noise = |k: usize| (1e6 * (k as f64).sin()).fract();
-    let x = Array2::from_shape_fn((1000, 30), |(i, p)| noise(30 * i + p));
-    let warnings = SpectralCMeans::new(4).fit(x.view())?.model.warnings;
+    let mut state = 1_u64;
+    let x = Array2::from_shape_simple_fn((600, 50), || {
+        state = state * 48_271 % 2_147_483_647;
+        state as f64
+    });
+    let warnings = SpectralCMeans::new(6).n_neighbors(30).fit(x.view())?.model.warnings;
     let found = warnings.iter().find(|warning| warning.kind() == "no_thin_place");
     assert!(matches!(found, Some(Warning::NoThinPlace { leak, .. }) if *leak > 0.0));
     Ok(())

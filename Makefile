@@ -18,9 +18,10 @@ unexport MAKEFLAGS MFLAGS
 export PIP_COMPILE := false
 unexport PYTHONDONTWRITEBYTECODE
 
+# The kernels at the lane counts of AVX-512, which only tests run.
+FEATURES := --features softmeans/test-lanes
 # The whole workspace, so that the crate is the same one that `test-install` needs. Optimising
 # it less costs the tests about as much time as it saves the compiler.
-FEATURES := --features softmeans/test-lanes
 CARGO_TEST := cargo test --workspace --release --locked --quiet $(FEATURES) \
 	--config "target.'cfg(all())'.runner = ['$(PYO3_PYTHON)', '$(CURDIR)/tests/limited.py']"
 # From nothing each time, or a warning would show only once.

@@ -1,6 +1,7 @@
 //! Sharing out jobs that are worth a thread.
 //!
-//! rayon is compiled anew for each closure that it is given. These box theirs, so it is compiled once.
+//! rayon is compiled anew for each closure that it is given. These box theirs, so that they share one copy.
+//! Work on each row of a table is too small for a box, and goes to rayon directly.
 
 use rayon::prelude::*;
 

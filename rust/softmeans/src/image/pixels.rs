@@ -97,10 +97,7 @@ impl<'a> Region<'a> {
             }
             Ok(most)
         };
-        let largest: Vec<Result<f64>> =
-            parallel::map(inside.chunks_mut(block).enumerate(), look).collect();
-        let most = largest
-            .into_iter()
+        let most = parallel::map(inside.chunks_mut(block).enumerate(), look)
             .try_fold(f64::MIN_POSITIVE, |most, each| each.map(|x| x.max(most)))?;
 
         let mut before = vec![0];

@@ -187,5 +187,7 @@ fn halves(
 
 /// The indices by rising key times `sign`. Keys that differ only by rounding are tied.
 fn ranked(keys: &[f64], sign: f64) -> Vec<usize> {
-    rising(0..keys.len(), |j| (sign * keys[j].ln() * RANK_STEPS).round() as i64 as f64)
+    // As an integer, -0 ties with 0, and so does NaN.
+    let step = |j: usize| (sign * keys[j].ln() * RANK_STEPS).round() as i64;
+    rising(0..keys.len(), |j| step(j) as f64)
 }

@@ -30,82 +30,80 @@ pub fn fuzzy_silhouette(
     alpha: f64,
     monitor: &dyn Monitor,
 ) -> Result<f64> {
-    silhouette_of(x, Memberships::dense(u), alpha, monitor)
+    Memberships::dense(u).fuzzy_silhouette(x, alpha, monitor)
 }
 
 impl Memberships<'_> {
     /// As [`fuzzy_silhouette`].
     pub fn fuzzy_silhouette(self, x: Samples, alpha: f64, monitor: &dyn Monitor) -> Result<f64> {
-        silhouette_of(x, self, alpha, monitor)
-    }
-}
-
-fn silhouette_of(x: Samples, u: Memberships, alpha: f64, monitor: &dyn Monitor) -> Result<f64> {
-    non_negative("alpha", alpha)?;
-    u.check_range()?;
-    let x = u.matching(x)?;
-    let (n, d) = x.dim();
-    let c = u.several()?;
-    memory::reserve(64.0 * n as f64, "the silhouette", "give a sample size")?;
-    let frame = geometry_of(x, monitor)?.frame;
-    let best: Vec<Option<(usize, f64)>> = u.map_rows(best_and_lead).collect();
-    let mut members = vec![Vec::new(); c];
-    best.iter()
-        .enumerate()
-        .for_each(|(row, best)| best.iter().for_each(|&(j, _)| members[j].push(row)));
-    if members.iter().filter(|rows| !rows.is_empty()).count() < 2 {
-        return Err(Error::Input("the silhouette needs at least 2 clusters that have rows".into()));
-    }
-
-    // Each row's mean distance to the others in its cluster, and to those of the nearest other.
-    let mut within = vec![0.0; n];
-    let mut between = vec![f64::INFINITY; n];
-    let tiling = Tiling::<f64>::new(x, &frame, BLOCK, monitor)?;
-    for (j, rows) in members.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
-        // Each row's sum of distances to this cluster's rows, which take their turn as centres.
-        let mut totals = Array1::<f64>::zeros(n);
-        for block in rows.chunks(BLOCK.min(((1 << 20) / d).max(8))) {
-            let values = x.select(block).0;
-            let points = frame.enter(values.view());
-            let others = if values.is_any_nan() {
-                Centers::weighted(&points, &gap_weights(&values))
-            } else {
-                Centers::euclidean(&points)
-            };
-            let scratch = || [BLOCK, 1].map(|height| Plane::new(height, tiling.width));
-            tiling.fold(
-                totals.view_mut(),
-                scratch,
-                || (),
-                |tile, [distances, sums], totals, ()| {
-                    tile.distances(&others, distances);
-                    sums.row_mut(0).fill(0.0);
-                    lanes::add_column_lengths(distances, block.len(), sums, 0);
-                    totals
-                        .into_iter()
-                        .zip(sums.row(0))
-                        .for_each(|(total, sum)| *total += sum * others.gain.sqrt());
-                },
-            )?;
+        non_negative("alpha", alpha)?;
+        self.check_range()?;
+        let x = self.matching(x)?;
+        let (n, d) = x.dim();
+        let c = self.several()?;
+        memory::reserve(64.0 * n as f64, "the silhouette", "give a sample size")?;
+        let frame = geometry_of(x, monitor)?.frame;
+        let best: Vec<Option<(usize, f64)>> = self.map_rows(best_and_lead).collect();
+        let mut members = vec![Vec::new(); c];
+        best.iter()
+            .enumerate()
+            .for_each(|(row, best)| best.iter().for_each(|&(j, _)| members[j].push(row)));
+        if members.iter().filter(|rows| !rows.is_empty()).count() < 2 {
+            return Err(Error::Input(
+                "the silhouette needs at least 2 clusters that have rows".into(),
+            ));
         }
-        for (i, total) in totals.into_iter().enumerate() {
-            if best[i].is_some_and(|(own, _)| own == j) {
-                within[i] = total / (rows.len() - 1) as f64;
-            } else {
-                between[i] = between[i].min(total / rows.len() as f64);
+
+        // Each row's mean distance to the others in its cluster, and to those of the nearest other.
+        let mut within = vec![0.0; n];
+        let mut between = vec![f64::INFINITY; n];
+        let tiling = Tiling::<f64>::new(x, &frame, BLOCK, monitor)?;
+        for (j, rows) in members.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+            // Each row's sum of distances to this cluster's rows, which take their turn as centres.
+            let mut totals = Array1::<f64>::zeros(n);
+            for block in rows.chunks(BLOCK.min(((1 << 20) / d).max(8))) {
+                let values = x.select(block).0;
+                let points = frame.enter(values.view());
+                let others = if values.is_any_nan() {
+                    Centers::weighted(&points, &gap_weights(&values))
+                } else {
+                    Centers::euclidean(&points)
+                };
+                let scratch = || [BLOCK, 1].map(|height| Plane::new(height, tiling.width));
+                tiling.fold(
+                    totals.view_mut(),
+                    scratch,
+                    || (),
+                    |tile, [distances, sums], totals, ()| {
+                        tile.distances(&others, distances);
+                        sums.row_mut(0).fill(0.0);
+                        lanes::add_column_lengths(distances, block.len(), sums, 0);
+                        totals
+                            .into_iter()
+                            .zip(sums.row(0))
+                            .for_each(|(total, sum)| *total += sum * others.gain.sqrt());
+                    },
+                )?;
+            }
+            for (i, total) in totals.into_iter().enumerate() {
+                if best[i].is_some_and(|(own, _)| own == j) {
+                    within[i] = total / (rows.len() - 1) as f64;
+                } else {
+                    between[i] = between[i].min(total / rows.len() as f64);
+                }
             }
         }
-    }
-    let (mut sum, mut weight) = (0.0, 0.0);
-    for ((within, between), best) in within.into_iter().zip(between).zip(best) {
-        let Some((own, lead)) = best else { continue };
-        // By convention, a row that is alone in its cluster scores 0.
-        if members[own].len() > 1 && within != between {
-            sum += lead.powf(alpha) * (between - within) / between.max(within);
+        let (mut sum, mut weight) = (0.0, 0.0);
+        for ((within, between), best) in within.into_iter().zip(between).zip(best) {
+            let Some((own, lead)) = best else { continue };
+            // By convention, a row that is alone in its cluster scores 0.
+            if members[own].len() > 1 && within != between {
+                sum += lead.powf(alpha) * (between - within) / between.max(within);
+            }
+            weight += lead.powf(alpha);
         }
-        weight += lead.powf(alpha);
+        Ok(if weight > 0.0 { sum / weight } else { 0.0 })
     }
-    Ok(if weight > 0.0 { sum / weight } else { 0.0 })
 }
 
 /// For each row, d / o on the o features that it has, and 0 on its gaps.

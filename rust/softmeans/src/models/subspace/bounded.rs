@@ -39,7 +39,7 @@ impl Bound {
 fn best_few(scores: Array1<f64>, count: usize) -> Array1<f64> {
     let top = largest(scores.view());
     let mut w = scores.mapv(|a| if top > 0.0 { (a / top).max(0.0) } else { 1.0 });
-    // Rounded, so that the units do not break a tie.
+    // Rounded and without a sign, so that neither the units nor a -0 break a tie.
     let order = falling(0..w.len(), |p| (w[p] * 1e10).round().abs());
     order.iter().skip(count).for_each(|&p| w[p] = 0.0);
     &w / w.dot(&w).sqrt()

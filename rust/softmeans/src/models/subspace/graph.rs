@@ -91,7 +91,7 @@ fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>>
         let found = tree.nearest(point, count, &squared_euclidean).map_err(failed)?;
         Ok(found.into_iter().map(|(squared, &place)| (squared, place)).collect())
     };
-    parallel::map(&points, search).collect()
+    points.par_iter().map(search).collect()
 }
 
 fn by_tiles(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {

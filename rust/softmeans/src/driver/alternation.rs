@@ -2,7 +2,7 @@
 
 use super::iterate::{Accelerated, Iteration, Limits, Trace, iterate};
 use crate::Result;
-use crate::prepare::budget::ROWS_TO_SETTLE;
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::nearby::Nearby;
 use crate::prepare::subset::Subset;
@@ -77,7 +77,7 @@ impl<'a, S: Gathered<Settings = ()> + ByCluster> Alternation<'a, S> {
         let Some(subset) = &limits.settle_on else {
             return running.stage(data, lists(data, &limits, running.partition())?, limits);
         };
-        if subset.len() < ROWS_TO_SETTLE * c
+        if subset.plan(c).is_coarse
             && let Some(nearby) = lists(data, &limits, running.partition())?
         {
             return running.stage(data, Some(nearby), limits);
@@ -103,9 +103,10 @@ fn lists<'d>(
 }
 
 impl Alternation<'_, Means> {
-    /// Extrapolates the centres. Only for updates that change nothing else.
-    pub fn accelerate(self, accelerate: bool) -> Self {
-        Self { mass: accelerate.then_some(|means| &means.mass), ..self }
+    /// Extrapolates the centres, if the plan allows it. Only for updates that change nothing else.
+    pub fn accelerate(self, is_wanted: bool) -> Self {
+        let is_allowed = self.data.plan(self.partition.len()).runs(Part::Acceleration);
+        Self { mass: (is_wanted && is_allowed).then_some(|means| &means.mass), ..self }
     }
 
     /// Runs with the update that only moves each centre to its weighted mean.

@@ -2,7 +2,7 @@
 
 use super::accelerator::Accelerator;
 use super::grain::{Grain, Move};
-use crate::prepare::budget::Cost;
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
 use crate::sweep::partition::Partition;
@@ -79,9 +79,9 @@ impl<'a> Limits<'a> {
 
     /// The same for a fit that only leads up to another: where sweeps are costly, it takes short cuts.
     pub fn leading_up(self, subset: &Subset<'a>, c: usize) -> Self {
-        let is_costly = subset.data().cost(c) >= Cost::NOTICEABLE;
+        let stops_early = subset.plan(c).runs(Part::TrialEarlyStop);
         Self {
-            grain_rows: is_costly.then_some(subset.len()),
+            grain_rows: stops_early.then_some(subset.len()),
             try_lists_on: Some(*subset),
             skips_last_sweep: true,
             ..self

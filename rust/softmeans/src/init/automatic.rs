@@ -6,14 +6,11 @@ use super::span::Span;
 use super::split::split_and_join;
 use super::swaps;
 use crate::Result;
-use crate::prepare::budget::Cost;
+use crate::plan::part::Part;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Subset};
 use crate::prepare::thin::thinned;
 use crate::random::Random;
-
-/// With fewer clusters, comparing a row with them all costs no more than leading it down a tree.
-const MANY_CLUSTERS: usize = 48;
 
 /// Each of the first three steps is taken only where it saves much.
 pub(super) fn start(
@@ -27,7 +24,7 @@ pub(super) fn start(
     let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
 
     // 2. No more columns than rows, which loses nothing.
-    let span = Span::of(&rows)?;
+    let span = Span::of(&rows, c)?;
     let rows = span.as_ref().map_or(rows, Span::subset);
 
     // 3. For the search, only the leading directions.
@@ -37,8 +34,11 @@ pub(super) fn start(
     // 4. The centres of k-means.
     // Cuts that are given up leave no trace in the other search.
     let mut cuts = random.clone();
-    let split =
-        if has_many(&searched, c) { split_and_join(&searched, c, &mut cuts)? } else { None };
+    let split = if searched.plan(c).runs(Part::Bisecting) {
+        split_and_join(&searched, c, &mut cuts)?
+    } else {
+        None
+    };
     let found = match split {
         Some(centers) => swaps::mend(&searched, centers, &mut cuts)?,
         None => swaps::refine(&searched, plus_plus(&searched, c, random)?, random)?,
@@ -56,9 +56,4 @@ pub(super) fn start(
         start.centers = span.leave(&start.centers);
     }
     Ok(start)
-}
-
-/// Whether a search that compares every row with every centre would take long.
-fn has_many(rows: &Subset, c: usize) -> bool {
-    c >= MANY_CLUSTERS && rows.data().cost(c) >= Cost::WORTH_THINNING
 }

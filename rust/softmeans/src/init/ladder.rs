@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::review::diagnose::{blurred_by, nearest_gaps};
 use crate::rows::sums::Means;
@@ -28,6 +29,10 @@ pub(crate) fn lower(m: f64) -> f64 {
 /// [`SLACK`]. They are left where its trial ended.
 pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
     let data = subset.data();
+    let plan = subset.plan(centers.nrows());
+    if !plan.runs(Part::TrialsOfM) {
+        return Ok(top);
+    }
     let (limits, gaps) = (Limits::ROUGH.leading_up(subset, centers.nrows()), nearest_gaps(centers));
     let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
     let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
@@ -35,7 +40,10 @@ pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -
     let holds = |centers: &Array2<f64>| -> Result<bool> {
         // A trial that ends early must tell from their first approach that centres are going to merge.
         let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
-        if limits.ends_early() && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing) {
+        if plan.runs(Part::Closing)
+            && limits.ends_early()
+            && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing)
+        {
             return Ok(false);
         }
         let nearest = Partition::nearest(centers.clone());

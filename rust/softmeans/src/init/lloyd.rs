@@ -8,7 +8,7 @@ use crate::Result;
 use crate::driver::iterate::{Iteration, Limits, iterate};
 use crate::kernels::shortlist::{Shortlist, index};
 use crate::kernels::{Plane, Real, select};
-use crate::prepare::budget::Cost;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::Pulls;
@@ -48,7 +48,7 @@ pub(super) fn descend(
     goal: f64,
     max_iter: usize,
 ) -> Result<Descent> {
-    let sticks = 2 * centers.len() > subset.len() && centers.ncols() >= 16;
+    let sticks = subset.plan(centers.nrows()).runs(Part::Hartigan);
     let mut run = KMeans::new(subset, centers, goal, sticks);
     let trace = iterate(subset.data(), &mut run, Limits { max_iter, ..Limits::ROUGH })?;
     let steps = trace.history.len() + 1;
@@ -93,7 +93,7 @@ impl Iteration for KMeans<'_> {
             self.swept.objective,
         );
         let fall = std::mem::replace(&mut self.before, error) - error;
-        let is_costly = self.subset.data().cost(self.partition.len()) >= Cost::HEAVY;
+        let is_costly = self.subset.plan(self.partition.len()).runs(Part::LooseKMeans);
         let settled = SETTLED * if is_costly { 10.0 } else { 1.0 };
         Ok(if fall <= settled * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
     }

@@ -10,19 +10,12 @@ use super::stand_in::{LEAST_SPREAD, StandIn};
 use super::swaps::MOST_STEPS;
 use crate::Result;
 use crate::kernels::eigen::orthonormalize;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::reading::Gaps;
 use crate::sweep::partition::Partition;
 use ndarray::{Array1, Array2, Axis, concatenate, s};
-
-/// The axes beyond one for each cluster, since the last ones are found least well; and the fewest in all.
-const SPARE_AXES: usize = 8;
-const LEAST_AXES: usize = 32;
-/// A sketch pays for its passes only if it is this many times narrower than the rows.
-const NARROWER: usize = 3;
-/// With fewer rows than this for each axis, the axes follow the noise of those very rows.
-const ROWS_PER_AXIS: usize = 16;
 
 pub(super) struct Sketch<'a> {
     /// The rows that it is of.
@@ -40,10 +33,11 @@ pub(super) struct Sketch<'a> {
 impl<'a> Sketch<'a> {
     /// One for `c` clusters, if it is much smaller than the rows.
     pub fn of(rows: &Subset<'a>, c: usize, random: &mut Random) -> Result<Option<Self>> {
-        let k = (c + SPARE_AXES).max(LEAST_AXES);
-        if !saves_much(rows, k) {
+        let plan = rows.plan(c);
+        if !(plan.runs(Part::Pca) && can_project(rows)) {
             return Ok(None);
         }
+        let k = plan.principal_axes;
         let mut axes = rows.points(&random.weighted(rows.weights(), k));
         for _ in 0..2 {
             orthonormalize(&mut axes);
@@ -58,7 +52,7 @@ impl<'a> Sketch<'a> {
         let lengths = rows.distances(&origin)?.index_axis_move(Axis(1), 0);
         let kept = along.pow2().sum_axis(Axis(1));
         let keeps_half = 2.0 * kept.dot(&weights) > lengths.dot(&weights);
-        let is_faithful = keeps_half && rows.len() >= ROWS_PER_AXIS * k;
+        let is_faithful = keeps_half && plan.has_rows_for_axes;
         Ok(Some(Self { rows: *rows, axes, along, left_out: lengths - kept, stand_in, is_faithful }))
     }
 
@@ -100,15 +94,8 @@ impl<'a> Sketch<'a> {
     }
 }
 
-/// Whether `k` axes can be found for these rows, and cost less than they save.
-fn saves_much(subset: &Subset, k: usize) -> bool {
-    let (n, d) = subset.rows.dim();
+/// Whether axes can be found for these rows.
+fn can_project(subset: &Subset) -> bool {
     let geometry = subset.whole.geometry;
-    let can_project =
-        geometry.spread >= LEAST_SPREAD && geometry.frame.reading.gaps != Gaps::Anywhere;
-    // Few short rows cost little as they are.
-    let is_small = n < ROWS_PER_AXIS * k && d < n;
-    // The axes must be fewer values than the rows, which sparse ones may not be.
-    let is_dearer = k * d > 2 * n * subset.rows.row_size();
-    can_project && d >= NARROWER * k && !is_small && !is_dearer
+    geometry.spread >= LEAST_SPREAD && geometry.frame.reading.gaps != Gaps::Anywhere
 }

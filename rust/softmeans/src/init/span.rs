@@ -4,14 +4,10 @@
 use super::projection::coordinates;
 use super::stand_in::{LEAST_SPREAD, StandIn};
 use crate::Result;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::rows::reading::Gaps;
 use ndarray::{Array2, aview1, s};
-
-/// The factor's cost grows with the cube of the rows.
-const MOST_ROWS: usize = 1000;
-/// Shorter rows cost little as they are.
-const LEAST_FEATURES: usize = 64;
 
 pub(super) struct Span<'a> {
     /// The rows, n x d.
@@ -23,8 +19,8 @@ pub(super) struct Span<'a> {
 
 impl<'a> Span<'a> {
     /// That of the rows, if it is much smaller than they are.
-    pub fn of(rows: &Subset<'a>) -> Result<Option<Self>> {
-        if !saves_much(rows) {
+    pub fn of(rows: &Subset<'a>, c: usize) -> Result<Option<Self>> {
+        if !(rows.plan(c).runs(Part::Span) && saves_much(rows)) {
             return Ok(None);
         }
         let points = rows.points(&rows.counted_rows());
@@ -56,12 +52,11 @@ impl<'a> Span<'a> {
 
 /// Whether the rows are few, long and plain, and all have weight.
 fn saves_much(subset: &Subset) -> bool {
-    let (n, d) = subset.rows.dim();
+    let n = subset.len();
     let reading = subset.whole.frame().reading;
-    let is_wide = n <= MOST_ROWS && d >= (2 * n).max(LEAST_FEATURES);
     let is_plain = reading.gaps == Gaps::None && !reading.is_cosine() && !subset.rows.is_sparse();
     let can_project = subset.whole.geometry.spread >= LEAST_SPREAD;
-    is_wide && is_plain && can_project && subset.counted_rows().len() == n
+    is_plain && can_project && subset.counted_rows().len() == n
 }
 
 /// The lower factor of the rows' dot products, with one more column that stays 0.

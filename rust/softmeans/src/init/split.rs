@@ -6,6 +6,7 @@
 use super::cut::{Cell, Cut};
 use super::join::join;
 use crate::parallel;
+use crate::plan::part::Part;
 use crate::prepare::questions::Averages;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::random::{Purpose, Random};
@@ -40,7 +41,8 @@ pub(super) fn split_and_join(
     c: usize,
     random: &mut Random,
 ) -> Result<Option<Array2<f64>>> {
-    let mut cells = split(subset, CELLS_PER_CLUSTER * c, |cut| cut.gain, random)?;
+    let each = if subset.plan(c).runs(Part::Joining) { CELLS_PER_CLUSTER } else { 1 };
+    let mut cells = split(subset, each * c, |cut| cut.gain, random)?;
     cells.settle(subset)?;
 
     let data = subset.whole;
@@ -119,7 +121,9 @@ impl Cells {
     /// A few steps of k-means, in which a row meets only the centres around its cell.
     fn settle(&mut self, subset: &Subset) -> Result<()> {
         let data = subset.data();
-        let near = neighbours(&self.centers, NEIGHBOURS, data.frame(), data.monitor)?;
+        let count = self.centers.nrows();
+        let met = if data.plan(count).runs(Part::PrunedBisecting) { NEIGHBOURS } else { count };
+        let near = neighbours(&self.centers, met, data.frame(), data.monitor)?;
         let around = Neighbourhoods::new(self.centers.clone(), &near, near.ncols());
         let partition = Partition::nearest(self.centers.clone());
         let mut sweep = Sweep { frame: data.frame().clone(), partition };

@@ -4,6 +4,7 @@ use super::automatic;
 use super::ladder::climb_down;
 use super::lloyd::lloyd;
 use super::settle::{Softness, Start};
+use crate::plan::part::Part;
 use crate::prepare::seeding;
 use crate::prepare::subset::{Excerpt, Subset};
 use crate::prepare::thin::thinned;
@@ -54,8 +55,10 @@ impl Init {
         random: &mut Random,
     ) -> Result<Start> {
         let centers = match self {
-            Self::Auto => return automatic::start(subset, c, softness, random),
-            Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
+            Self::Auto if subset.plan(c).runs(Part::KMeans) => {
+                return automatic::start(subset, c, softness, random);
+            }
+            Self::Auto | Self::KMeansPlusPlus => seeding::plus_plus(subset, c, random),
             Self::Random => seeding::random_rows(subset, c, random),
             Self::MaxMin => seeding::max_min(subset, c, random),
             Self::Centers(given) => enter("init", subset.whole.frame(), given.view(), c),

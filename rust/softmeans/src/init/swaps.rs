@@ -7,7 +7,7 @@
 use super::lloyd::{Descent, descend};
 use super::offers::{Offers, Relocation, Swap};
 use crate::Result;
-use crate::prepare::budget::Cost;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
 use ndarray::Array2;
@@ -31,7 +31,7 @@ const FEW_CLUSTERS: f64 = 10.0;
 /// A round's offers cost about so many steps of k-means, and one trial may take this part of those left.
 const OFFER_STEPS: usize = 2;
 const TRIAL_PART: usize = 3;
-/// Once [`Cost::SWAPS`] is spent, the steps after each swap, and how many more rounds there may be.
+/// Once the steps that the plan affords are spent, the steps after each swap, and how many more rounds there may be.
 const FEW_STEPS: usize = 4;
 const LAST_ROUNDS: usize = 12;
 /// The most steps of k-means at a time.
@@ -50,7 +50,11 @@ pub(super) fn refine(
     let c = seeds.nrows();
     let wanted = 1.0 - GAIN * (FEW_CLUSTERS / c as f64).min(1.0);
     let mut best = descend(subset, seeds, f64::INFINITY, MOST_STEPS)?;
-    let mut steps_left = Cost::SWAPS.pays_for(subset.data().cost(c)).saturating_sub(best.steps);
+    let plan = subset.plan(c);
+    if !plan.runs(Part::LocalSearch) {
+        return Ok(best.centers);
+    }
+    let mut steps_left = plan.search_steps.saturating_sub(best.steps);
     let mut overdue = 0;
     let mut gambles = 0;
     'improved: for _ in 0..2 * (c - 1) {
@@ -76,7 +80,7 @@ pub(super) fn refine(
             continue;
         }
         for swap in GAMBLES.into_iter().filter_map(|ranks| offers.ranked_at(ranks)) {
-            if gambles == MOST_GAMBLES || steps_left == 0 {
+            if !plan.runs(Part::Gambles) || gambles == MOST_GAMBLES || steps_left == 0 {
                 break;
             }
             if let Some(better) = attempt(&[swap], &mut steps_left)? {
@@ -96,10 +100,18 @@ pub(super) fn mend(
     mut centers: Array2<f64>,
     random: &mut Random,
 ) -> Result<Array2<f64>> {
+    let plan = subset.plan(centers.nrows());
+    if !plan.runs(Part::Mending) {
+        return Ok(centers);
+    }
     for _ in 0..LAST_ROUNDS {
         let offers = Offers::of(subset, &centers, random)?;
         let finds_group = !offers.paying(CLEARLY).is_empty();
-        let misfits = if finds_group { None } else { offers.for_misfits(subset, CLEARLY)? };
+        let misfits = if finds_group || !plan.runs(Part::Misfits) {
+            None
+        } else {
+            offers.for_misfits(subset, CLEARLY)?
+        };
         centers = offers.means(centers);
         match &misfits {
             Some(Relocation { center, to }) => centers.row_mut(*center).assign(to),

@@ -5,7 +5,8 @@ use crate::driver::iterate::{Limits, Trace};
 use crate::error::{at_least_one, non_negative};
 use crate::init::settle::{Softness, Start};
 use crate::init::trim;
-use crate::prepare::budget::Cost;
+use crate::plan::part::Part;
+use crate::plan::resolve::{Request, Resolved, StartKind, Tolerance};
 use crate::prepare::dataset::Dataset;
 use crate::prepare::prepared::{Needs, Prepared};
 use crate::prepare::scales::Scaling;
@@ -18,7 +19,7 @@ use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
 use crate::sweep::source::{self, Source};
 use crate::sweep::standing::Standings;
-use crate::{Error, Init, Monitor, Result, Warning};
+use crate::{Error, Init, Monitor, Plan, Result, Warning};
 use ndarray::Array2;
 
 /// Labels pass through `f32` lanes, which count exactly up to here.
@@ -94,6 +95,7 @@ pub struct Shared {
     pub(crate) tol: f64,
     /// Whether the tolerance is the caller's, and so holds for large data too.
     pub(crate) is_exact: bool,
+    pub(crate) plan: Plan,
     pub(crate) seed: u64,
     pub(crate) reading: Reading,
     pub(crate) scaling: Scaling,
@@ -110,6 +112,7 @@ impl Shared {
             max_iter: 300,
             tol: 1e-4,
             is_exact: false,
+            plan: Plan::auto(),
             seed: 0,
             reading: Reading::default(),
             scaling: Scaling::default(),
@@ -160,11 +163,29 @@ impl Shared {
             reading: self.reading,
             scaling: &self.scaling,
             whole_rows_alternative: method.whole_rows_alternative(),
-            landmarks: method.landmarks(),
-            seeks_far_rows: !(method.is_robust() || self.has_centers()),
-            settles: !self.has_centers(),
+            request: self.request(method),
         };
         Prepared::new(source, &needs, monitor)
+    }
+
+    fn request(&self, method: &dyn Method) -> Request {
+        let tolerance = match self.is_exact {
+            false => Tolerance::Automatic,
+            true if self.tol == 0.0 => Tolerance::Zero,
+            true => Tolerance::Given,
+        };
+        let start = match self.init {
+            Init::Auto => StartKind::Automatic,
+            Init::Centers(_) => StartKind::GivenCenters,
+            _ => StartKind::Seeding,
+        };
+        Request {
+            plan: self.plan,
+            tolerance,
+            start,
+            is_robust: method.is_robust(),
+            landmarks: method.landmarks(),
+        }
     }
 
     /// Whether the first centres are given.
@@ -212,20 +233,20 @@ pub(crate) struct Context<'a> {
     pub prepared: &'a Prepared<'a>,
     /// Those that were prepared, unless a robust start has set noise aside.
     weightings: &'a Weightings,
-    ends_early: bool,
+    /// What runs on all the rows.
+    pub plan: Resolved,
     /// Whether a pass over all rows follows, which can find the objective too.
     pub is_assigned_next: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(shared: &'a Shared, prepared: &'a Prepared) -> Self {
-        let ends_early = !shared.is_exact && prepared.is_large();
         Self {
             data: prepared.swept(),
             shared,
             prepared,
             weightings: prepared.weightings(),
-            ends_early,
+            plan: prepared.plan(),
             is_assigned_next: false,
         }
     }
@@ -238,15 +259,13 @@ impl<'a> Context<'a> {
     pub fn limits(&self) -> Limits<'a> {
         let Shared { max_iter, tol, .. } = *self.shared;
         let n = self.prepared.data().source.dim().0;
-        // Given centres may lie where the subset has no rows, and `tol=0` asks for the textbook's steps.
-        let settles = !(self.prepared.is_whole() || self.shared.has_centers() || tol == 0.0);
         Limits {
             max_iter,
             tol,
             stage: Some("fitting"),
-            grain_rows: self.ends_early.then_some(n),
-            settle_on: settles.then(|| self.subset(Weighting::ForAll)),
-            try_lists_on: self.ends_early.then(|| self.subset(Weighting::Drawn)),
+            grain_rows: self.plan.runs(Part::EarlyStop).then_some(n),
+            settle_on: self.plan.runs(Part::WarmStart).then(|| self.subset(Weighting::ForAll)),
+            try_lists_on: self.plan.takes_short_cuts.then(|| self.subset(Weighting::Drawn)),
             skips_last_sweep: false,
         }
     }
@@ -254,9 +273,9 @@ impl<'a> Context<'a> {
     /// The same for a method whose objective is just the rows' loss, and that reads no sums at its end.
     pub fn limits_before_assigning(&self) -> Limits<'a> {
         let is_compared = self.shared.n_init > 1;
-        let is_costly = self.prepared.data().cost(self.shared.n_clusters) >= Cost::LARGE;
+        let is_shared = self.plan.runs(Part::SharedLastSweep);
         Limits {
-            skips_last_sweep: self.is_assigned_next && is_costly && !is_compared,
+            skips_last_sweep: self.is_assigned_next && is_shared && !is_compared,
             ..self.limits()
         }
     }
@@ -286,7 +305,7 @@ impl<'a> Context<'a> {
         mut fit: impl FnMut(f64) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let mut outcome = fit(softness)?;
-        if self.prepared.too_few_distinct.is_some() {
+        if self.prepared.too_few_distinct.is_some() || !self.plan.runs(Part::Refits) {
             return Ok(outcome);
         }
         let subset = self.subset(Weighting::Drawn);
@@ -325,7 +344,7 @@ impl<'a> Context<'a> {
         &self,
         mut attempt: impl FnMut(&Context, &mut Random) -> Result<Outcome>,
     ) -> Result<Outcome> {
-        if !matches!(self.shared.init, Init::Auto) {
+        if !self.plan.runs(Part::Trimming) {
             return self.best_of(|random| attempt(self, random));
         }
         let noise = trim::noise(&self.subset(Weighting::Foreground), self.shared.n_clusters)?;

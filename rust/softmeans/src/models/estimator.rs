@@ -7,7 +7,7 @@ use super::stream::state::Stream;
 use super::training::{fit_samples, train};
 use crate::sweep::source::Source;
 use crate::{
-    Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Result, Samples,
+    Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Plan, Result, Samples,
 };
 use ndarray::{ArrayView1, ArrayView2};
 
@@ -65,7 +65,18 @@ pub trait Estimator: sealed::Sealed {
     where
         Self: Sized,
     {
-        (self.shared().tol, self.shared().is_exact) = (tol, true);
+        self.shared().tol = tol;
+        self.shared().is_exact = true;
+        self
+    }
+
+    /// Which stages may run around the method. The default is [`Plan::auto`].
+    #[must_use]
+    fn plan(mut self, plan: Plan) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().plan = plan;
         self
     }
 

@@ -1,7 +1,7 @@
 //! A source of rows together with its frame: what a model fits.
 
-use super::budget::Cost;
 use super::geometry::Geometry;
+use crate::plan::resolve::{Request, Resolved, Shape, resolve};
 use crate::rows::frame::Frame;
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
@@ -14,26 +14,61 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 /// A centre that has come to rest still trembles by up to so many units in its last place.
 const ROUNDINGS: f64 = 4.0;
 
-/// The rows to fit, wherever they are, with their geometry and whoever watches the fit.
+/// The rows to fit, wherever they are, with their geometry, their plan, and whoever watches the fit.
 #[derive(Clone, Copy)]
 pub(crate) struct Dataset<'a> {
     pub source: &'a dyn Source,
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
+    request: Request,
+}
+
+/// All of a dataset but its rows. Threads can share it.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub geometry: &'a Geometry,
+    pub monitor: &'a dyn Monitor,
+    pub request: Request,
+}
+
+impl<'a> Setting<'a> {
+    pub fn over(self, source: &'a dyn Source) -> Dataset<'a> {
+        let Self { geometry, monitor, request } = self;
+        Dataset { source, geometry, monitor, request }
+    }
 }
 
 impl<'a> Dataset<'a> {
+    /// For work that is no part of a fit.
     pub fn new(source: &'a dyn Source, geometry: &'a Geometry, monitor: &'a dyn Monitor) -> Self {
-        Self { source, geometry, monitor }
+        Setting { geometry, monitor, request: Request::default() }.over(source)
     }
 
-    /// That of a sweep with `c` clusters.
-    pub fn cost(&self, c: usize) -> Cost {
-        let (n, d) = self.source.dim();
-        match self.source.in_memory().filter(Samples::is_sparse) {
-            Some(rows) => Cost::of_sparse_sweep(n, d, rows.row_size(), c),
-            None => Cost::of_sweep(n, d, c),
-        }
+    pub fn setting(&self) -> Setting<'a> {
+        let Self { geometry, monitor, request, .. } = *self;
+        Setting { geometry, monitor, request }
+    }
+
+    /// What runs on these rows with `c` clusters.
+    pub fn plan(&self, c: usize) -> Resolved {
+        self.plan_with_foreground(c, 1.0)
+    }
+
+    /// The same where only this `share` of the rows is no background.
+    pub(super) fn plan_with_foreground(&self, c: usize, share: f64) -> Resolved {
+        let (rows, features) = self.source.dim();
+        let in_memory = self.source.in_memory();
+        let shape = Shape {
+            rows,
+            foreground: share,
+            features,
+            varying: self.geometry.varying.len(),
+            stored: in_memory.filter(Samples::is_sparse).map(|rows| rows.row_size()),
+            is_single: self.frame().single,
+            is_in_memory: in_memory.is_some(),
+            clusters: c,
+        };
+        resolve(&self.request, shape)
     }
 
     pub fn frame(&self) -> &'a Frame {

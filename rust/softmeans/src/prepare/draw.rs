@@ -4,34 +4,18 @@
 //! those that differ from a dominant background, and those far from everything that was drawn.
 
 use super::backgrounds::backgrounds;
-use super::budget::{ROWS_TO_SETTLE, SUBSET_BYTES};
 use super::dataset::Dataset;
 use super::seeding::plus_plus;
 use super::store::{Pick, SubsetStore};
-use super::thin::{rows_to_start, thinned};
+use super::thin::thinned;
 use super::weightings::Weighting::Drawn;
+use crate::Result;
 use crate::order::weighted_quantile;
 use crate::random::{Purpose, Random};
 use crate::rows::distinct::Distinct;
 use crate::sweep::far_rows::{FarRows, Search};
 use crate::sweep::source;
-use crate::{Result, Samples};
 use ndarray::Array2;
-use std::ops::RangeInclusive;
-
-/// With one row in so many, settling on the subset costs about as much as a few sweeps over all.
-const ONE_IN: usize = 8;
-/// A mean of k rows is off by 1 / sqrt(k) of its cluster's radius, so some hundreds are enough.
-const ROWS_PER_CLUSTER: RangeInclusive<usize> = 200..=800;
-/// Where it does not settle, a cluster still gets a row for so many features, or faint groups stay hidden.
-const FEATURES_PER_ROW: usize = 3;
-/// Fewer rows than this save no time worth having.
-const USUAL_ROWS: usize = 8192;
-/// A start needs so many rows for each cluster, and so many in all, however long they are.
-const LEAST_PER_CLUSTER: usize = 20;
-const LEAST_ROWS: usize = 1000;
-/// A graph needs several rows around each landmark to link it with its neighbours.
-const ROWS_PER_LANDMARK: RangeInclusive<usize> = 8..=32;
 
 /// The most outposts: points that mark out where the subset lies, in the search for rows far from it.
 const MOST_OUTPOSTS: usize = 32;
@@ -44,31 +28,11 @@ const SPLIT_GAIN: f64 = 0.1;
 /// How many far rows to add: enough for a few rare clusters to have their means.
 const FAR_ROWS: usize = 256;
 
-/// How many rows to draw for `c` clusters, and for a graph of so many `landmarks`.
-pub(super) fn size(data: Dataset, c: usize, settles: bool, landmarks: usize) -> usize {
-    let (n, d) = data.source.dim();
-    let within = |rows: usize, each: RangeInclusive<usize>, count: usize| {
-        rows.clamp(each.start() * count, each.end() * count)
-    };
-    let sparse = data.source.in_memory().filter(Samples::is_sparse);
-    // A sparse value comes with its column.
-    let row_size = sparse.map_or(data.geometry.varying.len(), |rows| 2 * rows.row_size());
-    let value_bytes = if data.frame().single { size_of::<f32>() } else { size_of::<f64>() };
-    let least = (LEAST_PER_CLUSTER * c).max(LEAST_ROWS);
-    let affordable = (SUBSET_BYTES / value_bytes / row_size).max(least);
-    let wanted = match settles && affordable >= ROWS_TO_SETTLE * c {
-        true => within(n / ONE_IN, ROWS_PER_CLUSTER, c),
-        false => rows_to_start(c, d).max(c * (d / FEATURES_PER_ROW)),
-    };
-    let for_clusters = wanted.max(USUAL_ROWS).min(affordable);
-    for_clusters.max(within(affordable, ROWS_PER_LANDMARK, landmarks.min(n)))
-}
-
 impl SubsetStore {
-    /// About `size` rows from all over the data, or all of them if they are at most twice as many.
+    /// `size` rows from all over the data.
     pub fn even(data: Dataset, size: usize) -> Result<Self> {
         let (n, d) = data.source.dim();
-        let positions = match n <= 2 * size {
+        let positions = match size == n {
             true => Vec::from_iter(0..n),
             false => Random::fixed(Purpose::Subset).stratified(n, size),
         };

@@ -1,9 +1,9 @@
 //! Deciding whether sweeps may [look only nearby](crate::sweep::nearby), and how far they must look.
 
-use super::budget::Cost;
 use super::dataset::Dataset;
 use super::subset::Subset;
 use crate::kernels::select::Near;
+use crate::plan::part::Part;
 use crate::random::Purpose;
 use crate::rows::sums::{ByCluster, inverse};
 use crate::sweep::nearby::{Neighbourhoods, neighbours};
@@ -44,8 +44,7 @@ impl<'a> Nearby<'a> {
         let c = partition.len();
         let lengths = Vec::from_iter(LENGTHS.into_iter().filter(|length| SHORTER * length <= c));
         let Some(&longest) = lengths.last() else { return Ok(None) };
-        // Sparse rows cost less than setting up a cell's dense centres does.
-        if data.cost(c) < Cost::HEAVY || subset.rows.is_sparse() {
+        if !data.plan(c).runs(Part::Pruning) {
             return Ok(None);
         }
         let near = neighbours(&partition.centers, longest, data.frame(), data.monitor)?;

@@ -1,13 +1,13 @@
 //! The steps before any method runs, and the owner of what they find.
 
-use super::budget::{CLUSTERS_TO_CONDENSE, Cost, MANY_ROWS};
-use super::dataset::Dataset;
-use super::draw;
+use super::dataset::{Dataset, Setting};
 use super::geometry::Geometry;
 use super::scales::Scaling;
 use super::store::SubsetStore;
 use super::subset::Subset;
 use super::weightings::{Weighting, Weightings};
+use crate::plan::part::Part;
+use crate::plan::resolve::{Request, Resolved};
 use crate::rows::condensed::condensed;
 use crate::rows::owned::Weighted;
 use crate::rows::reading::Reading;
@@ -24,18 +24,14 @@ pub(crate) struct Needs<'a> {
     pub scaling: &'a Scaling,
     /// If it needs dense rows that are complete or empty, what to use on others.
     pub whole_rows_alternative: Option<&'static str>,
-    /// The most landmarks of a graph.
-    pub landmarks: usize,
-    /// Whether the subset must not miss a few far rows.
-    pub seeks_far_rows: bool,
-    /// Whether the fit may settle on the subset, which takes more rows than a start and a review do.
-    pub settles: bool,
+    pub request: Request,
 }
 
 /// Data that have been checked and measured, with their subset.
 pub(crate) struct Prepared<'a> {
     source: &'a dyn Source,
     monitor: &'a dyn Monitor,
+    request: Request,
     geometry: Geometry,
     store: SubsetStore,
     condensed: Option<Weighted>,
@@ -57,27 +53,39 @@ impl<'a> Prepared<'a> {
             source::require_whole_rows(source, geometry.first_partial, others)?;
         }
 
-        let data = Dataset::new(source, &geometry, monitor);
-        let size = draw::size(data, c, needs.settles, needs.landmarks);
+        let request = needs.request;
+        let data = Setting { geometry: &geometry, monitor, request }.over(source);
+        let plan = data.plan(c);
+        let size = plan.subset_rows;
         let mut store = SubsetStore::even(data, size)?.with_backgrounds_apart(data, size)?;
         let distinct = store.make_distinct(data, c, size)?;
-        if needs.seeks_far_rows && !store.is_whole() {
+        if plan.runs(Part::FarRows) {
             store = store.with_far_rows(data, c)?;
         }
 
         let condensed = match source.in_memory() {
-            Some(rows) if c >= CLUSTERS_TO_CONDENSE && store.has_repeats() => {
+            Some(rows) if plan.runs(Part::DistinctRows) && store.has_repeats() => {
                 condensed(rows, monitor)?
             }
             _ => None,
         };
         let too_few_distinct = (distinct < c).then_some(distinct);
-        Ok(Self { source, monitor, geometry, store, condensed, n_clusters: c, too_few_distinct })
+        Ok(Self {
+            source,
+            monitor,
+            request,
+            geometry,
+            store,
+            condensed,
+            n_clusters: c,
+            too_few_distinct,
+        })
     }
 
     /// All the rows, as they were given.
     pub fn data(&self) -> Dataset<'_> {
-        Dataset::new(self.source, &self.geometry, self.monitor)
+        Setting { geometry: &self.geometry, monitor: self.monitor, request: self.request }
+            .over(self.source)
     }
 
     /// Rows with the same sums, in which repeated ones may have been condensed.
@@ -108,11 +116,10 @@ impl<'a> Prepared<'a> {
         self.store.is_whole()
     }
 
-    /// Whether a fit should end at the data's grain, unless it is given a tolerance.
-    pub fn is_large(&self) -> bool {
+    /// What runs on all the rows.
+    pub fn plan(&self) -> Resolved {
         let weight = |weighting| self.subset(weighting).weights().sum::<f64>();
-        let n = self.source.dim().0 as f64;
-        let foreground_rows = n * weight(Weighting::Foreground) / weight(Weighting::Drawn);
-        foreground_rows > MANY_ROWS || self.data().cost(self.n_clusters) >= Cost::LARGE
+        let foreground = weight(Weighting::Foreground) / weight(Weighting::Drawn);
+        self.data().plan_with_foreground(self.n_clusters, foreground)
     }
 }

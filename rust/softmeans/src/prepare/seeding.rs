@@ -1,9 +1,9 @@
 //! Choosing rows as centres, one after another.
 
-use super::budget::Cost;
 use super::subset::Subset;
 use crate::Result;
 use crate::order::first_largest;
+use crate::plan::part::Part;
 use crate::random::Random;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
@@ -73,7 +73,7 @@ fn any_row(subset: &Subset, random: &mut Random) -> usize {
 pub(crate) fn plus_plus(subset: &Subset, c: usize, random: &mut Random) -> Result<Array2<f64>> {
     let draws = 2 + (c as f64).ln() as usize;
     // A pass for each centre would wait for memory.
-    let share = if subset.data().cost(c) < Cost::NOTICEABLE { ONE_BY_ONE } else { BATCH_SHARE };
+    let share = if subset.plan(c).runs(Part::BatchSeeding) { BATCH_SHARE } else { ONE_BY_ONE };
     grow(subset, c, share, any_row(subset, random), |Round { nearest, weights, wanted }| {
         random.weighted(nearest.iter().zip(weights).map(|(d, w)| d * w), wanted * draws)
     })

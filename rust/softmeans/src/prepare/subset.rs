@@ -1,12 +1,12 @@
 //! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
-use super::dataset::Dataset;
-use super::geometry::Geometry;
+use super::dataset::{Dataset, Setting};
+use crate::Samples;
 use crate::order::weighted_median;
+use crate::plan::resolve::Resolved;
 use crate::random::{Purpose, Random};
 use crate::rows::owned::Weighted;
 use crate::rows::reading::Gaps;
-use crate::{Monitor, Samples};
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
 
@@ -49,6 +49,11 @@ impl<'a> Subset<'a> {
     /// These rows, to sweep over.
     pub fn data(&self) -> Dataset<'_> {
         self.whole.over(&self.rows)
+    }
+
+    /// What runs on these rows with `c` clusters.
+    pub fn plan(&self, c: usize) -> Resolved {
+        self.data().plan(c)
     }
 
     /// The same rows with other weights, in the user's units.
@@ -164,18 +169,17 @@ impl<'a> Subset<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Shareable<'a> {
     rows: Samples<'a>,
-    geometry: &'a Geometry,
-    monitor: &'a dyn Monitor,
+    setting: Setting<'a>,
 }
 
 impl<'a> Shareable<'a> {
     pub fn of(subset: &Subset<'a>) -> Self {
-        Self { rows: subset.rows, geometry: subset.whole.geometry, monitor: subset.whole.monitor }
+        Self { rows: subset.rows, setting: subset.whole.setting() }
     }
 
     /// Does some work on a copy of these rows.
     pub fn with<R>(self, rows: &[usize], work: impl FnOnce(&Subset) -> R) -> R {
         let own = Weighted::of(self.rows, rows);
-        work(&Subset::new(own.samples(), Dataset::new(&own, self.geometry, self.monitor)))
+        work(&Subset::new(own.samples(), self.setting.over(&own)))
     }
 }

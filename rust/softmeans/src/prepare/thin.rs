@@ -4,26 +4,15 @@
 //! that rare far ones stay (O. Bachem, M. Lucic and A. Krause, "Scalable k-means clustering via
 //! lightweight coresets", KDD 2018). Each is weighted by how many it stands for.
 
-use super::budget::Cost;
 use super::subset::{Excerpt, Subset};
 use crate::Result;
+use crate::plan::part::Part;
 use crate::random::Random;
 use crate::rows::sums::{Means, inverse};
 use ndarray::Array1;
 
-/// The rows that are kept for each cluster, and the fewest in all: enough for swaps to be judged.
-const EACH: usize = 48;
-const LEAST: usize = 3000;
-/// In many dimensions the mean of few rows is mostly noise, so a cluster gets a row for so many features.
-const FEATURES_PER_ROW: usize = 4;
-
 /// Each round of capping takes a far group's share down by its size over the number of draws.
 const CAPPINGS: usize = 4;
-
-/// The rows of `d` features that a start for `c` clusters needs.
-pub(super) fn rows_to_start(c: usize, d: usize) -> usize {
-    (c * EACH.max(d / FEATURES_PER_ROW)).max(LEAST)
-}
 
 /// Fewer rows for `c` clusters, if that saves much.
 pub(crate) fn thinned<'a>(
@@ -32,11 +21,11 @@ pub(crate) fn thinned<'a>(
     random: &mut Random,
 ) -> Result<Option<Excerpt<'a>>> {
     let data = subset.data();
-    let size = rows_to_start(c, subset.rows.dim().1);
-    let saves_much = data.cost(c) >= Cost::WORTH_THINNING && subset.len() >= 2 * size;
-    if !saves_much || subset.rows.is_sparse() {
+    let plan = data.plan(c);
+    if !plan.runs(Part::Coreset) {
         return Ok(None);
     }
+    let size = plan.coreset_rows;
     let weights = Array1::from_iter(subset.weights());
     let mean = data.overall::<Means>()?.steps();
     let errors = capped(&subset.distances(&mean)?.column(0) * &weights, size / 2);

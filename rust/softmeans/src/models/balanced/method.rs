@@ -10,6 +10,7 @@ use crate::driver::iterate::iterate;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::{Details, Error, Result, Warning};
@@ -76,8 +77,8 @@ impl BalancedCMeans {
         random: &mut Random,
     ) -> Result<Outcome> {
         let sites = start(context, problem, random)?;
-        // A fit that is asked for exactly so many iterations gets the textbook ones.
-        let mut descent = Descent::new(problem, sites, self.shared.tol > 0.0);
+        let accelerates = context.plan.runs(Part::UnaskedAcceleration);
+        let mut descent = Descent::new(problem, sites, accelerates);
         let trace = iterate(problem.rows.whole, &mut descent, context.limits())?;
         let Descent { mut sites, plan, .. } = descent;
         let mut plan = problem.concluded(plan.expect("the driver has evaluated it"), &mut sites)?;

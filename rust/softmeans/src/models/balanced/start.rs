@@ -2,15 +2,16 @@
 
 use super::descent::{Descent, Problem, Sites};
 use super::sizes::Loads;
+use crate::Result;
 use crate::driver::iterate::{Iteration, Limits, iterate};
 use crate::init::apportion::{Bounds, apportion};
 use crate::models::context::{Context, LEAST_GAIN};
 use crate::order::rising;
 use crate::parallel;
+use crate::plan::part::Part;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
-use crate::{Init, Result};
 use ndarray::Axis;
 
 /// The starts that know the limits. With many clusters, each ends in another minimum.
@@ -30,7 +31,7 @@ pub(super) fn start(context: &Context, whole: Problem, random: &mut Random) -> R
             return problem.solve(&mut sites).map(|_| sites);
         }
         let mut sites = matched(problem, ordinary)?;
-        if matches!(context.shared.init, Init::Auto) {
+        if context.plan.runs(Part::RivalStarts) {
             sites = best_of_trials(problem, sites, random)?;
         }
         if context.prepared.is_whole() { Ok(sites) } else { settled(problem, sites) }
@@ -45,8 +46,9 @@ fn like<R>(bounds: &[Bounds], all: &Loads, rows: Subset, work: impl FnOnce(Probl
 }
 
 fn settled(problem: Problem, sites: Sites) -> Result<Sites> {
-    let mut descent = Descent::new(problem, sites, true);
-    let grain_rows = Some(problem.rows.len());
+    let plan = problem.rows.plan(problem.bounds.len());
+    let mut descent = Descent::new(problem, sites, plan.runs(Part::Acceleration));
+    let grain_rows = plan.runs(Part::BalancedEarlyStop).then_some(problem.rows.len());
     let limits = Limits { grain_rows, skips_last_sweep: true, ..Limits::ROUGH };
     iterate(problem.rows.data(), &mut descent, limits)?;
     Ok(descent.sites)

@@ -95,7 +95,7 @@ pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Resu
     let (data, c) = (subset.data(), centers.nrows());
     let mut run = alternation(data, centers, m).accelerate(true);
     let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
-    run.run_means(if context.limits().ends_early() {
+    run.run_means(if context.plan.takes_short_cuts {
         limits.leading_up(&subset, c)
     } else {
         limits

@@ -13,6 +13,7 @@ use crate::init::ladder::lower;
 use crate::init::settle::{Softness, Start};
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
@@ -50,7 +51,7 @@ pub(crate) fn fit(
 
 /// The automatic m of fuzzy c-means, and the first centres for it.
 pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<Start> {
-    let top = upper(&context.subset(Weighting::Foreground))?;
+    let top = upper(context)?;
     if context.shared.n_clusters == 1 || context.prepared.too_few_distinct.is_some() {
         return Ok(Start { centers: context.start(random)?, m: top });
     }
@@ -61,8 +62,11 @@ pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<Start> {
 ///
 /// Where that changes m - 1 by at most a sixth, 1 / (m - 1) is rounded to a whole number, for which
 /// a sweep needs no logarithms.
-pub(crate) fn upper(subset: &Subset) -> Result<f64> {
-    let largest = largest_eigenvalue(subset)?;
+pub(crate) fn upper(context: &Context) -> Result<f64> {
+    if !context.plan.runs(Part::BoundOnM) {
+        return Ok(2.0);
+    }
+    let largest = largest_eigenvalue(&context.subset(Weighting::Foreground))?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
     let exponent = if largest > 0.0 && largest < SAFE { 4.0 / (bound - 1.0) } else { 1.0 };
     let is_near = (exponent / exponent.round() - 1.0).abs() <= 1.0 / 6.0;

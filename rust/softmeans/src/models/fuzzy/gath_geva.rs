@@ -9,6 +9,7 @@ use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::init::pieces;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::seeding;
 use crate::prepare::subset::Subset;
@@ -20,7 +21,7 @@ use crate::rows::sums::{Covariances, Means, Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::{Details, Init, Result};
+use crate::{Details, Result};
 use ndarray::{Array2, Axis};
 use std::f64::consts::TAU;
 
@@ -173,8 +174,10 @@ impl GathGeva {
         };
         let mut margin =
             unit_weight * c as f64 * each / 2.0 + 10.0 * TRIAL.tol * subset.weights().sum::<f64>();
-        let is_automatic = matches!(self.shared.init, Init::Auto) && c > 1;
-        for k in 0..if is_automatic { RIVALS + 1 } else { 0 } {
+        let is_automatic = context.plan.runs(Part::RivalStarts) && c > 1;
+        for k in
+            0..if is_automatic { RIVALS + usize::from(context.plan.runs(Part::Pieces)) } else { 0 }
+        {
             let rival = mixture(match k {
                 RIVALS => pieces::rejoined(subset, &best.partition.centers, unit_weight, random)?,
                 0 | 2 => {

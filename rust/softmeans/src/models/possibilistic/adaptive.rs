@@ -9,6 +9,7 @@ use crate::driver::alternation::{Alternation, Step};
 use crate::error::{above, non_negative, require};
 use crate::kernels::roots::Sparsity;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::weightings::Weighting;
 use crate::random::Random;
@@ -213,7 +214,10 @@ impl Sapcm {
         let mut run =
             Alternation::<Means>::new(data, Partition::new(centers, Metric::Euclidean, rule));
         let trace = run.run(context.limits(), &mut |partition, swept| {
-            let steps = homes.confine(&partition.centers, swept.sums.steps());
+            let steps = match context.plan.runs(Part::Leashes) {
+                true => homes.confine(&partition.centers, swept.sums.steps()),
+                false => swept.sums.steps(),
+            };
             let (moved, kept) =
                 (data.advance(partition, steps.view()), self.survivors(&swept.sums.mass)?);
             if kept.len() == partition.len() {

@@ -2,6 +2,7 @@
 
 use crate::driver::alternation::Alternation;
 use crate::models::context::{Context, Outcome};
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
@@ -14,9 +15,8 @@ pub(super) fn fit_medians(
     partition: Partition,
     details: Details,
 ) -> Result<Outcome> {
-    // A fit that is asked for exactly so many iterations gets the textbook ones.
-    let mut run =
-        Alternation::<Means>::new(context.data, partition).accelerate(context.shared.tol > 0.0);
+    let accelerates = context.plan.runs(Part::UnaskedAcceleration);
+    let mut run = Alternation::<Means>::new(context.data, partition).accelerate(accelerates);
     let mut update = |partition: &mut Partition, swept: &Swept<Means>| {
         Ok(median_step(context.data, partition, swept).into())
     };

@@ -158,7 +158,7 @@ impl Method for Refcmfs {
             }
         };
         let harder = |_| {
-            let upper = fuzzifier::upper(&context.subset(Weighting::Foreground))?;
+            let upper = fuzzifier::upper(context)?;
             let lower = ladder::lower(chosen.get().unwrap_or(USUAL_M));
             Ok(lower.min(1.0 + self.loss.power_of_squares() * (upper - 1.0)))
         };

@@ -6,14 +6,13 @@ use crate::driver::iterate::Limits;
 use crate::init::lloyd::lloyd;
 use crate::models::context::{Context, Outcome};
 use crate::parallel;
-use crate::prepare::dataset::Dataset;
-use crate::prepare::geometry::Geometry;
+use crate::prepare::dataset::Setting;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::rows::owned::Owned;
-use crate::{Monitor, Progress, Result, Samples, memory};
+use crate::{Progress, Result, Samples, memory};
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
 
@@ -33,8 +32,7 @@ struct Recipe<'a> {
     samples: Samples<'a>,
     rows: Vec<usize>,
     weights: Array1<f64>,
-    geometry: &'a Geometry,
-    monitor: &'a dyn Monitor,
+    setting: Setting<'a>,
     scope: Scope,
     seed: u64,
     n_clusters: usize,
@@ -65,8 +63,7 @@ impl<'a> Copies<'a> {
             samples: subset.rows,
             weights: rows.iter().map(|&i| subset.rows.weight(i)).collect(),
             rows,
-            geometry: data.geometry,
-            monitor: data.monitor,
+            setting: data.setting(),
             scope,
             seed: shared.seed,
             n_clusters: shared.n_clusters,
@@ -103,7 +100,7 @@ impl<'a> Copies<'a> {
             fits.collect::<Result<()>>()?;
             let progress =
                 Progress { stage: "choosing s", step: first + copies.len(), limit: count };
-            recipe.monitor.progress(progress);
+            recipe.setting.monitor.progress(progress);
         }
         let score = |(k, bound): (usize, usize)| self.copies[k].scores[&bounds[bound].to_bits()];
         Ok(Array2::from_shape_fn((count, bounds.len()), score))
@@ -111,10 +108,10 @@ impl<'a> Copies<'a> {
 
     /// Some measure of each copy that is in memory.
     pub fn of_each_held(&self, measure: fn(&Subset) -> Result<f64>) -> Result<Array1<f64>> {
-        let Recipe { weights, geometry, monitor, .. } = &self.recipe;
+        let Recipe { weights, setting, .. } = &self.recipe;
         let of = |(values, _): &(Owned, _)| {
             let rows = values.samples(weights);
-            measure(&Subset::new(rows, Dataset::new(&rows, geometry, *monitor)))
+            measure(&Subset::new(rows, setting.over(&rows)))
         };
         self.copies.iter().filter_map(|copy| copy.table.as_ref()).map(of).collect()
     }
@@ -135,7 +132,7 @@ impl Recipe<'_> {
             (Owned::shuffled(self.samples, &self.rows, &mut random), Array2::default((0, 0)))
         });
         let rows = values.samples(&self.weights);
-        let whole = Dataset::new(&rows, self.geometry, self.monitor);
+        let whole = self.setting.over(&rows);
         if start.is_empty() {
             let subset = Subset::new(rows, whole);
             *start = lloyd(&subset, plus_plus(&subset, self.n_clusters, &mut random)?, STEPS)?.0;

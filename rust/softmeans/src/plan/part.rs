@@ -1,0 +1,120 @@
+//! All that a fit may do besides its method, each with the switch that governs it.
+
+/// What allows a part.
+#[derive(Clone, Copy)]
+pub(super) enum Switch {
+    Sample,
+    Refine,
+    Accelerate,
+    Prune,
+    StopEarly,
+    Diagnose,
+    /// Any plan but the published one.
+    Any,
+    /// A parameter that is left automatic, under any plan.
+    Parameter,
+}
+
+macro_rules! parts {
+    ($($(#[$doc:meta])* $part:ident: $switch:ident,)*) => {
+        /// A stage, or a part of one that can be weighed by itself.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) enum Part {
+            $($(#[$doc])* $part,)*
+        }
+
+        impl Part {
+            pub(super) const ALL: &[Self] = &[$(Self::$part,)*];
+
+            pub(super) fn switch(self) -> Switch {
+                match self {
+                    $(Self::$part => Switch::$switch,)*
+                }
+            }
+
+            pub(super) fn named(name: &str) -> Option<Self> {
+                match name {
+                    $(stringify!($part) => Some(Self::$part),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+parts! {
+    /// Starts, automatic parameters and the review work on a draw of the rows.
+    Subset: Sample,
+    /// The method runs on the subset before it runs on all rows.
+    WarmStart: Sample,
+    /// The start works on fewer rows still.
+    Coreset: Sample,
+    /// Equal rows are swept once, with their weights added.
+    DistinctRows: Sample,
+    /// All rows are searched for those far from the subset.
+    FarRows: Refine,
+    /// A robust method's start sets isolated rows aside.
+    Trimming: Refine,
+    Span: Refine,
+    /// The start is searched for along the leading principal components.
+    Pca: Refine,
+    /// k-means++ takes several centres in a pass.
+    BatchSeeding: Refine,
+    /// The automatic start goes on from its seeds.
+    KMeans: Refine,
+    /// k-means moves rows by Hartigan's rule.
+    Hartigan: Refine,
+    LooseKMeans: Refine,
+    /// Whole centres are moved to where they gain more than they lose.
+    LocalSearch: Refine,
+    Gambles: Refine,
+    /// Many centres are found by splitting from the top down.
+    Bisecting: Refine,
+    Joining: Refine,
+    Mending: Refine,
+    Misfits: Refine,
+    /// Gath-Geva and the balanced method try several starts.
+    RivalStarts: Refine,
+    Pieces: Refine,
+    /// The centres are extrapolated.
+    Acceleration: Accelerate,
+    /// The same for the methods that have no parameter for it.
+    UnaskedAcceleration: Accelerate,
+    /// A row meets only the centres near it.
+    Pruning: Prune,
+    PrunedBisecting: Prune,
+    /// The fit ends once its steps are within the centres' standard errors.
+    EarlyStop: StopEarly,
+    /// The same for a fit that only leads up to another.
+    TrialEarlyStop: StopEarly,
+    BalancedEarlyStop: StopEarly,
+    /// The pass that assigns the rows also finds the last objective.
+    SharedLastSweep: Any,
+    /// A fit whose clusters merge is made again with harder memberships.
+    Refits: Any,
+    /// The automatic m stays under the bound at which all centres fall onto the mean.
+    BoundOnM: Parameter,
+    /// It is lowered until a trial fit keeps the clusters of k-means.
+    TrialsOfM: Parameter,
+    Closing: Parameter,
+    Leashes: Parameter,
+    Denoising: Parameter,
+    /// The result is looked over for warnings.
+    Review: Diagnose,
+}
+
+/// A set of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Parts(u64);
+
+impl Parts {
+    pub const NONE: Self = Self(0);
+
+    pub fn with(self, part: Part) -> Self {
+        Self(self.0 | 1 << part as u32)
+    }
+
+    pub fn has(self, part: Part) -> bool {
+        self.with(part) == self
+    }
+}

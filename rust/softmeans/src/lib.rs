@@ -55,6 +55,7 @@ pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
+pub use plan::stages::Stage;
 pub use plan::switches::Plan;
 pub use rows::element::{Element, Float};
 pub use rows::pattern::SparseIndex;

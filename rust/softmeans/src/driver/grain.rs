@@ -57,6 +57,7 @@ impl<'a> Grain<'a> {
         if gain.abs() > GAIN * objective.abs() || from.nrows() != c {
             return Ok(false);
         }
+        let _stage = self.probe.begin("early stop");
         let even_size = self.rows / c as f64;
         if self.lengths.len() != c {
             self.lengths = self.lengths_at(&members(), even_size)?;

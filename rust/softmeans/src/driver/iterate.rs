@@ -44,13 +44,25 @@ pub(crate) trait Iteration {
     }
 }
 
+/// A run of the method itself, by its names among the stages and in the progress.
+#[derive(Clone, Copy)]
+pub(crate) struct Reported {
+    stage: &'static str,
+    progress: &'static str,
+}
+
+impl Reported {
+    pub const FIT: Self = Self { stage: "fit", progress: "fitting" };
+    const WARM_START: Self = Self { stage: "warm start", progress: "settling" };
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub max_iter: usize,
     /// The change at which to stop; 0 never stops early.
     pub tol: f64,
-    /// The stage to report progress under, if any.
-    pub stage: Option<&'static str>,
+    /// What to report it as, unless it is part of another stage.
+    pub stage: Option<Reported>,
     /// The number of rows, if the fit may also end at their [`Grain`].
     pub grain_rows: Option<usize>,
     /// The subset, weighted to stand for all rows, if the fit should settle on that first.
@@ -90,7 +102,7 @@ impl<'a> Limits<'a> {
 
     /// Those of the first stage, in which `c` clusters settle on the subset.
     pub fn settling(self, subset: &Subset<'a>, c: usize) -> Self {
-        let stage = self.stage.and(Some("settling"));
+        let stage = self.stage.and(Some(Reported::WARM_START));
         Self { stage, settle_on: None, ..self.leading_up(subset, c) }
     }
 
@@ -120,6 +132,7 @@ impl Trace {
 /// An extrapolation that raises the objective is dropped. It still counts as an iteration, with
 /// the objective unchanged, and the next one takes the plain step that it had replaced.
 pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) -> Result<Trace> {
+    let _stage = limits.stage.and_then(|reported| data.begin_divided(reported.stage));
     let mut trace = Trace::default();
     let mut accelerator = Accelerator::new();
     let mut objective = state.evaluate()?;
@@ -144,6 +157,7 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
             }
             let goes_on = !trace.converged && step < limits.max_iter;
             if goes_on && let (Some(own), Some(before)) = (state.accelerated(), before) {
+                let _stage = data.begin("acceleration");
                 let far = accelerator.extrapolate(&before, own.centers, own.mass);
                 plain = far.map(|far| std::mem::replace(own.centers, far));
                 data.frame().confine(own.centers);
@@ -169,7 +183,7 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
             )));
         }
         trace.history.push(objective);
-        if let Some(stage) = limits.stage {
+        if let Some(Reported { progress: stage, .. }) = limits.stage {
             data.monitor.progress(Progress { stage, step, limit: limits.max_iter });
         }
         if trace.converged {

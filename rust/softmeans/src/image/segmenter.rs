@@ -9,6 +9,7 @@ use crate::models::context::{Context, Method, Shared};
 use crate::models::estimator::sealed::Sealed;
 use crate::models::fuzzy::fuzzifier;
 use crate::order::rising;
+use crate::plan::stages::Log;
 use crate::{
     Element, Error, Estimator, FuzzyCMeans, Init, Matrix, Model, Monitor, NO_LABEL, Output, Result,
     Samples, Warning, memory,
@@ -128,7 +129,8 @@ impl Segmenter {
             Some(m) => m,
             None => {
                 let shared = Shared { init, ..Shared::new(count) };
-                let prepared = shared.prepare(&rows, &method, monitor)?;
+                let log = Log::default();
+                let prepared = shared.prepare(&rows, &method, monitor, &log)?;
                 let context = Context::new(&shared, &prepared);
                 fuzzifier::tuned(&context, &mut context.first_random())?.m
             }

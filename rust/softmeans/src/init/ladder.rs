@@ -33,7 +33,9 @@ pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -
     if !plan.runs(Part::TrialsOfM) {
         return Ok(top);
     }
-    let (limits, gaps) = (Limits::ROUGH.leading_up(subset, centers.nrows()), nearest_gaps(centers));
+    let _stage = subset.begin("choice of m");
+    let limits = Limits::ROUGH.leading_up(subset, centers.nrows());
+    let gaps = nearest_gaps(centers);
     let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
     let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
     let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();

@@ -13,7 +13,6 @@ use crate::prepare::subset::Subset;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::Pulls;
 use crate::rows::sums::Means;
-use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use ndarray::{Array1, Array2};
@@ -27,6 +26,7 @@ pub(crate) fn lloyd(
     centers: Array2<f64>,
     max_iter: usize,
 ) -> Result<(Array2<f64>, f64)> {
+    let _stage = subset.begin("k-means");
     let mut run = KMeans::new(subset, centers, f64::INFINITY, false);
     let error = iterate(subset.data(), &mut run, Limits { max_iter, ..Limits::ROUGH })?.objective();
     Ok((run.partition.centers, error))
@@ -49,6 +49,7 @@ pub(super) fn descend(
     max_iter: usize,
 ) -> Result<Descent> {
     let sticks = subset.plan(centers.nrows()).runs(Part::Hartigan);
+    let _stage = subset.begin("k-means");
     let mut run = KMeans::new(subset, centers, goal, sticks);
     let trace = iterate(subset.data(), &mut run, Limits { max_iter, ..Limits::ROUGH })?;
     let steps = trace.history.len() + 1;
@@ -107,8 +108,8 @@ fn reassign<T: Real>(
     mass: &Array1<f64>,
     labels: &mut Array1<usize>,
 ) -> Result<Swept<Means>> {
-    let (data, (c, d)) = (subset.whole, centers.dim());
-    let tiling = Tiling::<T>::new(subset.rows, data.frame(), c, data.monitor)?;
+    let (c, d) = centers.dim();
+    let tiling = subset.pass::<T>(c)?;
     let (prepared, typical) =
         (Centers::<T>::euclidean(centers), mass.sum() / subset.counted_rows().len() as f64);
     let mut swept = tiling.fold(

@@ -6,7 +6,6 @@ use crate::prepare::subset::Subset;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::sums::Means;
-use crate::rows::tiling::Tiling;
 use ndarray::{Array2, ArrayViewMut2};
 
 /// Axes that lie nearer to the leading principal components: one step of subspace iteration.
@@ -28,10 +27,10 @@ fn project<T: Real>(
     axes: &Array2<f64>,
     out: Option<ArrayViewMut2<f64>>,
 ) -> Result<Array2<f64>> {
-    let (data, (k, d)) = (subset.whole, axes.dim());
-    let tiling = Tiling::<T>::new(subset.rows, data.frame(), k, data.monitor)?;
-    let (axes, origins) =
-        (Centers::<T>::euclidean(axes), Centers::euclidean(&Array2::zeros((k, d))));
+    let (k, d) = axes.dim();
+    let tiling = subset.pass::<T>(k)?;
+    let axes = Centers::<T>::euclidean(axes);
+    let origins = Centers::euclidean(&Array2::zeros((k, d)));
     let last = out.is_some();
     let mut sums = tiling.fold(
         out,

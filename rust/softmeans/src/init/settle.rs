@@ -47,6 +47,7 @@ pub(super) fn settled(
     if data.geometry.pinned.is_none() {
         return Ok(Start { centers, m });
     }
+    let _stage = rows.begin("fuzzy c-means");
     let limits = FOR_GOOD.leading_up(rows, centers.nrows());
     let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m });
     let mut run = Alternation::<Means>::new(data, partition).accelerate(true);

@@ -37,6 +37,7 @@ impl<'a> Sketch<'a> {
         if !(plan.runs(Part::Pca) && can_project(rows)) {
             return Ok(None);
         }
+        let _stage = rows.begin("randomised PCA");
         let k = plan.principal_axes;
         let mut axes = rows.points(&random.weighted(rows.weights(), k));
         for _ in 0..2 {

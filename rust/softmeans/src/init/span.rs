@@ -23,6 +23,7 @@ impl<'a> Span<'a> {
         if !(rows.plan(c).runs(Part::Span) && saves_much(rows)) {
             return Ok(None);
         }
+        let _stage = rows.begin("span");
         let points = rows.points(&rows.counted_rows());
         let factor = cholesky(&coordinates(rows, &points)?, rows.whole.frame().single);
         let stand_in = StandIn::new(rows, factor.clone(), Some(rows.len()))?;

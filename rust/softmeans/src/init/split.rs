@@ -41,6 +41,7 @@ pub(super) fn split_and_join(
     c: usize,
     random: &mut Random,
 ) -> Result<Option<Array2<f64>>> {
+    let _stage = subset.begin("bisecting");
     let each = if subset.plan(c).runs(Part::Joining) { CELLS_PER_CLUSTER } else { 1 };
     let mut cells = split(subset, each * c, |cut| cut.gain, random)?;
     cells.settle(subset)?;
@@ -128,6 +129,7 @@ impl Cells {
         let partition = Partition::nearest(self.centers.clone());
         let mut sweep = Sweep { frame: data.frame().clone(), partition };
         for _ in 0..STEPS {
+            data.count_sweep();
             let sums = around.run::<Means>(&sweep, subset.rows, &self.labels, data.monitor)?.sums;
             data.recenter(&mut sweep.partition, &sums);
             self.mass = sums.mass;

@@ -54,6 +54,7 @@ pub(super) fn refine(
     if !plan.runs(Part::LocalSearch) {
         return Ok(best.centers);
     }
+    let _stage = subset.begin("local search");
     let mut steps_left = plan.search_steps.saturating_sub(best.steps);
     let mut overdue = 0;
     let mut gambles = 0;
@@ -104,6 +105,7 @@ pub(super) fn mend(
     if !plan.runs(Part::Mending) {
         return Ok(centers);
     }
+    let _stage = subset.begin("local search");
     for _ in 0..LAST_ROUNDS {
         let offers = Offers::of(subset, &centers, random)?;
         let finds_group = !offers.paying(CLEARLY).is_empty();

@@ -34,6 +34,7 @@ const LEAST_REGIONS: usize = 4;
 /// Whether each row of the subset is noise: isolated, and not in a compact group of such rows.
 /// Rows of weight zero are not.
 pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
+    let _stage = subset.begin("trimming");
     let mut noise = isolated(subset, c)?;
     let (weights, counts) = (subset.given_weights(), subset.counts());
     let strays: f64 = (0..noise.len()).filter(|&i| noise[i]).map(|i| counts[i]).sum();

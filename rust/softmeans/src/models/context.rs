@@ -1,12 +1,13 @@
 //! What a method is given, and what it gives back.
 
 use super::fit::Details;
-use crate::driver::iterate::{Limits, Trace};
+use crate::driver::iterate::{Limits, Reported, Trace};
 use crate::error::{at_least_one, non_negative};
 use crate::init::settle::{Softness, Start};
 use crate::init::trim;
 use crate::plan::part::Part;
 use crate::plan::resolve::{Request, Resolved, StartKind, Tolerance};
+use crate::plan::stages::Log;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::prepared::{Needs, Prepared};
 use crate::prepare::scales::Scaling;
@@ -152,6 +153,7 @@ impl Shared {
         source: &'a dyn Source,
         method: &dyn Method,
         monitor: &'a dyn Monitor,
+        log: &'a Log,
     ) -> Result<Prepared<'a>> {
         self.check(source.dim().0)?;
         source::require_numbers_unless(
@@ -165,7 +167,7 @@ impl Shared {
             whole_rows_alternative: method.whole_rows_alternative(),
             request: self.request(method),
         };
-        Prepared::new(source, &needs, monitor)
+        Prepared::new(source, &needs, monitor, log)
     }
 
     fn request(&self, method: &dyn Method) -> Request {
@@ -262,7 +264,7 @@ impl<'a> Context<'a> {
         Limits {
             max_iter,
             tol,
-            stage: Some("fitting"),
+            stage: Some(Reported::FIT),
             grain_rows: self.plan.runs(Part::EarlyStop).then_some(n),
             settle_on: self.plan.runs(Part::WarmStart).then(|| self.subset(Weighting::ForAll)),
             try_lists_on: self.plan.takes_short_cuts.then(|| self.subset(Weighting::Drawn)),
@@ -310,12 +312,14 @@ impl<'a> Context<'a> {
         }
         let subset = self.subset(Weighting::Drawn);
         for _ in 0..MOST_REFITS {
+            let stage = subset.begin("check for merging");
             let standings = standings(&subset, &outcome.partition)?;
             let census = standings.census(subset.weights(), outcome.partition.len());
             if blurred_by(&outcome.partition, &census).is_none() {
                 outcome.standings = Some(standings);
                 break;
             }
+            drop(stage);
             softness = harder(softness)?;
             outcome = fit(softness)?;
         }

@@ -1,6 +1,6 @@
 //! What a fit returns.
 
-use crate::{Predictor, Result, Warning};
+use crate::{Predictor, Result, Stage, Warning};
 use ndarray::{Array1, Array2, Array3, Axis};
 use std::ops::Deref;
 
@@ -20,6 +20,8 @@ pub struct Model {
     pub warnings: Vec<Warning>,
     /// Each cluster's most typical row, if it has any. On large data it is chosen among some thousands.
     pub exemplars: Vec<Option<usize>>,
+    /// The stages that ran, in the order in which they first began.
+    pub stages: Vec<Stage>,
     /// What only some methods find.
     pub details: Details,
     /// The part that assigns rows.

@@ -49,6 +49,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
         n_iter: 0,
         converged: true,
         warnings: Vec::new(),
+        stages: Vec::new(),
         exemplars: vec![None; c],
         details: Details { m, ..Details::default() },
         predictor: Predictor::unscored(&frame, partition),

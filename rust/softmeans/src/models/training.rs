@@ -3,6 +3,8 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::Model;
 use super::fuzzy::fuzzifier;
+use crate::plan::part::Part;
+use crate::plan::stages::{Log, Nesting};
 use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
@@ -17,12 +19,17 @@ pub(crate) fn fit_samples(
     monitor: &dyn Monitor,
 ) -> Result<(Model, Assignment)> {
     // Better to learn now than after the fit that the result will not fit in memory.
-    let (n, c) = (rows.dim().0, shared.n_clusters);
+    let n = rows.dim().0;
+    let c = shared.n_clusters;
     let columns = if c > n { 0 } else { output.width(c, rows.n_columns()) };
     in_precision!(rows.is_single(), reserve_output(n, columns + 1))?;
     let is_assigned_next = output != Output::Imputed;
+    let log = Log::default();
     let Trained { mut model, memberships, labels, is_stale } =
-        trained(method, shared, &rows, is_assigned_next, monitor)?;
+        trained(method, shared, &rows, is_assigned_next, monitor, &log)?;
+
+    let stage = log.begin("assignment", n, Nesting::Whole);
+    log.count(n);
     let wanted = Wanted { output, confidence: true, loss: is_stale };
     let mut assignment = match memberships {
         Some(memberships) if output.is_partition() => model
@@ -40,6 +47,8 @@ pub(crate) fn fit_samples(
     if let Some(totals) = &mut model.predictor.totals {
         totals.doubtful = assignment.count_doubtful();
     }
+    drop(stage);
+    model.stages = log.stages();
     Ok((model, assignment))
 }
 
@@ -69,7 +78,7 @@ pub(super) fn train(
     source: &dyn Source,
     monitor: &dyn Monitor,
 ) -> Result<Model> {
-    Ok(trained(method, shared, source, false, monitor)?.model)
+    Ok(trained(method, shared, source, false, monitor, &Log::default())?.model)
 }
 
 fn trained(
@@ -78,6 +87,7 @@ fn trained(
     source: &dyn Source,
     is_assigned_next: bool,
     monitor: &dyn Monitor,
+    log: &Log,
 ) -> Result<Trained> {
     let (n, d) = source.dim();
     shared.check(n)?;
@@ -92,7 +102,7 @@ fn trained(
         source::require_whole_rows(source, None, others)?;
     }
     method.reserve(n, d)?;
-    let prepared = shared.prepare(source, method, monitor)?;
+    let prepared = shared.prepare(source, method, monitor, log)?;
     let mut context = Context::new(shared, &prepared);
     context.is_assigned_next = is_assigned_next;
     let outcome = method.run(&context)?;
@@ -116,10 +126,12 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     if let Some(sizes) = &details.sizes {
         warnings.retain_mut(|warning| holds_despite(sizes, warning));
     }
-    if shared.scaling.column_weights.is_some() && method.ignores_units() {
+    let is_reviewed = context.plan.runs(Part::Review);
+    if is_reviewed && shared.scaling.column_weights.is_some() && method.ignores_units() {
         warnings.push(Warning::ColumnWeightsIgnored);
     }
-    if !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter {
+    if is_reviewed && !trace.converged && shared.tol > 0.0 && trace.history.len() >= shared.max_iter
+    {
         warnings.push(Warning::NotConverged { max_iter: shared.max_iter });
     }
     let leave = |objective: &f64| context.data.frame().leave_sum(*objective, partition.power());
@@ -132,6 +144,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         warnings,
         details,
         exemplars,
+        stages: context.prepared.log.stages(),
         predictor,
     };
     model.end_with(objective);

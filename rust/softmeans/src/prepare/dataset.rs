@@ -2,6 +2,7 @@
 
 use super::geometry::Geometry;
 use crate::plan::resolve::{Request, Resolved, Shape, resolve};
+use crate::plan::stages::{Log, Nesting, Running};
 use crate::rows::frame::Frame;
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
@@ -21,6 +22,7 @@ pub(crate) struct Dataset<'a> {
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
     request: Request,
+    log: Option<&'a Log>,
 }
 
 /// All of a dataset but its rows. Threads can share it.
@@ -29,24 +31,25 @@ pub(crate) struct Setting<'a> {
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
     pub request: Request,
+    pub log: Option<&'a Log>,
 }
 
 impl<'a> Setting<'a> {
     pub fn over(self, source: &'a dyn Source) -> Dataset<'a> {
-        let Self { geometry, monitor, request } = self;
-        Dataset { source, geometry, monitor, request }
+        let Self { geometry, monitor, request, log } = self;
+        Dataset { source, geometry, monitor, request, log }
     }
 }
 
 impl<'a> Dataset<'a> {
     /// For work that is no part of a fit.
     pub fn new(source: &'a dyn Source, geometry: &'a Geometry, monitor: &'a dyn Monitor) -> Self {
-        Setting { geometry, monitor, request: Request::default() }.over(source)
+        Setting { geometry, monitor, request: Request::default(), log: None }.over(source)
     }
 
     pub fn setting(&self) -> Setting<'a> {
-        let Self { geometry, monitor, request, .. } = *self;
-        Setting { geometry, monitor, request }
+        let Self { geometry, monitor, request, log, .. } = *self;
+        Setting { geometry, monitor, request, log }
     }
 
     /// What runs on these rows with `c` clusters.
@@ -69,6 +72,23 @@ impl<'a> Dataset<'a> {
             clusters: c,
         };
         resolve(&self.request, shape)
+    }
+
+    /// Begins a stage on these rows, of which all that it calls is a part.
+    #[must_use]
+    pub fn begin(&self, name: &'static str) -> Option<Running<'a>> {
+        self.log?.begin(name, self.source.dim().0, Nesting::Whole)
+    }
+
+    /// The same for a stage within which others are told apart.
+    #[must_use]
+    pub fn begin_divided(&self, name: &'static str) -> Option<Running<'a>> {
+        self.log?.begin(name, self.source.dim().0, Nesting::Divided)
+    }
+
+    /// Counts a pass over these rows for the current stage.
+    pub fn count_sweep(&self) {
+        self.log.inspect(|log| log.count(self.source.dim().0));
     }
 
     pub fn frame(&self) -> &'a Frame {
@@ -100,6 +120,7 @@ impl<'a> Dataset<'a> {
         partition: &Partition,
         settings: S::Settings,
     ) -> Result<Swept<S>> {
+        self.count_sweep();
         let sweep = Sweep { frame: self.frame().clone(), partition: partition.clone() };
         source::sweep(self.source, sweep, settings, self.monitor)
     }

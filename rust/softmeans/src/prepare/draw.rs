@@ -88,6 +88,7 @@ impl SubsetStore {
     /// Checks the subset against all rows. If those that lie further out than nearly all of it add
     /// much to a squared loss with `c` clusters, a draw of them joins it.
     pub fn with_far_rows(self, data: Dataset, c: usize) -> Result<Self> {
+        let _stage = data.begin("far rows");
         let subset = self.subset(data, Drawn);
         let count = c.min(MOST_OUTPOSTS);
         let mut random = Random::fixed(Purpose::Outposts);
@@ -105,6 +106,7 @@ impl SubsetStore {
 
         let frame = data.frame().clone();
         let search = Search { frame, points: outposts, fence, by_distance: true, count: FAR_ROWS };
+        data.count_sweep();
         let far = source::search(data.source, search, data.monitor)?;
         if far.excess <= SPLIT_GAIN * (error / self.rate) / c as f64 {
             return Ok(self);
@@ -117,6 +119,7 @@ impl SubsetStore {
 /// A draw by weight of `count` rows whose squared distance to all `points` is above the `fence`.
 fn beyond(data: Dataset, points: Array2<f64>, fence: f64, count: usize) -> Result<FarRows> {
     let search = Search { frame: data.frame().clone(), points, fence, by_distance: false, count };
+    data.count_sweep();
     source::search(data.source, search, data.monitor)
 }
 

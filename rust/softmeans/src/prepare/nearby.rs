@@ -47,6 +47,7 @@ impl<'a> Nearby<'a> {
         if !data.plan(c).runs(Part::Pruning) {
             return Ok(None);
         }
+        let trial = subset.begin("trial of pruning");
         let near = neighbours(&partition.centers, longest, data.frame(), data.monitor)?;
         let Ranked { losses, rivals } = ranked(subset, partition, &near)?;
         let has_few = matches!(partition.rule, Rule::Nearest { .. });
@@ -57,9 +58,15 @@ impl<'a> Nearby<'a> {
         };
         let Some(length) = lengths.into_iter().find(is_enough) else { return Ok(None) };
 
+        drop(trial);
+
+        let _stage = data.begin("pruning");
         let around = Neighbourhoods::new(partition.centers.clone(), &near, length);
         let rows = data.source.in_memory();
-        let cells = rows.map(|rows| around.cells(rows, data.frame(), data.monitor)).transpose()?;
+        let cells = rows
+            .inspect(|_| data.count_sweep())
+            .map(|rows| around.cells(rows, data.frame(), data.monitor))
+            .transpose()?;
         Ok(Some(Self { data, around, cells }))
     }
 
@@ -73,6 +80,7 @@ impl<'a> Nearby<'a> {
         partition: &Partition,
     ) -> Result<Swept<S>> {
         let Dataset { source, monitor, .. } = self.data;
+        self.data.count_sweep();
         let sweep = Sweep { frame: self.data.frame().clone(), partition: partition.clone() };
         if let Some((rows, cells)) = source.in_memory().zip(self.cells.as_ref()) {
             return self.around.run(&sweep, rows, cells, monitor);

@@ -8,6 +8,7 @@ use super::subset::Subset;
 use super::weightings::{Weighting, Weightings};
 use crate::plan::part::Part;
 use crate::plan::resolve::{Request, Resolved};
+use crate::plan::stages::{Log, Nesting};
 use crate::rows::condensed::condensed;
 use crate::rows::owned::Weighted;
 use crate::rows::reading::Reading;
@@ -32,6 +33,7 @@ pub(crate) struct Prepared<'a> {
     source: &'a dyn Source,
     monitor: &'a dyn Monitor,
     request: Request,
+    pub log: &'a Log,
     geometry: Geometry,
     store: SubsetStore,
     condensed: Option<Weighted>,
@@ -41,10 +43,18 @@ pub(crate) struct Prepared<'a> {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(source: &'a dyn Source, needs: &Needs, monitor: &'a dyn Monitor) -> Result<Self> {
+    pub fn new(
+        source: &'a dyn Source,
+        needs: &Needs,
+        monitor: &'a dyn Monitor,
+        log: &'a Log,
+    ) -> Result<Self> {
         let c = needs.n_clusters;
         let bytes = STATE_BYTES * c as f64 * source.dim().1 as f64;
         memory::reserve(bytes, "the model's state", "use fewer clusters or features")?;
+        let n = source.dim().0;
+        let stage = log.begin("survey", n, Nesting::Whole);
+        log.count(n);
         let geometry = Geometry::scaled(source, needs.reading, needs.scaling, monitor)?;
         if needs.reading.are_distances {
             source::require_every_distance(source, geometry.first_partial)?;
@@ -54,17 +64,27 @@ impl<'a> Prepared<'a> {
         }
 
         let request = needs.request;
-        let data = Setting { geometry: &geometry, monitor, request }.over(source);
+        let data = Setting { geometry: &geometry, monitor, request, log: Some(log) }.over(source);
         let plan = data.plan(c);
         let size = plan.subset_rows;
+        // Rows that are their own subset are only looked over.
+        let stage = if size < n {
+            drop(stage);
+            log.begin("sample", size, Nesting::Whole)
+        } else {
+            stage
+        };
         let mut store = SubsetStore::even(data, size)?.with_backgrounds_apart(data, size)?;
         let distinct = store.make_distinct(data, c, size)?;
+        drop(stage);
         if plan.runs(Part::FarRows) {
             store = store.with_far_rows(data, c)?;
         }
 
         let condensed = match source.in_memory() {
             Some(rows) if plan.runs(Part::DistinctRows) && store.has_repeats() => {
+                let _stage = data.begin("distinct rows");
+                data.count_sweep();
                 condensed(rows, monitor)?
             }
             _ => None,
@@ -74,6 +94,7 @@ impl<'a> Prepared<'a> {
             source,
             monitor,
             request,
+            log,
             geometry,
             store,
             condensed,
@@ -84,8 +105,13 @@ impl<'a> Prepared<'a> {
 
     /// All the rows, as they were given.
     pub fn data(&self) -> Dataset<'_> {
-        Setting { geometry: &self.geometry, monitor: self.monitor, request: self.request }
-            .over(self.source)
+        Setting {
+            geometry: &self.geometry,
+            monitor: self.monitor,
+            request: self.request,
+            log: Some(self.log),
+        }
+        .over(self.source)
     }
 
     /// Rows with the same sums, in which repeated ones may have been condensed.

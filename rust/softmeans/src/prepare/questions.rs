@@ -8,7 +8,6 @@ use crate::rows::centers::Centers;
 use crate::rows::parts::Merge;
 use crate::rows::pulls::Pulls;
 use crate::rows::sums::Means;
-use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
 use crate::{NO_LABEL, Output, Predictor, Result, memory};
 use ndarray::{Array1, Array2, ArrayViewMut2, Axis, ShapeBuilder, Slice};
@@ -84,6 +83,7 @@ impl Subset<'_> {
 
     /// Each row's best cluster, and the first for an empty one.
     pub fn labels(&self, partition: Partition) -> Result<Vec<usize>> {
+        self.data().count_sweep();
         let predictor = Predictor::unscored(self.whole.frame(), partition);
         let found = predictor.assign_fitted(self.rows, Output::Labels, self.whole.monitor)?;
         Ok(found.labels.iter().map(|&j| if j == NO_LABEL { 0 } else { j as usize }).collect())
@@ -118,9 +118,8 @@ fn add_by_label<T: Real>(
     labels: &[usize],
     wants_loss: bool,
 ) -> Result<Tally> {
-    let data = subset.whole;
     let (c, d) = points.dim();
-    let tiling = Tiling::<T>::new(subset.rows, data.frame(), c, data.monitor)?;
+    let tiling = subset.pass::<T>(c)?;
     let width = tiling.width;
     let centers = Centers::<T>::euclidean(points);
     let mut tally = tiling.fold(
@@ -160,8 +159,7 @@ fn answer<T: Real>(
     question: Question,
     out: ArrayViewMut2<f64>,
 ) -> Result<()> {
-    let data = subset.whole;
-    let tiling = Tiling::<T>::new(subset.rows, data.frame(), points.nrows(), data.monitor)?;
+    let tiling = subset.pass::<T>(points.nrows())?;
     let centers = Centers::<T>::euclidean(points);
     let ranks = if let Question::Nearest(k) = question { k } else { 0 };
     let copy = |from: &[T], out: &mut ArrayViewMut2<f64>, column: usize| {

@@ -32,6 +32,7 @@ fn grow(
     first: usize,
     mut propose: impl FnMut(Round) -> Vec<usize>,
 ) -> Result<Array2<f64>> {
+    let _stage = subset.begin("seeding");
     let weights: Array1<f64> = subset.weights().collect();
     let mut nearest = Array1::from_elem(subset.len(), f64::INFINITY);
     let mut chosen = Vec::with_capacity(c);

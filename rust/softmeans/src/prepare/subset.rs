@@ -1,12 +1,15 @@
 //! A bounded subset of the rows, in memory: where starts and automatic parameters come from.
 
 use super::dataset::{Dataset, Setting};
-use crate::Samples;
+use crate::kernels::Real;
 use crate::order::weighted_median;
 use crate::plan::resolve::Resolved;
+use crate::plan::stages::Running;
 use crate::random::{Purpose, Random};
 use crate::rows::owned::Weighted;
 use crate::rows::reading::Gaps;
+use crate::rows::tiling::Tiling;
+use crate::{Result, Samples};
 use ndarray::{Array1, Array2};
 use std::collections::HashMap;
 
@@ -54,6 +57,18 @@ impl<'a> Subset<'a> {
     /// What runs on these rows with `c` clusters.
     pub fn plan(&self, c: usize) -> Resolved {
         self.data().plan(c)
+    }
+
+    /// Begins a stage on these rows.
+    #[must_use]
+    pub fn begin(&self, name: &'static str) -> Option<Running<'_>> {
+        self.data().begin(name)
+    }
+
+    /// The tiles of one pass, which compares each row with `c` points.
+    pub fn pass<T: Real>(&self, c: usize) -> Result<Tiling<'a, T>> {
+        self.data().count_sweep();
+        Tiling::new(self.rows, self.whole.frame(), c, self.whole.monitor)
     }
 
     /// The same rows with other weights, in the user's units.

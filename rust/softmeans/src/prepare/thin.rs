@@ -25,6 +25,7 @@ pub(crate) fn thinned<'a>(
     if !plan.runs(Part::Coreset) {
         return Ok(None);
     }
+    let _stage = subset.begin("coreset");
     let size = plan.coreset_rows;
     let weights = Array1::from_iter(subset.weights());
     let mean = data.overall::<Means>()?.steps();

@@ -5,6 +5,7 @@ use super::diagnose::{diagnose, standings};
 use super::distances::are_distances;
 use super::outliers::scored_predictor;
 use super::units::unequal_scales;
+use crate::plan::part::Part;
 use crate::prepare::prepared::Prepared;
 use crate::prepare::weightings::Weighting;
 use crate::sweep::partition::Partition;
@@ -37,12 +38,19 @@ pub(crate) fn conclude(
     account: Account,
 ) -> Result<Conclusion> {
     let subset = prepared.subset(Weighting::Drawn);
+    let stage = subset.begin("calibration");
     let positions = prepared.positions();
     let standings = account.standings.map_or_else(|| standings(&subset, partition), Ok)?;
     let census = standings.census(subset.weights(), partition.len());
     let scored = scored_predictor(prepared, partition, standings)?;
     let predictor = scored.predictor;
     let exemplars = scored.exemplars.iter().map(|row| row.map(|i| positions[i])).collect();
+    drop(stage);
+    if !prepared.plan().runs(Part::Review) {
+        return Ok(Conclusion { predictor, warnings: Vec::new(), exemplars });
+    }
+
+    let _stage = subset.begin("review");
     if let Some(distinct) = prepared.too_few_distinct {
         // Any other doubt would only follow from this one.
         let few = Warning::FewDistinctRows { distinct, n_clusters: prepared.n_clusters };

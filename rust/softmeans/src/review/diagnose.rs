@@ -25,6 +25,7 @@ const GAP_BLOCK: usize = 128;
 
 /// How the subset's rows stand under a partition: the one pass that most of the review reads.
 pub(crate) fn standings(subset: &Subset, partition: &Partition) -> Result<Standings> {
+    subset.data().count_sweep();
     let predictor = Predictor::rounded(subset.whole.frame(), partition.clone());
     predictor.standings(subset.rows, subset.whole.monitor)
 }

@@ -5,7 +5,6 @@ use crate::kernels::{Plane, Real};
 use crate::prepare::budget::COPY_VALUES;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::rows::centers::Centers;
-use crate::rows::tiling::Tiling;
 use crate::sweep::prediction::write_transposed;
 use ndarray::{Array2, Axis};
 use std::collections::HashMap;
@@ -91,7 +90,7 @@ fn table(rows: &Subset, centers: &Array2<f64>) -> Result<Array2<f64>> {
 
 fn table_in<T: Real>(rows: &Subset, centers: &Array2<f64>) -> Result<Array2<f64>> {
     let c = centers.nrows();
-    let tiling = Tiling::<T>::new(rows.rows, rows.whole.frame(), c, rows.whole.monitor)?;
+    let tiling = rows.pass::<T>(c)?;
     let centers = Centers::<T>::euclidean(centers);
     let mut table = Array2::zeros((rows.len(), c));
     tiling.fold(

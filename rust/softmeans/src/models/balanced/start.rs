@@ -47,6 +47,7 @@ fn like<R>(bounds: &[Bounds], all: &Loads, rows: Subset, work: impl FnOnce(Probl
 
 fn settled(problem: Problem, sites: Sites) -> Result<Sites> {
     let plan = problem.rows.plan(problem.bounds.len());
+    let _stage = problem.rows.begin("warm start");
     let mut descent = Descent::new(problem, sites, plan.runs(Part::Acceleration));
     let grain_rows = plan.runs(Part::BalancedEarlyStop).then_some(problem.rows.len());
     let limits = Limits { grain_rows, skips_last_sweep: true, ..Limits::ROUGH };
@@ -58,6 +59,7 @@ fn best_of_trials(problem: Problem, ordinary: Sites, random: &mut Random) -> Res
     if problem.is_met_by(&problem.plan_of(&ordinary)?) {
         return Ok(ordinary);
     }
+    let _stage = problem.rows.begin("rival starts");
     let count = (ROWS_PER_CLUSTER * problem.bounds.len()).max(LEAST_ROWS);
     let few = problem.rows.some_counted_rows(count, Purpose::Probe);
     let all = Shareable::of(&problem.rows);

@@ -92,8 +92,9 @@ fn alternation(data: Dataset, centers: Array2<f64>, m: f64) -> Alternation<Means
 /// A fit to the subset, from which other methods start. It is as exact as they are asked to be.
 pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
     let subset = context.subset(Weighting::Trusted);
-    let (data, c) = (subset.data(), centers.nrows());
-    let mut run = alternation(data, centers, m).accelerate(true);
+    let _stage = subset.begin("fuzzy c-means");
+    let c = centers.nrows();
+    let mut run = alternation(subset.data(), centers, m).accelerate(true);
     let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
     run.run_means(if context.plan.takes_short_cuts {
         limits.leading_up(&subset, c)

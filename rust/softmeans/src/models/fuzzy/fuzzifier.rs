@@ -66,7 +66,9 @@ pub(crate) fn upper(context: &Context) -> Result<f64> {
     if !context.plan.runs(Part::BoundOnM) {
         return Ok(2.0);
     }
-    let largest = largest_eigenvalue(&context.subset(Weighting::Foreground))?;
+    let subset = context.subset(Weighting::Foreground);
+    let _stage = subset.begin("bound on m");
+    let largest = largest_eigenvalue(&subset)?;
     let bound = 1.0 / (1.0 - 2.0 * largest);
     let exponent = if largest > 0.0 && largest < SAFE { 4.0 / (bound - 1.0) } else { 1.0 };
     let is_near = (exponent / exponent.round() - 1.0).abs() <= 1.0 / 6.0;

@@ -165,7 +165,9 @@ impl GathGeva {
         let mixture = |start| self.fit_from::<S>((subset.data(), scales), start, (2.0, 1.0), TRIAL);
         let unit_weight = scales.unit_weight;
         let (c, d) = (first.len(), context.data.geometry.varying.len() as f64);
+        let stage = subset.begin("mixture");
         let mut best = mixture(first)?;
+        drop(stage);
         // Fitting noise gains about a half for each parameter, and a rival must gain well beyond that.
         let each = if self.covariance_type == CovarianceType::Full {
             d * (d + 3.0) / 2.0
@@ -178,6 +180,7 @@ impl GathGeva {
         for k in
             0..if is_automatic { RIVALS + usize::from(context.plan.runs(Part::Pieces)) } else { 0 }
         {
+            let _stage = subset.begin("rival starts");
             let rival = mixture(match k {
                 RIVALS => pieces::rejoined(subset, &best.partition.centers, unit_weight, random)?,
                 0 | 2 => {

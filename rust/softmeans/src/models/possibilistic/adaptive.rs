@@ -318,8 +318,12 @@ impl Method for Sapcm {
             }
             WidthRule::Paper => context.best_of(|random| self.attempt(context, random)),
         }?;
+        let _stage = context.data.begin("count of members");
         let members = context.data.sweep::<Census>(&outcome.partition)?.sums.members;
         self.survivors(&members)?;
+        if !context.plan.runs(Part::Review) {
+            return Ok(outcome);
+        }
         let one = match self.width_rule {
             WidthRule::Local => NO_VALLEYS,
             _ => "the widths joined them all; use the local widths",

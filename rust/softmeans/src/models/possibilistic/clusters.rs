@@ -28,6 +28,7 @@ pub(super) struct Reach {
 /// Joins the pieces around `centers` into clusters. Returns their centres and reaches.
 pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f64>, Vec<Reach>)> {
     let subset = &context.subset(Weighting::Trusted);
+    let _stage = subset.begin("valleys");
     let foreground = &context.subset(Weighting::Foreground);
     let untrimmed = &context.subset(Weighting::Drawn);
     let [trusted, own]: [Array1<f64>; 2] =

@@ -10,6 +10,7 @@ use crate::driver::iterate::Trace;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::order::{first_largest, weighted_median};
+use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::Random;
@@ -160,6 +161,7 @@ impl SequentialPcm {
         radius: f64,
         random: &mut Random,
     ) -> Result<Option<Array1<f64>>> {
+        let _stage = subset.begin("seeding");
         let within = |squared: &f64| f64::from(*squared <= radius * radius);
         let mut weights = subset.given_weights();
         if !found.is_empty() {
@@ -208,6 +210,10 @@ impl Method for SequentialPcm {
                 (found, one, "lower min_share")
             }
         };
+        if !context.plan.runs(Part::Review) {
+            return Ok(outcome);
+        }
+        let _stage = data.begin("count of members");
         let claimed = data.sweep::<Census>(&outcome.partition)?.at_center.sum();
         outcome.warnings =
             clusters::doubts(data, &outcome.partition, claimed, Some(one), unclaimed)?;

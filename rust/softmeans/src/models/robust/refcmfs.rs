@@ -97,6 +97,7 @@ impl Refcmfs {
         if self.n_nonzero.min(centers.nrows()) < 2 {
             return Ok(USUAL_M);
         }
+        let _stage = subset.begin("choice of m");
         let probe = subset.excerpt(&subset.some_counted_rows(PROBE_ROWS, Purpose::Probe));
         let probe = probe.subset();
         let nearest = probe.nearest(centers, 2)?.distances;

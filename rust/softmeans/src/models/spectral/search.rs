@@ -63,7 +63,9 @@ impl Search<'_> {
             let own_parts = Vec::from_iter(lists.column(0).iter().map(|near| part_of[near.1]));
             let mut found = None;
             if parts <= c {
+                let stage = self.linking.begin("spectrum");
                 let spectrum = Spectrum::of(&graph, c, self.context.data.monitor)?;
+                drop(stage);
                 let is_needless =
                     |(_, rest): &(Found, usize)| spectrum.gap(*rest) > 5.0 && spectrum.gap(c) < 1.8;
                 if let Some((kept, _)) = with_islands.take().filter(is_needless) {
@@ -155,7 +157,8 @@ impl Search<'_> {
         let values = placed(lists);
         let weights = Array1::from_iter(self.context.subset(Weighting::ForAll).weights());
         let rows = Samples::new(values.view()).with_weights(&weights);
-        let prepared = inner.prepare(&rows, &FuzzyCMeans::new(c), data.monitor)?;
+        let prepared =
+            inner.prepare(&rows, &FuzzyCMeans::new(c), data.monitor, self.context.prepared.log)?;
         let inner = Context::new(&inner, &prepared);
         let fit = |m: f64| FuzzyCMeans::new(c).m(m).run(&inner);
         let automatic = || inner.until_distinct(USUAL_M, |m| Ok(ladder::lower(m)), fit);

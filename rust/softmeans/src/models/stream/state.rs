@@ -288,14 +288,19 @@ impl Stream {
         if !starts {
             return fit(&*kept, &from_previous);
         }
-        let new = fit(if self.follows_fit { &*kept } else { method }, &shared)?;
-        let moved = fit(&*keeping(method, new.partition.rule.exponent())?, &from_previous)?;
-        if new.objective >= (1.0 - GAIN) * moved.objective
-            && moved.warnings.len() <= new.warnings.len()
-        {
-            return Ok(moved);
+        // The choice between the two reads their warnings, whether or not the user wants those.
+        let reviewed =
+            |shared: &Shared| Shared { plan: shared.plan.diagnose(true), ..shared.clone() };
+        let new = fit(if self.follows_fit { &*kept } else { method }, &reviewed(&shared))?;
+        let moved =
+            fit(&*keeping(method, new.partition.rule.exponent())?, &reviewed(&from_previous))?;
+        let stays = new.objective >= (1.0 - GAIN) * moved.objective
+            && moved.warnings.len() <= new.warnings.len();
+        let mut better = if stays { moved } else { new.reorder(&new.order_like(previous)?)? };
+        if shared.plan != shared.plan.diagnose(true) {
+            better.warnings.clear();
         }
-        new.reorder(&new.order_like(previous)?)
+        Ok(better)
     }
 
     /// Checks a batch, weighs it, and returns the totals with it. Without centres, all count for the first.

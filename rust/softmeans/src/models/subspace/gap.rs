@@ -7,6 +7,7 @@ use crate::error::at_least_one;
 use crate::models::context::Context;
 use crate::models::fuzzy::fuzzifier::largest_eigenvalue;
 use crate::order::first_largest;
+use crate::plan::part::Part;
 use crate::prepare::weightings::Weighting;
 use crate::review::valleys::{APART, valleys};
 use crate::sweep::partition::Partition;
@@ -87,8 +88,15 @@ pub(super) struct Choice {
 /// Chooses from only as much of the curve as it needs.
 pub(super) fn automatic(context: &Context, scope: Scope) -> Result<Choice> {
     let mut search = Search::new(context, scope, None, COPIES)?;
+    let subset = context.subset(Weighting::Trusted);
+    let stage = subset.begin("choice of s");
     let s = search.best()?;
-    let warning = (!search.has_evidence(s)?).then_some(Warning::NoSparseClusters);
+    drop(stage);
+    let mut warning = None;
+    if context.plan.runs(Part::Review) {
+        let _stage = subset.begin("review of s");
+        warning = (!search.has_evidence(s)?).then_some(Warning::NoSparseClusters);
+    }
     Ok(Choice { s, start: search.start, warning })
 }
 

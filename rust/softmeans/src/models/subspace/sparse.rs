@@ -8,6 +8,7 @@ use super::bounded::{Bound, Scope, check_bound, fit};
 use super::gap::{self, Choice, GapCurve};
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::plan::stages::Log;
 use crate::sweep::source::Source;
 use crate::{Error, Monitor, Result};
 
@@ -54,7 +55,8 @@ macro_rules! sparse_method {
                 n_permutations: usize,
                 monitor: &dyn Monitor,
             ) -> Result<GapCurve> {
-                let prepared = self.shared.prepare(rows, self, monitor)?;
+                let log = Log::default();
+                let prepared = self.shared.prepare(rows, self, monitor, &log)?;
                 let context = Context::new(&self.shared, &prepared);
                 gap::curve(&context, $scope, candidates, n_permutations)
             }

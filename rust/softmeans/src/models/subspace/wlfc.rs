@@ -15,7 +15,6 @@ use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::prepare::all_rows::AllRows;
 use crate::prepare::subset::Subset;
 use crate::rows::sums::Variances;
-use crate::rows::tiling::Tiling;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use crate::sweep::rule::Rule;
@@ -85,7 +84,9 @@ impl Method for Wlfc {
         let all = AllRows::of(context.prepared.data())?;
         let table = all.table();
         let (n, squared_scale) = (table.len(), data.frame().scale.powi(2));
+        let stage = table.begin("graph");
         let graph = Graph::new(&table, self.n_neighbors)?;
+        drop(stage);
         let mean_weight =
             table.weights().sum::<f64>() / table.weights().filter(|&w| w > 0.0).count() as f64;
         let shares: Vec<f64> = table.weights().map(|weight| weight / mean_weight).collect();
@@ -149,8 +150,8 @@ impl Iteration for Smoothing<'_> {
     /// Takes one Jacobi step on the memberships, which never raises the objective.
     fn evaluate(&mut self) -> Result<f64> {
         let Self { graph, shares, gamma, .. } = *self;
-        let (data, (c, d)) = (self.table.whole, self.partition.centers.dim());
-        let tiling = Tiling::<f64>::new(self.table.rows, data.frame(), c, data.monitor)?;
+        let (c, d) = self.partition.centers.dim();
+        let tiling = self.table.pass::<f64>(c)?;
         let (prepared, old) = (self.partition.prepare::<f64>(), &self.u);
         let (scratch, zero) =
             (|| [(); 2].map(|()| Plane::new(c, tiling.width)), || Swept::<Variances>::zeros(c, d));

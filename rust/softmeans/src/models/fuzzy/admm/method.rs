@@ -108,6 +108,7 @@ impl FuzzyCMeansAdmm {
         let data = context.data;
         let state = State::new(table, (context.start(random)?, Vec::new()), false)?;
         let mut run = Run::new(data, state, Some(2.5));
+        let _stage = table.begin("fuzzy c-means");
         run.iterate(Limits::ROUGH)?;
         run.state.restart(self.metric == Distance::Mahalanobis)?;
         let r = match self.penalty {
@@ -263,7 +264,10 @@ impl Iteration for Run<'_> {
         let partition = self.state.partition();
         let objective = match self.adaptive {
             true => self.data.sweep::<Means>(&partition)?.objective,
-            false => self.state.objective(&partition)?,
+            false => {
+                self.data.count_sweep();
+                self.state.objective(&partition)?
+            }
         };
         self.latest = [self.latest[1], objective];
         match &self.kept {
@@ -289,6 +293,7 @@ impl Iteration for Run<'_> {
             };
             self.r = self.r.clamp(STABLE, 1e3 * STABLE);
         }
+        self.data.count_sweep();
         let residuals = self.state.advance(self.r)?;
         if !(residuals.change.is_finite() && self.state.centers.iter().all(|v| v.abs() < 1e9)) {
             return Err(Error::Degenerate(format!(

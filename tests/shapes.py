@@ -53,3 +53,38 @@ def overlapping(n: int, d: int, c: int, gap: float, seed: int) -> tuple[np.ndarr
     y = rng.integers(c, size=n)
     centers *= gap / np.median(np.sort(cdist(centers, centers))[:, 1])
     return centers[y] + rng.normal(size=(n, d)), y
+
+
+def with_a_rare_far_cluster(seed):
+    """Two clusters of 60,000 rows and one of 8, and their labels."""
+    rng = np.random.default_rng(seed)
+    y = np.repeat([0, 1, 2], [60_000, 60_000, 8])
+    X = np.array([[0, 0], [10, 10], [300, -400]])[y] + rng.normal(size=(len(y), 2))
+    order = rng.permutation(len(y))
+    return X[order], y[order]
+
+
+def faint_blobs(c, each, spread):
+    """Gaussians that differ only slightly in each of 128 features, their labels and centres."""
+    rng = np.random.default_rng(0)
+    centers, y = rng.normal(0, spread, (c, 128)), np.repeat(np.arange(c), each)
+    return (centers[y] + rng.normal(size=(len(y), 128))).astype("f4"), y, centers
+
+
+def beside_a_higher_hill():
+    """Two Gaussians that a shallow valley parts, the first twice as heavy, and their labels."""
+    y = np.repeat([0, 1], [4000, 2000])
+    return np.random.default_rng(0).normal(np.outer(y, [3.6, 0]), [1, 1.5]), y
+
+
+def gaussians(seed, *parts):
+    """Rows and labels, for clusters that are each given as (size, centre, deviations)."""
+    rng = np.random.default_rng(seed)
+    rows = [rng.normal(center, sd, (n, len(center))) for n, center, sd in parts]
+    return np.vstack(rows), np.repeat(range(len(rows)), [len(part) for part in rows])
+
+
+def tight_beside_wide(seed, tight, d):
+    """So many `tight` Gaussians in a row, a wide one far from them, and their labels."""
+    parts = [(150, 10 * k * np.eye(d)[0], 1) for k in range(tight)]
+    return gaussians(seed, *parts, (300, [150] * d, 25))

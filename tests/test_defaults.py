@@ -10,7 +10,7 @@ from sklearn.feature_extraction.image import extract_patches_2d
 from sklearn.metrics import adjusted_rand_score
 
 import softmeans as sm
-from shapes import documents
+from shapes import beside_a_higher_hill, documents
 from softmeans.selection import select_n_clusters
 from support import blobs, doubts_allowed, make
 
@@ -123,6 +123,5 @@ def test_the_pieces_of_one_large_lump_have_no_valleys(draw, d):
 @doubts_allowed
 @pytest.mark.parametrize("name", ["apcm", "sapcm"])
 def test_a_centre_does_not_cross_a_valley_to_a_higher_hill(name):
-    rng, y = np.random.default_rng(0), np.repeat([0, 1], [4000, 2000])
-    X = rng.normal(np.outer(y, [3.6, 0]), [1, 1.5])
+    X = beside_a_higher_hill()[0]
     assert_array_equal(np.sort(make(name, 4).fit(X).cluster_centers_[:, 0] > 1.8), [False, True])

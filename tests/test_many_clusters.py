@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import softmeans as sm
 from reference import fuzzy as reference
-from shapes import with_gaps
+from shapes import faint_blobs, with_gaps
 from support import assert_close, blobs, doubts_allowed, finds_every_center, make
 
 #: Large enough for lists, and without groups, so that rows keep changing sides.
@@ -39,10 +39,8 @@ def test_so_are_blobs_of_very_unequal_sizes_and_a_rare_far_one(d):
 
 @pytest.mark.parametrize(("c", "each", "spread"), [(200, 60, 0.62), (100, 200, 0.45)])
 def test_so_are_blobs_that_differ_only_slightly_in_each_of_many_features(c, each, spread):
-    rng = np.random.default_rng(0)
-    centers = rng.normal(0, spread, (c, 128))
-    X = np.repeat(centers, each, axis=0) + rng.normal(size=(c * each, 128))
-    assert finds_every_center(make("fcm", c).fit(X.astype("f4")).cluster_centers_, centers)
+    X, _, centers = faint_blobs(c, each, spread)
+    assert finds_every_center(make("fcm", c).fit(X).cluster_centers_, centers)
 
 
 @doubts_allowed

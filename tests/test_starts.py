@@ -8,26 +8,21 @@ from sklearn.datasets import load_digits, load_iris
 from sklearn.metrics import adjusted_rand_score
 
 import softmeans as sm
+from shapes import with_a_rare_far_cluster
 from support import assert_close, blobs, make
 
 SQUARED = ["fcm", "refcmfs-squared", "gk", "gk-diag", "pfscm", "keller-klawonn", "skm", "ewkm"]
 
 
-def with_a_rare_far_cluster(seed):
-    rng = np.random.default_rng(seed)
-    centers = np.repeat([[0, 0], [10, 10], [300, -400]], [60_000, 60_000, 8], axis=0)
-    return rng.permutation(centers + rng.normal(size=centers.shape))
-
-
 @pytest.mark.parametrize("name", SQUARED)
 def test_a_squared_loss_finds_a_rare_far_cluster(name):
     for seed in range(3):
-        labels = make(name, random_state=seed).fit_predict(with_a_rare_far_cluster(seed))
+        labels = make(name, random_state=seed).fit_predict(with_a_rare_far_cluster(seed)[0])
         assert np.bincount(labels).min() == 8
 
 
 def test_dask_finds_it_from_the_same_rows():
-    X = with_a_rare_far_cluster(0)
+    X = with_a_rare_far_cluster(0)[0]
     lazy = make("fcm").fit(da.from_array(X, (25_000, 2)))
     assert_close(lazy.objective_history_, make("fcm").fit(X).objective_history_)
     assert lazy.cluster_centers_.max() > 290
@@ -37,6 +32,15 @@ def test_a_rare_heavy_row_is_found():
     X, weights = blobs(100_000, 2, 2)[0], np.ones(100_000)
     X[777], weights[777] = [40, 40], 1e5
     assert make("fcm").fit(X, sample_weight=weights).cluster_centers_.max() > 39
+
+
+@pytest.mark.parametrize("d", [4, 60])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_random_rows_are_distinct_under_scaling_too(dtype, d):
+    X = np.random.default_rng(0).normal(3, 7, (5, d)).astype(dtype).repeat(3, axis=0)
+    for seed in range(5):
+        model = make("fcm", 5, m=2, init="random", scale=True, random_state=seed)
+        assert len(set(model.fit_predict(X))) == 5
 
 
 @pytest.mark.parametrize("d", [2, 12])

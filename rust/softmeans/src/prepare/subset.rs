@@ -154,7 +154,7 @@ impl<'a> Subset<'a> {
 
     /// Some of the rows, dense and in the frame's units.
     pub fn points(&self, indices: &[usize]) -> Array2<f64> {
-        self.whole.frame().enter(self.rows.select(indices).0.view())
+        self.whole.frame().enter_rows(self.rows.select(indices).0.view())
     }
 
     /// A copy of the given rows alone.

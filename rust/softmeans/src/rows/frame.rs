@@ -65,8 +65,21 @@ impl Frame {
 
     /// Points in the user's units, in the frame's. A gap gets the middle of its column.
     pub fn enter(&self, points: ArrayView2<f64>) -> Array2<f64> {
-        let mut points =
-            ((&points - &self.shift) * self.factors()).as_standard_layout().into_owned();
+        self.stretched(&points - &self.shift, self.factors())
+    }
+
+    /// The same for rows of the data, rounded as a tile rounds them, so that each lies at 0 from itself.
+    pub fn enter_rows(&self, rows: ArrayView2<f64>) -> Array2<f64> {
+        if self.stretch.is_none() {
+            // A power of two rounds nothing.
+            return self.enter(rows);
+        }
+        let round = |x: f64| self.round(x);
+        self.stretched((&rows - &self.shift).mapv_into(round), self.factors().mapv_into(round))
+    }
+
+    fn stretched(&self, centred: Array2<f64>, factors: Array1<f64>) -> Array2<f64> {
+        let mut points = (centred * factors).as_standard_layout().into_owned();
         self.confine(&mut points);
         points.mapv_into(|z| if z.is_nan() { 0.0 } else { z })
     }

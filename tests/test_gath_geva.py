@@ -6,17 +6,11 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.preprocessing import scale
 
 from reference.gaussian import gath_geva
+from shapes import gaussians, tight_beside_wide
 from softmeans import GathGeva, GustafsonKessel
 from support import assert_close, assert_fit_equals, blobs, doubts_allowed, textbook
 
 both_kinds = pytest.mark.parametrize("kind", ["full", "diag"])
-
-
-def gaussians(seed, *parts):
-    """Rows and labels, for clusters that are each given as (size, centre, deviations)."""
-    rng = np.random.default_rng(seed)
-    rows = [rng.normal(center, sd, (n, len(center))) for n, center, sd in parts]
-    return np.vstack(rows), np.repeat(range(len(rows)), [len(part) for part in rows])
 
 
 def assert_equals_the_reference(model, *arguments):
@@ -113,6 +107,13 @@ def test_a_wide_cluster_does_not_inflate_a_tight_one(kind, wide):
 
 @pytest.mark.parametrize(("seed", "tight", "d"), [(0, 2, 2), (1, 2, 6), (2, 3, 2), (3, 4, 3)])
 def test_the_start_finds_tight_neighbours_beside_a_wide_cluster(seed, tight, d):
-    parts = [(150, 10 * k * np.eye(d)[0], 1) for k in range(tight)]
-    X, y = gaussians(seed, *parts, (300, [150] * d, 25))
+    X, y = tight_beside_wide(seed, tight, d)
     assert adjusted_rand_score(y, GathGeva(tight + 1, random_state=seed).fit_predict(X)) > 0.99
+
+
+@pytest.mark.parametrize(("n", "seed"), [(60, 2), (60, 4), (180, 39)])
+def test_no_rival_start_wins_by_being_flat_along_a_column_of_few_values(n, seed):
+    X, y, _ = blobs(n, 2, seed=seed)
+    levels = (y + (np.random.default_rng(seed).random(n) < 0.05)) % 3
+    model = GathGeva(3, covariance_type="diag", random_state=0).fit(np.column_stack([X, levels]))
+    assert model.covariances_.min() > 1e-6

@@ -11,7 +11,7 @@ use crate::rows::sums::Variances;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::{Result, Warning};
-use ndarray::{ArrayView1, Axis};
+use ndarray::{Array2, ArrayView1, Axis};
 use std::collections::HashSet;
 
 /// The most columns that are looked at for one cluster, and the most that are named.
@@ -26,15 +26,28 @@ const NEARLY_ALL: f64 = 0.99;
 /// A share of the distances that is lost beside the rest.
 const ROUNDING: f64 = 1e-12;
 
-pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Result<Vec<Warning>> {
+/// What each column adds to each cluster's distance from a typical row, if clusters learn their metrics.
+fn parts_of_distances(subset: &Subset, partition: &Partition) -> Result<Option<Array2<f64>>> {
     let stiffness = match &partition.metric {
-        _ if partition.len() == 1 => return Ok(Vec::new()),
+        _ if partition.len() == 1 => return Ok(None),
         Metric::Weighted(weights) => weights.clone(),
         Metric::Mahalanobis(factors) => factors.pow2().sum_axis(Axis(1)),
-        Metric::Euclidean | Metric::Graph(_) => return Ok(Vec::new()),
+        Metric::Euclidean | Metric::Graph(_) => return Ok(None),
     };
-    // What each column adds to a cluster's distance from a typical row of the data.
-    let parts = stiffness * subset.data().overall::<Variances>()?.scatter();
+    Ok(Some(stiffness * subset.data().overall::<Variances>()?.scatter()))
+}
+
+/// Whether a partition may owe its likelihood to a column along which some cluster is flat. Any column
+/// of few values can give that, though only one that is mostly the same value is warned about.
+pub(crate) fn may_be_captured(subset: &Subset, partition: &Partition) -> Result<bool> {
+    let has_other_columns = subset.whole.geometry.varying.len() > 1;
+    let parts = parts_of_distances(subset, partition)?.unwrap_or_default();
+    let is_flat = has_other_columns && parts.rows().into_iter().any(sees_one_column);
+    Ok(is_flat || !capturing_columns(subset, partition)?.is_empty())
+}
+
+pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Result<Vec<Warning>> {
+    let Some(parts) = parts_of_distances(subset, partition)? else { return Ok(Vec::new()) };
     let rows = Labelled {
         subset,
         weights: subset.weights().collect(),

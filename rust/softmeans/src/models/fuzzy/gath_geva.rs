@@ -15,7 +15,7 @@ use crate::prepare::seeding;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::Random;
-use crate::review::capture::capturing_columns;
+use crate::review::capture::may_be_captured;
 use crate::review::ties::Ties;
 use crate::rows::sums::{Covariances, Means, Variances, inverse};
 use crate::sweep::metric::Metric;
@@ -189,7 +189,7 @@ impl GathGeva {
                 _ => Partition::nearest(seeding::plus_plus(subset, c, random)?),
             })?;
             if rival.trace.objective() < best.trace.objective() - margin
-                && capturing_columns(subset, &rival.partition)?.is_empty()
+                && !may_be_captured(subset, &rival.partition)?
             {
                 (best, margin) = (rival, unit_weight);
             }

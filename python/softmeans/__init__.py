@@ -16,6 +16,7 @@ from ._estimators.subspace import (
     SparseKMeans,
     SparseSubspaceKMeans,
 )
+from ._plan import Plan
 from ._results.result import ClusteringResult
 from ._warning import ClusteringWarning
 
@@ -38,6 +39,7 @@ __all__ = [
     "GathGeva",
     "GustafsonKessel",
     "KellerKlawonn",
+    "Plan",
     "PossibilisticCMeans",
     "SequentialPCM",
     "SparseKMeans",

@@ -23,6 +23,7 @@ from .. import _core
 from .._columns.encoding import Encoding
 from .._columns.names import naming_columns
 from .._columns.weights import plain_weights
+from .._plan import Plan
 from .._read.readers.wrapped import wrapped_like
 from .._results.reorder import as_order, features_in, reordered
 from .._results.result import ClusteringResult, result_of
@@ -67,6 +68,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     scale: bool | Literal["auto"] = "auto"
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
     column_weights: ArrayLike | Mapping[Any, float] | None = None
+    plan: Literal["auto", "published"] | Plan = "auto"
 
     #: The core's name for the method. Users' subclasses inherit it.
     _method: ClassVar[str]

@@ -34,7 +34,10 @@ categorical_features : "from_dtype" or list, default="from_dtype"
     adds columns of codes.
 column_weights : sequence, mapping or None, default=None
     A positive number for each column of ``X``, or for some of them by name. A weight of 2 counts a
-    column twice, after any scaling. Results stay in the units of ``X``."""
+    column twice, after any scaling. Results stay in the units of ``X``.
+plan : {"auto", "published"} or Plan, default="auto"
+    The stages that may run around the method. "published" runs it as its paper has it: on all rows,
+    from a plain seeding, with the paper's rule for parameters that are left at "auto"."""
 
 _ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)

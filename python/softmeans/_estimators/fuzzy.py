@@ -81,7 +81,7 @@ class GustafsonKessel(ProbabilisticClusterer):
         large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights
+    categorical_features, column_weights, plan
         As for FuzzyCMeans.
 
     Attributes
@@ -144,7 +144,7 @@ class GathGeva(ProbabilisticClusterer):
         or an earlier end on large data.
     n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights
+    categorical_features, column_weights, plan
         As for FuzzyCMeans.
 
     Attributes
@@ -191,7 +191,8 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     metric : {"mahalanobis", "euclidean"}, default="mahalanobis"
     penalty : "auto", "paper" or positive float, default="auto"
         "auto" measures each cluster's constraints in its own metric, adapts the penalty, stops when
-        both residuals are within ``tol``, and returns the best iterate.
+        both residuals are within ``tol``, and returns the best iterate. Under
+        ``plan="published"`` it is "paper".
         "paper" (``4 * c * n * d``) or a number is the published procedure, which
         stops when the variables' relative change is within ``tol``: with a large penalty that is at
         once, next to its Euclidean start. It returns ADMM's own memberships, which until
@@ -201,7 +202,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights
+    categorical_features, column_weights, plan
         As for FuzzyCMeans.
 
     Attributes

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._columns.encoding import Encoding
 from .._columns.recoding import as_indicators, encode
 from .._columns.weights import column_weights_of
+from .._plan import plan_of
 from .._read.inputs import read_doubles, read_table
 from .._read.matching import matched
 from .._read.table import Table
@@ -33,6 +34,7 @@ def core_parameters(
         "scale": _is_scaled(model, encoding),
         "fixed_factors": encoding.factors() if encoding and model._has_units() else [],
         "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
+        "left_out": plan_of(model.plan)._left_out(),
         "seed": seed_of(model.random_state if seed is None else seed),
     }
     if isinstance(model.init, str):

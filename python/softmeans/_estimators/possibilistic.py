@@ -42,7 +42,7 @@ class PossibilisticCMeans(Clusterer):
 class _Adaptive(Clusterer):
     n_clusters: int = 8
     _: KW_ONLY
-    width_rule: Literal["local", "scale-free", "paper"] = "local"
+    width_rule: Literal["auto", "local", "scale-free", "paper"] = "auto"
     alpha: float = 1.0
     beta: float = 0.1
 
@@ -63,7 +63,8 @@ class APCM(_Adaptive):
     ----------
     n_clusters : int, default=8
         The clusters to start from: more than you expect, but not many times more.
-    width_rule : {"local", "scale-free", "paper"}, default="local"
+    width_rule : {"auto", "local", "scale-free", "paper"}, default="auto"
+        "auto" is "local", and under ``plan="published"`` "paper".
         "local" joins the first clusters until valleys in the density part them, and gives each the
         width of its own rows. The other two let clusters drift together, and drop those that are no
         row's best. "scale-free" ties every width to the least, so it needs clusters of like spread

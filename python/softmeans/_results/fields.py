@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._columns.encoding import Encoding
 from .counts import Counts
+from .stages import Stages
 
 #: The shape of each array of a result, in rows, clusters, features and iterations.
 SHAPES = {
@@ -49,6 +50,7 @@ class ResultFields:
     converged: bool
     warnings: tuple[str, ...] = ()
     warning_kinds: tuple[str, ...] = ()
+    stages: Stages = field(default_factory=Stages)
     feature_names: NDArray[Any] | None = None
     index: Any = None
     cosine: bool = False
@@ -79,6 +81,10 @@ class ResultFields:
     _other_labels: list[Any] | None = None
     #: The counts of all rows, if the labels lack some: after a batch, or in a saved Dask fit.
     _so_far: Counts | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # What release 0.4 pickled has no stages.
+        vars(self).update({"stages": Stages(), **state})
 
     @property
     def n_clusters(self) -> int:

@@ -15,6 +15,7 @@ from .._columns.names import with_column_name
 from .._sources.sources import Assignment
 from .fields import ResultFields
 from .memberships import peaks
+from .stages import Stage, Stages
 from .summary import summarize
 from .traits import center_columns
 
@@ -34,6 +35,9 @@ class ClusteringResult(ResultFields):
         The doubts that the fit raised.
     warning_kinds : tuple of str
         The kind of each, such as ``"merged_centers"``. Test these, as the texts may change.
+    stages : list
+        The stages that ran, in order, each with ``name``, ``rows``, ``sweeps`` and ``seconds``. It
+        prints as a table. It is empty in a model that release 0.4 or an earlier one saved.
     feature_names : ndarray of str or None
         The input's column names. A category has a feature for each level, called ``column=level``,
         and a column with nothing observed has none.
@@ -152,6 +156,7 @@ def result_of(
     found = [*((*doubt, None) for doubt in doubts), *fields["warnings"]]
     changed = {
         "cluster_centers": fields["cluster_centers"].astype(assignment.matrix.dtype),
+        "stages": Stages(Stage(*stage) for stage in fields["stages"]),
         "warning_kinds": tuple(kind for kind, _, _ in found),
         "warnings": tuple(
             with_column_name(columns, *about) if about else text for _, text, about in found

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.encoding import Encoding
+from .._plan import Plan
 from .._read.matching import plain_label
 from .._read.readers.sparse import checked
 from .counts import Counts, counted, estimated
@@ -28,8 +29,9 @@ from .fields import SHAPES
 from .files import replacing
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
+from .stages import Stage, Stages
 
-FORMAT = 5
+FORMAT = 6
 
 _Model = TypeVar("_Model")
 
@@ -66,6 +68,7 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
         result["labels"] = np.empty(0, np.int32)
         totals = model.predictor.totals
         result["_so_far"] = totals and estimated(totals)
+    result["stages"] = [[stage.name, stage.rows, stage.sweeps] for stage in result["stages"]]
     result["index"] = index_to_parts(result["index"])
     result["encoding"] = result["encoding"] and asdict(result["encoding"])
 
@@ -145,6 +148,7 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
     if fields.get("encoding"):
         # An encoding that does not say so is from release 0.3.
         fields["encoding"] = Encoding(**{"rounds_codes": True, **fields["encoding"]})
+    fields["stages"] = Stages(Stage(*stage) for stage in fields.get("stages", []))
     fields["index"] = index_from_parts(fields["index"])
     if fields.get("_so_far"):
         fields["_so_far"] = Counts(*fields["_so_far"])
@@ -196,6 +200,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         return {"array": name}
     if isinstance(value, scipy.sparse.csr_array):
         return {"csr": _encode([value.data, value.indices, value.indptr, value.shape], arrays)}
+    if isinstance(value, Plan):
+        return {"plan_without": value._left_out()}
     if isinstance(value, np.random.RandomState):
         return {"random_state": _encode(value.get_state(legacy=False), arrays)}
     if isinstance(value, np.random.Generator):
@@ -223,6 +229,8 @@ def _decode(value: Any, archive: _Archive) -> Any:
     if kind == "mapping":
         return {key: _decode(item, archive) for key, item in content.items()}
     content = _decode(content, archive)
+    if kind == "plan_without":
+        return Plan(**dict.fromkeys(content, False))
     if kind == "pairs":
         return dict(content)
     if kind == "csr":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,7 @@ from sklearn.base import clone
 from .._estimators.base import Clusterer
 from .._estimators.intake import read_once
 from .._estimators.spectral import SpectralCMeans
+from .._plan import plan_of
 from .._results.separation import APART, DEEP
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
@@ -122,6 +123,11 @@ def select_n_clusters(
     # The chosen fit is made again, rather than keeping the memberships of them all.
     shared: dict[str, Any] = {"random_state": seed} if estimator.random_state is None else {}
 
+    plan = plan_of(estimator.plan)
+    if not plan.diagnose:
+        # The choice goes by the candidates' warnings.
+        shared["plan"] = replace(plan, diagnose=True)
+
     def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
         model: Clusterer = clone(estimator).set_params(n_clusters=c, **shared)
         with warnings.catch_warnings():
@@ -158,6 +164,8 @@ def select_n_clusters(
             "themselves (tiny_clusters), so they had the weight 0 in every fit; correct or drop "
             "them, or use a robust method such as REFCMFS"
         )
+    if shared.pop("plan", None):
+        best = fit(chosen, weights if doubts else None)
     doubts += [f"the chosen fit: {message}" for message in best.result_.warnings]
     for message in doubts + _doubts_about(choice, index, judged):
         warn(message)

@@ -5,10 +5,11 @@ use crate::parameters::Parameters;
 use pyo3::prelude::*;
 use softmeans::*;
 
-const WIDTH_RULES: &[(&str, WidthRule)] = &[
-    ("local", WidthRule::Local),
-    ("scale-free", WidthRule::ScaleFree),
-    ("paper", WidthRule::Paper),
+const WIDTH_RULES: &[(&str, Option<WidthRule>)] = &[
+    ("auto", None),
+    ("local", Some(WidthRule::Local)),
+    ("scale-free", Some(WidthRule::ScaleFree)),
+    ("paper", Some(WidthRule::Paper)),
 ];
 const ROOT_SOLVERS: &[(&str, RootSolver)] =
     &[("newton", RootSolver::Newton), ("bisection", RootSolver::Bisection)];
@@ -18,7 +19,7 @@ const DISTANCES: &[(&str, Distance)] =
     &[("mahalanobis", Distance::Mahalanobis), ("euclidean", Distance::Euclidean)];
 const METRICS: &[(&str, Dissimilarity)] =
     &[("euclidean", Dissimilarity::Euclidean), ("cosine", Dissimilarity::Cosine)];
-const PENALTIES: &[(&str, Penalty)] = &[("auto", Penalty::Adaptive), ("paper", Penalty::Paper)];
+const PENALTIES: &[(&str, Option<Penalty>)] = &[("auto", None), ("paper", Some(Penalty::Paper))];
 
 pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimator + Send>> {
     let p = Parameters(parameters);
@@ -51,14 +52,16 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
         "RSFKM" => p.finish(Rsfkm::new(c()?).gamma(p.automatic("gamma")?).cap(p.optional("cap")?)),
         "PossibilisticCMeans" => p.finish(PossibilisticCMeans::new(c()?)),
         "APCM" => p.finish(
-            Apcm::new(c()?)
-                .width_rule(p.choice("width_rule", WIDTH_RULES)?)
+            p.choice("width_rule", WIDTH_RULES)?
+                .into_iter()
+                .fold(Apcm::new(c()?), Apcm::width_rule)
                 .alpha(p.real("alpha")?)
                 .beta(p.real("beta")?),
         ),
         "SAPCM" => p.finish(
-            Sapcm::new(c()?)
-                .width_rule(p.choice("width_rule", WIDTH_RULES)?)
+            p.choice("width_rule", WIDTH_RULES)?
+                .into_iter()
+                .fold(Sapcm::new(c()?), Sapcm::width_rule)
                 .alpha(p.real("alpha")?)
                 .beta(p.real("beta")?)
                 .sparsity(p.real("sparsity")?)
@@ -117,9 +120,10 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .prior_rows(p.real("prior_rows")?),
         ),
         "FuzzyCMeansADMM" => p.finish(
-            FuzzyCMeansAdmm::new(c()?)
-                .metric(p.choice("metric", DISTANCES)?)
-                .penalty(p.word_or_number("penalty", PENALTIES, Penalty::Fixed)?),
+            p.word_or_number("penalty", PENALTIES, |r| Some(Penalty::Fixed(r)))?
+                .into_iter()
+                .fold(FuzzyCMeansAdmm::new(c()?), FuzzyCMeansAdmm::penalty)
+                .metric(p.choice("metric", DISTANCES)?),
         ),
         "SpectralCMeans" => {
             let metrics = [

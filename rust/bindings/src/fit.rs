@@ -66,6 +66,8 @@ pub fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("converged", model.converged)?;
     let parts = |warning: &Warning| (warning.kind(), warning.to_string(), warning.naming("{}"));
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(parts)))?;
+    let stages = model.stages.iter().map(|own| (&own.name, own.rows, own.sweeps, own.seconds));
+    fields.set_item("stages", Vec::from_iter(stages))?;
     let exemplars = model.exemplars.iter().map(|row| row.map_or(-1, |i| i as i64));
     fields.set_item("exemplars", Vec::from_iter(exemplars).into_pyarray(py))?;
     fields.set_item("predictor", Predictor::from(model.predictor))?;

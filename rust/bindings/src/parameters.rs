@@ -4,7 +4,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use softmeans::{Estimator, Init, Missing};
+use softmeans::{Estimator, Init, Missing, Plan};
 
 /// A mapping from names to values.
 pub struct Parameters<'a, 'py>(pub &'a Bound<'py, PyAny>);
@@ -19,6 +19,7 @@ struct Common {
     column_weights: Option<Vec<f64>>,
     seed: u64,
     max_iter: usize,
+    plan: Plan,
 }
 
 impl Parameters<'_, '_> {
@@ -122,9 +123,18 @@ impl Parameters<'_, '_> {
 
     /// Sets the parameters that all methods share.
     pub fn share<E: Estimator>(&self, method: E) -> PyResult<E> {
-        let Common { init, n_init, tol, fixed_factors, scale, column_weights, seed, max_iter } =
-            self.common()?;
-        let method = method.init(init).n_init(n_init).max_iter(max_iter).seed(seed);
+        let Common {
+            init,
+            n_init,
+            tol,
+            fixed_factors,
+            scale,
+            column_weights,
+            seed,
+            max_iter,
+            plan,
+        } = self.common()?;
+        let method = method.init(init).n_init(n_init).max_iter(max_iter).seed(seed).plan(plan);
         let method = method.scale(scale).fixed_factors(fixed_factors).missing(self.missing()?);
         let method = tol.into_iter().fold(method, E::tol);
         Ok(column_weights.into_iter().fold(method, E::column_weights))
@@ -151,7 +161,14 @@ impl Parameters<'_, '_> {
             column_weights: self.0.get_item("stored_column_weights")?.extract()?,
             seed: self.0.get_item("seed")?.extract()?,
             max_iter: self.count("max_iter")?,
+            plan: self.plan()?,
         })
+    }
+
+    fn plan(&self) -> PyResult<Plan> {
+        let left_out: Vec<String> = self.0.get_item("left_out")?.extract()?;
+        let plan = left_out.iter().try_fold(Plan::auto(), |plan, name| plan.without(name));
+        plan.map_err(|error| PyValueError::new_err(error.to_string()))
     }
 
     pub fn missing(&self) -> PyResult<Missing> {

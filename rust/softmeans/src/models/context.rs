@@ -91,6 +91,8 @@ pub(crate) trait Method {
 pub struct Shared {
     pub(crate) n_clusters: usize,
     pub(crate) init: Init,
+    /// What an automatic start is under the published plan.
+    pub(crate) published_start: Init,
     pub(crate) n_init: usize,
     pub(crate) max_iter: usize,
     pub(crate) tol: f64,
@@ -109,6 +111,7 @@ impl Shared {
         Self {
             n_clusters,
             init: Init::Auto,
+            published_start: Init::KMeansPlusPlus,
             n_init: 1,
             max_iter: 300,
             tol: 1e-4,
@@ -188,6 +191,19 @@ impl Shared {
             is_robust: method.is_robust(),
             landmarks: method.landmarks(),
         }
+    }
+
+    /// How the first centres are chosen.
+    fn seeding(&self) -> &Init {
+        match self.init {
+            Init::Auto if self.plan.is_published() => &self.published_start,
+            _ => &self.init,
+        }
+    }
+
+    /// The `paper`'s value for a parameter that is not `given`, under the published plan.
+    pub(crate) fn or_published<T>(&self, given: Option<T>, paper: T) -> Option<T> {
+        given.or(self.plan.is_published().then_some(paper))
     }
 
     /// Whether the first centres are given.
@@ -290,7 +306,7 @@ impl<'a> Context<'a> {
     /// The first centres for fuzzy c-means, and its m.
     pub fn start_for(&self, softness: Softness, random: &mut Random) -> Result<Start> {
         let subset = self.subset(Weighting::Trusted);
-        self.shared.init.start(&subset, self.shared.n_clusters, softness, random)
+        self.shared.seeding().start(&subset, self.shared.n_clusters, softness, random)
     }
 
     /// The random stream of the first start.

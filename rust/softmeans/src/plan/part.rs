@@ -76,6 +76,8 @@ parts! {
     /// Gath-Geva and the balanced method try several starts.
     RivalStarts: Refine,
     Pieces: Refine,
+    /// Gath-Geva starts from a Gaussian mixture.
+    Mixture: Refine,
     /// The centres are extrapolated.
     Acceleration: Accelerate,
     /// The same for the methods that have no parameter for it.

@@ -51,7 +51,8 @@ impl Plan {
         }
     }
 
-    /// The method as its paper has it, and then the review. It is the plan with all other switches off.
+    /// The method as its paper has it, and then the review. Parameters that are left automatic take the
+    /// paper's rule, where it has one. It is the plan with every switch off but [`Self::diagnose`].
     pub fn published() -> Self {
         Self::auto().sample(false).refine(false).accelerate(false).prune(false).stop_early(false)
     }
@@ -89,7 +90,7 @@ impl Plan {
         })
     }
 
-    pub(super) fn is_published(self) -> bool {
+    pub(crate) fn is_published(self) -> bool {
         !(self.sample || self.refine || self.accelerate || self.prune || self.stop_early)
     }
 

@@ -7,7 +7,9 @@ use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
+use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
@@ -89,18 +91,26 @@ fn alternation(data: Dataset, centers: Array2<f64>, m: f64) -> Alternation<Means
     Alternation::<Means>::new(data, partition)
 }
 
-/// A fit to the subset, from which other methods start. It is as exact as they are asked to be.
-pub(crate) fn on_subset(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
-    let subset = context.subset(Weighting::Trusted);
-    let _stage = subset.begin("fuzzy c-means");
-    let c = centers.nrows();
-    let mut run = alternation(subset.data(), centers, m).accelerate(true);
-    let limits = Limits::quiet(300, context.shared.tol.max(1e-13));
-    run.run_means(if context.plan.takes_short_cuts {
-        limits.leading_up(&subset, c)
+/// The rows for a fit that other methods start from: the `subset`, unless the plan allows none.
+pub(crate) fn rows_to_lead_up<'s>(context: &Context<'s>, subset: &'s Subset) -> Dataset<'s> {
+    if context.plan.runs(Part::Subset) || context.prepared.is_whole() {
+        subset.data()
     } else {
-        limits
-    })?;
+        context.data
+    }
+}
+
+/// A fit from which other methods start. It is as exact as they are asked to be.
+pub(crate) fn leading_up(context: &Context, centers: Array2<f64>, m: f64) -> Result<Partition> {
+    let subset = context.subset(Weighting::Trusted);
+    let rows = rows_to_lead_up(context, &subset);
+    let _stage = rows.begin("fuzzy c-means");
+    let mut limits = Limits::quiet(300, context.shared.tol.max(1e-13));
+    if context.plan.takes_short_cuts {
+        limits = limits.leading_up(&subset, centers.nrows());
+    }
+    let mut run = alternation(rows, centers, m).accelerate(true);
+    run.run_means(limits)?;
     Ok(run.partition)
 }
 
@@ -109,5 +119,5 @@ pub(crate) fn warm_start(context: &Context, centers: Array2<f64>, m: f64) -> Res
     if context.shared.has_centers() {
         return Ok(centers);
     }
-    Ok(on_subset(context, centers, m)?.centers)
+    Ok(leading_up(context, centers, m)?.centers)
 }

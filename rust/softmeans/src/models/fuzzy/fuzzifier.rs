@@ -22,6 +22,8 @@ use crate::sweep::partition::Partition;
 use crate::sweep::statistics::{Census, Directions};
 use ndarray::{Array1, Array2, array, s};
 
+/// The papers' fuzzifier, and the largest automatic one.
+const CUSTOMARY: f64 = 2.0;
 /// From this eigenvalue on, the rule gives 2.
 const SAFE: f64 = 0.4;
 const MOST_STEPS: usize = 24;
@@ -33,6 +35,7 @@ pub(crate) fn fit(
     given: Option<f64>,
     mut attempt: impl FnMut(f64, Array2<f64>) -> Result<Outcome>,
 ) -> Result<Outcome> {
+    let given = context.shared.or_published(given, CUSTOMARY);
     let (m, mut ready) = match given {
         Some(m) => (m, None),
         None => {
@@ -47,6 +50,14 @@ pub(crate) fn fit(
         })
     };
     if given.is_some() { fit(m) } else { context.until_distinct(m, |m| Ok(lower(m)), fit) }
+}
+
+/// The start of a fuzzy c-means fit that leads up to another method.
+pub(crate) fn leading_up(context: &Context, random: &mut Random) -> Result<Start> {
+    match context.shared.or_published(None, CUSTOMARY) {
+        Some(m) => context.start_for(Softness::Given(m), random),
+        None => tuned(context, random),
+    }
 }
 
 /// The automatic m of fuzzy c-means, and the first centres for it.
@@ -64,7 +75,7 @@ pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<Start> {
 /// a sweep needs no logarithms.
 pub(crate) fn upper(context: &Context) -> Result<f64> {
     if !context.plan.runs(Part::BoundOnM) {
-        return Ok(2.0);
+        return Ok(CUSTOMARY);
     }
     let subset = context.subset(Weighting::Foreground);
     let _stage = subset.begin("bound on m");

@@ -2,8 +2,8 @@
 //!
 //! I. Gath and A. B. Geva, "Unsupervised optimal fuzzy clustering", IEEE Trans. PAMI 11(7), 1989.
 
-use super::shape;
 use super::spreads::{CovarianceType, Ellipsoids};
+use super::{fcm, shape};
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::error::above;
@@ -158,10 +158,11 @@ impl GathGeva {
         random: &mut Random,
     ) -> Result<Partition> {
         let subset = &context.subset(Weighting::Trusted);
-        let first = Partition::nearest(context.start(random)?);
-        if self.shared.has_centers() {
-            return Ok(first);
+        let centers = context.start(random)?;
+        if self.shared.has_centers() || !context.plan.runs(Part::Mixture) {
+            return Ok(Partition::nearest(fcm::warm_start(context, centers, self.m)?));
         }
+        let first = Partition::nearest(centers);
         let mixture = |start| self.fit_from::<S>((subset.data(), scales), start, (2.0, 1.0), TRIAL);
         let unit_weight = scales.unit_weight;
         let (c, d) = (first.len(), context.data.geometry.varying.len() as f64);

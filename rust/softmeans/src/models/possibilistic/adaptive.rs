@@ -46,7 +46,7 @@ pub enum WidthRule {
 #[derive(Clone, Debug)]
 pub struct Apcm {
     shared: Shared,
-    width_rule: WidthRule,
+    width_rule: Option<WidthRule>,
     alpha: f64,
     beta: f64,
 }
@@ -68,7 +68,7 @@ pub struct Apcm {
 #[derive(Clone, Debug)]
 pub struct Sapcm {
     shared: Shared,
-    width_rule: WidthRule,
+    width_rule: Option<WidthRule>,
     alpha: f64,
     beta: f64,
     sparsity: f64,
@@ -83,7 +83,7 @@ estimator!(Sapcm);
 macro_rules! width_setters {
     () => {
         setters! {
-            /// The default is [`WidthRule::Local`].
+            /// The default is [`WidthRule::Local`], and under the published plan [`WidthRule::Paper`].
             width_rule: WidthRule,
             /// Divides the widths, unless they are the paper's. The default is 1.
             alpha: f64,
@@ -126,8 +126,8 @@ impl Sapcm {
     /// The method with its defaults, starting from `n_clusters`.
     pub fn new(n_clusters: usize) -> Self {
         Self {
-            shared: Shared::new(n_clusters),
-            width_rule: WidthRule::Local,
+            shared: Shared { published_start: Init::MaxMin, ..Shared::new(n_clusters) },
+            width_rule: None,
             alpha: 1.0,
             beta: 0.1,
             sparsity: 0.5,
@@ -151,6 +151,10 @@ impl Sapcm {
         root_solver: RootSolver,
     }
 
+    fn width_rule_in_use(&self) -> WidthRule {
+        self.shared.or_published(self.width_rule, WidthRule::Paper).unwrap_or_default()
+    }
+
     /// The first centres and eta, and the factor that turns eta into a width.
     fn begin(
         &self,
@@ -158,7 +162,7 @@ impl Sapcm {
         random: &mut Random,
     ) -> Result<(Array2<f64>, Array1<f64>, f64)> {
         let least = least_radius(context.data);
-        if self.width_rule == WidthRule::ScaleFree {
+        if self.width_rule_in_use() == WidthRule::ScaleFree {
             let (centers, radii) = fuzzy_radii(context, random, CountedBy::Memberships)?;
             let eta = radii.mean().mapv(|eta| eta.max(least));
             let factor = eta.fold(f64::INFINITY, |least, &eta| least.min(eta)) / self.alpha;
@@ -182,7 +186,7 @@ impl Sapcm {
         let (p, widths) = (self.p, widths.mapv_into(|g| g.clamp(1e-300, 1e300)));
         let least = widths.fold(f64::INFINITY, |least, &g| least.min(g));
         let divisor = p * (1.0 - p) * (2.0 - p).exp();
-        let lambda = match self.width_rule {
+        let lambda = match self.width_rule_in_use() {
             WidthRule::Local => self.sparsity / divisor,
             WidthRule::ScaleFree => self.sparsity * least / divisor,
             WidthRule::Paper => self.penalty * data.frame().scale.powi(2),
@@ -190,9 +194,9 @@ impl Sapcm {
         let sparsity = Sparsity {
             lambda: lambda.min(1e300),
             p,
-            strict: self.width_rule != WidthRule::Paper,
+            strict: self.width_rule_in_use() != WidthRule::Paper,
             solver: self.root_solver,
-            per_width: self.width_rule == WidthRule::Local,
+            per_width: self.width_rule_in_use() == WidthRule::Local,
         };
         Rule::Typicality {
             widths: widths.to_vec(),
@@ -264,13 +268,13 @@ impl Sapcm {
 
     /// What to change for more rows to have a membership.
     fn to_claim_more(&self) -> String {
-        match self.width_rule {
+        match self.width_rule_in_use() {
             WidthRule::Paper if self.penalty > 0.0 => {
                 format!("lower penalty={:?}, or use the local widths", self.penalty)
             }
             WidthRule::Paper => "use the local widths, or rescale X".into(),
             _ if self.sparsity > 0.0 => {
-                let other = if self.width_rule == WidthRule::Local {
+                let other = if self.width_rule_in_use() == WidthRule::Local {
                     ""
                 } else {
                     ", or use the local widths"
@@ -309,7 +313,7 @@ impl Method for Sapcm {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let mut outcome = match self.width_rule {
+        let mut outcome = match self.width_rule_in_use() {
             WidthRule::Local => {
                 context.best_of_robust(|context, random| self.attempt_local(context, random))
             }
@@ -324,7 +328,7 @@ impl Method for Sapcm {
         if !context.plan.runs(Part::Review) {
             return Ok(outcome);
         }
-        let one = match self.width_rule {
+        let one = match self.width_rule_in_use() {
             WidthRule::Local => NO_VALLEYS,
             _ => "the widths joined them all; use the local widths",
         };

@@ -10,16 +10,19 @@ use crate::random::Random;
 use crate::sweep::statistics::{About, CountedBy, Radii};
 use ndarray::Array2;
 
-/// The centres of a fuzzy c-means fit to the subset, and their radii.
+/// The centres of a fuzzy c-means fit, and their radii.
 pub(super) fn fuzzy_radii(
     context: &Context,
     random: &mut Random,
     by: CountedBy,
 ) -> Result<(Array2<f64>, Radii)> {
-    let Start { centers, m } = fuzzifier::tuned(context, random)?;
-    let fitted = fcm::on_subset(context, centers, m)?;
+    let Start { centers, m } = fuzzifier::leading_up(context, random)?;
+    let subset = context.subset(Weighting::Trusted);
+    let rows = fcm::rows_to_lead_up(context, &subset);
+    let _stage = rows.begin("fuzzy c-means");
+    let fitted = fcm::leading_up(context, centers, m)?;
     let about = About { points: fitted.centers.clone(), by };
-    let radii = context.subset(Weighting::Trusted).data().sweep_with::<Radii>(&fitted, about)?.sums;
+    let radii = rows.sweep_with::<Radii>(&fitted, about)?.sums;
     Ok((fitted.centers, radii))
 }
 

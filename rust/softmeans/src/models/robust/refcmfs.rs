@@ -141,7 +141,8 @@ impl Method for Refcmfs {
 
     fn run(&self, context: &Context) -> Result<Outcome> {
         // Restarts share the first one's m, or their objectives could not be compared.
-        let chosen = Cell::new(self.m);
+        let given = self.shared.or_published(self.m, USUAL_M);
+        let chosen = Cell::new(given);
         let fit = |most: f64| {
             let attempt = |context: &Context, random: &mut Random| {
                 let centers = context.start(random)?;
@@ -163,6 +164,6 @@ impl Method for Refcmfs {
             let lower = ladder::lower(chosen.get().unwrap_or(USUAL_M));
             Ok(lower.min(1.0 + self.loss.power_of_squares() * (upper - 1.0)))
         };
-        self.m.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)
+        given.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)
     }
 }

@@ -143,7 +143,7 @@ impl Method for SpectralCMeans {
             if is_dear { ((8 << 20) / data.source.dim().1).max(20 * c) } else { usize::MAX };
         let mut random = Random::seeded(context.shared.seed, Purpose::Landmarks);
         let most = self.most_landmarks().min(affordable);
-        let stage = subset.begin("graph");
+        let stage = subset.begin("landmarks");
         let weights = landmarks::linking_weights(&subset, &positions, most, context.shared.seed)?;
         let linking = subset.reweighted(&weights);
         let landmarks = landmarks::choose(&linking, &positions, most, &mut random)?;
@@ -157,6 +157,8 @@ impl Method for SpectralCMeans {
         let (landmarks, lists) =
             far_groups::with_own_landmarks(&linking, &positions, landmarks, tried[0] + 1)?;
         drop(stage);
+
+        let _stage = subset.data().begin_divided("graph");
         let search = Search { m: self.m, context, linking, landmarks: &landmarks, lists: &lists };
         let mut all =
             tried.iter().map(|&k| search.without_islands(k)).collect::<Result<Vec<_>>>()?;

@@ -68,17 +68,14 @@ pub(super) fn curve(
 ) -> Result<GapCurve> {
     at_least_one("n_permutations", n_permutations)?;
     let mut search = Search::new(context, scope, candidates, n_permutations)?;
-    let (candidates, best) = (search.candidates.clone(), search.best()?);
-    let null = search.copies.scores(n_permutations, &candidates)?;
-    let gap = |(&s, null): (&f64, f64)| Ok(search.observed(s)?.score - null);
-    let means = null.sum_axis(Axis(0)) / n_permutations as f64;
-    let gaps = candidates.iter().zip(means).map(gap).collect::<Result<_>>()?;
-    Ok(GapCurve { candidates, gaps, deviations: null.std_axis(Axis(0), 0.0).to_vec(), best })
+    // The copies are fitted on other threads, where no stage of their own may begin.
+    let _stage = context.data.begin("choice of s");
+    search.curve()
 }
 
 /// What the automatic choice found.
 pub(super) struct Choice {
-    /// [`GapCurve::best`].
+    /// [`GapCurve::best`], or under the published plan [`GapCurve::highest`].
     pub s: f64,
     /// The centres that it was found from, which are the first restart's.
     pub start: Array2<f64>,
@@ -90,7 +87,11 @@ pub(super) fn automatic(context: &Context, scope: Scope) -> Result<Choice> {
     let mut search = Search::new(context, scope, None, COPIES)?;
     let subset = context.subset(Weighting::Trusted);
     let stage = subset.begin("choice of s");
-    let s = search.best()?;
+    let s = if context.shared.plan.is_published() {
+        search.curve()?.highest()
+    } else {
+        search.best()?
+    };
     drop(stage);
     let mut warning = None;
     if context.plan.runs(Part::Review) {
@@ -158,6 +159,17 @@ impl<'c, 'a> Search<'c, 'a> {
         };
         self.fits.insert(s.to_bits(), observed.clone());
         Ok(observed)
+    }
+
+    fn curve(&mut self) -> Result<GapCurve> {
+        let candidates = self.candidates.clone();
+        let best = self.best()?;
+        let count = self.copies.len();
+        let null = self.copies.scores(count, &candidates)?;
+        let gap = |(&s, null): (&f64, f64)| Ok(self.observed(s)?.score - null);
+        let means = null.sum_axis(Axis(0)) / count as f64;
+        let gaps = candidates.iter().zip(means).map(gap).collect::<Result<_>>()?;
+        Ok(GapCurve { candidates, gaps, deviations: null.std_axis(Axis(0), 0.0).to_vec(), best })
     }
 
     fn best(&mut self) -> Result<f64> {

@@ -12,7 +12,7 @@ use crate::kernels::prox;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::sweep::rule::Rule;
-use crate::{Details, Error, Result};
+use crate::{Details, Error, Init, Result};
 use ndarray::{Array1, Array2, ArrayViewMut1, Zip};
 
 /// PFSCM: minimises the sum of u^m w^2 (x - centre)^2, plus gamma |sum w - 1| for each cluster, by
@@ -43,7 +43,7 @@ estimator!(Pfscm);
 impl Pfscm {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        let shared = Shared::new(n_clusters);
+        let shared = Shared { published_start: Init::Random, ..Shared::new(n_clusters) };
         Self { shared, m: None, gamma: f64::INFINITY, ridge: 0.1, l0_penalty: 0.0, cut: None }
     }
 

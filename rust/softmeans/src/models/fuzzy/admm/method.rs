@@ -16,7 +16,7 @@ use crate::prepare::subset::Subset;
 use crate::random::Random;
 use crate::rows::sums::{Means, Variances};
 use crate::sweep::partition::Partition;
-use crate::{Details, Error, Result, Warning, memory};
+use crate::{Details, Error, Init, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3};
 
 /// The least adaptive penalty, as a multiple of S. Near 1, the iteration diverges.
@@ -59,7 +59,7 @@ pub enum Penalty {
 pub struct FuzzyCMeansAdmm {
     shared: Shared,
     metric: Distance,
-    penalty: Penalty,
+    penalty: Option<Penalty>,
 }
 
 estimator!(FuzzyCMeansAdmm);
@@ -67,15 +67,24 @@ estimator!(FuzzyCMeansAdmm);
 impl FuzzyCMeansAdmm {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        let shared = Shared { tol: 1e-3, max_iter: 1000, ..Shared::new(n_clusters) };
-        Self { shared, metric: Distance::Mahalanobis, penalty: Penalty::Adaptive }
+        let shared = Shared {
+            tol: 1e-3,
+            max_iter: 1000,
+            published_start: Init::Random,
+            ..Shared::new(n_clusters)
+        };
+        Self { shared, metric: Distance::Mahalanobis, penalty: None }
     }
 
     setters! {
         /// The default is [`Distance::Mahalanobis`].
         metric: Distance,
-        /// The default is [`Penalty::Adaptive`].
+        /// The default is [`Penalty::Adaptive`], and under the published plan [`Penalty::Paper`].
         penalty: Penalty,
+    }
+
+    fn penalty_in_use(&self) -> Penalty {
+        self.shared.or_published(self.penalty, Penalty::Paper).unwrap_or_default()
     }
 
     /// The run with an adaptive penalty, from fuzzy c-means, and settled on the subset of large data.
@@ -111,7 +120,7 @@ impl FuzzyCMeansAdmm {
         let _stage = table.begin("fuzzy c-means");
         run.iterate(Limits::ROUGH)?;
         run.state.restart(self.metric == Distance::Mahalanobis)?;
-        let r = match self.penalty {
+        let r = match self.penalty_in_use() {
             Penalty::Fixed(r) => r,
             _ => {
                 4.0 * (self.shared.n_clusters * data.geometry.varying.len()) as f64 * count(&table)
@@ -128,7 +137,7 @@ impl FuzzyCMeansAdmm {
     ) -> Result<Outcome> {
         let (data, ellipsoids) = (context.data, self.metric == Distance::Mahalanobis);
         let d = data.geometry.varying.len();
-        let mut run = match self.penalty {
+        let mut run = match self.penalty_in_use() {
             Penalty::Adaptive => self.adaptive(context, table, random)?,
             _ => self.published(context, table, random)?,
         };
@@ -160,7 +169,7 @@ impl FuzzyCMeansAdmm {
 
 impl Method for FuzzyCMeansAdmm {
     fn check(&self) -> Result<()> {
-        match self.penalty {
+        match self.penalty_in_use() {
             Penalty::Fixed(r) => {
                 require("penalty", r, r > 0.0 && r <= 1e100, "above 0 and at most 1e100")
             }

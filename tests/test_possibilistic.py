@@ -19,11 +19,11 @@ INIT = np.array([[3.0, 6.0], [2.0, 1.0], [4.0, 3.0], [3.5, 0.5], [4.5, 4.2]])
 def test_pcm_equals_the_reference(d):
     X, _, centers = blobs(301, d, 2, gap=30)
     model = PossibilisticCMeans(**textbook(centers, 5)).fit(X)
-    V, U, widths, objective = reference.pcm(X, centers, 2.0, 5)
+    V, U, widths, history = reference.pcm(X, centers, 2.0, 5)
     assert_close(model.cluster_centers_, V)
     assert_close(model.memberships_, U)
     assert_close(model.widths_, widths)
-    assert_close(model.objective_, objective)
+    assert_close(model.objective_, history[-1])
     assert_never_rises(model.objective_history_)
 
 
@@ -48,12 +48,12 @@ def test_adaptive_methods_equal_the_reference(model, arguments, padding):
         return np.pad(points, ((0, 0), (0, padding)))
 
     model.set_params(**textbook(padded(INIT), 40)).fit(padded(X))
-    V, U, widths, objective = reference.sapcm(X, INIT, 40, **arguments)
+    V, U, widths, history = reference.sapcm(X, INIT, 40, **arguments)
     assert model.n_clusters_ == len(V)
     assert_close(model.cluster_centers_, padded(V))
     assert_close(model.memberships_, U)
     assert_close(model.widths_, widths)
-    assert_close(model.objective_, objective)
+    assert_close(model.objective_, history[-1])
     assert_array_equal(model.outliers_, ~U.any(axis=1))
     fallback = (squared_distances(X, V) / widths).argmin(axis=1)
     assert_array_equal(model.labels_, np.where(U.any(axis=1), U.argmax(axis=1), fallback))

@@ -1,6 +1,7 @@
 """What holds in every case that is not refused. The fifth law is in `test_remedies.py`."""
 
 import re
+from copy import copy
 from dataclasses import replace
 
 import dask
@@ -48,9 +49,9 @@ def _check(case, folder):
     if case.refusals:
         the_refusal_names_both(user)
         return
-    if CAPTURED in user.fit().model.result_.warning_kinds:
+    if CAPTURED in _warning_kinds(user.fit()):
         in_memory = case.changed(way="memory", copy="original")
-        assert CAPTURED in _twin(user, in_memory).model.result_.warning_kinds
+        assert CAPTURED in _warning_kinds(_twin(user, in_memory))
         return
     the_twin_agrees(user)
     the_way_does_not_matter(user)
@@ -202,6 +203,13 @@ def labels_count(user):
         mixed = user.in_memory(user.fitted.take_columns(backwards))
         again = make("spectral", **user.parameters()).fit(mixed, sample_weight=user.fitted.weights)
         assert_allclose(again.transform(user.in_memory(new)), expected, atol=ROUNDING[new.dtype])
+
+
+def _warning_kinds(user):
+    """Those that the fit has, or would have with its review."""
+    if user.case["plan"] == "not diagnosed":
+        return copy(user).fit(plan="auto").model.result_.warning_kinds
+    return user.model.result_.warning_kinds
 
 
 def _drawn(user):

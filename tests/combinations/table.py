@@ -5,6 +5,7 @@ A new feature joins by a line in its axis. An axis's first value is the plain on
 
 from sklearn.base import clone
 
+from softmeans import Plan
 from support import ESTIMATORS, WHOLE_ROWS
 
 from . import containers, questions, ways
@@ -23,6 +24,11 @@ AXES = {
         "stored": {},
         "not stored": {"store_memberships": False},
         "sparse memberships": {"store_memberships": "sparse"},
+    },
+    "plan": {
+        "the usual plan": {},
+        "published": {"plan": "published"},
+        "not diagnosed": {"plan": Plan(diagnose=False)},
     },
     "container": {
         "array": containers.array,
@@ -82,7 +88,7 @@ AXES = {
 }
 
 #: The axes whose values are parameters of the estimator.
-PARAMETERS = ["metric", "scale", "memberships"]
+PARAMETERS = ["metric", "scale", "memberships", "plan"]
 #: These take long, so a case has them only where they cover something new.
 SLOW = {("way", "dask"), ("question", "selection"), ("question", "stability")}
 
@@ -139,6 +145,8 @@ IMPOSSIBLE = [
     Clash(container=["list", "sparse", "polars", "arrow"], way="dask"),
     Clash(container=["array", "sparse", "xarray"], numbers="integers", gaps=WITH_GAPS),
     Clash(metric="precomputed", columns=but("columns", "only numbers")),
+    # The paper's widths need units near 1, as the manual says, and these rows have no such units.
+    Clash(estimator=["apcm", "sapcm"], plan="published"),
 ]
 
 THE_METHOD = "this method|this {method}|{method}"

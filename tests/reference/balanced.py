@@ -33,6 +33,22 @@ def balanced(X, centers, least, most, n_iter, weights=None):
     return centers, shares, history
 
 
+def two_halves(X, centers, n_iter):
+    """Two equal clusters need no programme: the half that gains most by the first goes there."""
+
+    def shared_out(centers):
+        costs = squared_distances(X, centers)
+        ranks = (costs[:, 0] - costs[:, 1]).argsort().argsort()
+        return np.eye(2)[2 * ranks // len(X)], costs
+
+    (shares, _), history = shared_out(centers), []
+    for _ in range(n_iter):
+        centers = shares.T @ X / shares.sum(axis=0)[:, None]
+        shares, costs = shared_out(centers)
+        history.append((shares * costs).sum())
+    return centers, shares, np.array(history)
+
+
 def memberships(costs, prices, m):
     priced = costs + prices
     least = np.maximum(costs.min(axis=1, keepdims=True), np.abs(prices).max() / 1000)

@@ -22,13 +22,16 @@ def objective(D, U, g, penalty=0.0, p=0.5):
     return (U * D + g * (xlogy(U, U) - U) + penalty * U**p).sum()
 
 
-def pcm(X, V, m, n_iter):
-    V, U, _ = fcm(X, V, m, 500)
-    g = (U**m * squared_distances(X, V)).sum(axis=0) / (U**m).sum(axis=0)
+def pcm(X, V, m, n_iter, fcm_steps=500):
+    """The last centres, memberships and widths, and each objective."""
+    V, U, _ = fcm(X, V, m, fcm_steps)
+    D, history = squared_distances(X, V), []
+    g = (U**m * D).sum(axis=0) / (U**m).sum(axis=0)
     for _ in range(n_iter):
-        V = means(X, typicalities(squared_distances(X, V), g))
-    D = squared_distances(X, V)
-    return V, typicalities(D, g), g, objective(D, typicalities(D, g), g)
+        V = means(X, np.exp(-D / g))
+        D = squared_distances(X, V)
+        history.append(objective(D, np.exp(-D / g), g))
+    return V, np.exp(-D / g), g, np.array(history)
 
 
 def converged_fcm(X, V):
@@ -55,15 +58,17 @@ def sapcm(X, V, n_iter, paper, amount, p=0.5, alpha=1.0, beta=0.1):
         U = typicalities(D, g, penalty, p, strict=not paper)
         return U, g, objective(D, U, g, penalty, p)
 
+    (U, g, _), history = step(V, eta), []
     for _ in range(n_iter):
-        U, _, _ = step(V, eta)
         labels = np.where(U.any(axis=1), U.argmax(axis=1), -1)
         kept = np.unique(labels[labels >= 0])
         V = means(X, U[:, kept])
         groups = [X[labels == j] for j in kept]
         eta = np.array([np.linalg.norm(G - G.mean(axis=0), axis=1).mean() for G in groups])
         eta = np.maximum(eta, 1e-10)  # A cluster of one row has no width.
-    return V, *step(V, eta)
+        U, g, reached = step(V, eta)
+        history.append(reached)
+    return V, U, g, np.array(history)
 
 
 def reach(D):

@@ -2,6 +2,8 @@
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.sparse import coo_array
+from scipy.spatial import KDTree
 from scipy.special import softmax, xlogy
 
 from .fuzzy import means, memberships, squared_distances
@@ -45,11 +47,22 @@ def similarities(X, k):
     return np.where(T < 1 - 1e-6, np.exp(-T / 2), 0) * (1 - np.eye(len(X)))
 
 
+def sparse_similarities(X, k):
+    """The same for many rows. Of two that are similar, one is among the other's k nearest."""
+    lengths, near = KDTree(X).query(X, k + 1)
+    sigma, rows = lengths[:, k], np.repeat(np.arange(len(X)), k)
+    T = (lengths[:, 1:] ** 2 / (sigma[:, None] * sigma[near[:, 1:]])).ravel()
+    values = np.where(T < 1 - 1e-6, np.exp(-T / 2), 0)
+    S = coo_array((values, (rows, near[:, 1:].ravel())), shape=(len(X), len(X)))
+    return S.maximum(S.T)
+
+
 def wlfc(X, V, gamma, k, ridge, n_iter):
-    S, W, history = similarities(X, k), np.full(V.shape, 1 / X.shape[1]), []
+    S = coo_array(similarities(X, k) if len(X) < 1000 else sparse_similarities(X, k))
+    W, history = np.full(V.shape, 1 / X.shape[1]), []
 
     def smoothed(U, D):
-        A, E = 2 * gamma * S @ U, D + 2 * gamma * S.sum(axis=1, keepdims=True)
+        A, E = 2 * gamma * (S @ U), D + 2 * gamma * S.sum(axis=1)[:, None]
         level = ((A / E).sum(axis=1, keepdims=True) - 1) / (1 / E).sum(axis=1, keepdims=True)
         return (A - level) / E
 
@@ -61,7 +74,7 @@ def wlfc(X, V, gamma, k, ridge, n_iter):
         W /= W.sum(axis=1, keepdims=True)
         D = distances(X, V, ridged(W**2, ridge))
         U = smoothed(U, D)
-        history.append((U**2 * D).sum() + gamma * (S * squared_distances(U, U)).sum())
+        history.append((U**2 * D).sum() + gamma * S.data @ ((U[S.row] - U[S.col]) ** 2).sum(axis=1))
     return V, U, np.array(history), W
 
 

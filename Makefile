@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 # The folder of public data sets; see docs/papers.md.
 DATA ?=
-# Names of the parts of `make bench` or `make reproduce` to run; all by default.
+# Names of the parts of `make bench`, `make stages` or `make reproduce` to run; all by default.
 ONLY ?=
 
 # Relative and quoted, as the path to the clone may hold spaces.
@@ -31,7 +31,7 @@ IDLE := nice -n 19
 
 CHECKS := test-source test-rust test-python test-docs
 
-.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm docs bench reproduce pictures wheel format install
+.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm docs bench stages reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
@@ -86,6 +86,9 @@ docs: install $(VENV)/.docs
 bench: install $(VENV)/.bench
 	$(BIN)/pip install -q --no-deps fuzzy-c-means
 	$(BIN)/python -m benches.speed $(if $(DATA),--data "$(DATA)") $(ONLY)
+
+stages: install $(VENV)/.bench
+	$(BIN)/python -m benches.stages $(if $(DATA),--data "$(DATA)") $(ONLY)
 
 reproduce: install $(VENV)/.bench
 	$(BIN)/python -m benches.papers $(if $(DATA),--data "$(DATA)") $(ONLY)

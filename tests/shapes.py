@@ -5,6 +5,16 @@ import scipy.sparse
 from scipy.spatial.distance import cdist
 
 
+def blobs(n=300, d=4, c=3, seed=0, gap=8.0):
+    """Unit Gaussians in shuffled order, their labels, and their centres, at least `gap` apart."""
+    rng = np.random.default_rng(seed)
+    centers = rng.normal(size=(c, d))
+    if c > 1:
+        centers *= gap / np.sort(cdist(centers, centers))[:, 1].min()
+    y = rng.permutation(np.arange(n) % c)
+    return centers[y] + rng.normal(size=(n, d)), y, centers
+
+
 def unequal_blobs(d, seed, c=5):
     """Gaussians of 60 to 600 rows, with deviations from 1/4 to 1, and their labels.
 
@@ -88,3 +98,16 @@ def tight_beside_wide(seed, tight, d):
     """So many `tight` Gaussians in a row, a wide one far from them, and their labels."""
     parts = [(150, 10 * k * np.eye(d)[0], 1) for k in range(tight)]
     return gaussians(seed, *parts, (300, [150] * d, 25))
+
+
+def many_unequal_blobs(d):
+    """200 Gaussians of 80 to 800 rows, but for a far one of 8; their labels and centres."""
+    rng = np.random.default_rng(d)
+    centers = blobs(1, d, 200, seed=d, gap=14)[2]
+    centers[0] += 30 * np.abs(centers).max()
+    sizes = np.geomspace(80, 800, 200).astype(int)
+    sizes[0] = 8
+    y = np.repeat(np.arange(200), sizes)
+    X = centers[y] + rng.normal(size=(len(y), d))
+    order = rng.permutation(len(y))
+    return X[order], y[order], centers

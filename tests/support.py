@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from sklearn.base import clone
 
 import softmeans as sm
+from shapes import blobs as blobs
 
 # An estimator joins every shared test by one line here.
 ESTIMATORS = {
@@ -59,16 +60,6 @@ doubts_allowed = pytest.mark.filterwarnings("ignore::softmeans.ClusteringWarning
 def make(name, n_clusters=3, **parameters):
     model = clone(ESTIMATORS[name]).set_params(**{"random_state": 0, **parameters})
     return model.set_params(n_clusters=n_clusters) if hasattr(model, "n_clusters") else model
-
-
-def blobs(n=300, d=4, c=3, seed=0, gap=8.0):
-    """Unit Gaussians in shuffled order, their labels, and their centres, at least `gap` apart."""
-    rng = np.random.default_rng(seed)
-    centers = rng.normal(size=(c, d))
-    if c > 1:
-        centers *= gap / np.sort(cdist(centers, centers))[:, 1].min()
-    y = rng.permutation(np.arange(n) % c)
-    return centers[y] + rng.normal(size=(n, d)), y, centers
 
 
 def textbook(init, n_iter):

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import softmeans as sm
 from reference import fuzzy as reference
-from shapes import faint_blobs, with_gaps
+from shapes import faint_blobs, many_unequal_blobs, with_gaps
 from support import assert_close, blobs, doubts_allowed, finds_every_center, make
 
 #: Large enough for lists, and without groups, so that rows keep changing sides.
@@ -26,13 +26,7 @@ def test_every_one_of_many_blobs_is_found(name, d, c):
 
 @pytest.mark.parametrize("d", [4, 64])
 def test_so_are_blobs_of_very_unequal_sizes_and_a_rare_far_one(d):
-    rng = np.random.default_rng(d)
-    centers = blobs(1, d, 200, seed=d, gap=14)[2]
-    centers[0] += 30 * np.abs(centers).max()
-    sizes = np.geomspace(80, 800, 200).astype(int)
-    sizes[0] = 8
-    X = np.repeat(centers, sizes, axis=0)
-    X = rng.permutation(X + rng.normal(size=X.shape))
+    X, _, centers = many_unequal_blobs(d)
     model = make("fcm", 200, store_memberships=False).fit(X)
     assert finds_every_center(model.cluster_centers_, centers)
 

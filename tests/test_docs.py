@@ -32,7 +32,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
         ("noisy_picture", "4 clusters of 180 x 220"),
         ("uneven_light", "3 clusters of 150 x 200"),
         ("methods", "5 kinds of data"),
-        ("territories", "size_max"),
+        ("territories", "size_min"),
         ("noisy", "SAPCM: 3 clusters"),
     ],
 )

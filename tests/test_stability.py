@@ -22,7 +22,7 @@ QUIET = {"random_state": 0, "verbose": False}
 
 @every_estimator
 def test_true_clusters_are_firm_for_any_number_of_threads(name):
-    found, other = (stability(make(name, n_threads=k), X, n_resamples=3, **QUIET) for k in (1, 3))
+    found, other = (stability(make(name, n_threads=k), X, n_resamples=6, **QUIET) for k in (1, 3))
     assert found.verdicts == ["firm"] * 3
     assert found.rows.mean() > 0.9
     assert_array_equal(found.rows, other.rows)

@@ -41,19 +41,17 @@ def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
         **dict.fromkeys(["sample", "Coreset"], usual),
         **dict.fromkeys(["WarmStart", "DistinctRows"], warmed),
         **dict.fromkeys(["refine", "FarRows", "Span", "Pca", "BatchSeeding", "Hartigan"], usual),
-        **dict.fromkeys(["LooseKMeans", "LocalSearch", "Gambles", "Bisecting", "Joining"], usual),
-        **dict.fromkeys(["Mending", "Misfits"], usual),
+        **dict.fromkeys(["LocalSearch", "UnsureSwap", "Bisecting", "Joining"], usual),
         "Trimming": robust,
         **dict.fromkeys(["Mixture", "Pieces"], gaussian),
         "RivalStarts": gaussian | balanced,
         "accelerate": usual,
         **dict.fromkeys(["prune", "PrunedBisecting"], usual),
         **dict.fromkeys(["EarlyStop", "TrialEarlyStop"], usual),
-        "BalancedEarlyStop": balanced,
         **dict.fromkeys(["SharedLastSweep", "diagnose"], usual),
-        **dict.fromkeys(["BoundOnM", "TrialsOfM", "Closing"], usual | crowded),
+        **dict.fromkeys(["BoundOnM", "TrialsOfM"], usual | crowded),
         "Refits": usual | crowded | others,
-        **dict.fromkeys(["Leashes", "Denoising"], valleys),
+        "TrustRegions": valleys,
     }
 
 

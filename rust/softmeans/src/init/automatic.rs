@@ -1,16 +1,21 @@
 //! The automatic start: make the problem small, search it, and carry the result back.
 
+use super::lloyd::{MOST_STEPS, descend};
+use super::local_search::{Effort, local_search};
 use super::settle::{Softness, Start, settled};
 use super::sketch::Sketch;
 use super::span::Span;
 use super::split::split_and_join;
-use super::swaps;
 use crate::Result;
 use crate::plan::part::Part;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Subset};
 use crate::prepare::thin::thinned;
 use crate::random::Random;
+
+/// Those centres are good already, and many. A swap that gains three times what it loses finds a lost
+/// group, and lesser ones only shift borders.
+const AFTER_BISECTING: Effort = Effort { steps: 0, least_ratio: 3.0 };
 
 /// Each of the first three steps is taken only where it saves much.
 pub(super) fn start(
@@ -40,8 +45,13 @@ pub(super) fn start(
         None
     };
     let found = match split {
-        Some(centers) => swaps::mend(&searched, centers, &mut cuts)?,
-        None => swaps::refine(&searched, plus_plus(&searched, c, random)?, random)?,
+        Some(centers) => local_search(&searched, centers, AFTER_BISECTING, &mut cuts)?,
+        None => {
+            let descent =
+                descend(&searched, plus_plus(&searched, c, random)?, f64::INFINITY, MOST_STEPS)?;
+            let steps = searched.plan(c).search_steps.saturating_sub(descent.steps);
+            local_search(&searched, descent.centers, Effort { steps, least_ratio: 1.0 }, random)?
+        }
     };
 
     // 5. The fuzzifier, and the centres under it.

@@ -1,9 +1,10 @@
 //! Cutting a cell of rows in two.
 
 use crate::Result;
-use crate::prepare::questions::Averages;
-use crate::prepare::subset::{Excerpt, Subset};
-use crate::random::Random;
+use crate::parallel;
+use crate::prepare::questions::{Averages, Nearest};
+use crate::prepare::subset::{Excerpt, Shareable, Subset};
+use crate::random::{Purpose, Random};
 use crate::rows::sums::{Means, inverse};
 use crate::sweep::partition::Partition;
 use ndarray::{Array1, Array2, Axis, stack};
@@ -54,7 +55,43 @@ pub(super) fn joining_cost(mass: f64, other_mass: f64, squared_gap: f64) -> f64 
     mass * (other_mass * inverse(mass + other_mass)) * squared_gap
 }
 
+/// A good cut of each of the subset's `cells`, unless all its rows are equal.
+pub(super) fn cuts_of(
+    cells: &[Cell],
+    subset: &Subset,
+    random: &mut Random,
+) -> Result<Vec<Option<Cut>>> {
+    let shared = Shareable::of(subset);
+    let seeds = Vec::from_iter(cells.iter().map(|_| random.below(usize::MAX) as u64));
+    let cuts = parallel::map(cells.iter().zip(seeds), |(cell, seed)| {
+        shared.with(&cell.rows, |own| cell.cut(own, &mut Random::seeded(seed, Purpose::Cuts)))
+    });
+    cuts.collect()
+}
+
 impl Cell {
+    /// The rows that are `nearest` to each of the `centers`. A cell without any has its centre as its mean.
+    pub fn of_each_label(
+        subset: &Subset,
+        centers: &Array2<f64>,
+        nearest: &Nearest,
+    ) -> Result<Vec<Self>> {
+        let Averages { means, mass } = subset.averages(&nearest.labels, centers.nrows())?;
+        let without_rows = |j: usize| Self {
+            rows: Vec::new(),
+            mean: if mass[j] > 0.0 { means.row(j) } else { centers.row(j) }.to_owned(),
+            mass: mass[j],
+            errors: Vec::new(),
+        };
+        let mut cells = Vec::from_iter((0..centers.nrows()).map(without_rows));
+        for (i, weight) in subset.weights().enumerate().filter(|&(_, weight)| weight > 0.0) {
+            let cell = &mut cells[nearest.labels[i]];
+            cell.rows.push(i);
+            cell.errors.push(weight * nearest.distances[[i, 0]]);
+        }
+        Ok(cells)
+    }
+
     /// All rows that have weight.
     pub fn whole(subset: &Subset) -> Result<Self> {
         let sums = subset.data().overall::<Means>()?;
@@ -70,8 +107,8 @@ impl Cell {
         self.errors.iter().sum()
     }
 
-    /// A good cut, unless all its rows are equal. `own` is a copy of those.
-    pub fn cut(&self, own: &Subset, random: &mut Random) -> Result<Option<Cut>> {
+    /// `own` is a copy of its rows.
+    fn cut(&self, own: &Subset, random: &mut Random) -> Result<Option<Cut>> {
         let Some(line) = self.line(own, random)? else { return Ok(None) };
         // 2-means sticks in the middle of a large group, so the best place on its line is sought.
         let gaps = line.gaps(own).into_iter().filter(|gap| !gap.is_tied && gap.gain > 0.0);

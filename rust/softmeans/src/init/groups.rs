@@ -91,31 +91,6 @@ impl Groups {
         }
     }
 
-    /// Noise drags a mean towards itself. Where a group has some, its centre becomes the mean of the
-    /// nearer half of its rows, found a few times over.
-    pub fn without_noise(self, subset: &Subset) -> Result<Self> {
-        let (counts, mut inner) = (subset.counts(), self.clone());
-        for _ in 0..3 {
-            let (usual, mut weights) = (inner.usual(&counts), subset.given_weights());
-            for (i, weight) in weights.iter_mut().enumerate() {
-                *weight *=
-                    f64::from(inner.roots[i] <= usual[inner.labels[i]].median * (1.0 + 1e-6));
-            }
-            inner = Self::around(
-                subset,
-                subset.reweighted(&weights).averages(&inner.labels, self.len())?.means,
-            )?;
-            if inner.len() < self.len() {
-                return Self::around(subset, self.centers);
-            }
-        }
-        let mut centers = self.centers;
-        for j in (0..inner.len()).filter(|&j| Usual::amid_noise(inner.rows(j, &counts)).is_some()) {
-            centers.row_mut(j).assign(&inner.centers.row(j));
-        }
-        Self::around(subset, centers)
-    }
-
     pub fn len(&self) -> usize {
         self.centers.nrows()
     }

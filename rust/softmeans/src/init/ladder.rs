@@ -5,7 +5,7 @@ use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
-use crate::review::diagnose::{blurred_by, nearest_gaps};
+use crate::review::diagnose::nearest_gaps;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -18,6 +18,12 @@ const MOST_RUNGS: usize = 12;
 const SLACK: f64 = 1.04;
 /// Centres that come to this share of their distance under k-means are on their way to merging.
 const CLOSING: f64 = 0.4;
+/// The inertia of rows that lie on their centres, as a share of the squared spread.
+const ROUNDING: f64 = 1e-12;
+/// Most trials that fail do so at once, so they are looked at after these steps too.
+const LOOKS: [usize; 3] = [1, 3, 16];
+/// Centres take some steps to begin closing, so a trial that may stop early takes at least so many.
+const LEAST_STEPS: usize = 8;
 
 /// The next rung: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
 pub(crate) fn lower(m: f64) -> f64 {
@@ -36,42 +42,29 @@ pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -
     let _stage = subset.begin("choice of m");
     let limits = Limits::ROUGH.leading_up(subset, centers.nrows());
     let gaps = nearest_gaps(centers);
-    let inertia = data.sweep::<Census>(&Partition::nearest(centers.clone()))?;
-    let is_distinct = blurred_by(&Partition::nearest(centers.clone()), &inertia.sums).is_none();
-    let rounding = 1e-12 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
+    let inertia = |centers: &Array2<f64>| {
+        data.sweep::<Census>(&Partition::nearest(centers.clone())).map(|swept| swept.objective)
+    };
+    let rounding = ROUNDING * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
+    let most_inertia = SLACK * inertia(centers)? + rounding;
     let holds = |centers: &Array2<f64>| -> Result<bool> {
-        // A trial that ends early must tell from their first approach that centres are going to merge.
         let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
-        if plan.runs(Part::Closing)
-            && limits.ends_early()
-            && nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing)
-        {
-            return Ok(false);
-        }
-        let nearest = Partition::nearest(centers.clone());
-        let found = data.sweep::<Census>(&nearest)?;
-        Ok(found.objective <= SLACK * inertia.objective + rounding
-            && !(is_distinct && blurred_by(&nearest, &found.sums).is_some()))
+        let are_closing = nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing);
+        Ok(!are_closing && inertia(centers)? <= most_inertia)
     };
     let mut m = top;
     for _ in 0..MOST_RUNGS {
         let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
-        let (mut run, mut steps) =
-            (Alternation::<Means>::new(data, partition).accelerate(true), 0_usize);
+        let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
+        let mut steps = 0;
         let mut has_failed = false;
         run.run(limits, &mut |partition, swept| {
             let moved = data.recenter(partition, &swept.sums);
-            // Most rungs fail at once, so look early, and then ever less often.
             steps += 1;
-            has_failed = matches!(steps, 1 | 3 | 16) && !holds(&partition.centers)?;
-            Ok(if has_failed {
-                0.0
-            } else if steps < 8 && limits.ends_early() {
-                f64::INFINITY
-            } else {
-                moved
-            }
-            .into())
+            has_failed = LOOKS.contains(&steps) && !holds(&partition.centers)?;
+            let must_go_on = steps < LEAST_STEPS && limits.ends_early();
+            let change = if must_go_on { f64::INFINITY } else { moved };
+            Ok(if has_failed { 0.0 } else { change }.into())
         })?;
         if !has_failed && holds(&run.partition.centers)? {
             *centers = run.partition.centers;

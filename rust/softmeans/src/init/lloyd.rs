@@ -17,7 +17,9 @@ use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
 use ndarray::{Array1, Array2};
 
-/// A step that lowers the error by less than this share is the last; ten times that if steps are costly.
+/// The most steps at a time.
+pub(super) const MOST_STEPS: usize = 50;
+/// A step that lowers the error by less than this share is the last.
 const SETTLED: f64 = 3e-5;
 
 /// The centres after at most `max_iter` steps, and their error.
@@ -94,9 +96,7 @@ impl Iteration for KMeans<'_> {
             self.swept.objective,
         );
         let fall = std::mem::replace(&mut self.before, error) - error;
-        let is_costly = self.subset.plan(self.partition.len()).runs(Part::LooseKMeans);
-        let settled = SETTLED * if is_costly { 10.0 } else { 1.0 };
-        Ok(if fall <= settled * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
+        Ok(if fall <= SETTLED * error || error - self.goal > 20.0 * fall { 0.0 } else { moved })
     }
 }
 

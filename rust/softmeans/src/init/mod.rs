@@ -1,13 +1,13 @@
 //! Ways to choose the first centres. All work on the subset.
 
+mod agglomerate;
 pub(crate) mod apportion;
 mod automatic;
 mod cut;
 pub(crate) mod groups;
-mod join;
 pub(crate) mod ladder;
 pub(crate) mod lloyd;
-mod offers;
+mod local_search;
 pub(crate) mod pieces;
 mod projection;
 pub(crate) mod settle;

@@ -3,11 +3,10 @@
 //! c centres span at most c - 1 dimensions, and those lie close to the data's leading principal
 //! components. Two passes of subspace iteration find these well enough.
 
-use super::lloyd::{descend, lloyd};
+use super::lloyd::{MOST_STEPS, descend, lloyd};
 use super::projection::{coordinates, turned};
 use super::settle::{Softness, Start, settled};
 use super::stand_in::{LEAST_SPREAD, StandIn};
-use super::swaps::MOST_STEPS;
 use crate::Result;
 use crate::kernels::eigen::orthonormalize;
 use crate::plan::part::Part;

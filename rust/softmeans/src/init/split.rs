@@ -3,19 +3,19 @@
 //! A cut cannot be undone, so splitting alone leaves some groups in pieces and others in pairs. Splitting
 //! twice as far, and joining the cheapest pairs again, mends that.
 
-use super::cut::{Cell, Cut};
-use super::join::join;
-use crate::parallel;
+use super::agglomerate::{Group, Joined, agglomerate};
+use super::cut::{Cell, Cut, cuts_of, joining_cost};
 use crate::plan::part::Part;
 use crate::prepare::questions::Averages;
-use crate::prepare::subset::{Shareable, Subset};
-use crate::random::{Purpose, Random};
+use crate::prepare::subset::Subset;
+use crate::random::Random;
 use crate::rows::sums::{Means, inverse};
 use crate::sweep::nearby::{Neighbourhoods, neighbours};
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Sweep;
 use crate::{NO_LABEL, Result};
 use ndarray::{Array1, Array2, Axis};
+use std::collections::BTreeSet;
 
 /// The cells for each cluster, before they are joined. With 1.5, a group is lost now and then.
 const CELLS_PER_CLUSTER: usize = 2;
@@ -48,10 +48,10 @@ pub(super) fn split_and_join(
 
     let data = subset.whole;
     let near = neighbours(&cells.centers, NEIGHBOURS, data.frame(), data.monitor)?;
-    let joined = join(cells.centers, cells.mass, &near, c);
-    let new_label = |&old: &u32| joined.labels.get(old as usize).map_or(NO_LABEL, |&j| j as u32);
-    let labels = cells.labels.iter().map(new_label).collect();
-    let mut cells = Cells { centers: joined.centers, mass: joined.mass, labels };
+    let others = near.indexed_iter().map(|((a, _), &(_, b))| [a, b]).filter(|[a, b]| a != b);
+    // Most pairs are on both lists.
+    let pairs = BTreeSet::from_iter(others.map(|[a, b]| [a.min(b), a.max(b)]));
+    let mut cells = cells.joined(pairs.into_iter(), c);
     if cells.explained(subset)? < LEAST_EXPLAINED {
         return Ok(None);
     }
@@ -68,18 +68,13 @@ pub(super) fn split(
     worth: fn(&Cut) -> f64,
     random: &mut Random,
 ) -> Result<Cells> {
-    let shared = Shareable::of(subset);
     // Cells whose cuts are still to be found, those with their cuts, and those that have none.
     let mut fresh = vec![Cell::whole(subset)?];
     let mut open: Vec<(Cell, Cut)> = Vec::new();
     let mut closed = Vec::new();
     let mut wanted = count - 1;
     while wanted > 0 && !fresh.is_empty() {
-        let seeds = Vec::from_iter(fresh.iter().map(|_| random.below(usize::MAX) as u64));
-        let cuts = parallel::map(fresh.iter().zip(seeds), |(cell, seed)| {
-            shared.with(&cell.rows, |own| cell.cut(own, &mut Random::seeded(seed, Purpose::Cuts)))
-        });
-        let cuts = cuts.collect::<Result<Vec<_>>>()?;
+        let cuts = cuts_of(&fresh, subset, random)?;
         for (cell, cut) in fresh.drain(..).zip(cuts) {
             match cut {
                 Some(cut) => open.push((cell, cut)),
@@ -97,6 +92,23 @@ pub(super) fn split(
     Ok(Cells::of(&closed, subset))
 }
 
+struct Centroid {
+    mean: Array1<f64>,
+    mass: f64,
+}
+
+impl Group for Centroid {
+    fn joining_cost(&self, other: &Self) -> f64 {
+        let offset = &other.mean - &self.mean;
+        joining_cost(self.mass, other.mass, offset.dot(&offset))
+    }
+
+    fn joined(&self, other: &Self) -> Self {
+        let mass = self.mass + other.mass;
+        Self { mean: (&other.mean - &self.mean) * (other.mass * inverse(mass)) + &self.mean, mass }
+    }
+}
+
 impl Cells {
     fn of(cells: &[Cell], subset: &Subset) -> Self {
         let (n, d) = subset.rows.dim();
@@ -108,6 +120,20 @@ impl Cells {
         }
         subset.whole.frame().confine(&mut centers);
         Self { centers, mass: cells.iter().map(|cell| cell.mass).collect(), labels }
+    }
+
+    /// Joins the cheapest of some `pairs`, until `c` cells are left.
+    fn joined(&self, pairs: impl Iterator<Item = [usize; 2]>, c: usize) -> Self {
+        let each = self.centers.rows().into_iter().zip(&self.mass);
+        let centroids = each.map(|(mean, &mass)| Centroid { mean: mean.to_owned(), mass });
+        let Joined { groups, labels } = agglomerate(centroids.collect(), pairs, c);
+        let new_label = |&old: &u32| labels.get(old as usize).map_or(NO_LABEL, |&j| j as u32);
+        let shape = (groups.len(), self.centers.ncols());
+        Self {
+            centers: Array2::from_shape_fn(shape, |(j, p)| groups[j].mean[p]),
+            mass: groups.iter().map(|group| group.mass).collect(),
+            labels: self.labels.iter().map(new_label).collect(),
+        }
     }
 
     /// The share of the variance that lies between them.

@@ -1,128 +1,129 @@
-//! k-means that escapes its local minima by moving whole centres.
-//!
-//! Lloyd's iteration cannot carry a centre across empty space. A swap can: it takes a centre that
-//! the others can stand in for, and uses it to split a cluster that is really two. A swap disturbs
-//! only its own neighbourhood, so many are made at once.
+//! Pricing swaps: what it costs to do without each centre, and what splitting each cluster gains.
 
-use super::lloyd::{Descent, descend};
-use super::offers::{Offers, Relocation, Swap};
+use super::cut::{Cell, Cut, cuts_of, joining_cost};
 use crate::Result;
-use crate::plan::part::Part;
+use crate::order::rising;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
+use crate::review::diagnose::squared_gaps;
+use crate::rows::frame::Frame;
 use ndarray::Array2;
 
-/// The swaps to try when none is sure to pay, by their ranks. The neighbours of both clusters adjust,
-/// which often makes up the difference.
-const GAMBLES: [Swap; 6] = [
-    Swap { drop: 0, split: 0 },
-    Swap { drop: 0, split: 1 },
-    Swap { drop: 1, split: 0 },
-    Swap { drop: 1, split: 2 },
-    Swap { drop: 2, split: 1 },
-    Swap { drop: 3, split: 3 },
-];
-/// The most rounds that may be won by a gamble.
-const MOST_GAMBLES: usize = 20;
-/// A swap must lower the error by this share. Less is only Lloyd's iteration running on.
-const GAIN: f64 = 1e-3;
-/// From so many clusters on, that shrinks with one cluster's share of the error, the most that it can gain.
-const FEW_CLUSTERS: f64 = 10.0;
-/// A round's offers cost about so many steps of k-means, and one trial may take this part of those left.
-const OFFER_STEPS: usize = 2;
-const TRIAL_PART: usize = 3;
-/// Once the steps that the plan affords are spent, the steps after each swap, and how many more rounds there may be.
-const FEW_STEPS: usize = 4;
-const LAST_ROUNDS: usize = 12;
-/// The most steps of k-means at a time.
-pub(super) const MOST_STEPS: usize = 50;
-/// A swap that gains so many times what it loses finds a lost group. Lesser ones only shift borders.
-const CLEARLY: f64 = 3.0;
-/// One that gains so many times is worth making untried, though not worth another round.
-const SAFELY: f64 = 1.5;
+/// A cluster hardly notices that one with less than this share of its mass has joined it.
+const SLIGHT: f64 = 0.1;
+/// The share by which two numbers must differ, lest rounding decide between them.
+const MARGIN: f64 = 1e-6;
+/// Ranks are told apart by so many steps of the logarithm, for the same reason.
+const RANK_STEPS: f64 = 1e4;
 
-/// From rough `seeds`: k-means, and swaps for as long as any lowers its error.
-pub(super) fn refine(
-    subset: &Subset,
-    seeds: Array2<f64>,
-    random: &mut Random,
-) -> Result<Array2<f64>> {
-    let c = seeds.nrows();
-    let wanted = 1.0 - GAIN * (FEW_CLUSTERS / c as f64).min(1.0);
-    let mut best = descend(subset, seeds, f64::INFINITY, MOST_STEPS)?;
-    let plan = subset.plan(c);
-    if !plan.runs(Part::LocalSearch) {
-        return Ok(best.centers);
-    }
-    let _stage = subset.begin("local search");
-    let mut steps_left = plan.search_steps.saturating_sub(best.steps);
-    let mut overdue = 0;
-    let mut gambles = 0;
-    'improved: for _ in 0..2 * (c - 1) {
-        overdue += usize::from(steps_left == 0);
-        if overdue > LAST_ROUNDS {
-            break;
-        }
-        steps_left = steps_left.saturating_sub(OFFER_STEPS);
-        let offers = Offers::of(subset, &best.centers, random)?;
-        let goal = wanted * best.error;
-        let attempt = |swaps: &[Swap], steps_left: &mut usize| -> Result<Option<Descent>> {
-            let most = (*steps_left / TRIAL_PART).clamp(FEW_STEPS, MOST_STEPS);
-            let trial = descend(subset, offers.swapped(best.centers.clone(), swaps), goal, most)?;
-            *steps_left = steps_left.saturating_sub(trial.steps);
-            Ok((trial.error < goal).then_some(trial))
-        };
-
-        let paying = offers.paying(1.0);
-        if !paying.is_empty()
-            && let Some(better) = attempt(&paying, &mut steps_left)?
-        {
-            best = better;
-            continue;
-        }
-        for swap in GAMBLES.into_iter().filter_map(|ranks| offers.ranked_at(ranks)) {
-            if !plan.runs(Part::Gambles) || gambles == MOST_GAMBLES || steps_left == 0 {
-                break;
-            }
-            if let Some(better) = attempt(&[swap], &mut steps_left)? {
-                best = better;
-                gambles += 1;
-                continue 'improved;
-            }
-        }
-        break;
-    }
-    Ok(best.centers)
+#[derive(Clone, Copy)]
+pub(super) struct Swap {
+    /// The centre to take away.
+    pub drop: usize,
+    /// The cluster to put it into.
+    pub split: usize,
 }
 
-/// For `centers` that are good already: swaps without trials, for as long as they find a lost group.
-pub(super) fn mend(
-    subset: &Subset,
-    mut centers: Array2<f64>,
-    random: &mut Random,
-) -> Result<Array2<f64>> {
-    let plan = subset.plan(centers.nrows());
-    if !plan.runs(Part::Mending) {
-        return Ok(centers);
-    }
-    let _stage = subset.begin("local search");
-    for _ in 0..LAST_ROUNDS {
-        let offers = Offers::of(subset, &centers, random)?;
-        let finds_group = !offers.paying(CLEARLY).is_empty();
-        let misfits = if finds_group || !plan.runs(Part::Misfits) {
-            None
-        } else {
-            offers.for_misfits(subset, CLEARLY)?
-        };
-        centers = offers.means(centers);
-        match &misfits {
-            Some(Relocation { center, to }) => centers.row_mut(*center).assign(to),
-            None => centers = offers.swapped(centers, &offers.paying(SAFELY)),
+pub(super) struct Swaps<'a> {
+    frame: &'a Frame,
+    /// The sum of the rows' squared distances to their nearest centres.
+    pub error: f64,
+    /// The centres after a step of k-means.
+    means: Array2<f64>,
+    /// What the error would rise by without each centre.
+    losses: Vec<f64>,
+    /// The cluster that is cheapest to merge it with, or itself if that would hardly notice.
+    partners: Vec<usize>,
+    /// How each cluster would be split, unless all its rows are equal.
+    cuts: Vec<Option<Cut>>,
+    /// The clusters by rising loss, and by falling gain.
+    cheapest: Vec<usize>,
+    best: Vec<usize>,
+}
+
+impl<'a> Swaps<'a> {
+    pub fn of(subset: &Subset<'a>, centers: &Array2<f64>, random: &mut Random) -> Result<Self> {
+        let c = centers.nrows();
+        let nearest = subset.nearest(centers, 2)?;
+        let cells = Cell::of_each_label(subset, centers, &nearest)?;
+        let mut losses = vec![0.0; c];
+        for ((two, &j), weight) in
+            nearest.distances.rows().into_iter().zip(&nearest.labels).zip(subset.weights())
+        {
+            losses[j] += weight * (two[1] - two[0]);
         }
-        subset.whole.frame().confine(&mut centers);
-        if !finds_group && misfits.is_none() {
-            break;
+
+        let between = squared_gaps(centers);
+        let mut partners = Vec::from_iter(0..c);
+        for j in 0..c {
+            let mut least = f64::INFINITY;
+            for k in (0..c).filter(|&k| k != j && cells[k].mass > 0.0) {
+                let cost = joining_cost(cells[j].mass, cells[k].mass, between[[j, k]]);
+                if cost < least * (1.0 - MARGIN) {
+                    least = cost;
+                    partners[j] = k;
+                }
+            }
+            losses[j] = losses[j].min(least);
+            // In many dimensions, one wide cluster is the partner of all lone rows.
+            if cells[j].mass < SLIGHT * cells[partners[j]].mass {
+                partners[j] = j;
+            }
         }
+
+        let cuts = cuts_of(&cells, subset, random)?;
+        let gains = Vec::from_iter(cuts.iter().map(gain));
+        Ok(Self {
+            frame: subset.whole.frame(),
+            error: cells.iter().map(Cell::error).sum(),
+            means: Array2::from_shape_fn(centers.dim(), |(j, p)| cells[j].mean[p]),
+            cheapest: ranked(&losses, 1.0),
+            best: ranked(&gains, -1.0),
+            losses,
+            partners,
+            cuts,
+        })
     }
-    Ok(centers)
+
+    /// Swaps that gain more than so many `times` what they lose, and have no cluster in common.
+    pub fn paying(&self, times: f64) -> Vec<Swap> {
+        let mut busy = vec![false; self.best.len()];
+        let mut swaps = Vec::new();
+        for &split in &self.best {
+            let is_free =
+                |&&j: &&usize| [j, self.partners[j]].iter().all(|&k| k != split && !busy[k]);
+            if let Some(&drop) = self.cheapest.iter().find(is_free)
+                && !busy[split]
+                && gain(&self.cuts[split]) > times * self.losses[drop] * (1.0 + MARGIN)
+            {
+                [split, drop, self.partners[drop]].into_iter().for_each(|j| busy[j] = true);
+                swaps.push(Swap { drop, split });
+            }
+        }
+        swaps
+    }
+
+    /// The centres after a step of k-means and some swaps.
+    pub fn centers_after(&self, swaps: &[Swap]) -> Array2<f64> {
+        let mut centers = self.means.clone();
+        for &Swap { drop, split } in swaps {
+            let halves = self.cuts[split].iter().flat_map(|cut| &cut.halves);
+            for (half, j) in halves.zip([drop, split]) {
+                centers.row_mut(j).assign(&half.mean);
+            }
+        }
+        self.frame.confine(&mut centers);
+        centers
+    }
+}
+
+fn gain(cut: &Option<Cut>) -> f64 {
+    cut.as_ref().map_or(0.0, |cut| cut.gain)
+}
+
+/// The indices by rising key times `sign`. Keys that differ only by rounding are tied.
+fn ranked(keys: &[f64], sign: f64) -> Vec<usize> {
+    // As an integer, -0 ties with 0, and so does NaN.
+    let step = |j: usize| (sign * keys[j].ln() * RANK_STEPS).round() as i64;
+    rising(0..keys.len(), |j| step(j) as f64)
 }

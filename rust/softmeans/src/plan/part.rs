@@ -55,6 +55,7 @@ parts! {
     FarRows: Refine,
     /// A robust method's start sets isolated rows aside.
     Trimming: Refine,
+    /// With fewer rows than features, the start works in the space that they span.
     Span: Refine,
     /// The start is searched for along the leading principal components.
     Pca: Refine,
@@ -64,17 +65,17 @@ parts! {
     KMeans: Refine,
     /// k-means moves rows by Hartigan's rule.
     Hartigan: Refine,
-    LooseKMeans: Refine,
     /// Whole centres are moved to where they gain more than they lose.
     LocalSearch: Refine,
-    Gambles: Refine,
+    /// Where no swap is sure to pay, the best is tried all the same.
+    UnsureSwap: Refine,
     /// Many centres are found by splitting from the top down.
     Bisecting: Refine,
+    /// It splits twice as far, and joins the cheapest pairs again.
     Joining: Refine,
-    Mending: Refine,
-    Misfits: Refine,
     /// Gath-Geva and the balanced method try several starts.
     RivalStarts: Refine,
+    /// One of Gath-Geva's is made of many pieces, joined by likelihood.
     Pieces: Refine,
     /// Gath-Geva starts from a Gaussian mixture.
     Mixture: Refine,
@@ -84,12 +85,12 @@ parts! {
     UnaskedAcceleration: Accelerate,
     /// A row meets only the centres near it.
     Pruning: Prune,
+    /// The same in the steps of k-means that follow bisecting.
     PrunedBisecting: Prune,
     /// The fit ends once its steps are within the centres' standard errors.
     EarlyStop: StopEarly,
     /// The same for a fit that only leads up to another.
     TrialEarlyStop: StopEarly,
-    BalancedEarlyStop: StopEarly,
     /// The pass that assigns the rows also finds the last objective.
     SharedLastSweep: Any,
     /// A fit whose clusters merge is made again with harder memberships.
@@ -98,9 +99,8 @@ parts! {
     BoundOnM: Parameter,
     /// It is lowered until a trial fit keeps the clusters of k-means.
     TrialsOfM: Parameter,
-    Closing: Parameter,
-    Leashes: Parameter,
-    Denoising: Parameter,
+    /// Under the local widths, a centre stays near where its cluster was found.
+    TrustRegions: Parameter,
     /// The result is looked over for warnings.
     Review: Diagnose,
 }

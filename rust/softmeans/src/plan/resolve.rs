@@ -154,7 +154,6 @@ pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
         Part::Pca => pca_pays(shape, principal_axes),
         Part::BatchSeeding | Part::TrialEarlyStop => cost >= NOTICEABLE,
         Part::Hartigan => 2 * c * d > n && d >= FEATURES_FOR_HARTIGAN,
-        Part::LooseKMeans => cost >= HEAVY,
         Part::Bisecting => c >= CLUSTERS_TO_BISECT && cost >= COSTLY,
         Part::UnaskedAcceleration => tolerance != Tolerance::Zero,
         // Sparse rows cost less than setting up a cell's dense centres does.

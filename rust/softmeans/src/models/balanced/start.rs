@@ -34,7 +34,7 @@ pub(super) fn start(context: &Context, whole: Problem, random: &mut Random) -> R
         if context.plan.runs(Part::RivalStarts) {
             sites = best_of_trials(problem, sites, random)?;
         }
-        if context.prepared.is_whole() { Ok(sites) } else { settled(problem, sites) }
+        if context.plan.runs(Part::WarmStart) { settled(problem, sites) } else { Ok(sites) }
     })
 }
 
@@ -49,8 +49,7 @@ fn settled(problem: Problem, sites: Sites) -> Result<Sites> {
     let plan = problem.rows.plan(problem.bounds.len());
     let _stage = problem.rows.begin("warm start");
     let mut descent = Descent::new(problem, sites, plan.runs(Part::Acceleration));
-    let grain_rows = plan.runs(Part::BalancedEarlyStop).then_some(problem.rows.len());
-    let limits = Limits { grain_rows, skips_last_sweep: true, ..Limits::ROUGH };
+    let limits = Limits::ROUGH.leading_up(&problem.rows, problem.bounds.len());
     iterate(problem.rows.data(), &mut descent, limits)?;
     Ok(descent.sites)
 }

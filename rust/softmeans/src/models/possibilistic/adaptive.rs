@@ -218,7 +218,7 @@ impl Sapcm {
         let mut run =
             Alternation::<Means>::new(data, Partition::new(centers, Metric::Euclidean, rule));
         let trace = run.run(context.limits(), &mut |partition, swept| {
-            let steps = match context.plan.runs(Part::Leashes) {
+            let steps = match context.plan.runs(Part::TrustRegions) {
                 true => homes.confine(&partition.centers, swept.sums.steps()),
                 false => swept.sums.steps(),
             };

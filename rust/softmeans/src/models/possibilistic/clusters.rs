@@ -3,7 +3,6 @@
 use super::widths::least_radius;
 use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
-use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::weightings::Weighting;
 use crate::review::diagnose::nearest_gaps;
@@ -38,11 +37,7 @@ pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f6
     if !clusters.is_empty() && clusters.len() < groups.len() {
         groups = Groups::around(subset, groups.centers.select(Axis(0), &clusters))?;
     }
-    if context.plan.runs(Part::Denoising) {
-        groups = groups.without_noise(untrimmed)?;
-    } else {
-        groups = Groups::around(untrimmed, groups.centers)?;
-    }
+    let groups = Groups::around(untrimmed, groups.centers)?;
     let all = untrimmed.counts();
     let least = least_radius(context.data).powi(2);
     let reach = |j: usize| {

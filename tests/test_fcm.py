@@ -107,7 +107,7 @@ def test_the_default_start_finds_all_of_many_clusters():
 
 
 @pytest.mark.parametrize(
-    ("d", "c", "spread"), [(300, 12, 0.5), (128, 60, 0.5)], ids=["sketch", "whole"]
+    ("d", "c", "spread"), [(300, 12, 0.5), (128, 60, 0.5)], ids=["pca", "whole"]
 )
 def test_the_default_start_finds_all_clusters_in_many_dimensions(d, c, spread):
     rng = np.random.default_rng(0)

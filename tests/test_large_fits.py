@@ -1,4 +1,4 @@
-"""Settling on a sample, ending early, and starts whose cost is bounded."""
+"""A warm start on a sample, ending early, and starts whose cost is bounded."""
 
 import dask.array as da
 import numpy as np
@@ -78,7 +78,7 @@ def test_a_costly_start_finds_every_blob_and_a_rare_far_one(seed):
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
-def test_fewer_rows_than_features_settle_in_their_span(dtype):
+def test_fewer_rows_than_features_converge_in_their_span(dtype):
     X, _, centers = blobs(90, 700, 6, gap=25)
     X = np.vstack([X, X[:5], X[:5] / 2 + X[5:10] / 2]).astype(dtype)
     model = make("fcm", 6).fit(X)

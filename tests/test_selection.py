@@ -49,7 +49,7 @@ def test_valleys_see_near_clusters_that_the_silhouette_joins():
 @pytest.mark.parametrize("shape", ["normal", "uniform", "exponential"])
 def test_one_lump_has_no_separate_groups(d, shape):
     X = getattr(np.random.default_rng(d), shape)(size=(800, d))
-    with pytest.warns(sm.ClusteringWarning, match="no separate groups.*the bend chose"):
+    with pytest.warns(sm.ClusteringWarning, match="no separate groups.*the elbow chose"):
         select_n_clusters(make("fcm"), X, verbose=False, sample_size=100)
 
 

@@ -22,7 +22,7 @@ from .users import Twin, User
 ROUNDING = {"f8": 1e-6, "i4": 1e-6, "f4": 2e-3}
 #: Two fits that reach one minimum by different paths, and stop within `tol` of it.
 SAME_MINIMUM = 2e-3
-#: A stream that has only heaps for its first rows estimates the objective.
+#: A stream that has only micro-clusters for its first rows estimates the objective.
 ESTIMATED_OBJECTIVE = 0.1
 #: The share of the rows by which a stream's counts, of noise and of members, may be off.
 ESTIMATED_COUNTS = 0.03

@@ -4,15 +4,15 @@ import numpy as np
 from scipy.special import softmax
 
 
-def _unevenness(leads: np.ndarray) -> float:
-    low, median = np.quantile(leads, [0.16, 0.5], method="averaged_inverted_cdf")
+def _unevenness(margins: np.ndarray) -> float:
+    low, median = np.quantile(margins, [0.16, 0.5], method="averaged_inverted_cdf")
     return max((median - low) ** 2 / median, 1e-3 * median)
 
 
 def temperatures(e: np.ndarray, of_round: float) -> np.ndarray:
-    leads = np.diff(np.sort(e, axis=1)[:, :2])[:, 0]
-    overall = _unevenness(leads)
-    each = [leads[e.argmin(axis=1) == j] for j in range(e.shape[1])]
+    margins = np.diff(np.sort(e, axis=1)[:, :2])[:, 0]
+    overall = _unevenness(margins)
+    each = [margins[e.argmin(axis=1) == j] for j in range(e.shape[1])]
     own = np.array([_unevenness(rows) if len(rows) >= 10 else overall for rows in each])
     return np.maximum(np.minimum(overall, 4 * own) - of_round, of_round)
 

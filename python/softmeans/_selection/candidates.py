@@ -57,7 +57,7 @@ class Choice:
     runners_up: list[int]
 
 
-def bends(candidates: Sequence[Candidate]) -> dict[int, float]:
+def elbows(candidates: Sequence[Candidate]) -> dict[int, float]:
     """By the count that was asked for: how much more it gains than the next ones do.
 
     On one lump the sum of squares falls as a power of the count. A gain is that power, between
@@ -84,7 +84,7 @@ def bends(candidates: Sequence[Candidate]) -> dict[int, float]:
 def choose(candidates: Sequence[Candidate], index: str) -> Choice | None:
     """``None`` if no candidate has two clusters with rows."""
     if index == "auto":
-        choice = _by_bend_and_valleys(candidates) or _by_valleys(candidates)
+        choice = _by_elbow_and_valleys(candidates) or _by_valleys(candidates)
     elif index == "valley_depth":
         choice = _by_valleys(candidates)
     else:
@@ -92,26 +92,26 @@ def choose(candidates: Sequence[Candidate], index: str) -> Choice | None:
     return choice or _by_score(candidates, "fuzzy_silhouette")
 
 
-def _by_bend_and_valleys(candidates: Sequence[Candidate]) -> Choice | None:
-    """The sharpest bend, within what the valleys allow."""
-    bend = _by_score(candidates, "bend")
-    if not bend:
+def _by_elbow_and_valleys(candidates: Sequence[Candidate]) -> Choice | None:
+    """The sharpest elbow, within what the valleys allow."""
+    elbow = _by_score(candidates, "bend")
+    if not elbow:
         return None
     sound = [each for each in candidates if each.is_sound and each.separation]
     n_groups = max(each.scores["separate_groups"] for each in sound)
     within = [each for each in sound if each.found <= n_groups]
     most = max(within, key=lambda each: each.found, default=None)
     valleys = _by_valleys(candidates)
-    if valleys and valleys.best.found >= bend.best.found:
+    if valleys and valleys.best.found >= elbow.best.found:
         best, index = valleys.best, "valley_depth"
-    elif valleys and most and most.found < bend.best.found:
+    elif valleys and most and most.found < elbow.best.found:
         best, index = most, "separate_groups"
     else:
-        best, index = bend.best, "bend"
+        best, index = elbow.best, "bend"
 
-    others = [bend.best.found, *bend.runners_up]
+    others = [elbow.best.found, *elbow.runners_up]
     # Where those two agree, one group more is a valley that chance has dug.
-    if not (valleys and valleys.best.found == bend.best.found):
+    if not (valleys and valleys.best.found == elbow.best.found):
         others[1:1] = [each.found for each in (most, valleys and valleys.best) if each]
     return Choice(best, index, _runners_up(others, best))
 

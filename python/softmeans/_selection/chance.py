@@ -44,16 +44,16 @@ class Chance:
         #: For each stored column, the factor of its features.
         self._factors = factors[[encoding.spans[position].start for position in encoding.stored]]
         self._numbers = [k for k, p in enumerate(encoding.stored) if not encoding.choices(p)]
-        self._lead = 0.0
+        self._margin = 0.0
 
     def earned(
         self, found: Separation | None, labels: NDArray[Any], labels_for: Callable[[Table], Any]
     ) -> Separation | None:
         """With the valleys that were ``found`` if the categories earned them, else the numbers'."""
         by_chance = self._explained(self._rival, labels_for(self._shuffled))
-        lead = self._explained(self._own, labels) - by_chance
-        gain = lead - self._lead
-        self._lead = max(lead, self._lead)
+        margin = self._explained(self._own, labels) - by_chance
+        gain = margin - self._margin
+        self._margin = max(margin, self._margin)
         if found is None or gain > max(_LEAST_GAIN, len(labels) ** -0.5):
             return found
         if not self._numbers:

@@ -20,7 +20,7 @@ from .._plan import plan_of
 from .._results.separation import APART, DEEP
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
-from .candidates import DIRECTIONS, Candidate, Choice, bends, choose
+from .candidates import DIRECTIONS, Candidate, Choice, choose, elbows
 from .judge import Judge
 
 #: The indices that suit any memberships, and those that say nothing about hard ones.
@@ -42,8 +42,9 @@ class ClusterCountSelection:
     index : str
         The column of the table that chose.
     table : dict of ndarray
-        The columns ``n_clusters``, ``objective``, ``bend``, ``separate_groups`` and one for each
-        index, with NaN where one does not apply. ``pandas.DataFrame(table)`` makes a frame of it.
+        The columns ``n_clusters``, ``objective``, ``bend`` (how sharp the elbow is),
+        ``separate_groups`` and one for each index, with NaN where one does not apply.
+        ``pandas.DataFrame(table)`` makes a frame of it.
     runners_up : list of int
         Up to three other counts that are worth a look. It is empty if the choice is clear.
     """
@@ -72,7 +73,7 @@ def select_n_clusters(
 ) -> ClusterCountSelection:
     """Fits a copy of ``estimator`` for each number of clusters, and keeps the best by an index.
 
-    By default that is the bend: the count after which more clusters stop paying. It is raised to
+    By default that is the elbow: the count after which more clusters stop paying. It is raised to
     the largest count that has a valley in the density between all neighbours, and lowered to the
     most groups that valleys part in any fit. Without valleys it warns. Choosing the largest
     candidate warns too, since a larger one might be better still.
@@ -147,9 +148,9 @@ def select_n_clusters(
             judged.append(judge.candidate(largest if c == counts[-1] else fit(c, weights)))
             if progress:
                 progress("fitting", step, len(counts))
-    bend_at = bends(judged)
+    elbow_at = elbows(judged)
     for each in judged:
-        each.scores["bend"] = bend_at.get(each.asked, math.nan)
+        each.scores["bend"] = elbow_at.get(each.asked, math.nan)
     choice = choose(judged, index)
     if not choice:
         raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
@@ -182,7 +183,7 @@ def _doubts_about(choice: Choice, index: str, judged: list[Candidate]) -> list[s
     separation = choice.best.separation
     has_groups = index == "auto" and separation and separation.n_groups(DEEP) > 1
     if index in ("auto", "valley_depth") and not (has_valleys or has_groups):
-        chooser = "bend" if choice.index == "bend" else "silhouette"
+        chooser = "elbow" if choice.index == "bend" else "silhouette"
         doubts.append(
             "the data show no separate groups: no candidate has valleys between all of its "
             f"clusters, so the {chooser} chose; try scale=True or other candidates, or "

@@ -10,7 +10,7 @@ use crate::rows::sums::{ByCluster, Means};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::pass::Swept;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use crate::sweep::task::Gathered;
 use ndarray::{Array1, Array2};
 
@@ -51,30 +51,30 @@ impl<'a, S: Gathered<Settings = ()> + ByCluster> Alternation<'a, S> {
         Self { data, partition, mass: None, swept: Swept::default() }
     }
 
-    /// Whether the clusters can settle on the subset. One with only a few of its rows would learn a
+    /// Whether the clusters can be fitted to the subset first. One with only a few of its rows would learn a
     /// wrong shape there.
-    fn can_settle_on(&self, subset: &Subset) -> Result<bool> {
+    fn can_warm_start_on(&self, subset: &Subset) -> Result<bool> {
         if matches!(self.partition.metric, Metric::Euclidean) {
             return Ok(true);
         }
-        let members = subset.data().sweep::<Census>(&self.partition)?.sums.members;
+        let members = subset.data().sweep::<MemberSums>(&self.partition)?.sums.members;
         let one_row = members.sum() / subset.len() as f64;
         Ok(members.iter().all(|&weight| weight >= FEW * one_row))
     }
 
-    /// Settles on the subset, if the limits have one, and then fits all rows. The trace is of the second.
+    /// Fits the subset, if the limits have one, and then all rows. The trace is of the second.
     pub fn run(&mut self, mut limits: Limits, update: &mut Update<S>) -> Result<Trace> {
-        if let Some(subset) = &limits.settle_on
-            && !self.can_settle_on(subset)?
+        if let Some(subset) = &limits.warm_start_on
+            && !self.can_warm_start_on(subset)?
         {
-            limits.settle_on = None;
+            limits.warm_start_on = None;
         }
         let data = self.data;
         let c = self.partition.len();
         // The pass that would find the objective has no double precision to fall back on.
         limits.skips_last_sweep &= !self.partition.rule.underflows_single(c);
         let mut running = Running { nearby: None, data, state: self, update, penalty: 0.0 };
-        let Some(subset) = &limits.settle_on else {
+        let Some(subset) = &limits.warm_start_on else {
             return running.stage(data, lists(data, &limits, running.partition())?, limits);
         };
         if subset.plan(c).is_coarse
@@ -82,7 +82,7 @@ impl<'a, S: Gathered<Settings = ()> + ByCluster> Alternation<'a, S> {
         {
             return running.stage(data, Some(nearby), limits);
         }
-        let (few, first) = (subset.data(), limits.settling(subset, c));
+        let (few, first) = (subset.data(), limits.of_warm_start(subset, c));
         running.stage(few, lists(few, &first, running.partition())?, first)?;
         running.stage(data, lists(data, &limits, running.partition())?, limits)
     }

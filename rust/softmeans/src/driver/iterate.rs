@@ -1,7 +1,7 @@
 //! The one loop that every method runs under: convergence, acceleration, history and progress.
 
 use super::accelerator::Accelerator;
-use super::grain::{Grain, Move};
+use super::early_stop::{Move, StandardErrors};
 use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
@@ -28,12 +28,12 @@ pub(crate) trait Iteration {
     /// Improves the parameters that were last evaluated. Returns how much they changed.
     fn update(&mut self) -> Result<f64>;
 
-    /// The centres, for a fit that is accelerated or may [end early](Limits::grain_rows).
+    /// The centres, for a fit that is accelerated or may [end early](Limits::early_stop_rows).
     fn centers(&self) -> Option<&Array2<f64>> {
         None
     }
 
-    /// What says which rows these centres have, when their [`Grain`] is measured.
+    /// What says which rows these centres have, when their [`StandardErrors`] are measured.
     fn members_of(&self, centers: &Array2<f64>) -> Partition {
         Partition::nearest(centers.clone())
     }
@@ -63,10 +63,10 @@ pub(crate) struct Limits<'a> {
     pub tol: f64,
     /// What to report it as, unless it is part of another stage.
     pub stage: Option<Reported>,
-    /// The number of rows, if the fit may also end at their [`Grain`].
-    pub grain_rows: Option<usize>,
-    /// The subset, weighted to stand for all rows, if the fit should settle on that first.
-    pub settle_on: Option<Subset<'a>>,
+    /// The number of rows, if the fit may also end within the [`StandardErrors`] that those give.
+    pub early_stop_rows: Option<usize>,
+    /// The subset, weighted to stand for all rows, if the fit should run on that first.
+    pub warm_start_on: Option<Subset<'a>>,
     /// The rows to try short lists on, if sweeps may [look only nearby](crate::prepare::nearby).
     pub try_lists_on: Option<Subset<'a>>,
     /// Whether the last parameters need no sweep, since nobody reads their objective from the trace.
@@ -82,8 +82,8 @@ impl<'a> Limits<'a> {
             max_iter,
             tol,
             stage: None,
-            grain_rows: None,
-            settle_on: None,
+            early_stop_rows: None,
+            warm_start_on: None,
             try_lists_on: None,
             skips_last_sweep: false,
         }
@@ -93,21 +93,21 @@ impl<'a> Limits<'a> {
     pub fn leading_up(self, subset: &Subset<'a>, c: usize) -> Self {
         let stops_early = subset.plan(c).runs(Part::TrialEarlyStop);
         Self {
-            grain_rows: stops_early.then_some(subset.len()),
+            early_stop_rows: stops_early.then_some(subset.len()),
             try_lists_on: Some(*subset),
             skips_last_sweep: true,
             ..self
         }
     }
 
-    /// Those of the first stage, in which `c` clusters settle on the subset.
-    pub fn settling(self, subset: &Subset<'a>, c: usize) -> Self {
+    /// Those of the first stage, in which `c` clusters are fitted to the subset.
+    pub fn of_warm_start(self, subset: &Subset<'a>, c: usize) -> Self {
         let stage = self.stage.and(Some(Reported::WARM_START));
-        Self { stage, settle_on: None, ..self.leading_up(subset, c) }
+        Self { stage, warm_start_on: None, ..self.leading_up(subset, c) }
     }
 
     pub fn ends_early(&self) -> bool {
-        self.grain_rows.is_some()
+        self.early_stop_rows.is_some()
     }
 }
 
@@ -136,8 +136,8 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
     let mut trace = Trace::default();
     let mut accelerator = Accelerator::new();
     let mut objective = state.evaluate()?;
-    let probe = limits.settle_on.as_ref().map_or(data, Subset::data);
-    let mut grain = limits.grain_rows.map(|rows| Grain::new(probe, rows));
+    let probe = limits.warm_start_on.as_ref().map_or(data, Subset::data);
+    let mut errors = limits.early_stop_rows.map(|rows| StandardErrors::new(probe, rows));
     // The plain step's centres, if the last extrapolation was dropped.
     let mut retreat: Option<Array2<f64>> = None;
     for step in 1..=limits.max_iter {
@@ -146,13 +146,13 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
         if let (Some(own), Some(fallback)) = (state.accelerated(), retreat.take()) {
             *own.centers = fallback;
         } else {
-            let are_compared = grain.is_some() || state.accelerated().is_some();
+            let are_compared = errors.is_some() || state.accelerated().is_some();
             let before = state.centers().filter(|_| are_compared).cloned();
             let change = state.update()?;
             trace.converged = change <= limits.tol && limits.tol > 0.0;
-            if let (Some(grain), Some(from), Some(to)) = (&mut grain, &before, state.centers()) {
+            if let (Some(errors), Some(from), Some(to)) = (&mut errors, &before, state.centers()) {
                 trace.converged = trace.converged
-                    || grain
+                    || errors
                         .covers(Move { objective, from, to, change }, || state.members_of(to))?;
             }
             let goes_on = !trace.converged && step < limits.max_iter;

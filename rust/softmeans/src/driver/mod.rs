@@ -2,5 +2,5 @@
 
 mod accelerator;
 pub(crate) mod alternation;
-mod grain;
+mod early_stop;
 pub(crate) mod iterate;

@@ -3,7 +3,7 @@
 //! No price carries a centre from one far group to another. So each group must start with as many centres
 //! as its weight needs.
 
-use super::cut::{Cell, Gap};
+use super::cut::{Boundary, Cell};
 use crate::Result;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::random::Random;
@@ -61,10 +61,11 @@ fn share_out(
     }
     let found = all.with(&cell.rows, |own| {
         let Some(line) = cell.line(own, random)? else { return Ok(None) };
-        let gaps = line.gaps(own);
+        let boundaries = line.boundaries(own);
         let rooms = rooms(bounds, cell.mass);
-        let each = rooms.iter().map(|&room| best_gap(&gaps, room));
-        let best = each.reduce(|best, gap| if gap.gain > best.gain { gap } else { best });
+        let each = rooms.iter().map(|&room| best_boundary(&boundaries, room));
+        let best =
+            each.reduce(|best, boundary| if boundary.gain > best.gain { boundary } else { best });
         let best = best.expect("two clusters can be shared out");
         cell.cut_at(own, &line, best.rows).map(|cut| Some((cut.halves, rooms)))
     })?;
@@ -90,9 +91,13 @@ fn rooms(bounds: &[Bounds], mass: f64) -> Vec<Bounds> {
     (1..bounds.len()).map(room).collect()
 }
 
-/// The gap that gains most among those with a weight before them that suits, or else the next.
-fn best_gap(gaps: &[Gap], room: Bounds) -> Gap {
-    let first = gaps.partition_point(|gap| gap.mass < room.least).min(gaps.len() - 1);
-    let suitable = gaps[first..].iter().take_while(|gap| gap.mass <= room.most);
-    suitable.fold(gaps[first], |best, &gap| if gap.gain > best.gain { gap } else { best })
+/// The boundary that gains most among those with a weight before them that suits, or else the next.
+fn best_boundary(boundaries: &[Boundary], room: Bounds) -> Boundary {
+    let first =
+        boundaries.partition_point(|boundary| boundary.mass < room.least).min(boundaries.len() - 1);
+    let suitable = boundaries[first..].iter().take_while(|boundary| boundary.mass <= room.most);
+    suitable.fold(
+        boundaries[first],
+        |best, &boundary| if boundary.gain > best.gain { boundary } else { best },
+    )
 }

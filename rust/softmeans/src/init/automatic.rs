@@ -1,16 +1,16 @@
 //! The automatic start: make the problem small, search it, and carry the result back.
 
+use super::bisecting::split_and_join;
 use super::lloyd::{MOST_STEPS, descend};
 use super::local_search::{Effort, local_search};
-use super::settle::{Softness, Start, settled};
-use super::sketch::Sketch;
+use super::pca::Pca;
+use super::softness::{Softness, Start, softened};
 use super::span::Span;
-use super::split::split_and_join;
 use crate::Result;
 use crate::plan::part::Part;
+use crate::prepare::coreset::coreset;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Subset};
-use crate::prepare::thin::thinned;
 use crate::random::Random;
 
 /// Those centres are good already, and many. A swap that gains three times what it loses finds a lost
@@ -25,7 +25,7 @@ pub(super) fn start(
     random: &mut Random,
 ) -> Result<Start> {
     // 1. Fewer rows.
-    let fewer = thinned(subset, c, random)?;
+    let fewer = coreset(subset, c, random)?;
     let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
 
     // 2. No more columns than rows, which loses nothing.
@@ -33,8 +33,8 @@ pub(super) fn start(
     let rows = span.as_ref().map_or(rows, Span::subset);
 
     // 3. For the search, only the leading directions.
-    let sketch = Sketch::of(&rows, c, random)?;
-    let searched = sketch.as_ref().map_or(rows, Sketch::subset);
+    let pca = Pca::of(&rows, c, random)?;
+    let searched = pca.as_ref().map_or(rows, Pca::subset);
 
     // 4. The centres of k-means.
     // Cuts that are given up leave no trace in the other search.
@@ -55,10 +55,10 @@ pub(super) fn start(
     };
 
     // 5. The fuzzifier, and the centres under it.
-    let mut start = match &sketch {
-        None => settled(&rows, found, softness)?,
-        Some(sketch) if sketch.can_settle(softness) => sketch.settled(found, softness)?,
-        Some(sketch) => settled(&rows, sketch.leave(found)?, softness)?,
+    let mut start = match &pca {
+        None => softened(&rows, found, softness)?,
+        Some(pca) if pca.can_soften(softness) => pca.softened(found, softness)?,
+        Some(pca) => softened(&rows, pca.leave(found)?, softness)?,
     };
 
     // 6. Back to all columns.

@@ -41,7 +41,7 @@ pub(super) struct Line {
 
 /// The space between two rows that follow each other on a line.
 #[derive(Clone, Copy)]
-pub(super) struct Gap {
+pub(super) struct Boundary {
     /// The number of rows before it, and their weight.
     pub rows: usize,
     pub mass: f64,
@@ -51,8 +51,8 @@ pub(super) struct Gap {
 }
 
 /// What the sum of squared distances rises by if two cells are joined.
-pub(super) fn joining_cost(mass: f64, other_mass: f64, squared_gap: f64) -> f64 {
-    mass * (other_mass * inverse(mass + other_mass)) * squared_gap
+pub(super) fn joining_cost(mass: f64, other_mass: f64, squared_separation: f64) -> f64 {
+    mass * (other_mass * inverse(mass + other_mass)) * squared_separation
 }
 
 /// A good cut of each of the subset's `cells`, unless all its rows are equal.
@@ -111,9 +111,13 @@ impl Cell {
     fn cut(&self, own: &Subset, random: &mut Random) -> Result<Option<Cut>> {
         let Some(line) = self.line(own, random)? else { return Ok(None) };
         // 2-means sticks in the middle of a large group, so the best place on its line is sought.
-        let gaps = line.gaps(own).into_iter().filter(|gap| !gap.is_tied && gap.gain > 0.0);
-        let best = gaps.reduce(|best, gap| if gap.gain > best.gain { gap } else { best });
-        best.map(|gap| self.cut_at(own, &line, gap.rows)).transpose()
+        let boundaries = line
+            .boundaries(own)
+            .into_iter()
+            .filter(|boundary| !boundary.is_tied && boundary.gain > 0.0);
+        let best = boundaries
+            .reduce(|best, boundary| if boundary.gain > best.gain { boundary } else { best });
+        best.map(|boundary| self.cut_at(own, &line, boundary.rows)).transpose()
     }
 
     /// Its rows along the leading direction, unless they are all equal.
@@ -159,15 +163,15 @@ impl Cell {
                 errors: own.map(|i| weights[i] * line.distances[[i, side]]).collect(),
             }
         };
-        let gap = &means.row(0) - &means.row(1);
-        let gain = joining_cost(mass[0], mass[1], gap.dot(&gap));
+        let offset = &means.row(0) - &means.row(1);
+        let gain = joining_cost(mass[0], mass[1], offset.dot(&offset));
         Ok(Cut { halves: [half(0), half(1)], gain })
     }
 }
 
 impl Line {
     /// `own` has the cell's rows.
-    pub fn gaps(&self, own: &Subset) -> Vec<Gap> {
+    pub fn boundaries(&self, own: &Subset) -> Vec<Boundary> {
         let points = &self.points;
         let weights = Vec::from_iter(own.weights());
         let length = points[points.len() - 1].0 - points[0].0;
@@ -176,13 +180,13 @@ impl Line {
 
         let mut mass = 0.0;
         let mut moment = 0.0;
-        let gaps = points.windows(2).zip(1..).map(|(pair, rows)| {
+        let boundaries = points.windows(2).zip(1..).map(|(pair, rows)| {
             let (at, i) = pair[0];
             mass += weights[i];
             moment += weights[i] * (at - mean);
             let gain = moment * moment * inverse(mass * (total - mass));
-            Gap { rows, mass, gain, is_tied: pair[1].0 - at <= TIED * length }
+            Boundary { rows, mass, gain, is_tied: pair[1].0 - at <= TIED * length }
         });
-        gaps.collect()
+        boundaries.collect()
     }
 }

@@ -45,7 +45,7 @@ impl Groups {
         Ok(Self { centers, labels, roots: distances.iter().map(|d| d.cbrt()).collect() })
     }
 
-    /// Joins the two pieces that are least apart and lets k-means settle, until all are apart. The
+    /// Joins the two pieces that are least apart and runs k-means, until all are apart. The
     /// rows that were trimmed from the subset count only in the valleys.
     pub fn parted(
         subset: &Subset,

@@ -1,13 +1,13 @@
 //! The ways to start that a user can name.
 
 use super::automatic;
-use super::ladder::climb_down;
 use super::lloyd::lloyd;
-use super::settle::{Softness, Start};
+use super::softness::{Softness, Start};
+use super::trials_of_m::largest_sound_m;
 use crate::plan::part::Part;
+use crate::prepare::coreset::coreset;
 use crate::prepare::seeding;
 use crate::prepare::subset::{Excerpt, Subset};
-use crate::prepare::thin::thinned;
 use crate::random::{Purpose, Random};
 use crate::rows::frame::Frame;
 use crate::{Error, Result};
@@ -67,9 +67,9 @@ impl Init {
             Softness::Hard => 1.0,
             Softness::Given(m) => m,
             Softness::AtMost(top) => {
-                let fewer = thinned(subset, c, &mut Random::fixed(Purpose::Probe))?;
+                let fewer = coreset(subset, c, &mut Random::fixed(Purpose::Probe))?;
                 let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
-                climb_down(&rows, top, &mut lloyd(&rows, centers.clone(), STEPS_FOR_M)?.0)?
+                largest_sound_m(&rows, top, &mut lloyd(&rows, centers.clone(), STEPS_FOR_M)?.0)?
             }
         };
         Ok(Start { centers, m })

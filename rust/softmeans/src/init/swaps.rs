@@ -5,7 +5,7 @@ use crate::Result;
 use crate::order::rising;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
-use crate::review::diagnose::squared_gaps;
+use crate::review::separations::squared_separations;
 use crate::rows::frame::Frame;
 use ndarray::Array2;
 
@@ -53,7 +53,7 @@ impl<'a> Swaps<'a> {
             losses[j] += weight * (two[1] - two[0]);
         }
 
-        let between = squared_gaps(centers);
+        let between = squared_separations(centers);
         let mut partners = Vec::from_iter(0..c);
         for j in 0..c {
             let mut least = f64::INFINITY;

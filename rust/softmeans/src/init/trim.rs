@@ -1,15 +1,15 @@
 //! Setting isolated rows aside. Seeding by distance is drawn to exactly those.
 
+use super::bisecting::split;
 use super::cut::Cut;
 use super::groups::{DEEP, Groups, Parting};
 use super::lloyd::lloyd;
-use super::split::split;
 use crate::Result;
 use crate::order::{weighted_median, weighted_quantile};
 use crate::parallel;
+use crate::prepare::coreset::coreset;
 use crate::prepare::seeding::plus_plus;
 use crate::prepare::subset::{Excerpt, Shareable, Subset};
-use crate::prepare::thin::thinned;
 use crate::random::{Purpose, Random};
 use crate::review::valleys::valleys;
 use crate::sweep::partition::Partition;
@@ -50,7 +50,7 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let seeds = plus_plus(&alone, PIECES.min((strays / (DEEP * DEEP)) as usize), &mut random)?;
     let centers = Groups::parted(&alone, &alone, seeds, Parting::Strict)?.centers;
     let groups = Groups::around(&lone, centers)?;
-    let fewer = thinned(&kept, PIECES, &mut random)?;
+    let fewer = coreset(&kept, PIECES, &mut random)?;
     let few = fewer.as_ref().map_or(kept, Excerpt::subset);
     let rest = Groups::around(&kept, lloyd(&few, plus_plus(&few, PIECES, &mut random)?, 1)?.0)?;
 
@@ -58,10 +58,10 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
         (groups.usual(&lone_weights), groups.clusters(&lone_weights, subset, &rest)?);
     clusters.retain(|&j| {
         let own = (0..noise.len()).filter(|&i| noise[i] && groups.labels[i] == j);
-        let squared_gap = weighted_median(
+        let squared_offset = weighted_median(
             own.map(|i| (rest.roots[i].powi(3) - groups.roots[i].powi(3), counts[i])),
         );
-        squared_gap.is_some_and(|gap| gap > COMPACT.powi(2) * usual[j].line_variance())
+        squared_offset.is_some_and(|squared| squared > COMPACT.powi(2) * usual[j].line_variance())
     });
     if clusters.is_empty() {
         return Ok(noise);

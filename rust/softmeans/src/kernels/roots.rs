@@ -1,8 +1,8 @@
 //! Possibilistic memberships under the penalty lambda u^p, which are roots or exactly zero.
 //!
 //! With t = D/g and b = 1 - p, a membership is the larger root of t + ln u + (lambda p/g) u^-b.
-//! That has roots only up to an edge in t. Put y = b (t + ln u) and gap = b (edge - t): then
-//! y + exp(-1 - gap - y) = 0, with the larger root in [-1, 0]. This bracket lies within the
+//! That has roots only up to an edge in t. Put y = b (t + ln u) and slack = b (edge - t): then
+//! y + exp(-1 - slack - y) = 0, with the larger root in [-1, 0]. This bracket lies within the
 //! paper's, and on it the left side rises and is convex.
 
 use super::dispatch::Isa;
@@ -104,10 +104,10 @@ fn solve<T: Real>(work: &mut Plane<T>, count: usize, edge: f64, sparsity: &Spars
         let (zero, one) = (splat::<T, _>(s, 0.0), splat::<T, _>(s, 1.0));
         let (root_row, offset_row) = (1, 2);
         for i in steps.clone() {
-            let gap = ((splat::<T, _>(s, edge) - work.get(0, i)) * T::of(b)).at_least(zero);
-            work.set(offset_row, i, -one - gap);
+            let slack = ((splat::<T, _>(s, edge) - work.get(0, i)) * T::of(b)).at_least(zero);
+            work.set(offset_row, i, -one - slack);
             let newton = sparsity.solver == RootSolver::Newton;
-            work.set(root_row, i, if newton { first_guess::<T, _>(s, gap) } else { -one });
+            work.set(root_row, i, if newton { first_guess::<T, _>(s, slack) } else { -one });
         }
         // The vectors are the inner loop, so that their long chains overlap.
         if sparsity.solver == RootSolver::Newton {
@@ -149,11 +149,11 @@ fn solve<T: Real>(work: &mut Plane<T>, count: usize, edge: f64, sparsity: &Spars
     });
 }
 
-/// The root to within 0.01: it is W(-z) for z = exp(-1 - gap), so near the edge take the series of
+/// The root to within 0.01: it is W(-z) for z = exp(-1 - slack), so near the edge take the series of
 /// Lambert's W at its branch point, and elsewhere that at 0.
 #[inline(always)]
-fn first_guess<T: Real, S: Isa>(s: S, gap: Vector<T, S>) -> Vector<T, S> {
-    let (one, fall) = (splat::<T, S>(s, 1.0), exp::<T, S>(s, -gap));
+fn first_guess<T: Real, S: Isa>(s: S, slack: Vector<T, S>) -> Vector<T, S> {
+    let (one, fall) = (splat::<T, S>(s, 1.0), exp::<T, S>(s, -slack));
     let root = ((one - fall) * T::of(2.0)).sqrt();
     let mut near = splat::<T, S>(s, 769.0 / 17280.0);
     for coefficient in [-43.0 / 540.0, 11.0 / 72.0, -1.0 / 3.0, 1.0, -1.0] {
@@ -164,7 +164,7 @@ fn first_guess<T: Real, S: Isa>(s: S, gap: Vector<T, S>) -> Vector<T, S> {
     for coefficient in [-8.0 / 3.0, -1.5, -1.0, -1.0, 0.0] {
         far = far.mul_add(z, splat::<T, S>(s, coefficient));
     }
-    gap.simd_lt(T::of(0.45)).select(near, far)
+    slack.simd_lt(T::of(0.45)).select(near, far)
 }
 
 #[cfg(test)]

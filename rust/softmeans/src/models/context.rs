@@ -3,7 +3,7 @@
 use super::fit::Details;
 use crate::driver::iterate::{Limits, Reported, Trace};
 use crate::error::{at_least_one, non_negative};
-use crate::init::settle::{Softness, Start};
+use crate::init::softness::{Softness, Start};
 use crate::init::trim;
 use crate::plan::part::Part;
 use crate::plan::resolve::{Request, Resolved, StartKind, Tolerance};
@@ -14,12 +14,12 @@ use crate::prepare::scales::Scaling;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::{Weighting, Weightings};
 use crate::random::{Purpose, Random};
-use crate::review::diagnose::{blurred_by, standings};
+use crate::review::diagnose::{blurred_by, row_fits};
 use crate::rows::reading::Reading;
 use crate::sweep::partition::Partition;
+use crate::sweep::row_fits::RowFits;
 use crate::sweep::rule::Rule;
 use crate::sweep::source::{self, Source};
-use crate::sweep::standing::Standings;
 use crate::{Error, Init, Monitor, Plan, Result, Warning};
 use ndarray::Array2;
 
@@ -225,7 +225,7 @@ pub(crate) struct Outcome {
     /// The same for their labels alone.
     pub labels: Option<Vec<usize>>,
     /// Those of the subset under this very partition, if the review need not find them again.
-    pub standings: Option<Standings>,
+    pub row_fits: Option<RowFits>,
 }
 
 impl Outcome {
@@ -238,7 +238,7 @@ impl Outcome {
             remedy: None,
             memberships: None,
             labels: None,
-            standings: None,
+            row_fits: None,
         }
     }
 }
@@ -281,8 +281,8 @@ impl<'a> Context<'a> {
             max_iter,
             tol,
             stage: Some(Reported::FIT),
-            grain_rows: self.plan.runs(Part::EarlyStop).then_some(n),
-            settle_on: self.plan.runs(Part::WarmStart).then(|| self.subset(Weighting::ForAll)),
+            early_stop_rows: self.plan.runs(Part::EarlyStop).then_some(n),
+            warm_start_on: self.plan.runs(Part::WarmStart).then(|| self.subset(Weighting::ForAll)),
             try_lists_on: self.plan.takes_short_cuts.then(|| self.subset(Weighting::Drawn)),
             skips_last_sweep: false,
         }
@@ -329,10 +329,10 @@ impl<'a> Context<'a> {
         let subset = self.subset(Weighting::Drawn);
         for _ in 0..MOST_REFITS {
             let stage = subset.begin("check for merging");
-            let standings = standings(&subset, &outcome.partition)?;
-            let census = standings.census(subset.weights(), outcome.partition.len());
-            if blurred_by(&outcome.partition, &census).is_none() {
-                outcome.standings = Some(standings);
+            let row_fits = row_fits(&subset, &outcome.partition)?;
+            let member_sums = row_fits.member_sums(subset.weights(), outcome.partition.len());
+            if blurred_by(&outcome.partition, &member_sums).is_none() {
+                outcome.row_fits = Some(row_fits);
                 break;
             }
             drop(stage);

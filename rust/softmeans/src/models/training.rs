@@ -111,12 +111,12 @@ fn trained(
 
 /// Looks an outcome over, and puts it into the user's units.
 fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, warnings, remedy, memberships, labels, standings } =
+    let Outcome { partition, trace, details, warnings, remedy, memberships, labels, row_fits } =
         outcome;
     let shared = context.shared;
     let account = Account {
         warnings,
-        standings,
+        row_fits,
         has_raw_units: shared.reading.has_units()
             && !(shared.scaling.is_on || method.ignores_units()),
         remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),

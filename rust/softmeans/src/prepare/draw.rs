@@ -4,10 +4,10 @@
 //! those that differ from a dominant background, and those far from everything that was drawn.
 
 use super::backgrounds::backgrounds;
+use super::coreset::coreset;
 use super::dataset::Dataset;
 use super::seeding::plus_plus;
 use super::store::{Pick, SubsetStore};
-use super::thin::thinned;
 use super::weightings::Weighting::Drawn;
 use crate::Result;
 use crate::order::weighted_quantile;
@@ -17,9 +17,9 @@ use crate::sweep::far_rows::{FarRows, Search};
 use crate::sweep::source;
 use ndarray::Array2;
 
-/// The most outposts: points that mark out where the subset lies, in the search for rows far from it.
-const MOST_OUTPOSTS: usize = 32;
-/// A row is far if it lies further from the outposts than this share of the subset does.
+/// The most pivots: points that mark out where the subset lies, in the search for rows far from it.
+const MOST_PIVOTS: usize = 32;
+/// A row is far if it lies further from the pivots than this share of the subset does.
 const NEAR_SHARE: f64 = 0.999;
 /// The margin that keeps rounding from deciding about rows that lie on that fence, as on a grid.
 const FENCE_MARGIN: f64 = 1e-4;
@@ -90,13 +90,13 @@ impl SubsetStore {
     pub fn with_far_rows(self, data: Dataset, c: usize) -> Result<Self> {
         let _stage = data.begin("far rows");
         let subset = self.subset(data, Drawn);
-        let count = c.min(MOST_OUTPOSTS);
-        let mut random = Random::fixed(Purpose::Outposts);
-        let fewer = thinned(&subset, count, &mut random)?;
+        let count = c.min(MOST_PIVOTS);
+        let mut random = Random::fixed(Purpose::Pivots);
+        let fewer = coreset(&subset, count, &mut random)?;
         let rows = fewer.as_ref().map_or(subset, |fewer| fewer.subset());
-        let outposts = plus_plus(&rows, count, &mut random)?;
+        let pivots = plus_plus(&rows, count, &mut random)?;
 
-        let nearest = subset.nearest(&outposts, 1)?;
+        let nearest = subset.nearest(&pivots, 1)?;
         let distances = nearest.distances.column(0);
         let weighted = distances.iter().copied().zip(subset.weights());
         let mut counted = Vec::from_iter(weighted.filter(|&(_, weight)| weight > 0.0));
@@ -105,7 +105,7 @@ impl SubsetStore {
             weighted_quantile(&mut counted, NEAR_SHARE).unwrap_or(0.0) * (1.0 + FENCE_MARGIN);
 
         let frame = data.frame().clone();
-        let search = Search { frame, points: outposts, fence, by_distance: true, count: FAR_ROWS };
+        let search = Search { frame, points: pivots, fence, by_distance: true, count: FAR_ROWS };
         data.count_sweep();
         let far = source::search(data.source, search, data.monitor)?;
         if far.excess <= SPLIT_GAIN * (error / self.rate) / c as f64 {

@@ -164,8 +164,8 @@ fn spread(mut rows: Array2<f64>, is_centred: bool) -> f64 {
     let n = rows.nrows();
     let mut random = Random::fixed(Purpose::PilotPairs);
     let pairs = (0..PAIRS_PER_ROW * n).map(|k| {
-        let gap = &rows.row(k % n) - &rows.row(random.below(n));
-        gap.dot(&gap)
+        let offset = &rows.row(k % n) - &rows.row(random.below(n));
+        offset.dot(&offset)
     });
     length_within(pairs, CLOSE_SHARE).map_or(outer, |close| outer.min(CLOSE_TIMES * close))
 }

@@ -3,6 +3,7 @@
 pub(crate) mod all_rows;
 mod backgrounds;
 pub(crate) mod budget;
+pub(crate) mod coreset;
 pub(crate) mod dataset;
 mod draw;
 pub(crate) mod geometry;
@@ -13,5 +14,4 @@ pub(crate) mod scales;
 pub(crate) mod seeding;
 mod store;
 pub(crate) mod subset;
-pub(crate) mod thin;
 pub(crate) mod weightings;

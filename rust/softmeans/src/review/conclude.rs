@@ -1,7 +1,7 @@
 //! All that is asked of a finished partition, in the order in which its warnings are told.
 
 use super::capture::capturing_columns;
-use super::diagnose::{diagnose, standings};
+use super::diagnose::{diagnose, row_fits};
 use super::distances::are_distances;
 use super::outliers::scored_predictor;
 use super::units::unequal_scales;
@@ -9,7 +9,7 @@ use crate::plan::part::Part;
 use crate::prepare::prepared::Prepared;
 use crate::prepare::weightings::Weighting;
 use crate::sweep::partition::Partition;
-use crate::sweep::standing::Standings;
+use crate::sweep::row_fits::RowFits;
 use crate::{Predictor, Result, Warning};
 
 /// What the review must know besides the partition.
@@ -17,7 +17,7 @@ pub(crate) struct Account<'a> {
     /// Those that the method has found itself.
     pub warnings: Vec<Warning>,
     /// Those of the subset, if it has found them too.
-    pub standings: Option<Standings>,
+    pub row_fits: Option<RowFits>,
     /// Whether the result depends on units that the user has left as they came.
     pub has_raw_units: bool,
     /// What to do about merged centres or flat memberships. Finding out may take another start.
@@ -40,9 +40,9 @@ pub(crate) fn conclude(
     let subset = prepared.subset(Weighting::Drawn);
     let stage = subset.begin("calibration");
     let positions = prepared.positions();
-    let standings = account.standings.map_or_else(|| standings(&subset, partition), Ok)?;
-    let census = standings.census(subset.weights(), partition.len());
-    let scored = scored_predictor(prepared, partition, standings)?;
+    let row_fits = account.row_fits.map_or_else(|| row_fits(&subset, partition), Ok)?;
+    let member_sums = row_fits.member_sums(subset.weights(), partition.len());
+    let scored = scored_predictor(prepared, partition, row_fits)?;
     let predictor = scored.predictor;
     let exemplars = scored.exemplars.iter().map(|row| row.map(|i| positions[i])).collect();
     drop(stage);
@@ -59,7 +59,7 @@ pub(crate) fn conclude(
 
     let mut warnings = account.warnings;
     warnings.extend(capturing_columns(&subset, partition)?);
-    warnings.extend(diagnose(&subset, partition, &census, account.remedy)?);
+    warnings.extend(diagnose(&subset, partition, &member_sums, account.remedy)?);
     warnings.extend(scored.strays);
     let are_features = !subset.whole.frame().reading.are_distances;
     if are_features && are_distances(&subset, &positions) {

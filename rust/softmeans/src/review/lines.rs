@@ -6,15 +6,15 @@ use super::ties::Ties;
 use crate::order::{mean_deviation, weighted_median};
 use ndarray::{Array1, Array2};
 
-/// Where rows are counted, with the two clusters' medians at 0 and 1.
-pub(super) const STATIONS: [f64; 5] = [0.0, 1.0 / 3.0, 0.5, 2.0 / 3.0, 1.0];
-/// How near to a station a row must be. The margin keeps rounding from deciding on a grid.
-const WINDOW: f64 = 1.0 / 6.0 + 1e-5;
+/// The middles of the histogram's windows, with the two clusters' medians at 0 and 1.
+pub(super) const WINDOWS: [f64; 5] = [0.0, 1.0 / 3.0, 0.5, 2.0 / 3.0, 1.0];
+/// How near to one a row must be. The margin keeps rounding from deciding on a grid.
+const HALF_WIDTH: f64 = 1.0 / 6.0 + 1e-5;
 /// A cell this narrow, beside the line or beside its own longer side, is as good as a point.
 const NARROW: f64 = 1e-3;
 
-/// The rows at each of the [`STATIONS`].
-pub(super) type Counts = [f64; STATIONS.len()];
+/// The rows in each of the [`WINDOWS`].
+pub(super) type Counts = [f64; WINDOWS.len()];
 
 /// The shadow on a line of the box that a row stands for: the sum of two even draws of these widths.
 /// One is the box's longest side. The other stands for all the rest, and has their variance.
@@ -34,18 +34,18 @@ impl Cell {
         self.long.hypot(self.short) / 12.0_f64.sqrt()
     }
 
-    /// The share that lies in a station's [`WINDOW`], if the row is `offset` from that station.
+    /// The share that lies in a window, if the row is `offset` from its middle.
     fn share_in_window(&self, offset: f64) -> f64 {
         let Self { long, short } = *self;
-        if long < NARROW || offset.abs() > WINDOW + long {
-            return f64::from(offset.abs() <= WINDOW);
+        if long < NARROW || offset.abs() > HALF_WIDTH + long {
+            return f64::from(offset.abs() <= HALF_WIDTH);
         }
         let ramp = |x: f64| x.max(0.0).powi(2) / (2.0 * long * short);
         let below = |x: f64| {
             let x = x + (long + short) / 2.0;
             ramp(x) - ramp(x - long) - ramp(x - short) + ramp(x - long - short)
         };
-        (below(WINDOW - offset) - below(-WINDOW - offset)).max(0.0)
+        (below(HALF_WIDTH - offset) - below(-HALF_WIDTH - offset)).max(0.0)
     }
 }
 
@@ -113,8 +113,8 @@ impl<'a> Line<'a> {
 
     pub fn count(&self, rows: impl Iterator<Item = usize>, counts: &mut Counts) {
         for i in rows.filter(|&i| self.half.measured[i] > 0.0) {
-            for (sum, station) in counts.iter_mut().zip(STATIONS) {
-                *sum += self.half.measured[i] * self.cell.share_in_window(self.along(i) - station);
+            for (sum, middle) in counts.iter_mut().zip(WINDOWS) {
+                *sum += self.half.measured[i] * self.cell.share_in_window(self.along(i) - middle);
             }
         }
     }
@@ -131,11 +131,11 @@ impl<'a> Line<'a> {
         (0..labels.len()).filter(move |&i| {
             let at = 0.5 + half.difference(i, a, b) / (2.0 * length);
             let is_behind = |j: usize| {
-                let lead = |own: usize, slide: f64| {
+                let margin = |own: usize, slide: f64| {
                     half.difference(i, j, own) + 2.0 * slide * (projected[own] - projected[j])
                 };
                 let is_rival = j != a && j != b && half.mass[j] > 0.0;
-                !is_rival || lead(a, -at).min(lead(b, 1.0 - at)) >= 0.0
+                !is_rival || margin(a, -at).min(margin(b, 1.0 - at)) >= 0.0
             };
             // Its own cluster is the likeliest to keep it out.
             is_behind(labels[i].min(c - 1)) && (0..c).all(is_behind)

@@ -9,9 +9,9 @@ use crate::rows::row::Row;
 use crate::rows::sums::{Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
+use crate::sweep::row_fits::{RowFit, RowFits};
 use crate::sweep::rule::Rule;
 use crate::sweep::scatter::{NOISE, Portion, Portions, Usual};
-use crate::sweep::standing::{Standing, Standings};
 use crate::sweep::totals::Totals;
 use ndarray::{Array1, Array2, Axis};
 
@@ -27,7 +27,7 @@ const IMAGINARY_ROWS: f64 = 2.0;
 pub(super) struct Members<'s> {
     subset: &'s Subset<'s>,
     partition: &'s Partition,
-    standings: Array1<Standing>,
+    row_fits: Array1<RowFit>,
     /// Each row's cluster, and the first for an empty one.
     labels: Vec<usize>,
     /// Each row's t: the cube root of its squared distance.
@@ -40,29 +40,20 @@ pub(super) struct Members<'s> {
 }
 
 impl<'s> Members<'s> {
-    pub fn of(subset: &'s Subset, partition: &'s Partition, standings: Standings) -> Self {
-        let standings = standings.rows;
-        let labels = Vec::from_iter(standings.iter().map(|row| row.cluster.unwrap_or(0)));
+    pub fn of(subset: &'s Subset, partition: &'s Partition, row_fits: RowFits) -> Self {
+        let row_fits = row_fits.rows;
+        let labels = Vec::from_iter(row_fits.iter().map(|row| row.cluster.unwrap_or(0)));
         let mut rows = vec![Vec::new(); partition.len()];
         subset.counted_rows().into_iter().for_each(|i| rows[labels[i]].push(i));
-        let roots = standings.iter().map(|row| row.remoteness.cbrt()).collect();
+        let roots = row_fits.iter().map(|row| row.remoteness.cbrt()).collect();
         let portions = vec![Portion::WHOLE; subset.len()];
-        Self {
-            subset,
-            partition,
-            standings,
-            labels,
-            roots,
-            portions,
-            counts: subset.counts(),
-            rows,
-        }
+        Self { subset, partition, row_fits, labels, roots, portions, counts: subset.counts(), rows }
     }
 
     /// The counts, if each row stands for so many. The objective is left at 0.
     pub fn totals(&self, usual: &[Usual], stands_for: impl Iterator<Item = f64>) -> Totals {
         let mut totals = Totals::zeros(usual.len());
-        for ((i, row), count) in self.standings.indexed_iter().zip(stands_for) {
+        for ((i, row), count) in self.row_fits.indexed_iter().zip(stands_for) {
             let own = usual[self.labels[i]];
             let is_noise = own.score(own.completed(self.roots[i], self.portions[i])) > NOISE;
             totals.add(row.cluster, row.peak, is_noise, count);
@@ -71,7 +62,7 @@ impl<'s> Members<'s> {
     }
 
     pub fn temperatures(&self) -> Vec<f64> {
-        temperatures(self.partition, self.standings.iter().zip(self.counts.iter().copied()))
+        temperatures(self.partition, self.row_fits.iter().zip(self.counts.iter().copied()))
     }
 
     /// Each cluster's usual t for a complete row. One of identical or very few rows borrows from the others.

@@ -7,6 +7,7 @@ pub(crate) mod distances;
 mod lines;
 mod members;
 mod outliers;
+pub(crate) mod separations;
 pub(crate) mod temperatures;
 pub(crate) mod ties;
 mod units;

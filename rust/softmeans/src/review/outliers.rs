@@ -5,8 +5,8 @@ use crate::prepare::prepared::Prepared;
 use crate::prepare::weightings::Weighting;
 use crate::sweep::partition::Partition;
 use crate::sweep::roll::{Roll, TINY};
+use crate::sweep::row_fits::RowFits;
 use crate::sweep::scatter::Usual;
-use crate::sweep::standing::Standings;
 use crate::{Missing, Predictor, Result, Warning};
 
 /// A tiny cluster has less than this share of the weight that an even division would give it.
@@ -28,12 +28,12 @@ pub(super) struct Scored {
 pub(super) fn scored_predictor(
     prepared: &Prepared,
     partition: &Partition,
-    standings: Standings,
+    row_fits: RowFits,
 ) -> Result<Scored> {
     let subset = prepared.subset(Weighting::Drawn);
     let frame = subset.whole.frame();
     let plain = Predictor::rounded(frame, partition.clone());
-    let mut members = Members::of(&subset, partition, standings);
+    let mut members = Members::of(&subset, partition, row_fits);
     let takes_gaps = frame.reading.missing == Missing::Ignore;
     let parts = takes_gaps.then(|| members.allow_for_gaps()).transpose()?;
     let mut usual = members.usual();
@@ -81,9 +81,10 @@ fn strays(
     let (light, real): (Vec<usize>, Vec<usize>) = (0..c).partition(is_light);
 
     let score_in = |k: usize, j: usize| {
-        let gap = &partition.centers.row(j) - &partition.centers.row(k);
-        let is_remote = gap.dot(&gap).sqrt() > REMOTE * data.geometry.spread;
-        usual[k].score(partition.metric.squared_length(k, gap.view()).cbrt()) * f64::from(is_remote)
+        let offset = &partition.centers.row(j) - &partition.centers.row(k);
+        let is_remote = offset.dot(&offset).sqrt() > REMOTE * data.geometry.spread;
+        usual[k].score(partition.metric.squared_length(k, offset.view()).cbrt())
+            * f64::from(is_remote)
     };
     let as_stray = |cluster: usize| {
         let scores = real.iter().map(|&k| (score_in(k, cluster), usual[k]));

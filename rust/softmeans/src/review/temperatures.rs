@@ -1,37 +1,37 @@
 //! Finding the temperatures that turn distances into probabilities.
 //!
 //! A round Gaussian cluster of d features, whose rows lie at the distance e, has the temperature e / d.
-//! Real clusters are far from round, which shows in their rows' leads: how much nearer a row's own cluster
-//! is than the next. With g the median lead and s the leads' deviation, s^2 / g is twice the round
+//! Real clusters are far from round, which shows in their rows' margins: how much nearer a row's own cluster
+//! is than the next. With g the median margin and s the margins' deviation, s^2 / g is twice the round
 //! temperature for Gaussian clusters, and many times it for real ones. So the temperature is s^2 / g less
 //! the round one, and at least that.
 
 use crate::order::weighted_quantile;
 use crate::sweep::partition::Partition;
-use crate::sweep::standing::Standing;
+use crate::sweep::row_fits::RowFit;
 
-/// One deviation below the median of a normal distribution. Only the low side of the leads is in doubt.
+/// One deviation below the median of a normal distribution. Only the low side of the margins is in doubt.
 const LOW: f64 = 0.16;
 /// The s^2 / g of all rows is the steadier one. But far clusters beside near ones inflate it, so a
 /// cluster takes at most this many times that of its own rows,
 const OWN_TIMES: f64 = 4.0;
 /// if it has so many.
 const ENOUGH: f64 = 10.0;
-/// Where nearly all leads are the same, s^2 / g is taken for this share of g.
+/// Where nearly all margins are the same, s^2 / g is taken for this share of g.
 const LEAST_SHARE: f64 = 1e-3;
 
-/// That of each cluster, from the standings of rows that count so many times.
+/// That of each cluster, from rows that count so many times.
 pub(crate) fn temperatures<'a>(
     partition: &Partition,
-    rows: impl Iterator<Item = (&'a Standing, f64)>,
+    rows: impl Iterator<Item = (&'a RowFit, f64)>,
 ) -> Vec<f64> {
-    let mut leads = vec![Vec::new(); partition.len()];
+    let mut margins = vec![Vec::new(); partition.len()];
     let mut distances = Vec::new();
-    for (&Standing { cluster, margin, .. }, count) in rows {
+    for (&RowFit { cluster, nearest_two, .. }, count) in rows {
         let Some(j) = cluster.filter(|_| count > 0.0) else { continue };
-        distances.push((margin.own, count));
-        if margin.lead > 0.0 && margin.lead.is_finite() {
-            leads[j].push((margin.lead, count));
+        distances.push((nearest_two.own, count));
+        if nearest_two.margin > 0.0 && nearest_two.margin.is_finite() {
+            margins[j].push((nearest_two.margin, count));
         }
     }
     let round = if partition.rule.has_log_densities() {
@@ -41,9 +41,9 @@ pub(crate) fn temperatures<'a>(
         let distance = weighted_quantile(&mut distances, 0.5).unwrap_or(0.0);
         distance / partition.centers.ncols() as f64
     };
-    // Without any lead, all temperatures give the same.
-    let overall = unevenness(&mut leads.concat()).unwrap_or(1.0);
-    let each = leads.iter_mut().map(|own| {
+    // Without any margin, all temperatures give the same.
+    let overall = unevenness(&mut margins.concat()).unwrap_or(1.0);
+    let each = margins.iter_mut().map(|own| {
         let has_enough = own.iter().map(|&(_, count)| count).sum::<f64>() >= ENOUGH;
         let own = unevenness(own).filter(|_| has_enough).unwrap_or(overall);
         (overall.min(OWN_TIMES * own) - round).max(round).clamp(f64::MIN_POSITIVE, f64::MAX)
@@ -51,9 +51,9 @@ pub(crate) fn temperatures<'a>(
     each.collect()
 }
 
-/// s^2 / g, from pairs of a positive lead and a count.
-fn unevenness(leads: &mut [(f64, f64)]) -> Option<f64> {
-    let median = weighted_quantile(leads, 0.5)?;
-    let relative_deviation = 1.0 - weighted_quantile(leads, LOW)? / median;
+/// s^2 / g, from pairs of a positive margin and a count.
+fn unevenness(margins: &mut [(f64, f64)]) -> Option<f64> {
+    let median = weighted_quantile(margins, 0.5)?;
+    let relative_deviation = 1.0 - weighted_quantile(margins, LOW)? / median;
     Some(median * relative_deviation.powi(2).max(LEAST_SHARE))
 }

@@ -4,7 +4,7 @@
 //! on the line between their means. The line comes from one half of the rows and the other half is
 //! projected, since a line that is fitted to the rows that it measures shows a valley in pure noise.
 
-use super::lines::{Counts, Half, Line, STATIONS};
+use super::lines::{Counts, Half, Line, WINDOWS};
 use super::ties::Ties;
 use crate::parallel;
 use crate::prepare::questions::Averages;
@@ -84,11 +84,10 @@ impl Valley {
     fn own_evidence(&self, least_sag: f64) -> f64 {
         let [first, .., last] = self.counts;
         let sag = |k: usize| {
-            let station = STATIONS[k];
+            let at = WINDOWS[k];
             let low = self.counts[k];
-            let chord = first.powf(1.0 - station) * last.powf(station);
-            let relative =
-                (1.0 - station).powi(2) / first.max(1.0) + station.powi(2) / last.max(1.0);
+            let chord = first.powf(1.0 - at) * last.powf(at);
+            let relative = (1.0 - at).powi(2) / first.max(1.0) + at.powi(2) / last.max(1.0);
             (chord - low) / (low + chord * chord * relative).max(1.0).sqrt()
         };
         let sag = sag(1).max(sag(2)).max(sag(3));
@@ -171,12 +170,12 @@ pub(crate) fn valleys_among(
 fn first_half(members: &[Vec<usize>], counts: &Array1<f64>) -> Array1<f64> {
     let mut half = Array1::zeros(counts.len());
     for rows in members {
-        let mut lead = 0.0;
+        let mut excess = 0.0;
         for &i in rows {
             let shared = (counts[i] / 2.0).floor();
             let rest = counts[i] % 2.0;
-            half[i] = if lead <= 0.0 { shared + rest } else { shared };
-            lead += if lead <= 0.0 { rest } else { -rest };
+            half[i] = if excess <= 0.0 { shared + rest } else { shared };
+            excess += if excess <= 0.0 { rest } else { -rest };
         }
     }
     half

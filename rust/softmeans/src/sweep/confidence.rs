@@ -33,9 +33,9 @@ impl Rule {
 
 /// A row's e in its own cluster, and how much more it is in the next best.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Margin {
+pub(crate) struct NearestTwo {
     pub own: f64,
-    pub lead: f64,
+    pub margin: f64,
 }
 
 /// One thread's scratch space. Each question is about the tile that an [`Assigner`] has just labelled.
@@ -55,7 +55,7 @@ pub(crate) struct Judge<T> {
 }
 
 impl<T: Real> Judge<T> {
-    /// The `gain` is that of the partition's centres. Margins need no `temperatures`.
+    /// The `gain` is that of the partition's centres. [`Self::nearest_twos`] needs no `temperatures`.
     pub fn new(partition: &Partition, temperatures: &[f64], gain: f64, width: usize) -> Self {
         let c = partition.len();
         let are_squared = !partition.rule.has_log_densities();
@@ -113,8 +113,11 @@ impl<T: Real> Judge<T> {
         self.answer.row(0)
     }
 
-    /// Each row's margin. With only one cluster, its lead is infinite.
-    pub fn margins<'a>(&'a mut self, assigned: &'a Assigner<T>) -> impl Iterator<Item = Margin> {
+    /// With only one cluster, each row's margin is infinite.
+    pub fn nearest_twos<'a>(
+        &'a mut self,
+        assigned: &'a Assigner<T>,
+    ) -> impl Iterator<Item = NearestTwo> {
         let Self { are_squared, unit, .. } = *self;
         let e = move |cost: T| unit * if are_squared { cost.get().sqrt() } else { cost.get() };
         let costs = costs(&mut self.balls, assigned);
@@ -122,7 +125,7 @@ impl<T: Real> Judge<T> {
         let each = assigned.labels.row(0).iter().zip(self.answer.row(0));
         each.enumerate().map(move |(i, (&label, &next))| {
             let own = e(costs.row(index(label))[i]);
-            Margin { own, lead: e(next) - own }
+            NearestTwo { own, margin: e(next) - own }
         })
     }
 }

@@ -7,7 +7,7 @@ use super::partition::Partition;
 use super::pass::Sweep;
 use super::scatter::Usual;
 use super::source::{self, Source};
-use super::statistics::Census;
+use super::statistics::MemberSums;
 use super::totals::Totals;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Missing;
@@ -306,7 +306,7 @@ impl Predictor {
         let Self { frame, partition, .. } = self.adapted_to(rows, monitor)?;
         let frame = Frame { weight_scale: 1.0, ..frame };
         let sweep = Sweep { frame: frame.clone(), partition };
-        let loss = source::sweep::<Census>(rows, sweep, (), monitor)?.objective;
+        let loss = source::sweep::<MemberSums>(rows, sweep, (), monitor)?.objective;
         Ok(frame.leave_sum(loss, self.partition.power()))
     }
 

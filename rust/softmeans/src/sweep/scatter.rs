@@ -81,8 +81,8 @@ impl Usual {
     /// From pairs of a t and how many rows have it, unless there are none.
     pub fn of(rows: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Self> {
         let median = weighted_median(rows.clone())?;
-        let gaps = rows.clone().map(|(t, weight)| ((t - median).abs(), weight));
-        let deviation = 1.4826 * weighted_median(gaps)?;
+        let deviations = rows.clone().map(|(t, weight)| ((t - median).abs(), weight));
+        let deviation = 1.4826 * weighted_median(deviations)?;
         // Most rows may be equally far, as on a grid.
         let tied = deviation <= 1e-5 * median;
         Some(Self {

@@ -231,7 +231,7 @@ impl Merge for Radii {
 
 /// Who belongs where: each row counts for its best cluster alone.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Census {
+pub(crate) struct MemberSums {
     /// The weight of each cluster's rows.
     pub members: Array1<f64>,
     /// The weighted sum of each row's largest membership.
@@ -240,7 +240,7 @@ pub(crate) struct Census {
     pub log_distances: Array1<f64>,
 }
 
-impl Census {
+impl MemberSums {
     /// The geometric mean of D over a cluster's rows, which far outliers hardly raise; 0 for none.
     pub fn squared_radius(&self, j: usize) -> f64 {
         let members = self.members[j];
@@ -248,7 +248,7 @@ impl Census {
     }
 }
 
-impl Statistic for Census {
+impl Statistic for MemberSums {
     type Settings = ();
     /// Each row's ln D.
     type Scratch<T: Real> = Plane<T>;
@@ -278,7 +278,7 @@ impl Statistic for Census {
     }
 }
 
-impl Merge for Census {
+impl Merge for MemberSums {
     fn merge(&mut self, later: Self) {
         self.members += &later.members;
         self.peaks += later.peaks;

@@ -4,7 +4,7 @@ use super::far_rows::{FarRows, Search};
 use super::nearby::Neighbourhoods;
 use super::pass::{Sweep, Swept};
 use super::roll::Roll;
-use super::statistics::{Census, Directions, MemberMeans, Radii, Statistic};
+use super::statistics::{Directions, MemberMeans, MemberSums, Radii, Statistic};
 use crate::rows::distinct::Distinct;
 use crate::rows::parts::Merge;
 use crate::rows::reading::Reading;
@@ -154,4 +154,4 @@ macro_rules! gathered {
     };
 }
 
-gathered!(by cluster: Means, Variances, Covariances, MemberMeans; others: Radii, Census, Directions, Roll);
+gathered!(by cluster: Means, Variances, Covariances, MemberMeans; others: Radii, MemberSums, Directions, Roll);

@@ -54,9 +54,10 @@ impl Memberships<'_> {
         let c = self.several()?;
         let Compactness { centers, error, count, .. } =
             Compactness::of(x, self, centers, m, monitor)?;
-        let gap = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
-        let least =
-            (0..c).flat_map(|j| (0..j).map(move |k| gap(j, k))).fold(f64::INFINITY, f64::min);
+        let separation = |j: usize, k: usize| (&centers.row(j) - &centers.row(k)).pow2().sum();
+        let least = (0..c)
+            .flat_map(|j| (0..j).map(move |k| separation(j, k)))
+            .fold(f64::INFINITY, f64::min);
         Ok(if least > 0.0 { error / count / least } else { f64::INFINITY })
     }
 

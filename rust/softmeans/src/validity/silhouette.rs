@@ -16,7 +16,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 /// A tile is compared with this many rows at a time.
 const BLOCK: usize = 96;
 
-/// The mean of the rows' silhouettes, each weighted by the gap between its two largest memberships
+/// The mean of the rows' silhouettes, each weighted by the margin between its two largest memberships
 /// to the power `alpha`. From -1 to 1; higher is better.
 ///
 /// It suits any memberships, possibilistic ones too; rows with none at all are left out. Time is
@@ -113,7 +113,7 @@ fn gap_weights(values: &Array2<f64>) -> Array2<f64> {
     seen / shares.insert_axis(Axis(1))
 }
 
-/// The first largest entry's index and its lead over the next, unless all are zero.
+/// The first largest entry's index and its margin over the next, unless all are zero.
 fn best_and_lead(u: &Row<f64>) -> Option<(usize, f64)> {
     let (best, most) =
         u.entries().reduce(|best, next| if next.1 > best.1 { next } else { best })?;

@@ -20,8 +20,8 @@ use std::collections::BTreeMap;
 /// use softmeans::{Samples, validity::valley_depth};
 ///
 /// let labels = Array1::from_shape_fn(200, |i| i as u32 / 100);
-/// let depth = |gap: usize| {
-///     let x = Array2::from_shape_fn((200, 1), |(i, _)| (i + i / 100 * gap) as f64);
+/// let depth = |separation: usize| {
+///     let x = Array2::from_shape_fn((200, 1), |(i, _)| (i + i / 100 * separation) as f64);
 ///     valley_depth(Samples::new(x.view()), labels.view(), &())
 /// };
 /// assert!(depth(0)? < 1.0 && depth(100)? > 2.0);

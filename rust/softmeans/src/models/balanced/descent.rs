@@ -1,8 +1,8 @@
 //! k-means in which the rows are shared out within the limits.
 
+use super::allocation::Allocation;
 use super::costs::Costs;
-use super::market::Market;
-use super::plan::Plan;
+use super::dual::Dual;
 use super::sizes::Loads;
 use crate::Result;
 use crate::driver::iterate::{Accelerated, Iteration};
@@ -35,7 +35,7 @@ pub(super) struct Descent<'a> {
     problem: Problem<'a>,
     pub sites: Sites,
     /// That of the present sites, once they have been evaluated.
-    pub plan: Option<Plan<'a>>,
+    pub allocation: Option<Allocation<'a>>,
     sums: Means,
     accelerates: bool,
 }
@@ -62,59 +62,63 @@ impl Sites {
 
 impl<'a> Problem<'a> {
     /// Each row in its cheapest cluster, whatever sizes that gives.
-    pub fn plan_of(self, sites: &Sites) -> Result<Plan<'a>> {
-        Ok(Plan::new(self.loads, self.rows.labels(sites.for_labels())?, self.bounds.len()))
+    pub fn allocation_of(self, sites: &Sites) -> Result<Allocation<'a>> {
+        Ok(Allocation::new(self.loads, self.rows.labels(sites.for_labels())?, self.bounds.len()))
     }
 
-    pub fn is_met_by(self, plan: &Plan) -> bool {
-        plan.sizes.iter().zip(self.bounds).all(|(&size, own)| own.miss(size) == 0.0)
+    pub fn is_met_by(self, allocation: &Allocation) -> bool {
+        allocation.sizes.iter().zip(self.bounds).all(|(&size, own)| own.miss(size) == 0.0)
     }
 
-    /// The cheapest plan within the bounds. It changes the prices to suit.
-    pub fn solve(self, sites: &mut Sites) -> Result<Plan<'a>> {
-        let plan = self.plan_of(sites)?;
-        if sites.are_free() && self.is_met_by(&plan) {
-            return Ok(plan);
+    /// The cheapest allocation within the bounds. It changes the prices to suit.
+    pub fn solve(self, sites: &mut Sites) -> Result<Allocation<'a>> {
+        let allocation = self.allocation_of(sites)?;
+        if sites.are_free() && self.is_met_by(&allocation) {
+            return Ok(allocation);
         }
-        self.traded(plan, sites, |market| market.clear(self.rows.whole.monitor))
+        self.through_dual(allocation, sites, |dual| dual.solve(self.rows.whole.monitor))
     }
 
-    /// The plan in whole rows. It gives the sites, which must be the plan's own, their final prices.
-    pub fn concluded(self, plan: Plan<'a>, sites: &mut Sites) -> Result<Plan<'a>> {
-        let plan = plan.rounded();
+    /// The allocation in whole rows. It gives the sites, which must be the allocation's own, their final prices.
+    pub fn concluded(
+        self,
+        allocation: Allocation<'a>,
+        sites: &mut Sites,
+    ) -> Result<Allocation<'a>> {
+        let allocation = allocation.rounded();
         if sites.are_free() {
-            return Ok(plan);
+            return Ok(allocation);
         }
-        self.traded(plan, sites, |market| {
-            market.settle_prices();
+        self.through_dual(allocation, sites, |dual| {
+            dual.center_prices();
             Ok(())
         })
     }
 
-    /// The plan after some `trade` in a market, whose prices the sites then take.
-    fn traded(
+    /// The allocation after some `work` in a dual, whose prices the sites then take.
+    fn through_dual(
         self,
-        plan: Plan<'a>,
+        allocation: Allocation<'a>,
         sites: &mut Sites,
-        trade: impl FnOnce(&mut Market) -> Result<()>,
-    ) -> Result<Plan<'a>> {
+        work: impl FnOnce(&mut Dual) -> Result<()>,
+    ) -> Result<Allocation<'a>> {
         let costs = Costs::new(&self.rows, &sites.centers)?;
-        let mut market = Market::new(plan, costs, self.loads, self.bounds, &sites.prices)?;
-        trade(&mut market)?;
-        sites.prices = market.prices().to_vec();
-        Ok(market.plan)
+        let mut dual = Dual::new(allocation, costs, self.loads, self.bounds, &sites.prices)?;
+        work(&mut dual)?;
+        sites.prices = dual.prices().to_vec();
+        Ok(dual.allocation)
     }
 
-    fn tally(self, plan: &Plan, centers: &Array2<f64>) -> Result<Tally> {
-        if plan.split.is_empty() {
-            return self.rows.tally(centers, &plan.labels);
+    fn tally(self, allocation: &Allocation, centers: &Array2<f64>) -> Result<Tally> {
+        if allocation.split.is_empty() {
+            return self.rows.tally(centers, &allocation.labels);
         }
         let mut weights = self.rows.given_weights();
-        plan.split.keys().for_each(|&row| weights[row] = 0.0);
-        let mut tally = self.rows.reweighted(&weights).tally(centers, &plan.labels)?;
+        allocation.split.keys().for_each(|&row| weights[row] = 0.0);
+        let mut tally = self.rows.reweighted(&weights).tally(centers, &allocation.labels)?;
 
         let parts =
-            plan.split.iter().flat_map(|(&row, own)| own.iter().map(move |part| (row, part)));
+            allocation.split.iter().flat_map(|(&row, own)| own.iter().map(move |part| (row, part)));
         let split = self.rows.excerpt(&Vec::from_iter(parts.clone().map(|(row, _)| row)));
         let weights = Array1::from_iter(parts.clone().map(|(_, part)| part.load * self.loads.unit));
         let labels = Vec::from_iter(parts.map(|(_, part)| part.cluster));
@@ -125,17 +129,17 @@ impl<'a> Problem<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(problem: Problem<'a>, sites: Sites, accelerates: bool) -> Self {
-        Self { problem, sites, plan: None, sums: Means::default(), accelerates }
+        Self { problem, sites, allocation: None, sums: Means::default(), accelerates }
     }
 }
 
 impl Iteration for Descent<'_> {
     fn evaluate(&mut self) -> Result<f64> {
-        self.plan = None;
-        let plan = self.problem.solve(&mut self.sites)?;
-        let Tally { sums, loss } = self.problem.tally(&plan, &self.sites.centers)?;
+        self.allocation = None;
+        let allocation = self.problem.solve(&mut self.sites)?;
+        let Tally { sums, loss } = self.problem.tally(&allocation, &self.sites.centers)?;
         self.sums = sums;
-        self.plan = Some(plan);
+        self.allocation = Some(allocation);
         Ok(loss)
     }
 

@@ -80,18 +80,19 @@ impl BalancedCMeans {
         let accelerates = context.plan.runs(Part::UnaskedAcceleration);
         let mut descent = Descent::new(problem, sites, accelerates);
         let trace = iterate(problem.rows.whole, &mut descent, context.limits())?;
-        let Descent { mut sites, plan, .. } = descent;
-        let mut plan = problem.concluded(plan.expect("the driver has evaluated it"), &mut sites)?;
+        let Descent { mut sites, allocation, .. } = descent;
+        let mut allocation =
+            problem.concluded(allocation.expect("the driver has evaluated it"), &mut sites)?;
         let mut warnings = Vec::new();
         // Equal sizes are not to be had from any weights, and nobody has asked for more than is.
         let allowed = if self.wishes.are_given() { 0.0 } else { problem.loads.heaviest };
         if self.wishes.are_given()
-            && let Some(within) = narrowed(problem, &mut sites, &plan)?
+            && let Some(within) = narrowed(problem, &mut sites, &allocation)?
         {
-            plan = within;
+            allocation = within;
         }
         let unit = problem.loads.unit;
-        let clusters = outside(problem, &plan, allowed);
+        let clusters = outside(problem, &allocation, allowed);
         if !clusters.is_empty() {
             warnings
                 .push(Warning::OutsideLimits { clusters, heaviest: problem.loads.heaviest * unit });
@@ -100,11 +101,11 @@ impl BalancedCMeans {
         let details = Details {
             m: Some(m),
             prices: Some(sites.prices.iter().map(|price| price / scale / scale).collect()),
-            sizes: Some(plan.sizes.iter().map(|size| size * unit).collect()),
+            sizes: Some(allocation.sizes.iter().map(|size| size * unit).collect()),
             ..Details::default()
         };
         let outcome = Outcome::new(sites.partition(m), trace, details);
-        Ok(Outcome { warnings, labels: Some(plan.labels), ..outcome })
+        Ok(Outcome { warnings, labels: Some(allocation.labels), ..outcome })
     }
 }
 

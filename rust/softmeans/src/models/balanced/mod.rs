@@ -3,13 +3,13 @@
 //! With the centres fixed, that is a transport problem. Its solution gives each cluster a price, and each row
 //! the cluster with the least squared distance plus price.
 
+mod allocation;
 mod costs;
 mod descent;
-mod market;
+mod dual;
 pub(crate) mod method;
-mod offers;
 mod paths;
-mod plan;
 mod sizes;
 mod start;
+mod transfers;
 mod whole_rows;

@@ -34,7 +34,7 @@ pub(super) fn start(context: &Context, whole: Problem, random: &mut Random) -> R
         if context.plan.runs(Part::RivalStarts) {
             sites = best_of_trials(problem, sites, random)?;
         }
-        if context.plan.runs(Part::WarmStart) { settled(problem, sites) } else { Ok(sites) }
+        if context.plan.runs(Part::WarmStart) { converged(problem, sites) } else { Ok(sites) }
     })
 }
 
@@ -45,7 +45,7 @@ fn like<R>(bounds: &[Bounds], all: &Loads, rows: Subset, work: impl FnOnce(Probl
     work(Problem { rows, loads: &loads, bounds: &bounds })
 }
 
-fn settled(problem: Problem, sites: Sites) -> Result<Sites> {
+fn converged(problem: Problem, sites: Sites) -> Result<Sites> {
     let plan = problem.rows.plan(problem.bounds.len());
     let _stage = problem.rows.begin("warm start");
     let mut descent = Descent::new(problem, sites, plan.runs(Part::Acceleration));
@@ -55,7 +55,7 @@ fn settled(problem: Problem, sites: Sites) -> Result<Sites> {
 }
 
 fn best_of_trials(problem: Problem, ordinary: Sites, random: &mut Random) -> Result<Sites> {
-    if problem.is_met_by(&problem.plan_of(&ordinary)?) {
+    if problem.is_met_by(&problem.allocation_of(&ordinary)?) {
         return Ok(ordinary);
     }
     let _stage = problem.rows.begin("rival starts");
@@ -66,8 +66,8 @@ fn best_of_trials(problem: Problem, ordinary: Sites, random: &mut Random) -> Res
     let trial = |seed: Option<u64>| {
         all.with(&few, |&rows| {
             like(bounds, loads, rows, |few| match seed {
-                None => settled(few, ordinary.clone()),
-                Some(seed) => settled(few, apportioned(few, seed)?),
+                None => converged(few, ordinary.clone()),
+                Some(seed) => converged(few, apportioned(few, seed)?),
             })
         })
     };
@@ -100,7 +100,7 @@ fn matched(problem: Problem, sites: Sites) -> Result<Sites> {
     if bounds.iter().all(|own| *own == bounds[0]) {
         return Ok(sites);
     }
-    let sizes = problem.plan_of(&sites)?.sizes;
+    let sizes = problem.allocation_of(&sites)?.sizes;
     let by_bounds = rising(0..c, |j| bounds[j].least + bounds[j].most);
     let by_size = rising(0..c, |j| sizes[j]);
     let mut order = vec![0; c];

@@ -1,26 +1,27 @@
 //! Bringing whole rows of unequal weights within the limits.
 
+use super::allocation::Allocation;
 use super::descent::{Problem, Sites};
-use super::plan::Plan;
 use crate::Result;
 
 /// How often the limits are narrowed for that.
 const NARROWINGS: usize = 10;
 
 /// The clusters whose sizes miss their bounds by more than is `allowed`.
-pub(super) fn outside(problem: Problem, plan: &Plan, allowed: f64) -> Vec<usize> {
-    let misses =
-        |&j: &usize| problem.bounds[j].miss(plan.sizes[j]) > allowed + problem.loads.rounding();
-    (0..plan.sizes.len()).filter(misses).collect()
+pub(super) fn outside(problem: Problem, allocation: &Allocation, allowed: f64) -> Vec<usize> {
+    let misses = |&j: &usize| {
+        problem.bounds[j].miss(allocation.sizes[j]) > allowed + problem.loads.rounding()
+    };
+    (0..allocation.sizes.len()).filter(misses).collect()
 }
 
-/// For a plan of whole rows that misses the bounds, one that keeps them, if narrower bounds give one.
+/// For an allocation of whole rows that misses the bounds, one that keeps them, if narrower bounds give one.
 /// The sites then get its prices.
 pub(super) fn narrowed<'a>(
     problem: Problem<'a>,
     sites: &mut Sites,
-    missing: &Plan,
-) -> Result<Option<Plan<'a>>> {
+    missing: &Allocation,
+) -> Result<Option<Allocation<'a>>> {
     let Problem { loads, bounds, .. } = problem;
     if outside(problem, missing, 0.0).is_empty() {
         return Ok(None);
@@ -46,12 +47,12 @@ pub(super) fn narrowed<'a>(
         }
         let narrower = Problem { bounds: &narrow, ..problem };
         let labels = narrower.concluded(narrower.solve(&mut trial)?, &mut trial)?.labels;
-        let plan = Plan::new(loads, labels, bounds.len());
-        if outside(problem, &plan, 0.0).is_empty() {
+        let allocation = Allocation::new(loads, labels, bounds.len());
+        if outside(problem, &allocation, 0.0).is_empty() {
             *sites = trial;
-            return Ok(Some(plan));
+            return Ok(Some(allocation));
         }
-        sizes = plan.sizes;
+        sizes = allocation.sizes;
     }
     Ok(None)
 }

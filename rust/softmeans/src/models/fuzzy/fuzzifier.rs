@@ -6,11 +6,11 @@
 //! 2004). In many dimensions L is small, and that bound is far below the customary 2.
 //!
 //! The same can happen within each part of the data, and the more so the more clusters there are. So the
-//! bound only gives the top of a ladder, which is climbed down until a trial keeps the clusters of k-means.
+//! bound only gives the first m to try, and lower ones follow until a trial keeps the clusters of k-means.
 
 use crate::Result;
-use crate::init::ladder::lower;
-use crate::init::settle::{Softness, Start};
+use crate::init::softness::{Softness, Start};
+use crate::init::trials_of_m::lower;
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
 use crate::plan::part::Part;
@@ -19,7 +19,7 @@ use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::rows::sums::Means;
 use crate::sweep::partition::Partition;
-use crate::sweep::statistics::{Census, Directions};
+use crate::sweep::statistics::{Directions, MemberSums};
 use ndarray::{Array1, Array2, array, s};
 
 /// The papers' fuzzifier, and the largest automatic one.
@@ -94,7 +94,7 @@ pub(crate) fn largest_eigenvalue(subset: &Subset) -> Result<f64> {
 
     // An axis about as long as a row keeps both terms of their product.
     let length =
-        data.sweep::<Census>(&mean)?.sums.squared_radius(0).sqrt().max(data.geometry.spread);
+        data.sweep::<MemberSums>(&mean)?.sums.squared_radius(0).sqrt().max(data.geometry.spread);
     let mut random = Random::fixed(Purpose::LanczosAxis);
     let mut axis = Array1::zeros(d);
     data.geometry.varying.iter().for_each(|&p| axis[p] = random.uniform() - 0.5);

@@ -7,7 +7,7 @@ use super::spreads::{CovarianceType, Ellipsoids};
 use super::{fcm, fuzzifier};
 use crate::driver::alternation::{Alternation, Step};
 use crate::error::{above, require};
-use crate::init::ladder;
+use crate::init::trials_of_m;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::random::Random;
 use crate::rows::sums::{Covariances, Variances};
@@ -148,7 +148,7 @@ impl Method for GustafsonKessel {
         // Ellipsoids even out the directions, so they can merge at an m that spheres do not.
         let harder = |m: f64| match m {
             2.0 => Ok(fuzzifier::tuned(context, &mut context.first_random())?.m.min(1.5)),
-            _ => Ok(ladder::lower(m)),
+            _ => Ok(trials_of_m::lower(m)),
         };
         context.until_distinct(2.0, harder, fit)
     }

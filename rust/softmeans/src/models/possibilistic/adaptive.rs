@@ -3,7 +3,7 @@
 //! S. D. Xenaki, K. D. Koutroumbas and A. A. Rontogiannis, "Sparse adaptive possibilistic
 //! clustering". The scale-free widths follow the same authors' later work.
 
-use super::clusters::{self, Homes, NO_VALLEYS};
+use super::clusters::{self, NO_VALLEYS, TrustRegions};
 use super::widths::{fuzzy_radii, least_radius};
 use crate::driver::alternation::{Alternation, Step};
 use crate::error::{above, non_negative, require};
@@ -17,7 +17,7 @@ use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use crate::sweep::statistics::{About, CountedBy, MemberMeans, Radii};
 use crate::{Details, Error, Init, Result, RootSolver};
 use ndarray::{Array1, Array2, Axis};
@@ -173,8 +173,9 @@ impl Sapcm {
         let centers =
             init.centers(&context.subset(Weighting::Trusted), self.shared.n_clusters, random)?;
         let to_nearest = |j: usize| {
-            let gaps = (&centers - &centers.row(j)).map_axis(Axis(1), |gap| gap.dot(&gap));
-            let others = gaps.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &gap)| gap);
+            let squares =
+                (&centers - &centers.row(j)).map_axis(Axis(1), |offset| offset.dot(&offset));
+            let others = squares.indexed_iter().filter(|&(k, _)| k != j).map(|(_, &square)| square);
             others.reduce(f64::min).unwrap_or((2.0 * context.data.geometry.spread).powi(2))
         };
         let factor = context.data.frame().scale;
@@ -214,12 +215,12 @@ impl Sapcm {
         let mut shells =
             Array1::from_iter(reaches.iter().map(|reach| (reach.mean - reach.deviation).max(0.0)));
         let rule = self.rule(data, widths.clone(), shells.to_vec());
-        let mut homes = Homes::new(&centers);
+        let mut regions = TrustRegions::new(&centers);
         let mut run =
             Alternation::<Means>::new(data, Partition::new(centers, Metric::Euclidean, rule));
         let trace = run.run(context.limits(), &mut |partition, swept| {
             let steps = match context.plan.runs(Part::TrustRegions) {
-                true => homes.confine(&partition.centers, swept.sums.steps()),
+                true => regions.confine(&partition.centers, swept.sums.steps()),
                 false => swept.sums.steps(),
             };
             let (moved, kept) =
@@ -228,7 +229,7 @@ impl Sapcm {
                 return Ok(moved.into());
             }
             (widths, shells) = (widths.select(Axis(0), &kept), shells.select(Axis(0), &kept));
-            homes = Homes::new(&homes.centers.select(Axis(0), &kept));
+            regions = TrustRegions::new(&regions.centers.select(Axis(0), &kept));
             partition.centers = partition.centers.select(Axis(0), &kept);
             partition.rule = self.rule(data, widths.clone(), shells.to_vec());
             Ok(f64::INFINITY.into())
@@ -323,7 +324,7 @@ impl Method for Sapcm {
             WidthRule::Paper => context.best_of(|random| self.attempt(context, random)),
         }?;
         let _stage = context.data.begin("count of members");
-        let members = context.data.sweep::<Census>(&outcome.partition)?.sums.members;
+        let members = context.data.sweep::<MemberSums>(&outcome.partition)?.sums.members;
         self.survivors(&members)?;
         if !context.plan.runs(Part::Review) {
             return Ok(outcome);

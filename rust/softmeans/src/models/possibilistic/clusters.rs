@@ -5,10 +5,10 @@ use crate::init::groups::{Groups, Parting};
 use crate::models::context::Context;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::weightings::Weighting;
-use crate::review::diagnose::nearest_gaps;
+use crate::review::separations::nearest_separations;
 use crate::sweep::partition::Partition;
 use crate::sweep::scatter::{NOISE, Usual};
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use crate::{Result, Warning};
 use ndarray::{Array1, Array2, Axis};
 
@@ -60,26 +60,29 @@ pub(super) fn find(context: &Context, centers: Array2<f64>) -> Result<(Array2<f6
     Ok((groups.centers, reaches))
 }
 
-/// Where the clusters were found. A centre climbs towards the densest rows around it, and beside a
+/// A ball around where each cluster was found, which its centre may not leave. A centre climbs towards the densest rows around it, and beside a
 /// higher hill it would cross the very valley that made it a cluster.
-pub(super) struct Homes {
+pub(super) struct TrustRegions {
     pub centers: Array2<f64>,
-    /// How far each may go: a quarter of the way to the nearest other.
-    leashes: Vec<f64>,
+    /// A quarter of the way to the nearest other.
+    radii: Vec<f64>,
 }
 
-impl Homes {
+impl TrustRegions {
     pub fn new(centers: &Array2<f64>) -> Self {
-        Self { leashes: (nearest_gaps(centers).sqrt() / 4.0).to_vec(), centers: centers.clone() }
+        Self {
+            radii: (nearest_separations(centers).sqrt() / 4.0).to_vec(),
+            centers: centers.clone(),
+        }
     }
 
     /// The `steps` from `centers`, cut short where they would lead too far.
     pub fn confine(&self, centers: &Array2<f64>, mut steps: Array2<f64>) -> Array2<f64> {
         let away = centers + &steps - &self.centers;
-        for ((mut step, away), leash) in
-            steps.rows_mut().into_iter().zip(away.rows()).zip(&self.leashes)
+        for ((mut step, away), radius) in
+            steps.rows_mut().into_iter().zip(away.rows()).zip(&self.radii)
         {
-            step.scaled_add((leash / away.dot(&away).sqrt()).min(1.0) - 1.0, &away);
+            step.scaled_add((radius / away.dot(&away).sqrt()).min(1.0) - 1.0, &away);
         }
         steps
     }
@@ -94,7 +97,7 @@ pub(super) fn doubts(
     one: Option<&str>,
     unclaimed: &str,
 ) -> Result<Vec<Warning>> {
-    let share = 1.0 - claimed / data.overall::<Census>()?.members[0];
+    let share = 1.0 - claimed / data.overall::<MemberSums>()?.members[0];
     let one = one
         .filter(|_| partition.len() == 1)
         .map(|text| Warning::OneCluster { remedy: text.into() });

@@ -18,7 +18,7 @@ use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use crate::{Details, Init, Result};
 use ndarray::{Array1, Array2, Axis, s};
 
@@ -141,7 +141,7 @@ impl SequentialPcm {
                     let [own, all] =
                         [context.subset(Weighting::Foreground), context.subset(Weighting::Trusted)]
                             .map(|rows| rows.weights().sum::<f64>());
-                    let total = data.sweep::<Census>(&run.partition)?.sums.members[0];
+                    let total = data.sweep::<MemberSums>(&run.partition)?.sums.members[0];
                     wanted = Some(self.min_share.unwrap_or(MIN_SHARE) * total * (own / all));
                 }
             }
@@ -214,7 +214,7 @@ impl Method for SequentialPcm {
             return Ok(outcome);
         }
         let _stage = data.begin("count of members");
-        let claimed = data.sweep::<Census>(&outcome.partition)?.at_center.sum();
+        let claimed = data.sweep::<MemberSums>(&outcome.partition)?.at_center.sum();
         outcome.warnings =
             clusters::doubts(data, &outcome.partition, claimed, Some(one), unclaimed)?;
         Ok(outcome)

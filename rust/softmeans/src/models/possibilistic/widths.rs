@@ -1,7 +1,7 @@
 //! The first widths of the clusters, and the least that they may be.
 
 use crate::Result;
-use crate::init::settle::Start;
+use crate::init::softness::Start;
 use crate::models::context::Context;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::prepare::dataset::Dataset;

@@ -4,7 +4,7 @@
 
 use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
-use crate::init::ladder;
+use crate::init::trials_of_m;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::fuzzifier;
 use crate::order::weighted_median;
@@ -161,7 +161,7 @@ impl Method for Refcmfs {
         };
         let harder = |_| {
             let upper = fuzzifier::upper(context)?;
-            let lower = ladder::lower(chosen.get().unwrap_or(USUAL_M));
+            let lower = trials_of_m::lower(chosen.get().unwrap_or(USUAL_M));
             Ok(lower.min(1.0 + self.loss.power_of_squares() * (upper - 1.0)))
         };
         given.map_or_else(|| context.until_distinct(USUAL_M, harder, fit), fit)

@@ -88,7 +88,7 @@ fn automatic_gamma(subset: &Subset, centers: &Array2<f64>, cap: Option<f64>) -> 
     let loss = |squared: f64| squared.sqrt().min(cap.unwrap_or(f64::INFINITY));
     let nearest = subset.nearest(centers, k)?.distances;
     let rows = nearest.rows().into_iter().zip(subset.weights());
-    let gaps = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
-    let median = weighted_median(gaps.filter(|&(gap, _)| gap > 0.0));
+    let margins = rows.map(|(row, weight)| (loss(row[k - 1]) - loss(row[0]), weight));
+    let median = weighted_median(margins.filter(|&(margin, _)| margin > 0.0));
     Ok(median.unwrap_or(subset.whole.geometry.spread) / 4.0)
 }

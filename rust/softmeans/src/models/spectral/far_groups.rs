@@ -15,7 +15,7 @@ use ndarray::{Array1, Array2};
 /// A lonely row has this many times the usual reach.
 const LONELY: f64 = 25.0;
 /// A group ends where the next row is twice as far as its last. This is that in squares.
-const GAP: f64 = 4.0;
+const JUMP: f64 = 4.0;
 /// The most rows around which a group is looked for. Each costs as much as one more landmark.
 const MOST_PROBES: usize = 64;
 
@@ -66,12 +66,12 @@ fn probes(lists: &Array2<Near>, counts: &Array1<f64>, count: usize) -> Vec<usize
     largest.iter().take(MOST_PROBES).map(|&k| sets[k][sets[k].len() / 2]).collect()
 }
 
-/// The rows before the last gap that lies within the `limit`, given all squared distances from one row.
+/// The rows before the last jump that lies within the `limit`, given all squared distances from one row.
 fn group_within(distances: &[f64], limit: f64, counts: &Array1<f64>) -> Vec<usize> {
     let within = (0..counts.len()).filter(|&i| counts[i] > 0.0 && distances[i] < limit);
     let mut near = rising(within, |i| distances[i]);
     let next = |k: usize| near.get(k + 1).map_or(limit, |&i| distances[i]);
-    let last = (0..near.len()).rev().find(|&k| next(k) > GAP * distances[near[k]]);
+    let last = (0..near.len()).rev().find(|&k| next(k) > JUMP * distances[near[k]]);
     near.truncate(last.map_or(0, |last| last + 1));
     near
 }

@@ -4,19 +4,19 @@ use super::graph::{Graph, list};
 use super::landmarks;
 use super::spectrum::Spectrum;
 use crate::driver::iterate::Trace;
-use crate::init::ladder;
 use crate::init::strategy::enter;
+use crate::init::trials_of_m;
 use crate::kernels::select::Near;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::prepare::scales::Scaling;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
-use crate::review::diagnose::squared_gaps;
+use crate::review::separations::squared_separations;
 use crate::rows::reading::Reading;
 use crate::sweep::links::{Landmarks, Layout, links, place};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use crate::{Details, FuzzyCMeans, Init, Result, Samples};
 use ndarray::{Array1, Array2};
 
@@ -66,8 +66,9 @@ impl Search<'_> {
                 let stage = self.linking.begin("spectrum");
                 let spectrum = Spectrum::of(&graph, c, self.context.data.monitor)?;
                 drop(stage);
-                let is_needless =
-                    |(_, rest): &(Found, usize)| spectrum.gap(*rest) > 5.0 && spectrum.gap(c) < 1.8;
+                let is_needless = |(_, rest): &(Found, usize)| {
+                    spectrum.eigengap(*rest) > 5.0 && spectrum.eigengap(c) < 1.8
+                };
                 if let Some((kept, _)) = with_islands.take().filter(is_needless) {
                     return Ok(kept);
                 }
@@ -110,8 +111,8 @@ impl Search<'_> {
     /// Places for a graph with more parts than clusters: those with the nearest means share one.
     fn joined(&self, part_of: &[usize], own_parts: &[usize], parts: usize) -> Result<Array2<f64>> {
         let c = self.context.shared.n_clusters;
-        let gaps = squared_gaps(&self.linking.averages(own_parts, parts)?.means);
-        let mut pairs = Vec::from_iter(gaps.indexed_iter().filter(|((a, b), _)| a < b));
+        let separations = squared_separations(&self.linking.averages(own_parts, parts)?.means);
+        let mut pairs = Vec::from_iter(separations.indexed_iter().filter(|((a, b), _)| a < b));
         pairs.sort_by(|a, b| a.1.total_cmp(b.1));
         let (mut groups, mut count) = (Vec::from_iter(0..parts), parts);
         for ((a, b), _) in pairs {
@@ -161,9 +162,10 @@ impl Search<'_> {
             inner.prepare(&rows, &FuzzyCMeans::new(c), data.monitor, self.context.prepared.log)?;
         let inner = Context::new(&inner, &prepared);
         let fit = |m: f64| FuzzyCMeans::new(c).m(m).run(&inner);
-        let automatic = || inner.until_distinct(USUAL_M, |m| Ok(ladder::lower(m)), fit);
+        let automatic = || inner.until_distinct(USUAL_M, |m| Ok(trials_of_m::lower(m)), fit);
         let Outcome { partition, trace, details, .. } = self.m.map_or_else(automatic, fit)?;
-        let (frame, census) = (inner.data.frame(), inner.data.sweep::<Census>(&partition)?.sums);
+        let (frame, member_sums) =
+            (inner.data.frame(), inner.data.sweep::<MemberSums>(&partition)?.sums);
         let history = trace.history.iter().map(|&sum| frame.leave_sum(sum, 2)).collect();
         let centers = frame.leave(partition.centers.view());
         let layout = Layout { landmarks: landmarks.clone(), k, places: places.clone(), centers };
@@ -176,7 +178,7 @@ impl Search<'_> {
         Ok(Found {
             outcome: Outcome::new(own, Trace { history, ..trace }, details),
             labels: Subset::new(rows, inner.data).labels(partition)?,
-            clarity: census.peaks / census.members.sum(),
+            clarity: member_sums.peaks / member_sums.members.sum(),
             parts,
             leak: 0.0,
         })

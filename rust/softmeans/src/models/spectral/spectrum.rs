@@ -61,7 +61,7 @@ impl Spectrum {
     }
 
     /// How clearly the graph has just `count` groups, which is at most c: how much more the next one leaks.
-    pub fn gap(&self, count: usize) -> f64 {
+    pub fn eigengap(&self, count: usize) -> f64 {
         self.leaks[count] / self.leaks[count - 1]
     }
 }

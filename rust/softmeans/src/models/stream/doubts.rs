@@ -1,20 +1,20 @@
 //! The confidence of a stream's rows.
 //!
-//! A heap lies at its centre, and so says nothing of how near its rows are to a border. For those, the
+//! A micro-cluster lies at its centre, and so says nothing of how near its rows are to a border. For those, the
 //! model so far speaks, and for the others the rows of the sample.
 
 use super::reservoir::{Origin, Reservoir};
 use crate::review::temperatures;
 use crate::rows::sums::inverse;
-use crate::sweep::standing::Standings;
+use crate::sweep::row_fits::RowFits;
 use crate::sweep::totals::Totals;
 use crate::{Predictor, Samples};
 
-/// Those for the `fitted` model of a sample that has heaps. The `earlier` one numbers its clusters alike.
+/// Those for the `fitted` model of a sample that has micro-clusters. The `earlier` one numbers its clusters alike.
 pub(super) fn temperatures(
     reservoir: &Reservoir,
     rows: Samples,
-    standings: &Standings,
+    row_fits: &RowFits,
     fitted: &Predictor,
     earlier: Option<&Predictor>,
 ) -> Vec<f64> {
@@ -22,7 +22,7 @@ pub(super) fn temperatures(
         let Origin::Row { stands_for } = origin else { return None };
         Some((i, stands_for))
     }));
-    let counted = real.iter().map(|&(i, count)| (&standings.rows[i], count));
+    let counted = real.iter().map(|&(i, count)| (&row_fits.rows[i], count));
     let mut found = temperatures::temperatures(&fitted.partition, counted);
     let Some(Predictor { temperatures: Some(before), frame, .. }) = earlier else { return found };
 
@@ -36,10 +36,10 @@ pub(super) fn temperatures(
 }
 
 /// How many of all rows `so_far` are doubtful.
-pub(super) fn count(reservoir: &Reservoir, standings: &Standings, so_far: &Totals) -> f64 {
+pub(super) fn count(reservoir: &Reservoir, row_fits: &RowFits, so_far: &Totals) -> f64 {
     let mut real = 0.0;
     let mut doubtful = 0.0;
-    for (origin, row) in reservoir.origins().zip(&standings.rows) {
+    for (origin, row) in reservoir.origins().zip(&row_fits.rows) {
         if let Origin::Row { stands_for } = origin {
             real += stands_for;
             doubtful += stands_for * f64::from(row.is_doubtful);

@@ -1,7 +1,7 @@
 //! Fitting rows that arrive in batches and are then gone.
 
 mod doubts;
-mod heaps;
+mod micro_clusters;
 mod report;
 mod reservoir;
 pub(crate) mod state;

@@ -1,7 +1,7 @@
 //! A stream's state, and when its sample is fitted again.
 
 use super::doubts;
-use super::heaps::Heaps;
+use super::micro_clusters::MicroClusters;
 use super::report::{Report, noise_among};
 use super::reservoir::Reservoir;
 use crate::models::context::{Method, Shared};
@@ -9,8 +9,8 @@ use crate::models::fit::Model;
 use crate::models::training::train;
 use crate::prepare::scales::Factor;
 use crate::rows::sums::inverse;
+use crate::sweep::row_fits::RowFits;
 use crate::sweep::source;
-use crate::sweep::standing::Standings;
 use crate::sweep::totals::Totals;
 use crate::{Counterpart, Error, Init, Monitor, Predictor, Result, Samples};
 use ndarray::Array1;
@@ -58,8 +58,8 @@ struct Weighed {
 }
 
 impl Weighed {
-    fn of(rows: Samples, standings: &Standings, predictor: &Predictor) -> Self {
-        let each = || standings.rows.indexed_iter();
+    fn of(rows: Samples, row_fits: &RowFits, predictor: &Predictor) -> Self {
+        let each = || row_fits.rows.indexed_iter();
         let loss = |squared: f64| {
             (squared.sqrt() / predictor.frame.scale).powi(predictor.partition.power())
         };
@@ -99,13 +99,15 @@ pub struct Stream {
     fitted: Load,
     pending: Load,
     started: Load,
-    #[serde(default, deserialize_with = "heaps_if_there")]
-    heaps: Heaps,
+    #[serde(default, deserialize_with = "micro_clusters_if_there")]
+    micro_clusters: MicroClusters,
 }
 
 /// Release 0.3 wrote none. In a format without names, its stream simply ends here.
-fn heaps_if_there<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Heaps, D::Error> {
-    Ok(Heaps::deserialize(deserializer).unwrap_or_default())
+fn micro_clusters_if_there<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<MicroClusters, D::Error> {
+    Ok(MicroClusters::deserialize(deserializer).unwrap_or_default())
 }
 
 fn keeping(method: &dyn Method, m: f64) -> Result<Box<dyn Method>> {
@@ -114,7 +116,7 @@ fn keeping(method: &dyn Method, m: f64) -> Result<Box<dyn Method>> {
 }
 
 impl Stream {
-    /// One that goes on from a fit. Each cluster's rows count as a heap at its centre.
+    /// One that goes on from a fit. Each cluster's rows count as a micro-cluster at its centre.
     pub fn after(predictor: Predictor) -> Self {
         Self::default().with_predictor(Some(predictor))
     }
@@ -159,10 +161,10 @@ impl Stream {
         self.seed = shared.seed;
         self.follows_fit = self.predictor.is_some();
         if let Some(predictor) = &self.predictor
-            && let Some((heaps, points)) =
-                Heaps::of(predictor, method.is_robust(), self.seed, monitor)?
+            && let Some((micro_clusters, points)) =
+                MicroClusters::of(predictor, method.is_robust(), self.seed, monitor)?
         {
-            self.heaps = heaps;
+            self.micro_clusters = micro_clusters;
             self.reservoir.add_stand_ins(points.samples());
         }
         Ok(())
@@ -235,18 +237,23 @@ impl Stream {
         let mut model =
             self.refit((method, self.parameters(shared, batch)?), rows, starts, monitor)?;
         let earlier = self.predictor.as_ref();
-        let mut standings = model.standings(rows, monitor)?;
+        let mut row_fits = model.row_fits(rows, monitor)?;
         if self.reservoir.has_stand_ins() {
             let temperatures =
-                doubts::temperatures(&self.reservoir, rows, &standings, &model, earlier);
+                doubts::temperatures(&self.reservoir, rows, &row_fits, &model, earlier);
             model.predictor.temperatures = Some(temperatures);
-            standings = model.standings(rows, monitor)?;
+            row_fits = model.row_fits(rows, monitor)?;
         }
-        Report { reservoir: &self.reservoir, heaps: &self.heaps, rows, standings: &standings }
-            .amend(&mut model, &so_far);
+        Report {
+            reservoir: &self.reservoir,
+            micro_clusters: &self.micro_clusters,
+            rows,
+            row_fits: &row_fits,
+        }
+        .amend(&mut model, &so_far);
 
-        let mut weighed = Weighed::of(rows, &standings, &model);
-        // A heap has no spread, and would make every new row a surprise.
+        let mut weighed = Weighed::of(rows, &row_fits, &model);
+        // A micro-cluster has no spread, and would make every new row a surprise.
         for (i, weight) in weighed.weights.indexed_iter_mut() {
             *weight *= f64::from(self.reservoir.position(i).is_some());
         }
@@ -324,14 +331,13 @@ impl Stream {
         };
         let predictor =
             predictor.with_missing(shared.reading.missing).adapted_to(&batch, monitor)?;
-        let standings = predictor.standings(batch, monitor)?;
-        for (row, is_noise) in standings.rows.iter().zip(noise_among(&predictor, batch, &standings))
-        {
+        let row_fits = predictor.row_fits(batch, monitor)?;
+        for (row, is_noise) in row_fits.rows.iter().zip(noise_among(&predictor, batch, &row_fits)) {
             totals.add(row.cluster, row.peak, is_noise, 1.0);
             totals.doubtful.iter_mut().for_each(|count| *count += f64::from(row.is_doubtful));
         }
-        totals.objective = (totals.objective + standings.loss).min(f64::MAX);
-        Ok((Weighed::of(batch, &standings, &predictor), totals))
+        totals.objective = (totals.objective + row_fits.loss).min(f64::MAX);
+        Ok((Weighed::of(batch, &row_fits, &predictor), totals))
     }
 
     /// Those of all rows so far. Release 0.3 kept only each cluster's weight, which is taken for its rows.

@@ -87,29 +87,29 @@ pub(super) fn fit(
 fn bounded(scores: Array1<f64>, s: f64) -> Array1<f64> {
     let top = largest(scores.view());
     // Each score's shortfall from the top, in units of the top. Rounding does not break a tie.
-    let gaps = scores.mapv(|a| {
+    let shortfalls = scores.mapv(|a| {
         if top > 0.0 && a < top * (1.0 - 1e-10) { (1.0 - a / top).min(1.0) } else { 0.0 }
     });
-    let mut sorted = gaps.to_vec();
+    let mut sorted = shortfalls.to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
-    let tied = sorted.partition_point(|&gap| gap == 0.0) as f64;
+    let tied = sorted.partition_point(|&shortfall| shortfall == 0.0) as f64;
     if tied >= s * s {
         // No threshold separates tied scores, so they share the bound, and the length is under 1.
-        return gaps.mapv(|gap| if gap == 0.0 { s / tied } else { 0.0 });
+        return shortfalls.mapv(|shortfall| if shortfall == 0.0 { s / tied } else { 0.0 });
     }
     // Let scores in, best first, until the level at which |w|_1 = s lies before the next one.
     let (mut mean, mut squares, mut level) = (0.0, 0.0, 1.0_f64);
-    for (index, &gap) in sorted.iter().enumerate() {
-        let (k, step) = (index as f64 + 1.0, gap - mean);
+    for (index, &shortfall) in sorted.iter().enumerate() {
+        let (k, step) = (index as f64 + 1.0, shortfall - mean);
         mean += step / k;
-        squares += step * (gap - mean);
+        squares += step * (shortfall - mean);
         let exact = mean + s * (squares / (k * (k - s * s))).sqrt();
         if k > s * s && exact <= sorted.get(index + 1).copied().unwrap_or(1.0) {
             level = exact;
             break;
         }
     }
-    let w = gaps.mapv(|gap| (level - gap).max(0.0));
+    let w = shortfalls.mapv(|shortfall| (level - shortfall).max(0.0));
     &w / w.dot(&w).sqrt()
 }
 

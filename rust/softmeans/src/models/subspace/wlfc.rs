@@ -8,7 +8,7 @@ use super::keller_klawonn::{check_ridge, closed_form};
 use super::weights::Weights;
 use crate::driver::iterate::{Iteration, iterate};
 use crate::error::{at_least_one, non_negative};
-use crate::init::settle::Start;
+use crate::init::softness::Start;
 use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
@@ -186,10 +186,11 @@ impl Iteration for Smoothing<'_> {
 
         let u = &self.u;
         let roughness = |i: usize| {
-            let gap = |k| {
+            let difference = |k| {
                 Zip::from(u.row(i)).and(u.row(k)).fold(0.0, |sum, a, b| sum + (a - b) * (a - b))
             };
-            shares[i] * graph.edges(i).iter().map(|&(k, s)| s * shares[k] * gap(k)).sum::<f64>()
+            shares[i]
+                * graph.edges(i).iter().map(|&(k, s)| s * shares[k] * difference(k)).sum::<f64>()
         };
         let by_row: Vec<f64> =
             (0..u.nrows()).into_par_iter().with_min_len(1024).map(roughness).collect();

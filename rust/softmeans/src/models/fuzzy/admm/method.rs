@@ -87,7 +87,7 @@ impl FuzzyCMeansAdmm {
         self.shared.or_published(self.penalty, Penalty::Paper).unwrap_or_default()
     }
 
-    /// The run with an adaptive penalty, from fuzzy c-means, and settled on the subset of large data.
+    /// The run with an adaptive penalty, from fuzzy c-means, and with a warm start on the subset of large data.
     fn adaptive<'a>(
         &self,
         context: &Context<'a>,
@@ -97,10 +97,10 @@ impl FuzzyCMeansAdmm {
         let ellipsoids = self.metric == Distance::Mahalanobis;
         let limits = context.limits();
         let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
-        if let Some(subset) = &limits.settle_on {
+        if let Some(subset) = &limits.warm_start_on {
             let mut run = Run::new(subset.data(), State::new(*subset, start, ellipsoids)?, None);
             run.evaluate()?;
-            run.iterate(limits.settling(subset, self.shared.n_clusters))?;
+            run.iterate(limits.of_warm_start(subset, self.shared.n_clusters))?;
             let best = run.kept.expect("it has been evaluated");
             start = (best.partition.centers, best.shapes);
         }

@@ -1,7 +1,10 @@
-//! Many centres by splitting from the top down, where a row costs log c and not c.
+//! Bisecting k-means: many centres by splitting from the top down, where a row costs log c and not c.
 //!
 //! A cut cannot be undone, so splitting alone leaves some groups in pieces and others in pairs. Splitting
 //! twice as far, and joining the cheapest pairs again, mends that.
+//!
+//! M. Steinbach, G. Karypis and V. Kumar, "A comparison of document clustering techniques", KDD Workshop on Text
+//! Mining, 2000.
 
 use super::agglomerate::{Group, Joined, agglomerate};
 use super::cut::{Cell, Cut, cuts_of, joining_cost};
@@ -44,7 +47,7 @@ pub(super) fn split_and_join(
     let _stage = subset.begin("bisecting");
     let each = if subset.plan(c).runs(Part::Joining) { CELLS_PER_CLUSTER } else { 1 };
     let mut cells = split(subset, each * c, |cut| cut.gain, random)?;
-    cells.settle(subset)?;
+    cells.take_steps(subset)?;
 
     let data = subset.whole;
     let near = neighbours(&cells.centers, NEIGHBOURS, data.frame(), data.monitor)?;
@@ -55,7 +58,7 @@ pub(super) fn split_and_join(
     if cells.explained(subset)? < LEAST_EXPLAINED {
         return Ok(None);
     }
-    cells.settle(subset)?;
+    cells.take_steps(subset)?;
 
     let found = cells.centers.nrows();
     Ok(Some(cells.centers.select(Axis(0), &Vec::from_iter((0..c).map(|j| j % found)))))
@@ -146,7 +149,7 @@ impl Cells {
     }
 
     /// A few steps of k-means, in which a row meets only the centres around its cell.
-    fn settle(&mut self, subset: &Subset) -> Result<()> {
+    fn take_steps(&mut self, subset: &Subset) -> Result<()> {
         let data = subset.data();
         let count = self.centers.nrows();
         let met = if data.plan(count).runs(Part::PrunedBisecting) { NEIGHBOURS } else { count };

@@ -1,17 +1,17 @@
 //! Ending a fit to large data once more sweeps would say more about these rows than about their source.
 //!
 //! Another sample of as many rows would put a centre elsewhere by about its cluster's radius over the
-//! root of its size. Steps that are shorter than that are below the grain of the data.
+//! root of its size. That is the centre's standard error, and steps of about that length are not worth taking.
 
 use crate::Result;
 use crate::prepare::dataset::Dataset;
 use crate::sweep::partition::Partition;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use ndarray::{Array1, Array2, Axis};
 
 /// On a flat minimum, many short steps still add up. So the last must have gained at most this share.
 const GAIN: f64 = 6e-4;
-/// Two samples' centres differ by more than that: both err, the far rows count most, and rows change sides.
+/// Two samples' centres differ by so many standard errors: both err, the far rows count most, and rows change sides.
 const APART: f64 = 3.0;
 /// A change that is at most this many times the longest step is that step, and not one of weights or shapes.
 const SAME_CHANGE: f64 = 1.01;
@@ -31,7 +31,7 @@ pub(super) struct Move<'m> {
     pub change: f64,
 }
 
-pub(super) struct Grain<'a> {
+pub(super) struct StandardErrors<'a> {
     /// The rows on which the clusters are measured.
     probe: Dataset<'a>,
     /// How many rows the data have.
@@ -41,7 +41,7 @@ pub(super) struct Grain<'a> {
     objective: f64,
 }
 
-impl<'a> Grain<'a> {
+impl<'a> StandardErrors<'a> {
     pub fn new(probe: Dataset<'a>, rows: usize) -> Self {
         Self { probe, rows: rows as f64, lengths: Array1::zeros(0), objective: f64::INFINITY }
     }
@@ -74,12 +74,13 @@ impl<'a> Grain<'a> {
 
     /// How far another sample would move each of its centres.
     fn lengths_at(&self, partition: &Partition, even_size: f64) -> Result<Array1<f64>> {
-        let census = self.probe.sweep::<Census>(partition)?.sums;
+        let member_sums = self.probe.sweep::<MemberSums>(partition)?.sums;
         Ok(Array1::from_shape_fn(partition.len(), |j| {
-            let own_size = (self.rows * census.members[j] / census.members.sum()).max(1.0);
+            let own_size =
+                (self.rows * member_sums.members[j] / member_sums.members.sum()).max(1.0);
             // A small cluster is held to more than its own precision, lest it be left on its way.
             let size = own_size.max((own_size * even_size).sqrt());
-            APART * (census.squared_radius(j) / size).sqrt()
+            APART * (member_sums.squared_radius(j) / size).sqrt()
         }))
     }
 }

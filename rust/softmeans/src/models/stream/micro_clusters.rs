@@ -1,7 +1,9 @@
-//! The rows of an earlier fit, which are gone: each cluster's count as a heap at its centre.
+//! The rows of an earlier fit, which are gone: each cluster's count as a micro-cluster at its centre.
 //!
-//! A heap moves the centres as its rows would. What it hides is kept beside it: how many rows it has,
+//! A micro-cluster moves the centres as its rows would. What it hides is kept beside it: how many rows it has,
 //! how far they lie from it, and what that adds to the objective.
+//!
+//! C. C. Aggarwal et al., "A framework for clustering evolving data streams", VLDB 2003.
 
 use crate::random::{Purpose, Random};
 use crate::rows::owned::{Owned, Weighted};
@@ -19,7 +21,7 @@ const MOST_VALUES: usize = 1 << 20;
 /// The scores that part a normal distribution into 16 equal shares, at the middle of each upper one.
 const SCORES: [f64; 8] = [0.078, 0.237, 0.402, 0.579, 0.776, 1.010, 1.318, 1.863];
 
-/// What one point of a heap stands for. Distances are in the user's units.
+/// What one point of a micro-cluster stands for. Distances are in the user's units.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Hidden {
     pub rows: f64,
@@ -41,9 +43,9 @@ impl Hidden {
     }
 }
 
-/// All that the heaps hide.
+/// All that the micro-clusters hide.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Heaps {
+pub(super) struct MicroClusters {
     /// For each point, in the order in which they were added to the sample.
     pub points: Vec<Hidden>,
     /// How many of their rows are noise.
@@ -52,7 +54,7 @@ pub(super) struct Heaps {
     pub loss: f64,
 }
 
-impl Heaps {
+impl MicroClusters {
     /// Those for the rows that the predictor was fitted to, with their points. A median would stick to a
     /// single heavy point, so for a robust method they are spread around the centre.
     pub fn of(
@@ -66,7 +68,7 @@ impl Heaps {
         else {
             return Ok(None);
         };
-        let mut random = Random::seeded(seed, Purpose::Heaps);
+        let mut random = Random::seeded(seed, Purpose::MicroClusters);
         let pairs = if is_robust { PAIRS.min(MOST_VALUES / partition.centers.len()) } else { 0 };
         let mut values = Array2::zeros((0, frame.shift.len()));
         let mut clusters = Vec::new();
@@ -81,9 +83,9 @@ impl Heaps {
         let weights = clusters.iter().map(|&j| sizes[j] * share).collect();
         let points = Weighted { values: Owned::dense(frame.leave(values.view()), false), weights };
 
-        let standings = predictor.standings(points.samples(), monitor)?;
+        let row_fits = predictor.row_fits(points.samples(), monitor)?;
         let squared_unit = frame.scale * frame.scale;
-        let hidden = clusters.iter().zip(&standings.rows).map(|(&j, standing)| {
+        let hidden = clusters.iter().zip(&row_fits.rows).map(|(&j, standing)| {
             // Without counts, a weight is taken for so many rows.
             let rows = totals.as_ref().map_or(sizes[j], |totals| totals.rows[j]);
             let peak = totals.as_ref().map_or(1.0, |totals| totals.peaks[j] * inverse(rows));
@@ -96,7 +98,7 @@ impl Heaps {
             None => hard_loss(&points_hide, &points.weights, partition.power()),
         };
         let noise = totals.as_ref().map_or(0.0, |totals| totals.noise);
-        Ok(Some((Self { points: points_hide, noise, loss: objective - standings.loss }, points)))
+        Ok(Some((Self { points: points_hide, noise, loss: objective - row_fits.loss }, points)))
     }
 }
 

@@ -1,19 +1,19 @@
-//! Climbing down a ladder of fuzzifiers, until a trial keeps the clusters of k-means.
+//! Trying ever lower fuzzifiers, until a trial keeps the clusters of k-means.
 
 use crate::Result;
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
-use crate::review::diagnose::nearest_gaps;
+use crate::review::separations::nearest_separations;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use crate::sweep::statistics::Census;
+use crate::sweep::statistics::MemberSums;
 use ndarray::Array2;
 
-const MOST_RUNGS: usize = 12;
+const MOST_TRIALS: usize = 12;
 /// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
 const SLACK: f64 = 1.04;
 /// Centres that come to this share of their distance under k-means are on their way to merging.
@@ -25,7 +25,7 @@ const LOOKS: [usize; 3] = [1, 3, 16];
 /// Centres take some steps to begin closing, so a trial that may stop early takes at least so many.
 const LEAST_STEPS: usize = 8;
 
-/// The next rung: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
+/// The next to try: 1 / (m - 1) goes 1, 2, 3, 4, 6, 9, 14, 21 and so on.
 pub(crate) fn lower(m: f64) -> f64 {
     let exponent = (1.0 / (m - 1.0) + 1e-9).floor();
     1.0 + 1.0 / if exponent < 4.0 { exponent + 1.0 } else { (1.5 * exponent).round() }
@@ -33,7 +33,7 @@ pub(crate) fn lower(m: f64) -> f64 {
 
 /// The first m from the `top` down under which the `centers` of k-means stay distinct, and within the
 /// [`SLACK`]. They are left where its trial ended.
-pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
+pub(super) fn largest_sound_m(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
     let data = subset.data();
     let plan = subset.plan(centers.nrows());
     if !plan.runs(Part::TrialsOfM) {
@@ -41,19 +41,20 @@ pub(super) fn climb_down(subset: &Subset, top: f64, centers: &mut Array2<f64>) -
     }
     let _stage = subset.begin("choice of m");
     let limits = Limits::ROUGH.leading_up(subset, centers.nrows());
-    let gaps = nearest_gaps(centers);
+    let separations = nearest_separations(centers);
     let inertia = |centers: &Array2<f64>| {
-        data.sweep::<Census>(&Partition::nearest(centers.clone())).map(|swept| swept.objective)
+        data.sweep::<MemberSums>(&Partition::nearest(centers.clone())).map(|swept| swept.objective)
     };
     let rounding = ROUNDING * data.geometry.spread.powi(2) * subset.weights().sum::<f64>();
     let most_inertia = SLACK * inertia(centers)? + rounding;
     let holds = |centers: &Array2<f64>| -> Result<bool> {
         let is_closing = |(now, before): (f64, &f64)| now < CLOSING.powi(2) * before;
-        let are_closing = nearest_gaps(centers).into_iter().zip(&gaps).any(is_closing);
+        let are_closing =
+            nearest_separations(centers).into_iter().zip(&separations).any(is_closing);
         Ok(!are_closing && inertia(centers)? <= most_inertia)
     };
     let mut m = top;
-    for _ in 0..MOST_RUNGS {
+    for _ in 0..MOST_TRIALS {
         let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
         let mut run = Alternation::<Means>::new(data, partition).accelerate(true);
         let mut steps = 0;

@@ -10,7 +10,7 @@ pub(super) struct Part {
     pub load: f64,
 }
 
-pub(super) struct Plan<'a> {
+pub(super) struct Allocation<'a> {
     loads: &'a Loads,
     /// Each row's cluster. For a split row it means nothing.
     pub labels: Vec<usize>,
@@ -18,7 +18,7 @@ pub(super) struct Plan<'a> {
     pub sizes: Vec<f64>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Allocation<'a> {
     pub fn new(loads: &'a Loads, labels: Vec<usize>, c: usize) -> Self {
         let mut sizes = vec![0.0; c];
         labels.iter().zip(&loads.each).for_each(|(&j, load)| sizes[j] += load);

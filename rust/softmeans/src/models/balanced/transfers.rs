@@ -1,7 +1,7 @@
 //! For each two clusters, the rows of the first that are cheapest to move to the second.
 
+use super::allocation::Allocation;
 use super::costs::Costs;
-use super::plan::Plan;
 use crate::parallel;
 use crate::{Result, memory};
 use std::cmp::Ordering;
@@ -16,22 +16,22 @@ const FOLLOWERS: usize = 31;
 
 /// A row, and what moving a unit of it adds to the costs.
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
+pub(super) struct Transfer {
     pub cost: f64,
     pub row: usize,
 }
 
-/// The offers of one cluster to another.
+/// The transfers of one cluster to another.
 #[derive(Clone)]
 struct List {
     /// The cheapest is last. Rows that have left may still be among the others.
-    offers: Vec<Offer>,
+    transfers: Vec<Transfer>,
     /// No row that is not listed costs less.
     ceiling: f64,
     length: usize,
 }
 
-pub(super) struct Offers<'a> {
+pub(super) struct Transfers<'a> {
     costs: Costs<'a>,
     /// For each cluster, the rows that have been in it,
     members: Vec<Vec<usize>>,
@@ -39,46 +39,47 @@ pub(super) struct Offers<'a> {
     lists: Vec<Vec<List>>,
 }
 
-fn dearest_first(a: &Offer, b: &Offer) -> Ordering {
+fn dearest_first(a: &Transfer, b: &Transfer) -> Ordering {
     b.cost.total_cmp(&a.cost).then(b.row.cmp(&a.row))
 }
 
 impl List {
     /// That of a cluster to itself.
-    const CLOSED: Self = Self { offers: Vec::new(), ceiling: f64::NEG_INFINITY, length: 0 };
+    const CLOSED: Self = Self { transfers: Vec::new(), ceiling: f64::NEG_INFINITY, length: 0 };
 
     fn new(length: usize) -> Self {
-        Self { offers: Vec::new(), ceiling: f64::INFINITY, length }
+        Self { transfers: Vec::new(), ceiling: f64::INFINITY, length }
     }
 
-    /// Takes an offer in no order, until [`Self::sort`].
+    /// Takes a transfer in no order, until [`Self::sort`].
     #[inline]
-    fn gather(&mut self, offer: Offer) {
-        if offer.cost < self.ceiling {
-            self.offers.push(offer);
+    fn gather(&mut self, transfer: Transfer) {
+        if transfer.cost < self.ceiling {
+            self.transfers.push(transfer);
             self.trim();
         }
     }
 
     /// Drops the dearer half if it has grown to twice its length, and so loses its order.
     fn trim(&mut self) -> bool {
-        let is_long = self.offers.len() >= 2 * self.length;
+        let is_long = self.transfers.len() >= 2 * self.length;
         if is_long {
             self.ceiling =
-                self.offers.select_nth_unstable_by(self.length - 1, dearest_first).1.cost;
-            self.offers.drain(..self.length);
+                self.transfers.select_nth_unstable_by(self.length - 1, dearest_first).1.cost;
+            self.transfers.drain(..self.length);
         }
         is_long
     }
 
     fn sort(&mut self) {
-        self.offers.sort_unstable_by(dearest_first);
+        self.transfers.sort_unstable_by(dearest_first);
     }
 
-    fn insert(&mut self, offer: Offer) {
-        if offer.cost < self.ceiling {
-            let place = self.offers.partition_point(|other| dearest_first(other, &offer).is_lt());
-            self.offers.insert(place, offer);
+    fn insert(&mut self, transfer: Transfer) {
+        if transfer.cost < self.ceiling {
+            let place =
+                self.transfers.partition_point(|other| dearest_first(other, &transfer).is_lt());
+            self.transfers.insert(place, transfer);
             if self.trim() {
                 self.sort();
             }
@@ -86,20 +87,20 @@ impl List {
     }
 }
 
-impl<'a> Offers<'a> {
+impl<'a> Transfers<'a> {
     /// About this `share` of the rows is going to move.
-    pub fn new(costs: Costs<'a>, plan: &Plan, share: f64) -> Result<Self> {
-        let c = plan.sizes.len();
-        let each = (size_of::<List>() + 2 * SHORTEST * size_of::<Offer>()) as f64;
-        memory::reserve(each * (c as f64).powi(2), "the offers", "use fewer clusters or rows")?;
-        let members = plan.members();
+    pub fn new(costs: Costs<'a>, allocation: &Allocation, share: f64) -> Result<Self> {
+        let c = allocation.sizes.len();
+        let each = (size_of::<List>() + 2 * SHORTEST * size_of::<Transfer>()) as f64;
+        memory::reserve(each * (c as f64).powi(2), "the transfers", "use fewer clusters or rows")?;
+        let members = allocation.members();
         let lists_of = |(from, own): (usize, &Vec<usize>)| {
             let length = ((share * own.len() as f64) as usize).min(own.len() / ONE_IN);
             let mut lists = vec![List::new(length.max(SHORTEST)); c];
             lists[from] = List::CLOSED;
             costs.visit(own, |row, costs| {
                 for (list, cost) in lists.iter_mut().zip(costs) {
-                    list.gather(Offer { cost: cost - costs[from], row });
+                    list.gather(Transfer { cost: cost - costs[from], row });
                 }
             })?;
             lists.iter_mut().for_each(List::sort);
@@ -110,33 +111,36 @@ impl<'a> Offers<'a> {
     }
 
     /// `None` if the first cluster is empty, or is the second.
-    pub fn cheapest(&self, from: usize, to: usize) -> Option<Offer> {
-        self.lists[from][to].offers.last().copied()
+    pub fn cheapest(&self, from: usize, to: usize) -> Option<Transfer> {
+        self.lists[from][to].transfers.last().copied()
     }
 
     /// Lists the cheapest row between two clusters in the second, which it has come into.
     pub fn add(&mut self, from: usize, to: usize) -> Result<()> {
-        let queue = self.lists[from][to].offers.iter().rev().take(1 + FOLLOWERS);
-        let queue = Vec::from_iter(queue.map(|offer| offer.row));
+        let queue = self.lists[from][to].transfers.iter().rev().take(1 + FOLLOWERS);
+        let queue = Vec::from_iter(queue.map(|transfer| transfer.row));
         let costs = self.costs.of_first(&queue)?;
         for (list, cost) in self.lists[to].iter_mut().zip(&costs) {
-            list.insert(Offer { cost: cost - costs[to], row: queue[0] });
+            list.insert(Transfer { cost: cost - costs[to], row: queue[0] });
         }
         self.members[to].push(queue[0]);
         Ok(())
     }
 
-    /// Withdraws the offers of rows that have left a cluster, and fills the lists that run out.
-    pub fn renew(&mut self, from: usize, plan: &Plan) -> Result<()> {
-        let is_there = |row: usize| plan.held(row, from) > 0.0;
+    /// Withdraws the transfers of rows that have left a cluster, and fills the lists that run out.
+    pub fn renew(&mut self, from: usize, allocation: &Allocation) -> Result<()> {
+        let is_there = |row: usize| allocation.held(row, from) > 0.0;
         for (to, list) in self.lists[from].iter_mut().enumerate() {
-            while list.offers.pop_if(|offer| !is_there(offer.row)).is_some() {}
-            if list.offers.is_empty() && list.ceiling.is_finite() {
+            while list.transfers.pop_if(|transfer| !is_there(transfer.row)).is_some() {}
+            if list.transfers.is_empty() && list.ceiling.is_finite() {
                 let members = &mut self.members[from];
                 members.retain(|&row| is_there(row));
                 *list = List::new((GROWTH * list.length).min(members.len() + 1));
                 let costs = self.costs.of_moving(members, from, to)?;
-                members.iter().zip(costs).for_each(|(&row, cost)| list.gather(Offer { cost, row }));
+                members
+                    .iter()
+                    .zip(costs)
+                    .for_each(|(&row, cost)| list.gather(Transfer { cost, row }));
                 list.sort();
             }
         }

@@ -1,4 +1,4 @@
-//! The subset in fewer rows, where a start for many clusters costs less.
+//! A coreset: the subset in fewer rows, where a start for many clusters costs less.
 //!
 //! Half of the rows are drawn by their weight, and half by their squared distance from the mean, so
 //! that rare far ones stay (O. Bachem, M. Lucic and A. Krause, "Scalable k-means clustering via
@@ -15,7 +15,7 @@ use ndarray::Array1;
 const CAPPINGS: usize = 4;
 
 /// Fewer rows for `c` clusters, if that saves much.
-pub(crate) fn thinned<'a>(
+pub(crate) fn coreset<'a>(
     subset: &Subset<'a>,
     c: usize,
     random: &mut Random,

@@ -1,24 +1,25 @@
-//! Meeting the limits at the least cost, by moving rows along the cheapest chains of clusters.
+//! The dual of the transport problem, whose variables are the prices: the limits are met at the least cost by
+//! moving rows along the cheapest chains of clusters.
 //!
 //! These are successive shortest paths (R. K. Ahuja, T. L. Magnanti and J. B. Orlin, *Network Flows*, 1993,
 //! section 9.7). Every row is always in a cluster where its cost plus the price is least. Each cluster has a
 //! quota within its bounds, and one more node, the bank, trades those at the price 0. So only a cluster at
 //! its most has a price above 0, and only one at its least has a price below.
 
+use super::allocation::Allocation;
 use super::costs::Costs;
-use super::offers::Offers;
 use super::paths::Paths;
-use super::plan::Plan;
 use super::sizes::Loads;
+use super::transfers::Transfers;
 use crate::init::apportion::Bounds;
 use crate::{Error, Monitor, Result};
 
 /// Each round frees the prices of one more link in a chain of ties.
 const CENTRING_ROUNDS: usize = 16;
 
-pub(super) struct Market<'a, 'o> {
-    pub plan: Plan<'a>,
-    offers: Offers<'o>,
+pub(super) struct Dual<'a, 'o> {
+    pub allocation: Allocation<'a>,
+    transfers: Transfers<'o>,
     loads: &'a Loads,
     bounds: &'a [Bounds],
     quotas: Vec<f64>,
@@ -36,23 +37,23 @@ fn quotas(sizes: &[f64], bounds: &[Bounds], prices: &[f64]) -> Vec<f64> {
     (0..sizes.len()).map(quota).collect()
 }
 
-impl<'a, 'o> Market<'a, 'o> {
-    /// The `plan` must be what the `prices` give.
+impl<'a, 'o> Dual<'a, 'o> {
+    /// The `allocation` must be what the `prices` give.
     pub fn new(
-        plan: Plan<'a>,
+        allocation: Allocation<'a>,
         costs: Costs<'o>,
         loads: &'a Loads,
         bounds: &'a [Bounds],
         prices: &[f64],
     ) -> Result<Self> {
-        let quotas = quotas(&plan.sizes, bounds, prices);
-        let misplaced: f64 = plan.sizes.iter().zip(&quotas).map(|(a, b)| (a - b).abs()).sum();
-        let offers = Offers::new(costs, &plan, misplaced / loads.total)?;
-        Ok(Self { plan, offers, loads, bounds, quotas, prices: [prices, &[0.0]].concat() })
+        let quotas = quotas(&allocation.sizes, bounds, prices);
+        let misplaced: f64 = allocation.sizes.iter().zip(&quotas).map(|(a, b)| (a - b).abs()).sum();
+        let transfers = Transfers::new(costs, &allocation, misplaced / loads.total)?;
+        Ok(Self { allocation, transfers, loads, bounds, quotas, prices: [prices, &[0.0]].concat() })
     }
 
     /// Moves rows and prices until each cluster has its quota.
-    pub fn clear(&mut self, monitor: &dyn Monitor) -> Result<()> {
+    pub fn solve(&mut self, monitor: &dyn Monitor) -> Result<()> {
         let rounding = self.loads.rounding();
         loop {
             if monitor.cancelled() {
@@ -86,9 +87,9 @@ impl<'a, 'o> Market<'a, 'o> {
         &self.prices[..self.bank()]
     }
 
-    /// Many prices give the same plan. This takes them as near to 0 as it allows, and then puts each border
+    /// Many prices give the same allocation. This takes them as near to 0 as it allows, and then puts each border
     /// that a price has moved halfway between the rows beside it.
-    pub fn settle_prices(&mut self) {
+    pub fn center_prices(&mut self) {
         let above = self.prices.iter().map(|price| price.max(0.0)).collect();
         let falls = Paths::search(above, |from, to| self.margin(from, to), |_| false).lengths;
         self.prices.iter_mut().zip(falls).for_each(|(price, fall)| *price -= fall);
@@ -116,7 +117,7 @@ impl<'a, 'o> Market<'a, 'o> {
     fn surpluses(&self) -> Vec<f64> {
         let of_bank = self.quotas.iter().sum::<f64>() - self.loads.total;
         let of_clusters =
-            self.plan.sizes.iter().zip(&self.quotas).map(|(size, quota)| size - quota);
+            self.allocation.sizes.iter().zip(&self.quotas).map(|(size, quota)| size - quota);
         of_clusters.chain([of_bank]).collect()
     }
 
@@ -127,14 +128,16 @@ impl<'a, 'o> Market<'a, 'o> {
         } else if from == self.bank() {
             self.quotas[to] - self.bounds[to].least
         } else {
-            self.offers.cheapest(from, to).map_or(0.0, |offer| self.plan.held(offer.row, from))
+            self.transfers
+                .cheapest(from, to)
+                .map_or(0.0, |transfer| self.allocation.held(transfer.row, from))
         }
     }
 
     /// What a unit costs on that step, and infinity if there is none.
     fn cost(&self, from: usize, to: usize) -> f64 {
         if from != self.bank() && to != self.bank() {
-            self.offers.cheapest(from, to).map_or(f64::INFINITY, |offer| offer.cost)
+            self.transfers.cheapest(from, to).map_or(f64::INFINITY, |transfer| transfer.cost)
         } else if self.room(from, to) > self.loads.rounding() {
             0.0
         } else {
@@ -165,13 +168,13 @@ impl<'a, 'o> Market<'a, 'o> {
                 self.quotas[from] += load;
             } else if from == self.bank() {
                 self.quotas[to] -= load;
-            } else if let Some(offer) = self.offers.cheapest(from, to) {
-                let is_new = self.plan.held(offer.row, to) == 0.0;
-                self.plan.shift(offer.row, from, to, load);
+            } else if let Some(transfer) = self.transfers.cheapest(from, to) {
+                let is_new = self.allocation.held(transfer.row, to) == 0.0;
+                self.allocation.shift(transfer.row, from, to, load);
                 if is_new {
-                    self.offers.add(from, to)?;
+                    self.transfers.add(from, to)?;
                 }
-                self.offers.renew(from, &self.plan)?;
+                self.transfers.renew(from, &self.allocation)?;
             }
         }
         Ok(())

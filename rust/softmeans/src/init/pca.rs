@@ -1,11 +1,14 @@
-//! The subset in fewer dimensions, where k-means costs less and finds nearly the same.
+//! Randomised PCA: the subset in fewer dimensions, where k-means costs less and finds nearly the same.
 //!
 //! c centres span at most c - 1 dimensions, and those lie close to the data's leading principal
-//! components. Two passes of subspace iteration find these well enough.
+//! components. Two passes of subspace iteration find these well enough. They begin from random rows, where the
+//! paper begins from Gaussian vectors.
+//!
+//! N. Halko, P.-G. Martinsson and J. A. Tropp, "Finding structure with randomness", SIAM Review 53(2), 2011.
 
 use super::lloyd::{MOST_STEPS, descend, lloyd};
 use super::projection::{coordinates, turned};
-use super::settle::{Softness, Start, settled};
+use super::softness::{Softness, Start, softened};
 use super::stand_in::{LEAST_SPREAD, StandIn};
 use crate::Result;
 use crate::kernels::eigen::orthonormalize;
@@ -16,7 +19,7 @@ use crate::rows::reading::Gaps;
 use crate::sweep::partition::Partition;
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 
-pub(super) struct Sketch<'a> {
+pub(super) struct Pca<'a> {
     /// The rows that it is of.
     rows: Subset<'a>,
     /// k x d.
@@ -29,7 +32,7 @@ pub(super) struct Sketch<'a> {
     is_faithful: bool,
 }
 
-impl<'a> Sketch<'a> {
+impl<'a> Pca<'a> {
     /// One for `c` clusters, if it is much smaller than the rows.
     pub fn of(rows: &Subset<'a>, c: usize, random: &mut Random) -> Result<Option<Self>> {
         let plan = rows.plan(c);
@@ -72,24 +75,24 @@ impl<'a> Sketch<'a> {
     }
 
     /// Whether there are memberships to find, and they would be the same here as on the whole rows.
-    pub fn can_settle(&self, softness: Softness) -> bool {
+    pub fn can_soften(&self, softness: Softness) -> bool {
         softness != Softness::Hard
             && self.is_faithful
             && !self.rows.whole.frame().reading.is_cosine()
     }
 
-    /// The start for the whole rows, from centres that were `found` here and that settle here too.
+    /// The start for the whole rows, from centres that were `found` here and that are softened here too.
     ///
-    /// Memberships depend on whole distances, so a last column holds what the sketch leaves of each
+    /// Memberships depend on whole distances, so a last column holds what the axes leave of each
     /// row. The centres stay at 0 there.
-    pub fn settled(&self, found: Array2<f64>, softness: Softness) -> Result<Start> {
+    pub fn softened(&self, found: Array2<f64>, softness: Softness) -> Result<Start> {
         let (c, k) = found.dim();
         let rest = self.left_out.mapv(|square| square.max(0.0).sqrt()).insert_axis(Axis(1));
         let padded = StandIn::new(&self.rows, concatenate![Axis(1), self.along, rest], Some(k))?;
         let found = self.stand_in.geometry.frame.leave(found.view());
         let frame = &padded.geometry.frame;
         let centers = frame.enter(concatenate![Axis(1), found, Array2::zeros((c, 1))].view());
-        let Start { centers, m } = settled(&padded.subset(), centers, softness)?;
+        let Start { centers, m } = softened(&padded.subset(), centers, softness)?;
         Ok(Start { centers: frame.leave(centers.view()).slice(s![.., ..k]).dot(&self.axes), m })
     }
 }

@@ -1,6 +1,6 @@
 //! What a start is asked for, and what it returns: from the centres of k-means to fuzzy ones.
 
-use super::ladder::climb_down;
+use super::trials_of_m::largest_sound_m;
 use crate::Result;
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
@@ -32,8 +32,8 @@ pub(crate) struct Start {
     pub m: f64,
 }
 
-/// Finds m if that is asked for. On rows that stand in for longer ones, the centres then settle for good.
-pub(super) fn settled(
+/// Finds m if that is asked for. On rows that stand in for longer ones, fuzzy c-means then runs to its end.
+pub(super) fn softened(
     rows: &Subset,
     mut centers: Array2<f64>,
     softness: Softness,
@@ -41,7 +41,7 @@ pub(super) fn settled(
     let m = match softness {
         Softness::Hard => return Ok(Start { centers, m: 1.0 }),
         Softness::Given(m) => m,
-        Softness::AtMost(top) => climb_down(rows, top, &mut centers)?,
+        Softness::AtMost(top) => largest_sound_m(rows, top, &mut centers)?,
     };
     let data = rows.data();
     if data.geometry.pinned.is_none() {

@@ -18,3 +18,6 @@ pub(crate) mod strategy;
 mod swaps;
 pub(crate) mod trials_of_m;
 pub(crate) mod trim;
+
+#[cfg(test)]
+mod tests;

@@ -217,3 +217,58 @@ fn pca_pays(shape: Shape, axes: usize) -> bool {
     let is_dearer = axes * d > 2 * n * shape.stored.unwrap_or(d);
     d >= NARROWER * axes && !is_small && !is_dearer
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LARGE_TABLE: Shape = Shape {
+        rows: 1_000_000,
+        foreground: 1.0,
+        features: 16,
+        varying: 16,
+        stored: None,
+        is_single: false,
+        is_in_memory: true,
+        clusters: 100,
+    };
+    const SHORT_CUTS: [Part; 4] = [Part::WarmStart, Part::FarRows, Part::EarlyStop, Part::Coreset];
+
+    fn short_cuts(request: Request, shape: Shape) -> [bool; 4] {
+        SHORT_CUTS.map(|part| resolve(&request, shape).runs(part))
+    }
+
+    #[test]
+    fn short_cuts_are_for_large_data() {
+        assert_eq!(short_cuts(Request::default(), LARGE_TABLE), [true; 4]);
+        assert_eq!(short_cuts(Request::default(), Shape { rows: 500, ..LARGE_TABLE }), [false; 4]);
+    }
+
+    #[test]
+    fn each_parameter_rules_out_its_own() {
+        let usual = Request::default();
+        let with = |request| short_cuts(request, LARGE_TABLE);
+        assert_eq!(
+            with(Request { tolerance: Tolerance::Given, ..usual }),
+            [true, true, false, true]
+        );
+        assert_eq!(
+            with(Request { tolerance: Tolerance::Zero, ..usual }),
+            [false, true, false, true]
+        );
+        assert_eq!(
+            with(Request { start: StartKind::GivenCenters, ..usual }),
+            [false, false, true, true]
+        );
+        assert_eq!(with(Request { is_robust: true, ..usual }), [true, false, true, true]);
+    }
+
+    #[test]
+    fn the_published_plan_takes_all_rows_that_are_in_memory() {
+        let request = Request { plan: Plan::published(), ..Request::default() };
+        assert_eq!(short_cuts(request, LARGE_TABLE), [false; 4]);
+        assert_eq!(resolve(&request, LARGE_TABLE).subset_rows, LARGE_TABLE.rows);
+        let elsewhere = Shape { is_in_memory: false, ..LARGE_TABLE };
+        assert_eq!(resolve(&request, elsewhere).subset_rows * 16 * 8, SUBSET_BYTES);
+    }
+}

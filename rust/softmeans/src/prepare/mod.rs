@@ -15,3 +15,6 @@ pub(crate) mod seeding;
 mod store;
 pub(crate) mod subset;
 pub(crate) mod weightings;
+
+#[cfg(test)]
+pub(crate) mod fixture;

@@ -12,3 +12,6 @@ pub(crate) mod temperatures;
 pub(crate) mod ties;
 mod units;
 pub(crate) mod valleys;
+
+#[cfg(test)]
+mod tests;

@@ -19,8 +19,7 @@ Trials = dict[str, Trial]
 
 
 def trials(estimator: Any, chosen: cases.Cases) -> Trials:
-    method = type(estimator).__name__
-    return {f"{name} ({method})": Trial(estimator, data) for name, data in chosen.items()}
+    return {f"{name}, by {estimator!r}": Trial(estimator, data) for name, data in chosen.items()}
 
 
 def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
@@ -32,7 +31,8 @@ def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
     others = trials(sm.PFSCM(), cases.tripled(narrow) | cases.crowded())
     others |= trials(sm.GustafsonKessel(), narrow)
     long = cases.narrow(large)
-    warmed = usual | trials(sm.REFCMFS(), large) | trials(sm.PFSCM(), long)
+    exact = trials(sm.FuzzyCMeans(tol=1e-4), long)
+    warmed = usual | exact | trials(sm.REFCMFS(), large) | trials(sm.PFSCM(), long)
     robust = trials(sm.REFCMFS(), small | cases.noisy())
     valleys = trials(sm.SAPCM(), small | cases.noisy())
     gaussian = trials(sm.GathGeva(), narrow | cases.ellipsoids())

@@ -10,7 +10,7 @@ import softmeans as sm
 
 from ..common import table
 from ..public import Labelled, PublicData
-from .trials import fitted, repeat, spread
+from .trials import as_published, fitted, repeat, spread
 
 #: The paper's best penalty r*, and its ARI and iterations for GK, for r* and for 4 c n d.
 PUBLISHED = {
@@ -45,11 +45,13 @@ def _rows(public: PublicData) -> Iterator[list[object]]:
             "GK": (sm.GustafsonKessel(data.c), 5),
             f"ADMM, r* = {best:g}": (sm.FuzzyCMeansADMM(data.c, penalty=best, max_iter=100), 3),
             "ADMM, paper": (sm.FuzzyCMeansADMM(data.c, penalty="paper"), 5),
+            "GK, published plan": (as_published(sm.GustafsonKessel(data.c)), 5),
+            "ADMM, published plan": (as_published(sm.FuzzyCMeansADMM(data.c)), 5),
             "ADMM, auto": (sm.FuzzyCMeansADMM(data.c), 1),
         }
-        for (title, (model, seeds)), paper in zip(
-            models.items(), [*published.split(), ""], strict=True
-        ):
+        of_gk, of_best, of_rule = published.split()
+        papers = [of_gk, of_best, of_rule, of_gk, of_rule, ""]
+        for (title, (model, seeds)), paper in zip(models.items(), papers, strict=True):
             first = [name, title, paper.replace("/", " / ")]
             try:
                 ari, steps, done, objective = repeat(

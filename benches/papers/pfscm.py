@@ -10,15 +10,16 @@ from scipy.spatial.distance import cdist
 import softmeans as sm
 
 from ..common import table
-from .trials import fitted, repeat, spread
+from .trials import as_published, fitted, repeat, spread
 
 SIZES = [5, 7, 9, 11, 13]
+_DEFAULTS = "PFSCM, defaults"
 #: delta / theta / phi for each size.
 PUBLISHED = {
     "WLFC": "0.58/52/1.83 0.72/53/1.93 0.86/48/2.20 0.99/48/2.06 1.12/58/2.99",
     "Keller-Klawonn": "1.18/51/1.59 1.49/51/1.74 1.98/46/2.14 2.02/50/1.97 1.77/56/2.99",
     "Gustafson-Kessel": "0.59/29/11.7 0.75/17/13.8 3.36/12/15.2 9.78/3/- 19.4/1/-",
-    "PFSCM as published": "0.60/63/1.32 0.73/68/1.73 0.84/74/2.37 0.98/78/1.93 1.11/85/3.12",
+    "PFSCM": "0.60/63/1.32 0.73/68/1.73 0.84/74/2.37 0.98/78/1.93 1.11/85/3.12",
 }
 
 
@@ -49,18 +50,21 @@ def _ideal(d: int, seed: int) -> list[float]:
 def _rows() -> Iterator[list[object]]:
     models = {
         "WLFC": sm.WLFC(4),
+        "WLFC, published plan": as_published(sm.WLFC(4, ridge=0)),
         "Keller-Klawonn": sm.KellerKlawonn(4, m=2),
         "Gustafson-Kessel": sm.GustafsonKessel(4),
-        "PFSCM as published": sm.PFSCM(4, m=2, gamma=1000, ridge=0),
-        "PFSCM, defaults": sm.PFSCM(4),
+        "PFSCM, the paper's parameters": sm.PFSCM(4, m=2, gamma=1000, ridge=0),
+        "PFSCM, published plan": as_published(sm.PFSCM(4, gamma=1000, ridge=0)),
+        _DEFAULTS: sm.PFSCM(4),
     }
     for k, d in enumerate(SIZES):
         for title, model in models.items():
-            published = title in PUBLISHED
+            published = title != _DEFAULTS
             delta, theta, phi = repeat(
                 lambda seed, model=model, d=d, cut=published: _trial(model, d, seed, cut), 100
             )
-            paper = PUBLISHED[title].split()[k].replace("/", " / ") if published else ""
+            figures = PUBLISHED[title.split(",")[0]].split()[k]
+            paper = figures.replace("/", " / ") if published else ""
             yield [
                 d,
                 title,

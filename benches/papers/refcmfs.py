@@ -14,7 +14,7 @@ import softmeans as sm
 from ..common import table
 from ..public import Labelled, PublicData
 from .baselines import LandmarkSpectral, Medoids
-from .trials import fitted, repeat, spread
+from .trials import as_published, fitted, repeat, spread
 
 SETS = ["orl", "yale", "coil20", "usps", "yaleb", "coil100"]
 #: ACC / NMI for each set.
@@ -62,7 +62,11 @@ def _rows(name: str, data: Labelled) -> Iterator[list[str]]:
         return [title, paper, spread(scores[0], 1), spread(scores[1], 1)]
 
     for (title, published), model in zip(PUBLISHED.items(), _models(data.c), strict=True):
-        yield row(title, published, _scores(model, data, 10 if title == "REFCMFS" else 3))
+        seeds = 10 if title == "REFCMFS" else 3
+        yield row(title, published, _scores(model, data, seeds))
+        if isinstance(model, sm.REFCMFS | sm.RSFKM):
+            scores = _scores(as_published(model), data, seeds)
+            yield row(f"{title}, published plan", published, scores)
     grid = {
         (m, k): _scores(sm.REFCMFS(data.c, m=m, n_nonzero=k), data, 3)
         for m, k in product([1.1, 1.25, 1.5], [2, 3, 6])

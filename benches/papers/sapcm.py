@@ -10,7 +10,7 @@ from sklearn.metrics import rand_score
 import softmeans as sm
 
 from ..common import table
-from .trials import fitted, repeat, spread
+from .trials import as_published, fitted, repeat, spread
 
 
 def _row(experiment: int, title: str, model: Any, published: str) -> list[object]:
@@ -43,6 +43,7 @@ def run() -> None:
         (1, "FCM, 3", sm.FuzzyCMeans(3), "Rand 0.946"),
         (1, "FCM, 5", sm.FuzzyCMeans(5), "Rand 0.838"),
         (1, "PCM, 3", sm.PossibilisticCMeans(3), "Rand 0.333"),
+        (1, "PCM, published plan, 3", as_published(sm.PossibilisticCMeans(3)), "Rand 0.333"),
         (1, "PCM, 8", sm.PossibilisticCMeans(8), "Rand 0.764"),
         (1, "sequential, lambda = 10, q = 2", sm.SequentialPCM(radius=5**0.5, q=2), "Rand 0.772"),
     ]
@@ -52,11 +53,11 @@ def run() -> None:
         (3, 0.3, "2 clusters", "3 clusters"),
     ]:
         cases += [
-            (experiment, "APCM, paper's rule, 5", sm.APCM(5, width_rule="paper"), plain),
+            (experiment, "APCM, published plan, 5", as_published(sm.APCM(5)), plain),
             (
                 experiment,
-                f"SAPCM, paper's rule, lambda = {penalty}, 5",
-                sm.SAPCM(5, width_rule="paper", penalty=penalty),
+                f"SAPCM, published plan, lambda = {penalty}, 5",
+                as_published(sm.SAPCM(5, penalty=penalty)),
                 sparse,
             ),
             *((experiment, f"SAPCM, defaults, {c}", sm.SAPCM(c), "") for c in (5, 10)),

@@ -1,6 +1,7 @@
 """Sparse Subspace K-means, the table of performances."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from sklearn.cluster import KMeans
@@ -34,19 +35,16 @@ def _trial(method: Any, data: Labelled | None, seed: int) -> list[float]:
 def _rows(public: PublicData) -> Iterator[list[str]]:
     for name, data in {"X2, our stand-in": None, **public.each("mfeat", "segmentation")}.items():
         for method, paper in zip(METHODS, PUBLISHED[name].split(), strict=True):
-            nmi, ari = repeat(lambda seed, method=method, data=data: _trial(method, data, seed), 5)
-            yield [
-                name,
-                method.__name__,
-                paper.replace("/", " / "),
-                spread(nmi, 3),
-                spread(ari, 3),
-            ]
+            figures = [*repeat(partial(_trial, method, data), 5)]
+            if method is not KMeans:
+                figures += [*repeat(partial(_trial, partial(method, plan="published"), data), 5)]
+            cells = [spread(each, 3) for each in figures] + [""] * (4 - len(figures))
+            yield [name, method.__name__, paper.replace("/", " / "), *cells]
 
 
 def run(public: PublicData) -> None:
     table(
         "SSKM, z-scored, 5 seeds",
-        ["data", "method", "paper: NMI / ARI", "NMI", "ARI"],
+        ["data", "method", "paper: NMI / ARI", "NMI", "ARI", "published plan: NMI", "ARI"],
         _rows(public),
     )

@@ -14,6 +14,11 @@ def fitted(model: Any, X: NDArray[Any], seed: int) -> tuple[Any, NDArray[Any]]:
     return model, model.fit_predict(X)
 
 
+def as_published(model: Any) -> Any:
+    """A copy with nothing around its paper's method."""
+    return clone(model).set_params(plan="published")
+
+
 def repeat(trial: Callable[[int], Sequence[float]], seeds: int) -> NDArray[np.float64]:
     """One row for each of the trial's figures, and one column for each seed."""
     return np.array([trial(seed) for seed in range(seeds)], dtype=float).T

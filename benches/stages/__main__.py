@@ -32,15 +32,20 @@ def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
     others |= trials(sm.GustafsonKessel(), narrow)
     long = cases.narrow(large)
     exact = trials(sm.FuzzyCMeans(tol=1e-4), long)
-    warmed = usual | exact | trials(sm.REFCMFS(), large) | trials(sm.PFSCM(), long)
+    warmed = trials(sm.FuzzyCMeans(), large) | exact | trials(sm.REFCMFS(), large)
+    for slower in (sm.PFSCM(), sm.GustafsonKessel(), sm.KellerKlawonn()):
+        warmed |= trials(slower, {name: data for name, data in long.items() if data.c < 100})
+    seeded = usual | trials(sm.SpectralCMeans(), {"touching": large["touching"]})
     robust = trials(sm.REFCMFS(), small | cases.noisy())
     valleys = trials(sm.SAPCM(), small | cases.noisy())
     gaussian = trials(sm.GathGeva(), narrow | cases.ellipsoids())
     balanced = trials(sm.BalancedCMeans(), narrow | {"touching": large["touching"]})
     return {
         **dict.fromkeys(["sample", "Coreset"], usual),
-        **dict.fromkeys(["WarmStart", "DistinctRows"], warmed),
-        **dict.fromkeys(["refine", "FarRows", "Span", "Pca", "BatchSeeding", "Hartigan"], usual),
+        "WarmStart": warmed,
+        "DistinctRows": usual | exact | trials(sm.REFCMFS(), large) | trials(sm.PFSCM(), long),
+        **dict.fromkeys(["refine", "FarRows", "Span", "Pca", "Hartigan"], usual),
+        "BatchSeeding": seeded,
         **dict.fromkeys(["LocalSearch", "UnsureSwap", "Bisecting", "Joining"], usual),
         "Trimming": robust,
         **dict.fromkeys(["Mixture", "Pieces"], gaussian),

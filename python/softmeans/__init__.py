@@ -16,6 +16,7 @@ from ._estimators.subspace import (
     SparseKMeans,
     SparseSubspaceKMeans,
 )
+from ._onnx.export import to_onnx
 from ._plan import Plan
 from ._results.result import ClusteringResult
 from ._warning import ClusteringWarning
@@ -51,4 +52,5 @@ __all__ = [
     "load",
     "metrics",
     "selection",
+    "to_onnx",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
@@ -23,6 +23,7 @@ from .. import _core
 from .._columns.encoding import Encoding
 from .._columns.names import naming_columns
 from .._columns.weights import plain_weights
+from .._onnx import pipelines
 from .._plan import Plan
 from .._read.readers.wrapped import wrapped_like
 from .._results.reorder import as_order, features_in, reordered
@@ -283,6 +284,19 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         stream = self._stream if check_flag("keep_rows", keep_rows) else None
         output = transform_output(self)
         write(SavedModel(parameters, self.result_, self._predictor, output, stream), path)
+
+    # skl2onnx looks for these three, so it needs no registering, in any order of imports.
+    def onnx_parser(self) -> Callable[..., Any]:
+        """For skl2onnx: the outputs, which are those of ``softmeans.to_onnx``."""
+        return pipelines.outputs
+
+    def onnx_shape_calculator(self) -> Callable[..., Any]:
+        """For skl2onnx: their shapes."""
+        return pipelines.set_shapes
+
+    def onnx_converter(self) -> Callable[..., Any]:
+        """For skl2onnx: the nodes."""
+        return pipelines.convert
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -3,7 +3,6 @@
 use crate::{Error, Result};
 use std::fs::read_to_string;
 use std::path::Path;
-use sysinfo::System;
 
 /// Requests up to this size are not worth a look at the system.
 const SMALL: f64 = 32e6;
@@ -20,14 +19,22 @@ pub(crate) fn reserve(bytes: f64, purpose: &'static str, remedy: &'static str) -
 /// The most that can be had, given what the system says is `available`, if it says. One that grants any
 /// address space, as macOS does, can still hold no more than its memory and its swap space.
 fn limit(available: Option<f64>) -> f64 {
-    available.unwrap_or_else(|| {
-        let mut system = System::new();
-        system.refresh_memory();
-        match system.total_memory() {
-            0 => f64::INFINITY,
-            physical => physical as f64 + system.total_swap() as f64,
-        }
-    })
+    available.or_else(installed).unwrap_or(f64::INFINITY)
+}
+
+/// The memory and the swap space, if the system tells.
+#[cfg(all(feature = "sysinfo", not(target_os = "linux")))]
+fn installed() -> Option<f64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let physical = system.total_memory();
+    (physical > 0).then(|| physical as f64 + system.total_swap() as f64)
+}
+
+#[cfg(not(all(feature = "sysinfo", not(target_os = "linux"))))]
+fn installed() -> Option<f64> {
+    let table = read_to_string("/proc/meminfo").ok()?;
+    Some(1024.0 * (entry(&table, "MemTotal:")? + entry(&table, "SwapTotal:")?))
 }
 
 /// Whether the allocator grants the address space. The pages are never touched.

@@ -1,9 +1,10 @@
 //! Sharing out jobs that are worth a thread.
 //!
 //! rayon is compiled anew for each closure that it is given. These box theirs, so that they share one copy.
-//! Work on each row of a table is too small for a box, and goes to rayon directly.
+//! Only work on each row of a table is too small for a box. No other file names rayon, which may be left out.
 
-use rayon::prelude::*;
+pub(crate) use self::pool::{map_indices, sort_by_key, threads};
+use self::pool::{run_all, run_both};
 
 type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
@@ -50,10 +51,69 @@ pub(crate) fn map_in_batches<I: Send, R: Send>(
     results.into_iter().map(|result| result.expect("every job has run"))
 }
 
-fn run_both(early: Job, late: Job) {
-    rayon::join(early, late);
+#[cfg(feature = "rayon")]
+mod pool {
+    use super::Job;
+    use rayon::prelude::*;
+
+    /// Those of the current pool. Asking starts the global one, if there is no other.
+    pub(crate) fn threads() -> usize {
+        rayon::current_num_threads()
+    }
+
+    /// The result of some `work` on each index below `count`. A thread takes at least a `batch` of them, and
+    /// has its own `scratch`.
+    pub(crate) fn map_indices<W, R: Send>(
+        count: usize,
+        batch: usize,
+        scratch: impl Fn() -> W + Sync + Send,
+        work: impl Fn(&mut W, usize) -> R + Sync + Send,
+    ) -> Vec<R> {
+        (0..count).into_par_iter().with_min_len(batch).map_init(scratch, work).collect()
+    }
+
+    /// Equal items keep their order.
+    pub(crate) fn sort_by_key<T: Send, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K + Sync) {
+        items.par_sort_by_key(key);
+    }
+
+    pub(super) fn run_both(early: Job, late: Job) {
+        rayon::join(early, late);
+    }
+
+    pub(super) fn run_all(jobs: Vec<Job>, batch: usize) {
+        jobs.into_par_iter().with_min_len(batch).for_each(|job| job());
+    }
 }
 
-fn run_all(jobs: Vec<Job>, batch: usize) {
-    jobs.into_par_iter().with_min_len(batch).for_each(|job| job());
+#[cfg(not(feature = "rayon"))]
+mod pool {
+    use super::Job;
+
+    pub(crate) fn threads() -> usize {
+        1
+    }
+
+    pub(crate) fn map_indices<W, R>(
+        count: usize,
+        _batch: usize,
+        scratch: impl Fn() -> W,
+        work: impl Fn(&mut W, usize) -> R,
+    ) -> Vec<R> {
+        let mut scratch = scratch();
+        (0..count).map(|index| work(&mut scratch, index)).collect()
+    }
+
+    pub(crate) fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
+        items.sort_by_key(key);
+    }
+
+    pub(super) fn run_both(early: Job, late: Job) {
+        early();
+        late();
+    }
+
+    pub(super) fn run_all(jobs: Vec<Job>, _batch: usize) {
+        jobs.into_iter().for_each(|job| job());
+    }
 }

@@ -88,6 +88,12 @@ impl Random {
         ((u128::from(self.0.next_u64()) * n as u128) >> 64) as usize
     }
 
+    /// The seed of another stream. It is the same for any width of `usize`.
+    pub fn seed(&mut self) -> u64 {
+        // One less than the draw, as another number would change the results of a seed.
+        self.0.next_u64().saturating_sub(1)
+    }
+
     /// `count` independent indices, each drawn in proportion to its weight; none if all are zero.
     pub fn weighted(&mut self, weights: impl Iterator<Item = f64>, count: usize) -> Vec<usize> {
         let mut total = 0.0;

@@ -62,7 +62,7 @@ pub(super) fn cuts_of(
     random: &mut Random,
 ) -> Result<Vec<Option<Cut>>> {
     let shared = Shareable::of(subset);
-    let seeds = Vec::from_iter(cells.iter().map(|_| random.below(usize::MAX) as u64));
+    let seeds = Vec::from_iter(cells.iter().map(|_| random.seed()));
     let cuts = parallel::map(cells.iter().zip(seeds), |(cell, seed)| {
         shared.with(&cell.rows, |own| cell.cut(own, &mut Random::seeded(seed, Purpose::Cuts)))
     });

@@ -11,11 +11,13 @@ use super::real::{Bounded, Real, Vector, lanes, splat};
 use super::select::{Columns, columns_where, list};
 use super::{Emit, Plane};
 use fearless_simd::prelude::*;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 use std::array::from_fn;
 
 /// How the sparse possibilistic memberships are solved for. Both ways agree to rounding.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 #[non_exhaustive]
 pub enum RootSolver {
     /// Newton's iteration, kept inside the bracket.
@@ -25,7 +27,8 @@ pub enum RootSolver {
     Bisection,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Sparsity {
     pub lambda: f64,
     pub p: f64,
@@ -33,7 +36,7 @@ pub(crate) struct Sparsity {
     pub strict: bool,
     pub solver: RootSolver,
     /// Whether each cluster's penalty is `lambda` times its width.
-    #[serde(default)]
+    #[cfg_attr(feature = "serde", serde(default))]
     pub per_width: bool,
 }
 

@@ -15,7 +15,7 @@ pub struct Stage {
     pub rows: usize,
     /// Its passes over those. Passes over some of them are added up, and the sum is rounded up.
     pub sweeps: usize,
-    /// The time that it took.
+    /// The time that it took; 0 in a browser.
     pub seconds: f64,
 }
 
@@ -55,7 +55,8 @@ struct Entry {
 struct Current {
     entry: usize,
     nesting: Nesting,
-    since: Instant,
+    /// `None` where there is no clock.
+    since: Option<Instant>,
 }
 
 /// A stage lasts until this is dropped.
@@ -63,6 +64,11 @@ struct Current {
 pub(crate) struct Running<'a> {
     log: &'a Log,
     interrupted: Option<Current>,
+}
+
+/// WebAssembly without a system has no clock, and asking for it would panic.
+fn now() -> Option<Instant> {
+    (!cfg!(all(target_family = "wasm", target_os = "unknown"))).then(Instant::now)
 }
 
 impl Log {
@@ -77,8 +83,7 @@ impl Log {
             entries.all.push(Entry { name, rows, swept_rows: 0, seconds: 0.0 });
             entries.all.len() - 1
         });
-        let interrupted =
-            entries.switch_to(Some(Current { entry, nesting, since: Instant::now() }));
+        let interrupted = entries.switch_to(Some(Current { entry, nesting, since: now() }));
         Some(Running { log: self, interrupted })
     }
 
@@ -109,14 +114,15 @@ impl Entries {
     /// Stops the clock of the current stage, which it returns.
     fn switch_to(&mut self, next: Option<Current>) -> Option<Current> {
         let last = std::mem::replace(&mut self.current, next)?;
-        self.all[last.entry].seconds += last.since.elapsed().as_secs_f64();
+        self.all[last.entry].seconds +=
+            last.since.map_or(0.0, |since| since.elapsed().as_secs_f64());
         Some(last)
     }
 }
 
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        let resumed = self.interrupted.map(|outer| Current { since: Instant::now(), ..outer });
+        let resumed = self.interrupted.map(|outer| Current { since: now(), ..outer });
         self.log.entries().switch_to(resumed);
     }
 }

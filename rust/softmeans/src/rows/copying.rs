@@ -5,8 +5,8 @@ use super::element::{Element, Values, sealed};
 use super::row::Row;
 use super::samples::Samples;
 use crate::kernels::Real;
+use crate::parallel;
 use ndarray::{Array1, Array2, ArrayView2, aview_mut1, s};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Fewer rows are not worth handing to another thread.
@@ -119,12 +119,11 @@ impl<'a> Samples<'a> {
 
     /// The [fingerprint](Row::fingerprint) of each row.
     pub(crate) fn fingerprints(self) -> Vec<u64> {
-        let rows = (0..self.dim().0).into_par_iter().with_min_len(ROWS_PER_THREAD);
         let of = |read: &mut Row<f64>, row: usize| {
             self.read_row(row, read);
             read.fingerprint()
         };
-        rows.map_init(Row::default, of).collect()
+        parallel::map_indices(self.dim().0, ROWS_PER_THREAD, Row::default, of)
     }
 
     /// A copy of one column.

@@ -5,11 +5,13 @@ use super::reading::Reading;
 use super::row::Row;
 use super::samples::Samples;
 use crate::{Error, Monitor, Result};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
 /// The first few distinct rows that have weight and are not empty.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Distinct {
     limit: usize,
     /// Each row's index, and its fingerprint.

@@ -5,6 +5,7 @@ use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
 use crate::{Error, Result};
 use ndarray::{Array1, Array2, ArrayView2};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// The map z = (x - shift) stretch scale that brings the data near the origin and to about unit size.
@@ -13,17 +14,18 @@ use serde::{Deserialize, Serialize};
 /// user's units, and why squares neither overflow nor cancel.
 ///
 /// Lengths are reported in the units of x times the stretch, which gives each column the same say.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Frame {
     pub shift: Array1<f64>,
     pub scale: f64,
     pub weight_scale: f64,
     /// Whether the data were `f32`.
     pub single: bool,
-    #[serde(default)]
+    #[cfg_attr(feature = "serde", serde(default))]
     pub reading: Reading,
     /// A factor for each column, if they are scaled.
-    #[serde(default)]
+    #[cfg_attr(feature = "serde", serde(default))]
     pub stretch: Option<Array1<f64>>,
 }
 

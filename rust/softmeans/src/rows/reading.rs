@@ -1,10 +1,12 @@
 //! How raw values are read: what a NaN means, and whether a row's length counts.
 
 use crate::kernels::Real;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// What a NaN, or a masked entry, means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 #[non_exhaustive]
 pub enum Missing {
     /// It is an error.
@@ -18,7 +20,8 @@ pub enum Missing {
 }
 
 /// How rows are compared with centres.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 #[non_exhaustive]
 pub enum Dissimilarity {
     /// By their distance.
@@ -30,7 +33,8 @@ pub enum Dissimilarity {
 }
 
 /// Which gaps a table has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Gaps {
     #[default]
     None,
@@ -39,14 +43,15 @@ pub(crate) enum Gaps {
     Anywhere,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Reading {
     pub missing: Missing,
     pub metric: Dissimilarity,
     /// What the survey found.
     pub gaps: Gaps,
     /// Whether a row holds its distances to the fitted rows.
-    #[serde(default)]
+    #[cfg_attr(feature = "serde", serde(default))]
     pub are_distances: bool,
 }
 

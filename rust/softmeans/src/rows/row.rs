@@ -2,10 +2,12 @@
 
 use crate::kernels::Real;
 use crate::random::{GOLDEN, mix};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// One row: its values, and if it is sparse their rising columns.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Row<T> {
     pub columns: Vec<u32>,
     pub values: Vec<T>,

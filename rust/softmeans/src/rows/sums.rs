@@ -3,6 +3,7 @@
 use super::categories::Slots;
 use super::parts::Merge;
 use ndarray::{Array, Array1, Array2, ArrayView2, Axis, RemoveAxis, Zip, s};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -24,7 +25,8 @@ impl<D: RemoveAxis> ByCluster for Array<f64, D> {
 }
 
 /// What it takes to move each centre to its weighted mean.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Means {
     /// The sum of w, for each centre.
     pub mass: Array1<f64>,
@@ -37,7 +39,7 @@ pub(crate) struct Means {
     /// The sum of w x that sparse rows have added, and that `offsets` does not hold yet.
     pub(super) by_feature: Runs,
     /// The same for rows with categories. Sums are settled before they travel.
-    #[serde(skip)]
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) coded: Option<Box<CodedSums>>,
 }
 
@@ -104,7 +106,8 @@ impl CodedSums {
 }
 
 /// Sums with a run of clusters for each feature; empty until something is added.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(super) struct Runs(pub Vec<f64>);
 
 impl Runs {
@@ -202,7 +205,8 @@ impl Merge for Means {
 }
 
 /// The [`Means`], and how the rows spread along each feature.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Variances {
     pub means: Means,
     /// The sum of w q^2, c x d.
@@ -273,7 +277,8 @@ impl Merge for Variances {
 }
 
 /// The [`Means`], and how the rows spread in every direction.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Covariances {
     pub means: Means,
     /// The sum of w q q^T, c x d^2, at least in each lower triangle.

@@ -11,9 +11,11 @@ use crate::kernels::load::ranges;
 use crate::kernels::{Real, WIDEST};
 use crate::{Error, Monitor, Result};
 use ndarray::Array1;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Survey {
     /// Each column's range over the rows of positive weight.
     pub low: Vec<f64>,
@@ -33,7 +35,8 @@ pub(crate) struct Survey {
     bad_weight: Option<(usize, f64)>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 struct Entry {
     row: usize,
     column: usize,

@@ -77,7 +77,9 @@ impl<'a, T: Real> Tiling<'a, T> {
         let width = n.div_ceil(n_tiles).max(1).next_multiple_of(PAD);
         let entries =
             (3 * d + 4 * c) as f64 * (width + PAD) as f64 + 4.0 * c as f64 * features as f64;
-        let bytes = entries * 8.0 * rayon::current_num_threads().min(n_tiles) as f64;
+        // One tile must start no thread.
+        let threads = if n_tiles == 1 { 1 } else { parallel::threads().min(n_tiles) };
+        let bytes = entries * 8.0 * threads as f64;
         memory::reserve(bytes, "the working space", "use fewer features, clusters or threads")?;
 
         // A chunk is worth handing to another thread, and small enough to keep all of them busy.

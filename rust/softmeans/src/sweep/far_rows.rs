@@ -12,9 +12,11 @@ use crate::rows::parts::Merge;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::Array2;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Search {
     pub frame: Frame,
     pub points: Array2<f64>,
@@ -25,7 +27,8 @@ pub(crate) struct Search {
     pub count: usize,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct FarRows {
     count: usize,
     candidates: Vec<Candidate>,
@@ -35,7 +38,8 @@ pub(crate) struct FarRows {
     pub excess: f64,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 struct Candidate {
     row: usize,
     size: f64,

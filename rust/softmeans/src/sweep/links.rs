@@ -9,13 +9,15 @@ use crate::rows::tile::Tile;
 use crate::rows::tiling::Tiling;
 use crate::{Monitor, Result, Samples, memory};
 use ndarray::{Array2, Axis};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// The most landmarks that a row's [`reach`] is taken over.
 const REACH: usize = 9;
 
 /// The points that stand for the data in a graph.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Landmarks {
     /// p x d.
     Points(Array2<f64>),
@@ -161,7 +163,8 @@ pub(crate) fn place(
 }
 
 /// A graph of landmarks, laid out so that what hangs together lies together.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Layout {
     pub landmarks: Landmarks,
     /// The number of a row's links.

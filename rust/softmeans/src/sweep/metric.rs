@@ -2,10 +2,12 @@
 
 use super::links::Layout;
 use ndarray::{Array2, Array3, ArrayView1, ArrayViewD, Axis, Zip};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// The squared distance D from a row x to centre j, with q = x - v_j.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Metric {
     /// |q|^2.
     Euclidean,

@@ -20,6 +20,7 @@ use crate::rows::sums::ByCluster;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// Rows are sorted into their cells a block at a time, so that a memory map is still read in order.
@@ -32,7 +33,8 @@ const SHARE_PER_CLUSTER: usize = 24;
 /// But the rows are shared out in so many parts at least.
 const LEAST_SHARES: usize = 4;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Neighbourhoods {
     /// c x d.
     pub anchors: Array2<f64>,

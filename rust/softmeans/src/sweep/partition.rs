@@ -6,9 +6,11 @@ use super::rule::Rule;
 use crate::kernels::Real;
 use crate::rows::centers::Centers;
 use ndarray::{Array2, Axis};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Partition {
     /// c x d.
     pub centers: Array2<f64>,

@@ -10,17 +10,20 @@ use crate::rows::parts::Merge;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::Array1;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// The parameters that a pass is made with.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Sweep {
     pub frame: Frame,
     pub partition: Partition,
 }
 
 /// What a pass found.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Swept<S> {
     /// The numbers of centres and of features.
     pub dim: (usize, usize),

@@ -14,6 +14,7 @@ use crate::rows::reading::Missing;
 use crate::rows::survey::Survey;
 use crate::{Element, Error, Float, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
@@ -21,8 +22,9 @@ use std::borrow::Cow;
 ///
 /// It serialises, and what one release writes in a self-describing format such as JSON, every
 /// later release reads.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Unchecked")]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "Unchecked"))]
 pub struct Predictor {
     pub(crate) frame: Frame,
     pub(crate) partition: Partition,
@@ -40,6 +42,7 @@ pub struct Predictor {
     pub(crate) middle: Option<Array1<f64>>,
 }
 
+#[cfg(feature = "serde")]
 #[derive(Deserialize)]
 struct Unchecked {
     frame: Frame,
@@ -58,6 +61,7 @@ struct Unchecked {
     middle: Option<Array1<f64>>,
 }
 
+#[cfg(feature = "serde")]
 impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 

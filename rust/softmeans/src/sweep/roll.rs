@@ -4,13 +4,15 @@ use super::statistics::{Statistic, Visit};
 use crate::kernels::shortlist::index;
 use crate::kernels::{Emit, Real};
 use crate::rows::parts::Merge;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// A cluster of at most so many rows is too small to be a group.
 pub(crate) const TINY: usize = 5;
 
 /// Each cluster's first members of positive weight: all of them, or one more than [`TINY`].
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Roll(pub Vec<Vec<usize>>);
 
 impl Statistic for Roll {

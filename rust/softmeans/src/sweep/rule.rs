@@ -2,10 +2,12 @@
 
 use crate::kernels::roots::Sparsity;
 use crate::rows::pulls::Fill;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// Each rule gives a row the memberships u that minimise its loss, given its squared distances D.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Rule {
     /// All to the nearest centre.
     Hard,
@@ -20,7 +22,7 @@ pub(crate) enum Rule {
     Typicality {
         widths: Vec<f64>,
         sparsity: Option<Sparsity>,
-        #[serde(default)]
+        #[cfg_attr(feature = "serde", serde(default))]
         shells: Vec<f64>,
     },
     /// The loss is the sum of u^q D + q radius^2 |1 - u|, up to the first cluster with u = 1.

@@ -7,6 +7,7 @@ use crate::order::{mean_deviation, weighted_median, weighted_quantile};
 use crate::rows::row::Row;
 use crate::rows::samples::Samples;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// A row that scores above this is noise.
@@ -68,7 +69,8 @@ impl<'a> Portions<'a> {
 }
 
 /// The middle and the spread of t over one cluster's rows.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Usual {
     pub median: f64,
     pub deviation: f64,

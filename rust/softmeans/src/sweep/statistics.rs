@@ -8,6 +8,7 @@ use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::sums::{ByCluster, Covariances, Means, Variances, flat, inverse};
 use crate::rows::tile::Tile;
 use ndarray::{Array1, Array2};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// A tile to which the rule has just been applied.
@@ -94,7 +95,8 @@ impl Statistic for Covariances {
 }
 
 /// The means by the pulls, and those in which each row counts for its best cluster alone.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct MemberMeans {
     pub pulled: Means,
     pub members: Means,
@@ -134,7 +136,8 @@ impl Merge for MemberMeans {
 }
 
 /// How far each cluster's rows lie from a point a of its own.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Radii {
     mass: Array1<f64>,
     /// The sum of w |x - a|.
@@ -144,14 +147,16 @@ pub(crate) struct Radii {
 }
 
 /// The points that [`Radii`] are measured from, c x d, and how the rows count.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct About {
     pub points: Array2<f64>,
     pub by: CountedBy,
 }
 
 /// What takes the place of the pull w.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum CountedBy {
     Pulls,
     /// The sample weight times the membership.
@@ -230,7 +235,8 @@ impl Merge for Radii {
 }
 
 /// Who belongs where: each row counts for its best cluster alone.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct MemberSums {
     /// The weight of each cluster's rows.
     pub members: Array1<f64>,
@@ -287,7 +293,8 @@ impl Merge for MemberSums {
 }
 
 /// For one centre v and an axis a, with z = q / |q|: the mean of z z^T a.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Directions {
     mass: Array1<f64>,
     /// The rows, each with the pull w (q . a) / |q|^2.

@@ -11,16 +11,19 @@ use crate::rows::reading::Reading;
 use crate::rows::sums::{Covariances, Means, Variances};
 use crate::rows::survey::Survey;
 use crate::{Error, Monitor, Result, Samples};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// One pass over the rows. Its size does not depend on their number.
 ///
 /// Tasks and reports serialise, to travel between processes that run the same release. They hold
 /// infinities, so the format must too: JSON does not.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub struct Task(pub(crate) Job);
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Job {
     Survey(Reading),
     Distinct {
@@ -54,10 +57,12 @@ impl Task {
 }
 
 /// What a [`Task`] found in some rows.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub struct Report(pub(crate) Findings);
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) enum Findings {
     Survey(Survey),
     Distinct(Distinct),
@@ -112,12 +117,14 @@ macro_rules! gathered {
     };
     ($($name:ident),*) => {
         /// Which statistic to gather.
-        #[derive(Clone, Debug, Serialize, Deserialize)]
+        #[derive(Clone, Debug)]
+        #[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
         pub(crate) enum Request {
             $($name(<$name as Statistic>::Settings)),*
         }
 
-        #[derive(Clone, Debug, Serialize, Deserialize)]
+        #[derive(Clone, Debug)]
+        #[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
         pub(crate) enum Answer {
             $($name(Box<Swept<$name>>)),*
         }

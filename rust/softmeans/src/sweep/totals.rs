@@ -1,9 +1,11 @@
 //! What a model knows of all the rows that it has seen, once they are gone.
 
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// Counts are of rows, whatever their weights. On large data they are estimated from a sample.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub struct Totals {
     /// How many rows each cluster has.
     pub rows: Vec<f64>,
@@ -16,7 +18,7 @@ pub struct Totals {
     /// In the user's units.
     pub objective: f64,
     /// How many rows have a cluster but little confidence in it, if that is known.
-    #[serde(default)]
+    #[cfg_attr(feature = "serde", serde(default))]
     pub doubtful: Option<f64>,
 }
 
@@ -52,6 +54,7 @@ impl Totals {
         each.chain(&mut self.doubtful).for_each(|sum| *sum *= factor);
     }
 
+    #[cfg(feature = "serde")]
     pub(crate) fn is_valid(&self, c: usize) -> bool {
         self.rows.len() == c && self.peaks.len() == c
     }

@@ -79,7 +79,7 @@ pub fn stability(
         if factor.is_normal() {
             weights *= factor;
         }
-        let shared = Shared { seed: random.below(usize::MAX) as u64, ..shared.clone() };
+        let shared = Shared { seed: random.seed(), ..shared.clone() };
         fit_samples(method, &shared, rows.with_weights(&weights), Output::Labels, &Quiet(monitor))
     };
     let stays = labels.mapv(|j| if j == NO_LABEL { f64::NAN } else { 0.0 });

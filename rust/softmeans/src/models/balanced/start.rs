@@ -71,7 +71,7 @@ fn best_of_trials(problem: Problem, ordinary: Sites, random: &mut Random) -> Res
             })
         })
     };
-    let seeds = (0..TRIALS).map(|_| Some(random.below(usize::MAX) as u64));
+    let seeds = (0..TRIALS).map(|_| Some(random.seed()));
     let seeds = Vec::from_iter([None].into_iter().chain(seeds));
     let trials = parallel::map(seeds, trial).collect::<Result<Vec<_>>>()?;
 

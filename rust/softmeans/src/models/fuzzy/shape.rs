@@ -151,7 +151,7 @@ pub(super) fn restrict(geometry: &Geometry, flat: ArrayView2<f64>) -> Array3<f64
 
 /// Fails unless the d x d matrices of a fit, and of its threads' partial sums, fit in memory.
 pub(super) fn reserve(c: usize, d: usize) -> Result<()> {
-    let copies = 8.0 + 8.0 * rayon::current_num_threads() as f64;
+    let copies = 8.0 + 8.0 * crate::parallel::threads() as f64;
     let remedy = "use GustafsonKessel with diagonal covariances, or fewer features";
     memory::reserve(
         8.0 * copies * c as f64 * (d as f64).powi(2),

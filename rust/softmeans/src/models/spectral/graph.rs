@@ -2,9 +2,9 @@
 
 use crate::kernels::select::Near;
 use crate::order::weighted_median;
+use crate::parallel;
 use crate::sweep::links::{links, reach};
 use ndarray::{Array1, Array2};
-use rayon::prelude::*;
 
 /// A row in the emptiest region still has this share of its weight.
 const FAINTEST: f64 = 1e-6;
@@ -47,14 +47,14 @@ impl Graph {
             degree => f64::sqrt(degree).recip(),
         };
         let scales = Array1::from_iter(linked.iter().map(scale));
-        let edges_of = |sums: &mut Vec<f64>, (a, pulls): (usize, &Vec<(usize, f64)>)| {
-            for &(i, pull) in pulls {
+        let edges_of = |sums: &mut Vec<f64>, a: usize| {
+            for &(i, pull) in &linked[a] {
                 rows[i].iter().for_each(|&(b, z)| sums[b] += pull * z);
             }
             let each = sums.iter_mut().enumerate().filter(|entry| *entry.1 > 0.0);
             each.map(|(b, sum)| (b as u32, std::mem::take(sum) * scales[a] * scales[b])).collect()
         };
-        let edges = linked.par_iter().enumerate().map_init(|| vec![0.0; p], edges_of).collect();
+        let edges = parallel::map_indices(p, 1, || vec![0.0; p], edges_of);
         Self { edges, scales }
     }
 

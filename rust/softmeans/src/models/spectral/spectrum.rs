@@ -6,10 +6,10 @@
 use super::graph::Graph;
 use crate::kernels::eigen::{eigen, orthonormalize};
 use crate::kernels::sparse::gather;
+use crate::parallel;
 use crate::random::{Purpose, Random};
 use crate::{Error, Monitor, Result};
 use ndarray::{Array1, Array2, Axis, s};
-use rayon::prelude::*;
 
 /// How much one round may favour a vector, so that the others do not drown in rounding.
 const GAIN: f64 = 1e5;
@@ -84,11 +84,16 @@ fn filtered(
     Ok(latest)
 }
 
+/// Fewer are not worth a thread.
+const LANDMARKS_PER_JOB: usize = 128;
+
 fn times(graph: &Graph, block: &Array2<f64>, monitor: &dyn Monitor) -> Result<Array2<f64>> {
     let (mut out, table) = (Array2::zeros(block.dim()), block.as_slice().expect("it is row-major"));
-    let rows = out.as_slice_mut().expect("it is new").par_chunks_mut(block.ncols());
-    rows.zip(&graph.edges)
-        .with_min_len(128)
-        .for_each(|(out, edges)| gather::<f64, false>(table, edges, out));
+    let width = block.ncols();
+    let parts = out.as_slice_mut().expect("it is new").chunks_mut(LANDMARKS_PER_JOB * width);
+    parallel::for_each(parts.zip(graph.edges.chunks(LANDMARKS_PER_JOB)), |(part, edges)| {
+        let each = part.chunks_mut(width).zip(edges);
+        each.for_each(|(out, edges)| gather::<f64, false>(table, edges, out));
+    });
     if monitor.cancelled() { Err(Error::Cancelled) } else { Ok(out) }
 }

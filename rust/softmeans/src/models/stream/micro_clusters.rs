@@ -11,6 +11,7 @@ use crate::rows::sums::inverse;
 use crate::sweep::scatter::Usual;
 use crate::{Monitor, Predictor, Result};
 use ndarray::{Array1, Array2, ArrayView1};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
 /// The pairs of points that stand for a cluster whose median must be free to move,
@@ -22,7 +23,8 @@ const MOST_VALUES: usize = 1 << 20;
 const SCORES: [f64; 8] = [0.078, 0.237, 0.402, 0.579, 0.776, 1.010, 1.318, 1.863];
 
 /// What one point of a micro-cluster stands for. Distances are in the user's units.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(super) struct Hidden {
     pub rows: f64,
     /// Their mean largest membership.
@@ -44,7 +46,8 @@ impl Hidden {
 }
 
 /// All that the micro-clusters hide.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(super) struct MicroClusters {
     /// For each point, in the order in which they were added to the sample.
     pub points: Vec<Hidden>,

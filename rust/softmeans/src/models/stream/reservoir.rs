@@ -8,6 +8,7 @@ use crate::rows::owned::{Owned, Weighted};
 use crate::rows::row::Row;
 use crate::{Counterpart, Error, Result, Samples, memory};
 use ndarray::{Array1, Array2};
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -18,7 +19,8 @@ const LEAST: usize = 20_000;
 /// Long rows are fewer, to stay within this many values, but a quarter of [`EACH`] remain.
 const MOST_VALUES: usize = 8 << 20;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 struct Kept {
     row: Row<f64>,
     /// Its place in the stream, unless it only stands for earlier rows.
@@ -37,7 +39,8 @@ pub(super) enum Origin {
 }
 
 /// Rows are shared between copies, so that a batch can be tried on one.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(super) struct Reservoir {
     rows: Arc<Vec<Arc<Kept>>>,
     /// The highest priority that has been dropped.

@@ -14,6 +14,7 @@ use crate::sweep::source;
 use crate::sweep::totals::Totals;
 use crate::{Counterpart, Error, Init, Monitor, Predictor, Result, Samples};
 use ndarray::Array1;
+#[cfg(feature = "serde")]
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// The sample is fitted again once the rows have grown by this share, or once the new ones lie so much
@@ -26,8 +27,9 @@ const DRIFT: f64 = 0.015;
 const GAIN: f64 = 1e-3;
 
 /// The weight of some rows, and their loss at the nearest centre. It is saved as a pair.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-#[serde(from = "[f64; 2]", into = "[f64; 2]")]
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
+#[cfg_attr(feature = "serde", serde(from = "[f64; 2]", into = "[f64; 2]"))]
 struct Load {
     weight: f64,
     loss: f64,
@@ -88,7 +90,8 @@ impl Weighed {
 /// What [`Estimator::partial_fit`](crate::Estimator::partial_fit) keeps from one batch to the next.
 ///
 /// It serialises, and **holds a sample of the rows**. Its [`Predictor`] holds none.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub struct Stream {
     predictor: Option<Predictor>,
     reservoir: Reservoir,
@@ -99,11 +102,12 @@ pub struct Stream {
     fitted: Load,
     pending: Load,
     started: Load,
-    #[serde(default, deserialize_with = "micro_clusters_if_there")]
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "micro_clusters_if_there"))]
     micro_clusters: MicroClusters,
 }
 
 /// Release 0.3 wrote none. In a format without names, its stream simply ends here.
+#[cfg(feature = "serde")]
 fn micro_clusters_if_there<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<MicroClusters, D::Error> {

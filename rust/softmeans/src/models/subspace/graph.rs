@@ -10,7 +10,6 @@ use crate::random::{Purpose, Random};
 use crate::{Error, Result};
 use kdtree::KdTree;
 use kdtree::distance::squared_euclidean;
-use rayon::prelude::*;
 use std::collections::HashMap;
 
 /// With more features a k-d tree visits most rows anyway, and the tiled kernels are far faster.
@@ -48,7 +47,7 @@ impl Graph {
                 }
             }
         }
-        links.par_sort_by_key(|link| (link.0, link.1));
+        parallel::sort_by_key(&mut links, |link| (link.0, link.1));
         links.dedup_by_key(|link| (link.0, link.1));
         let starts =
             (0..=table.len()).map(|row| links.partition_point(|link| link.0 < row)).collect();
@@ -84,14 +83,14 @@ fn by_tree(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>>
             tree.add(point, place).map_err(failed)?;
         }
     }
-    let search = |point: &&[f64]| {
+    let search = |(): &mut (), i: usize| {
         if monitor.cancelled() {
             return Err(Error::Cancelled);
         }
-        let found = tree.nearest(point, count, &squared_euclidean).map_err(failed)?;
+        let found = tree.nearest(points[i], count, &squared_euclidean).map_err(failed)?;
         Ok(found.into_iter().map(|(squared, &place)| (squared, place)).collect())
     };
-    points.par_iter().map(search).collect()
+    parallel::map_indices(points.len(), 1, || (), search).into_iter().collect()
 }
 
 fn by_tiles(table: &Subset, rows: &[usize], count: usize) -> Result<Vec<Nearest>> {

@@ -56,7 +56,7 @@ impl<'a> Copies<'a> {
         let rows = subset.counted_rows();
         let values = rows.len() * subset.rows.row_size();
         let n_held = (HELD_VALUES / values).max(2).min(count);
-        let bytes = 8.0 * (n_held + rayon::current_num_threads().min(count)) as f64 * values as f64;
+        let bytes = 8.0 * (n_held + parallel::threads().min(count)) as f64 * values as f64;
         let remedy = "give s or max_features a value, or use fewer threads";
         memory::reserve(bytes + 100.0 * count as f64, "shuffling a copy for each thread", remedy)?;
         let recipe = Recipe {
@@ -88,7 +88,9 @@ impl<'a> Copies<'a> {
 
     /// The scores of the first `count` copies (rows) under each of the `bounds` (columns).
     pub fn scores(&mut self, count: usize, bounds: &[f64]) -> Result<Array2<f64>> {
-        let (recipe, n_held, threads) = (&self.recipe, self.n_held, rayon::current_num_threads());
+        let recipe = &self.recipe;
+        let n_held = self.n_held;
+        let threads = parallel::threads();
         // In batches, since a thread that waits inside one copy's sweep could otherwise begin another.
         for (batch, copies) in self.copies[..count].chunks_mut(threads).enumerate() {
             let first = batch * threads;

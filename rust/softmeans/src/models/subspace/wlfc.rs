@@ -12,6 +12,7 @@ use crate::init::softness::Start;
 use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::fuzzy::{fcm, fuzzifier};
+use crate::parallel;
 use crate::prepare::all_rows::AllRows;
 use crate::prepare::subset::Subset;
 use crate::rows::sums::Variances;
@@ -20,7 +21,9 @@ use crate::sweep::pass::Swept;
 use crate::sweep::rule::Rule;
 use crate::{Details, Result, memory};
 use ndarray::{Array2, ArrayViewMut1, Zip};
-use rayon::prelude::*;
+
+/// Fewer rows are not worth a thread.
+const ROWS_PER_THREAD: usize = 1024;
 
 /// WLFC: [`KellerKlawonn`](crate::KellerKlawonn) with m = v = 2, plus gamma s |u_i - u_k|^2 for
 /// every two neighbouring rows with the similarity s.
@@ -185,15 +188,14 @@ impl Iteration for Smoothing<'_> {
         std::mem::swap(&mut self.u, &mut self.spare);
 
         let u = &self.u;
-        let roughness = |i: usize| {
+        let roughness = |(): &mut (), i: usize| {
             let difference = |k| {
                 Zip::from(u.row(i)).and(u.row(k)).fold(0.0, |sum, a, b| sum + (a - b) * (a - b))
             };
             shares[i]
                 * graph.edges(i).iter().map(|&(k, s)| s * shares[k] * difference(k)).sum::<f64>()
         };
-        let by_row: Vec<f64> =
-            (0..u.nrows()).into_par_iter().with_min_len(1024).map(roughness).collect();
+        let by_row = parallel::map_indices(u.nrows(), ROWS_PER_THREAD, || (), roughness);
         Ok(self.swept.objective + gamma * self.mean_weight * by_row.iter().sum::<f64>())
     }
 

@@ -33,7 +33,7 @@ pub use kernels::prox;
 pub use kernels::roots::RootSolver;
 pub use models::balanced::method::BalancedCMeans;
 pub use models::estimator::Estimator;
-pub use models::fit::{Details, Fit, Model};
+pub use models::fit::{Details, Fit, Model, Slices};
 pub use models::fuzzy::admm::method::{Distance, FuzzyCMeansAdmm, Penalty};
 #[doc(hidden)]
 pub use models::fuzzy::compat;
@@ -55,6 +55,8 @@ pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
 pub use monitor::{Monitor, Progress};
+/// The version that this crate's arrays are of.
+pub use ndarray;
 pub use plan::stages::Stage;
 pub use plan::switches::Plan;
 pub use rows::element::{Element, Float};
@@ -69,6 +71,7 @@ pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};
 #[doc(hidden)]
 pub use sweep::confidence::SURE;
 pub use sweep::nonzeros::SparseMemberships;
+pub use sweep::one_by_one::RowPredictor;
 pub use sweep::predictor::Predictor;
 #[doc(hidden)]
 pub use sweep::totals::Totals;

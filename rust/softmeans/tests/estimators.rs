@@ -163,3 +163,52 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn one_row_at_a_time_gets_what_all_rows_get() {
+    let x = clumps(300);
+    let new = clumps(40) * 1.3;
+    for method in all(3) {
+        let model = method.fit_source(&Samples::new(x.view()), &()).unwrap();
+        let labels = model.predict(new.view()).unwrap();
+        let memberships = model.predict_memberships(new.view()).unwrap();
+        let mut one = model.one_by_one();
+        let mut own = vec![0.0; memberships.ncols()];
+        for (i, row) in new.rows().into_iter().enumerate() {
+            let row = row.to_slice().unwrap();
+            assert_eq!(one.predict(row).unwrap(), labels[i]);
+            assert_eq!(one.predict_memberships(row, &mut own).unwrap(), labels[i]);
+            assert!(own.iter().zip(memberships.row(i)).all(|(a, b)| (a - b).abs() < 1e-12));
+        }
+    }
+}
+
+#[test]
+fn one_odd_row_is_judged_or_refused_as_among_others() {
+    let x = clumps(300) + 1.0;
+    let fit = |method: FuzzyCMeans| method.fit_slice(x.as_slice().unwrap(), 3).unwrap();
+    let strict = fit(FuzzyCMeans::new(3));
+    let mut one = strict.one_by_one();
+    assert!(matches!(one.predict(&[1.0, f64::NAN, 1.0]), Err(Error::NonFinite { column: 1, .. })));
+    assert!(matches!(one.predict(&[1.0, 1.0, -3.4e38]), Err(Error::FillValue { column: 2, .. })));
+    assert!(one.predict(&[1.0, 1.0]).is_err() && one.predict(&[]).is_err());
+    assert!(one.predict_memberships(&[1.0; 3], &mut [0.0; 2]).is_err());
+
+    let lenient = fit(FuzzyCMeans::new(3).missing(Missing::Ignore));
+    assert_eq!(lenient.one_by_one().predict(&[31.0, f64::NAN, 31.0]).unwrap(), lenient.labels[1]);
+    let cosine = fit(FuzzyCMeans::new(2).metric(Dissimilarity::Cosine));
+    let mut memberships = [1.0; 2];
+    let label = cosine.one_by_one().predict_memberships(&[0.0; 3], &mut memberships).unwrap();
+    assert_eq!((label, memberships), (NO_LABEL, [0.0; 2]));
+}
+
+#[test]
+fn slices_go_in_and_come_out_row_by_row() {
+    let x = clumps(30);
+    let fit = Refcmfs::new(3).fit_slice(x.as_slice().unwrap(), 3).unwrap();
+    let fit = fit.reorder(&[2, 0, 1]).unwrap();
+    let Slices { centers, memberships, labels, .. } = fit.slices();
+    assert_eq!((centers[5], memberships[5]), (fit.centers[[1, 2]], fit.memberships[[1, 2]]));
+    assert_eq!(labels, fit.predict(x.view()).unwrap().to_vec());
+    assert!(Refcmfs::new(3).fit_slice(&[0.0; 7], 3).is_err());
+}

@@ -5,6 +5,7 @@ use super::fit::{Fit, Model};
 use super::given;
 use super::stream::state::Stream;
 use super::training::{fit_samples, train};
+use crate::rows::samples::rows_of;
 use crate::sweep::source::Source;
 use crate::{
     Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Plan, Result, Samples,
@@ -167,6 +168,18 @@ pub trait Estimator: sealed::Sealed {
         typed(self, Samples::new(x))
     }
 
+    /// The same for rows of so many columns that follow each other in a slice, which needs no ndarray.
+    /// [`Fit::slices`] gives the results likewise.
+    ///
+    /// # Errors
+    /// As [`Self::fit`], and unless the values come to whole rows.
+    fn fit_slice<T: Float>(&self, values: &[T], n_columns: usize) -> Result<Fit<T>>
+    where
+        Self: Sized,
+    {
+        self.fit(rows_of(values, n_columns)?)
+    }
+
     /// Clusters the rows of `x`, each counted as often as its weight says.
     ///
     /// # Errors
@@ -272,7 +285,8 @@ pub trait Estimator: sealed::Sealed {
 
 fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     let (model, assigned) = estimator.fit_samples(rows, Output::Memberships, &())?;
-    let (centers, memberships) = (model.centers().mapv(T::narrow), assigned.matrix.into_array());
+    let (centers, memberships) =
+        (model.centers().as_standard_layout().mapv(T::narrow), assigned.matrix.into_array());
     let (outliers, noise) = (assigned.outliers, assigned.noise.unwrap_or_default());
     let confidence = assigned.confidence.into_iter().flat_map(Matrix::into_array).collect();
     Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, confidence, model })

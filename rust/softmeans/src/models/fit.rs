@@ -91,6 +91,39 @@ pub struct Fit<T> {
     pub model: Model,
 }
 
+/// The arrays of a [`Fit`], each with one row after another.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Slices<'a, T> {
+    /// A value for each cluster and feature.
+    pub centers: &'a [T],
+    /// Each row's best cluster.
+    pub labels: &'a [u32],
+    /// A value for each row and cluster.
+    pub memberships: &'a [T],
+    /// The probability of each row's own cluster.
+    pub confidence: &'a [T],
+    /// Whether each row's outlier score is above 3.
+    pub noise: &'a [bool],
+}
+
+impl<T> Fit<T> {
+    /// Its arrays as plain slices.
+    ///
+    /// # Panics
+    /// If one has been replaced by an array of another layout.
+    pub fn slices(&self) -> Slices<'_, T> {
+        let laid_out = "a fit's arrays are row-major";
+        Slices {
+            centers: self.centers.as_slice().expect(laid_out),
+            labels: self.labels.as_slice().expect(laid_out),
+            memberships: self.memberships.as_slice().expect(laid_out),
+            confidence: self.confidence.as_slice().expect(laid_out),
+            noise: self.noise.as_slice().expect(laid_out),
+        }
+    }
+}
+
 impl Model {
     /// A copy in which cluster k is the old `order[k]`, in the details and the warnings too.
     ///
@@ -132,7 +165,7 @@ impl<T: Clone> Fit<T> {
         let (model, mut places) = (self.model.reorder(order)?, vec![0; order.len()]);
         (0..).zip(order).for_each(|(k, &j)| places[j] = k);
         Ok(Self {
-            centers: self.centers.select(Axis(0), order),
+            centers: self.centers.select(Axis(0), order).as_standard_layout().into_owned(),
             labels: self.labels.mapv(|j| places.get(j as usize).copied().unwrap_or(j)),
             memberships: Array2::from_shape_fn(self.memberships.dim(), |(i, k)| {
                 self.memberships[[i, order[k]]].clone()

@@ -33,6 +33,7 @@ pub(crate) mod pulls;
 pub(crate) mod reading;
 pub(crate) mod row;
 pub(crate) mod samples;
+pub(crate) mod single;
 mod sparse;
 pub(crate) mod sums;
 pub(crate) mod survey;

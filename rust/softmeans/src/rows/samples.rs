@@ -25,6 +25,19 @@ pub struct Samples<'a> {
     pub(crate) factors: Option<&'a [f64]>,
 }
 
+/// The rows that follow each other in a slice.
+pub(crate) fn rows_of<E>(values: &[E], n_columns: usize) -> Result<ArrayView2<'_, E>> {
+    let count = values.len();
+    if n_columns == 0 || !count.is_multiple_of(n_columns) {
+        return Err(Error::parameter(
+            "n_columns",
+            n_columns,
+            format!("a divisor of the {count} values"),
+        ));
+    }
+    Ok(ArrayView2::from_shape((count / n_columns, n_columns), values).expect("the sizes agree"))
+}
+
 impl<'a> Samples<'a> {
     /// Rows that all have the weight 1.
     pub fn new<E: Element>(x: ArrayView2<'a, E>) -> Self {
@@ -38,6 +51,14 @@ impl<'a> Samples<'a> {
             first_row: 0,
             factors: None,
         }
+    }
+
+    /// Rows of so many columns that follow each other in a slice. They are not copied.
+    ///
+    /// # Errors
+    /// Unless the values come to whole rows.
+    pub fn from_slice<E: Element>(values: &'a [E], n_columns: usize) -> Result<Self> {
+        Ok(Self::new(rows_of(values, n_columns)?))
     }
 
     /// A sparse table in compressed rows (CSR), as SciPy, sprs and faer hold it.

@@ -20,7 +20,7 @@ use std::sync::Arc;
 /// Rows, and the map that takes them into the frame.
 pub(super) struct Loader<'a, T> {
     pub samples: Samples<'a>,
-    pub affine: Affine<T>,
+    pub affine: Arc<Affine<T>>,
     pub weight_scale: f64,
     pub reading: Reading,
     /// For rows with categories, unless tiles are to write out their indicators.

@@ -95,7 +95,7 @@ impl<'a, T: Real> Tiling<'a, T> {
         };
         let loader = Loader {
             samples,
-            affine: frame.affine(),
+            affine: Arc::new(frame.affine()),
             weight_scale: frame.weight_scale,
             reading: frame.reading,
             slots: slots.map(Arc::new),
@@ -111,7 +111,7 @@ impl<'a, T: Real> Tiling<'a, T> {
 
     /// Lets values through as they are, however large, and NaN too.
     pub fn unclamped(mut self) -> Self {
-        self.loader.affine.limit = None;
+        Arc::get_mut(&mut self.loader.affine).expect("no tile has been made").limit = None;
         self
     }
 

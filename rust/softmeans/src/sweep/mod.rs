@@ -10,6 +10,7 @@ pub(crate) mod links;
 pub(crate) mod metric;
 pub(crate) mod nearby;
 pub(crate) mod nonzeros;
+pub(crate) mod one_by_one;
 pub(crate) mod partition;
 pub(crate) mod pass;
 pub(crate) mod prediction;

@@ -61,6 +61,26 @@ pub enum Error {
         /// The weight.
         value: f64,
     },
+    /// A record has no cell for a column of the [`Schema`](crate::Schema).
+    #[error("the record has no column {column:?}")]
+    AbsentColumn {
+        /// The column's name.
+        column: String,
+    },
+    /// A record has text in a column of numbers.
+    #[error("column {column:?} is of numbers, but the record has {text:?}")]
+    NotANumber {
+        /// The column's name.
+        column: String,
+        /// The cell.
+        text: String,
+    },
+    /// A record has a gap, and the model was not fitted to ignore those.
+    #[error("the record has a gap in column {column:?}, and the model takes none")]
+    Gap {
+        /// The column's name.
+        column: String,
+    },
     /// The data's shape or magnitude does not suit what was asked.
     #[error("{0}")]
     Input(String),

@@ -22,6 +22,7 @@ mod plan;
 mod prepare;
 mod random;
 mod review;
+mod schema;
 mod sweep;
 pub mod validity;
 mod warning;
@@ -65,6 +66,9 @@ pub use rows::pattern::SparseIndex;
 pub use rows::reading::normalize_row;
 pub use rows::reading::{Dissimilarity, Missing};
 pub use rows::samples::Samples;
+pub use schema::column::Column;
+pub use schema::level::Value;
+pub use schema::table::Schema;
 #[doc(hidden)]
 pub use sweep::alignment::Counterpart;
 pub use sweep::assignment::{Assignment, Matrix, NO_LABEL, Output};

@@ -20,7 +20,7 @@ use crate::sweep::partition::Partition;
 use crate::sweep::row_fits::RowFits;
 use crate::sweep::rule::Rule;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Init, Monitor, Plan, Result, Warning};
+use crate::{Error, Init, Monitor, Plan, Result, Schema, Warning};
 use ndarray::Array2;
 
 /// Labels pass through `f32` lanes, which count exactly up to here.
@@ -102,6 +102,7 @@ pub struct Shared {
     pub(crate) seed: u64,
     pub(crate) reading: Reading,
     pub(crate) scaling: Scaling,
+    pub(crate) schema: Option<Schema>,
     /// What the caller can do about merged centres, if no better m is known.
     pub(crate) remedy: &'static str,
 }
@@ -120,6 +121,7 @@ impl Shared {
             seed: 0,
             reading: Reading::default(),
             scaling: Scaling::default(),
+            schema: None,
             remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
         }
     }

@@ -9,6 +9,7 @@ use crate::rows::samples::rows_of;
 use crate::sweep::source::Source;
 use crate::{
     Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Plan, Result, Samples,
+    Schema,
 };
 use ndarray::{ArrayView1, ArrayView2};
 
@@ -143,6 +144,22 @@ pub trait Estimator: sealed::Sealed {
         Self: Sized,
     {
         self.shared().scaling.column_weights = Some(weights);
+        self
+    }
+
+    /// The columns of the table, whose rows are then to come from [`Schema::samples`]. As in Python, numbers
+    /// are scaled if there are categories; a later call of [`Self::scale`] overrules that.
+    #[must_use]
+    fn schema(mut self, schema: &Schema) -> Self
+    where
+        Self: Sized,
+    {
+        let shared = self.shared();
+        if shared.reading.has_units() {
+            shared.scaling.is_on |= schema.has_categories();
+            shared.scaling.fixed = schema.fixed_factors();
+        }
+        shared.schema = Some(schema.clone());
         self
     }
 

@@ -22,12 +22,14 @@ mod plan;
 mod prepare;
 mod random;
 mod review;
+#[cfg(feature = "files")]
+mod saved;
 mod schema;
 mod sweep;
 pub mod validity;
 mod warning;
 
-pub use error::{Error, Result};
+pub use error::{Error, FileError, Result};
 pub use init::strategy::Init;
 pub use kernels::instruction_set;
 pub use kernels::prox;
@@ -66,6 +68,10 @@ pub use rows::pattern::SparseIndex;
 pub use rows::reading::normalize_row;
 pub use rows::reading::{Dissimilarity, Missing};
 pub use rows::samples::Samples;
+#[cfg(feature = "files")]
+pub use saved::model::{SavedModel, load, load_within};
+#[cfg(feature = "files")]
+pub use saved::writing::save;
 pub use schema::column::Column;
 pub use schema::level::Value;
 pub use schema::table::Schema;
@@ -80,6 +86,17 @@ pub use sweep::predictor::Predictor;
 #[doc(hidden)]
 pub use sweep::totals::Totals;
 pub use warning::Warning;
+
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub mod format {
+    //! The parts of a saved file, for the Python package.
+
+    pub use crate::saved::FORMAT;
+    pub use crate::saved::archive::{Archive, read};
+    pub use crate::saved::array::Array;
+    pub use crate::saved::contents::{Contents, SHAPES};
+}
 
 pub mod blocks {
     //! Fitting a table that comes in blocks.

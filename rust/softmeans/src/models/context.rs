@@ -1,5 +1,6 @@
 //! What a method is given, and what it gives back.
 
+use super::description::Description;
 use super::fit::Details;
 use crate::driver::iterate::{Limits, Reported, Trace};
 use crate::error::{at_least_one, non_negative};
@@ -82,6 +83,9 @@ pub(crate) trait Method {
     fn with_automatic_m(&self, _m: f64) -> Option<Box<dyn Method>> {
         None
     }
+
+    #[cfg_attr(not(feature = "files"), expect(dead_code))]
+    fn description(&self) -> Description;
 
     fn run(&self, context: &Context) -> Result<Outcome>;
 }

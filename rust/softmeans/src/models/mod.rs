@@ -31,6 +31,8 @@ macro_rules! setters {
 
 pub(crate) mod balanced;
 pub(crate) mod context;
+#[cfg_attr(not(feature = "files"), expect(dead_code))]
+pub(crate) mod description;
 pub(crate) mod estimator;
 pub(crate) mod fit;
 pub(crate) mod fuzzy;

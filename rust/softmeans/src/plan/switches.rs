@@ -90,6 +90,13 @@ impl Plan {
         })
     }
 
+    /// The names of the switches that are off.
+    #[cfg(feature = "files")]
+    pub(crate) fn switched_off(self) -> Vec<&'static str> {
+        let names = ["sample", "refine", "accelerate", "prune", "stop_early", "diagnose"];
+        names.into_iter().filter(|name| self.without(name).is_ok_and(|plan| plan == self)).collect()
+    }
+
     pub(crate) fn is_published(self) -> bool {
         !(self.sample || self.refine || self.accelerate || self.prune || self.stop_early)
     }

@@ -45,16 +45,21 @@ impl Schema {
             let given = format!("others in the column {:?}", column.name);
             return Err(Error::parameter("levels", given, "at least one, and all different"));
         }
+        if columns.is_empty() {
+            return Err(Error::parameter("columns", "none", "at least one"));
+        }
+        Ok(Self::unchecked(columns))
+    }
+
+    /// Older releases may have saved two levels that are now one.
+    pub(crate) fn unchecked(columns: Vec<Column>) -> Self {
         let codes = |column: &Column| match &column.kind {
             Kind::Empty => None,
             Kind::Category(category) => Some(category.levels.len()),
             _ => Some(0),
         };
-        let levels = Vec::from_iter(columns.iter().filter_map(codes));
-        if levels.is_empty() {
-            return Err(Error::parameter("columns", "none", "at least one"));
-        }
-        Ok(Self { columns, levels, has_names: true, allows_gaps: true, rounds_codes: false })
+        let levels = columns.iter().filter_map(codes).collect();
+        Self { columns, levels, has_names: true, allows_gaps: true, rounds_codes: false }
     }
 
     /// The columns, in their order.

@@ -9,6 +9,7 @@ use super::whole_rows::{narrowed, outside};
 use crate::driver::iterate::iterate;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::models::fuzzy::fuzzifier;
 use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
@@ -110,6 +111,14 @@ impl BalancedCMeans {
 }
 
 impl Method for BalancedCMeans {
+    fn description(&self) -> Description {
+        Description::new("BalancedCMeans")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("size_min", self.wishes.size_min.as_deref())
+            .with("size_max", self.wishes.size_max.as_deref())
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         self.wishes.check(self.shared.n_clusters)

@@ -7,6 +7,7 @@ use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
@@ -65,6 +66,14 @@ impl FuzzyCMeans {
 }
 
 impl Method for FuzzyCMeans {
+    fn description(&self) -> Description {
+        Description::new("FuzzyCMeans")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("accelerate", self.accelerate)
+            .with("metric", self.shared.reading.metric)
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)
     }

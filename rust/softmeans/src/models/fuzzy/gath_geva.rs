@@ -9,6 +9,7 @@ use crate::driver::iterate::Limits;
 use crate::error::above;
 use crate::init::pieces;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::seeding;
@@ -226,6 +227,14 @@ fn standardized(subset: &Subset, seeds: Array2<f64>, standard: &Array2<f64>) -> 
 }
 
 impl Method for GathGeva {
+    fn description(&self) -> Description {
+        Description::new("GathGeva")
+            .with("n_clusters", self.shared.n_clusters)
+            .with("m", self.m)
+            .with("prior_rows", self.prior_rows)
+            .with("covariance_type", self.covariance_type.word())
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         above("prior_rows", self.prior_rows, 0.0)

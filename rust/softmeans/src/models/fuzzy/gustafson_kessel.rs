@@ -9,6 +9,7 @@ use crate::driver::alternation::{Alternation, Step};
 use crate::error::{above, require};
 use crate::init::trials_of_m;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::random::Random;
 use crate::rows::sums::{Covariances, Variances};
 use crate::sweep::partition::Partition;
@@ -111,6 +112,14 @@ impl GustafsonKessel {
 }
 
 impl Method for GustafsonKessel {
+    fn description(&self) -> Description {
+        Description::new("GustafsonKessel")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("shrinkage", self.shrinkage)
+            .with("covariance_type", self.covariance_type.word())
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         require("shrinkage", self.shrinkage, (0.0..=1.0).contains(&self.shrinkage), "from 0 to 1")

@@ -20,6 +20,10 @@ pub enum CovarianceType {
 }
 
 impl CovarianceType {
+    pub(super) fn word(self) -> &'static str {
+        if self == Self::Full { "full" } else { "diag" }
+    }
+
     /// Fails unless the covariances of `c` clusters fit in memory.
     pub(super) fn reserve(self, c: usize, d: usize) -> Result<()> {
         shape::reserve(c, if self == Self::Full { d } else { 0 })

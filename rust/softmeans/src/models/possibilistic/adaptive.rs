@@ -9,6 +9,7 @@ use crate::driver::alternation::{Alternation, Step};
 use crate::error::{above, non_negative, require};
 use crate::kernels::roots::Sparsity;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::weightings::Weighting;
@@ -39,6 +40,16 @@ pub enum WidthRule {
     /// clusters of unequal spread, in any number of dimensions.
     #[default]
     Local,
+}
+
+impl WidthRule {
+    fn word(self) -> &'static str {
+        match self {
+            Self::ScaleFree => "scale-free",
+            Self::Paper => "paper",
+            Self::Local => "local",
+        }
+    }
 }
 
 /// APCM: possibilistic c-means that finds the number of its clusters, and their widths.
@@ -109,6 +120,14 @@ impl Apcm {
 }
 
 impl Method for Apcm {
+    fn description(&self) -> Description {
+        Description::new("APCM")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("width_rule", self.width_rule.map(WidthRule::word))
+            .with("alpha", self.alpha)
+            .with("beta", self.beta)
+    }
+
     fn check(&self) -> Result<()> {
         self.without_penalty().check()
     }
@@ -301,6 +320,21 @@ impl Sapcm {
 }
 
 impl Method for Sapcm {
+    fn description(&self) -> Description {
+        Description::new("SAPCM")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("width_rule", self.width_rule.map(WidthRule::word))
+            .with("alpha", self.alpha)
+            .with("beta", self.beta)
+            .with("sparsity", self.sparsity)
+            .with("penalty", self.penalty)
+            .with("p", self.p)
+            .with(
+                "root_solver",
+                if self.root_solver == RootSolver::Newton { "newton" } else { "bisection" },
+            )
+    }
+
     fn check(&self) -> Result<()> {
         above("alpha", self.alpha, 0.0)?;
         require("beta", self.beta, self.beta > 0.0 && self.beta < 1.0, "between 0 and 1")?;

@@ -6,6 +6,7 @@
 use super::widths::{fuzzy_radii, least_radius};
 use crate::driver::alternation::Alternation;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
@@ -33,6 +34,10 @@ impl PossibilisticCMeans {
 }
 
 impl Method for PossibilisticCMeans {
+    fn description(&self) -> Description {
+        Description::new("PossibilisticCMeans").with("n_clusters", self.shared.n_clusters)
+    }
+
     fn check(&self) -> Result<()> {
         Ok(())
     }

@@ -9,6 +9,7 @@ use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Trace;
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::order::{first_largest, weighted_median};
 use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
@@ -184,6 +185,13 @@ impl SequentialPcm {
 }
 
 impl Method for SequentialPcm {
+    fn description(&self) -> Description {
+        Description::new("SequentialPCM")
+            .with_automatic("radius", self.radius)
+            .with("q", self.q)
+            .with_automatic("min_share", self.min_share)
+    }
+
     fn check(&self) -> Result<()> {
         above("radius", self.radius, 0.0)?;
         above("q", self.q, 1.0)?;

@@ -6,6 +6,7 @@ use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
 use crate::init::trials_of_m;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::models::fuzzy::fuzzifier;
 use crate::order::weighted_median;
 use crate::prepare::subset::Subset;
@@ -122,6 +123,15 @@ impl Loss {
 }
 
 impl Method for Refcmfs {
+    fn description(&self) -> Description {
+        Description::new("REFCMFS")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("n_nonzero", self.n_nonzero)
+            .with("loss", if self.loss == Loss::L21 { "l21" } else { "squared" })
+            .with("metric", self.shared.reading.metric)
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         at_least_one("n_nonzero", self.n_nonzero)

@@ -5,6 +5,7 @@
 use super::medians::fit_medians;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::order::weighted_median;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
@@ -41,6 +42,13 @@ impl Rsfkm {
 }
 
 impl Method for Rsfkm {
+    fn description(&self) -> Description {
+        Description::new("RSFKM")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("gamma", self.gamma)
+            .with("cap", self.cap)
+    }
+
     fn check(&self) -> Result<()> {
         above("gamma", self.gamma, 0.0)?;
         above("cap", self.cap, 0.0)

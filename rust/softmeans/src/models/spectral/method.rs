@@ -8,6 +8,7 @@ use super::search::Search;
 use super::{far_groups, landmarks};
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::{Description, Parameter};
 use crate::order::first_largest;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
@@ -90,6 +91,18 @@ impl SpectralCMeans {
 }
 
 impl Method for SpectralCMeans {
+    fn description(&self) -> Description {
+        let reading = self.shared.reading;
+        let metric: Parameter =
+            if reading.are_distances { "precomputed".into() } else { reading.metric.into() };
+        Description::new("SpectralCMeans")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with_automatic("n_neighbors", self.n_neighbors)
+            .with_automatic("n_landmarks", self.n_landmarks)
+            .with("metric", metric)
+    }
+
     fn check(&self) -> Result<()> {
         let (c, reading) = (self.shared.n_clusters, self.shared.reading);
         if self.most_landmarks() < c {

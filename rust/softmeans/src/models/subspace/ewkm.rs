@@ -6,6 +6,7 @@
 use super::weights::{Scatter, Weights, least};
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::sweep::rule::Rule;
 use crate::{Details, Result};
 use ndarray::Array2;
@@ -35,6 +36,12 @@ impl EntropyWeightedKMeans {
 }
 
 impl Method for EntropyWeightedKMeans {
+    fn description(&self) -> Description {
+        Description::new("EntropyWeightedKMeans")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("gamma", self.gamma)
+    }
+
     fn check(&self) -> Result<()> {
         above("gamma", self.gamma, 0.0)
     }

@@ -6,6 +6,7 @@
 use super::weights::{Scatter, Weights, least, with_ridge};
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::sweep::rule::Rule;
 use crate::{Details, Result};
@@ -40,6 +41,14 @@ impl KellerKlawonn {
 }
 
 impl Method for KellerKlawonn {
+    fn description(&self) -> Description {
+        Description::new("KellerKlawonn")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("v", self.v)
+            .with("ridge", self.ridge)
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         require("v", self.v, self.v > 1.0 && self.v <= 20.0, "above 1 and at most 20")?;

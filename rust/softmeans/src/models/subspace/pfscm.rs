@@ -10,6 +10,7 @@ use crate::driver::iterate::Limits;
 use crate::error::{above, non_negative, require};
 use crate::kernels::prox;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::sweep::rule::Rule;
 use crate::{Details, Error, Init, Result};
@@ -114,6 +115,16 @@ impl Pfscm {
 }
 
 impl Method for Pfscm {
+    fn description(&self) -> Description {
+        Description::new("PFSCM")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("m", self.m)
+            .with("gamma", self.gamma)
+            .with("ridge", self.ridge)
+            .with("l0_penalty", self.l0_penalty)
+            .with("cut", self.cut)
+    }
+
     fn check(&self) -> Result<()> {
         above("m", self.m, 1.0)?;
         if self.gamma != f64::INFINITY {

@@ -8,6 +8,7 @@ use super::bounded::{Bound, Scope, check_bound, fit};
 use super::gap::{self, Choice, GapCurve};
 use crate::error::{above, at_least_one};
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::plan::stages::Log;
 use crate::sweep::source::Source;
 use crate::{Error, Monitor, Result};
@@ -63,6 +64,13 @@ macro_rules! sparse_method {
         }
 
         impl Method for $name {
+            fn description(&self) -> Description {
+                Description::new(stringify!($name))
+                    .with("n_clusters", self.shared.n_clusters)
+                    .with_automatic("s", self.s)
+                    .with("max_features", self.max_features)
+            }
+
             fn check(&self) -> Result<()> {
                 check(self.s, self.max_features)
             }

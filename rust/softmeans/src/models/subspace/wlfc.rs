@@ -11,6 +11,7 @@ use crate::error::{at_least_one, non_negative};
 use crate::init::softness::Start;
 use crate::kernels::Plane;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::Description;
 use crate::models::fuzzy::{fcm, fuzzifier};
 use crate::parallel;
 use crate::prepare::all_rows::AllRows;
@@ -58,6 +59,14 @@ impl Wlfc {
 }
 
 impl Method for Wlfc {
+    fn description(&self) -> Description {
+        Description::new("WLFC")
+            .with("n_clusters", self.shared.n_clusters)
+            .with_automatic("gamma", self.gamma)
+            .with("n_neighbors", self.n_neighbors)
+            .with("ridge", self.ridge)
+    }
+
     fn check(&self) -> Result<()> {
         non_negative("gamma", self.gamma)?;
         at_least_one("n_neighbors", self.n_neighbors)?;

@@ -8,6 +8,7 @@ use super::state::{Residuals, State};
 use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
+use crate::models::description::{Description, Parameter};
 use crate::models::fuzzy::fcm;
 use crate::models::fuzzy::shape::{self, Shape};
 use crate::prepare::all_rows::AllRows;
@@ -168,6 +169,19 @@ impl FuzzyCMeansAdmm {
 }
 
 impl Method for FuzzyCMeansAdmm {
+    fn description(&self) -> Description {
+        let penalty = match self.penalty {
+            Some(Penalty::Fixed(r)) => Parameter::Number(r),
+            Some(Penalty::Paper) => "paper".into(),
+            _ => "auto".into(),
+        };
+        let metric = if self.metric == Distance::Euclidean { "euclidean" } else { "mahalanobis" };
+        Description::new("FuzzyCMeansADMM")
+            .with("n_clusters", self.shared.n_clusters)
+            .with("penalty", penalty)
+            .with("metric", metric)
+    }
+
     fn check(&self) -> Result<()> {
         match self.penalty_in_use() {
             Penalty::Fixed(r) => {

@@ -130,11 +130,10 @@ def test_a_failed_save_leaves_the_earlier_file(path, monkeypatch):
     make("fcm").fit(FRAME).save(path)
     before = path.read_bytes()
 
-    def full_disk(file, **arrays):
-        file.write(b"half")
+    def full_disk(descriptor):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(np, "savez", full_disk)
+    monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(OSError, match=r"No space.*model\.softmeans"):
         make("gk").fit(FRAME).save(path)
     assert path.read_bytes() == before

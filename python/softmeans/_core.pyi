@@ -1,5 +1,6 @@
+import os
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, Protocol, TypeAlias, final
+from typing import IO, Any, Literal, Protocol, TypeAlias, TypedDict, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,11 @@ _Progress: TypeAlias = Callable[[str, int, int], None] | None
 #: What ``_read.table.Rows`` holds.
 Rows: TypeAlias = tuple[NDArray[Any], NDArray[np.float64] | None, int, Any, Any, Any, Any]
 
+#: NumPy's name for the type, whether the array is column-major, its shape, and its bytes.
+Member: TypeAlias = tuple[str, bool, Sequence[int], NDArray[np.uint8]]
+
 VERSION: str
+FORMAT: int
 SURE: float
 
 class _Blocks(Protocol):
@@ -132,3 +137,13 @@ def cmeans(
     distances: NDArray[np.float64],
     threads: int,
 ) -> tuple[NDArray[np.float64], list[float]]: ...
+
+class _Saved(TypedDict):
+    header: str
+    amendments: str
+    predictor: Predictor
+    arrays: dict[str, Member]
+
+def read_saved(path: str | os.PathLike[str]) -> _Saved: ...
+def write_saved(file: IO[bytes], header: str, members: Mapping[str, Member]) -> None: ...
+def result_shapes() -> dict[str, list[str]]: ...

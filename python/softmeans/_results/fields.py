@@ -12,31 +12,6 @@ from .._columns.encoding import Encoding
 from .counts import Counts
 from .stages import Stages
 
-#: The shape of each array of a result, in rows, clusters, features and iterations.
-SHAPES = {
-    "cluster_centers": ["cd"],
-    "labels": ["n"],
-    "memberships": ["nc"],
-    "outliers": ["n"],
-    "noise": ["n"],
-    "confidence": ["n"],
-    "objective_history": ["t"],
-    "primal_residuals": ["t"],
-    "dual_residuals": ["t"],
-    "feature_names": ["d"],
-    "widths": ["c"],
-    "shells": ["c"],
-    "radii": ["c"],
-    "priors": ["c"],
-    "prices": ["c"],
-    "sizes": ["c"],
-    "exemplars": ["c"],
-    "scale_factors": ["d"],
-    "feature_weights": ["cd"],
-    "relevant_features": ["cd"],
-    "covariances": ["cdd", "cd"],
-}
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ResultFields:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._columns.encoding import Counterpart, Feature, counterparts
 from .._columns.levels import meaning_of
-from .fields import SHAPES
 from .memberships import columns_in_order
 from .result import ClusteringResult
 
@@ -64,7 +64,7 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
     # The label -1 reads the last entry.
     places = np.append(np.argsort(order), -1).astype(np.int32)
     changed = {"labels": _by_block(places.take, result.labels)}
-    for name, [form, *_] in SHAPES.items():
+    for name, [form, *_] in _core.result_shapes().items():
         if "c" in form and (array := getattr(result, name)) is not None:
             by_rows = partial(np.take, indices=order, axis=0)
             change = by_rows if form.startswith("c") else partial(columns_in_order, order=order)

@@ -1,19 +1,15 @@
-"""Saved models.
+"""A model as the header and the arrays of its file. The crate reads, checks and writes that file.
 
-A model is an uncompressed NumPy ``.npz`` archive without pickles. Its member ``header`` is UTF-8
-JSON with the format's number, the class, its parameters, the result's fields and the core's
-predictor. In it, ``{"array": name}`` stands for another member.
+In the header, ``{"array": name}`` stands for one of the arrays.
 """
 
 from __future__ import annotations
 
 import json
-import math
 import os
-import zipfile
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from typing import IO, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import scipy.sparse
@@ -24,30 +20,20 @@ from .._columns.encoding import Encoding
 from .._plan import Plan
 from .._read.matching import plain_label
 from .._read.readers.sparse import checked
-from .counts import Counts, counted, estimated
-from .fields import SHAPES
+from .counts import Counts, estimated
 from .files import replacing
 from .index import index_from_parts, index_to_parts
 from .result import ClusteringResult
 from .stages import Stage, Stages
 
-FORMAT = 6
-
 _Model = TypeVar("_Model")
+_Arrays = dict[str, NDArray[Any]]
+
+#: From this format on, a file may be from Rust, and have neither results for rows nor counts.
+_FROM_RUST = 6
 
 #: For long doubles, whose size and layout differ between systems. A fit uses only their doubles.
 _PORTABLE_TYPES = {"g": np.float64, "G": np.complex128}
-
-#: Format 1 has warnings without their kinds. These are the openings of all that it can hold.
-_FORMAT_1_WARNINGS = {
-    "the fit did not converge": "not_converged",
-    "ADMM diverged": "diverged",
-    "X has only": "few_distinct_rows",
-    "the centres merged": "merged_centers",
-    "the memberships are flat": "flat_memberships",
-    "clusters [": "empty_clusters",
-    "the covariances of clusters": "singular_covariances",
-}
 
 
 class SavedModel(NamedTuple):
@@ -74,7 +60,7 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
 
     arrays: dict[str, Any] = {}
     header = {
-        "softmeans_format": FORMAT,
+        "softmeans_format": _core.FORMAT,
         "written_by": _core.VERSION,
         "parameters": {name: _encode(value, arrays) for name, value in model.parameters.items()},
         "result": {name: _encode(value, arrays) for name, value in result.items()},
@@ -82,68 +68,49 @@ def write(model: SavedModel, path: str | os.PathLike[str]) -> None:
         "predictor": model.predictor.to_json(),
         "stream": model.stream and _encode(np.frombuffer(model.stream.to_bytes(), "u1"), arrays),
     }
-    arrays["header"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
-
+    members = {name: _member(array) for name, array in arrays.items()}
     with replacing(path) as file:
-        np.savez(file, **arrays)
+        _core.write_saved(file, json.dumps(header), members)
 
 
 def read(path: str | os.PathLike[str], restore: Callable[[SavedModel], _Model]) -> _Model:
     """Reads a file. Whatever goes wrong in ``restore`` counts as damage to it too."""
-    with open(path, "rb") as file:
-        try:
-            archive = _Archive(file)
-            header = json.loads(archive["header"].tobytes())
-            version = header["softmeans_format"]
-            if version <= FORMAT:
-                return restore(_parse(header, archive))
-        except (MemoryError, ImportError):
-            raise
-        except Exception as error:
-            # The parsers beneath raise many kinds of error for bytes that they do not expect.
-            raise ValueError(
-                f"{os.fspath(path)} is not a softmeans model, or is damaged or cut short "
-                f"({type(error).__name__}: {error})"
-            ) from error
-    raise ValueError(
-        f"{os.fspath(path)} is in format {version}, from softmeans {header.get('written_by')}, but "
-        f"this release reads formats up to {FORMAT}; upgrade softmeans"
-    )
+    name = os.fspath(path)
+    try:
+        saved = _core.read_saved(os.fsdecode(name))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+    except (ValueError, MemoryError) as error:
+        raise type(error)(str(error).replace("the file", str(name), 1)) from None
+    try:
+        header = json.loads(saved["header"])
+        header["result"] |= json.loads(saved["amendments"])
+        arrays = {key: _array(member) for key, member in saved["arrays"].items()}
+        return restore(_parse(header, arrays, saved["predictor"]))
+    except (MemoryError, ImportError):
+        raise
+    except Exception as error:
+        # NumPy, pandas and the estimators raise many kinds of error for what they do not expect.
+        raise ValueError(
+            f"{name} is not a softmeans model, or is damaged or cut short "
+            f"({type(error).__name__}: {error})"
+        ) from error
 
 
-class _Archive:
-    """An ``.npz`` reader that allocates no more than the file holds, whatever it declares."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self.size = os.fstat(file.fileno()).st_size
-        self.members = zipfile.ZipFile(file)
-
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        with self.members.open(f"{name}.npy") as member:
-            if np.lib.format.read_magic(member) != (1, 0):
-                raise ValueError(f"{name} is not an array of the expected version")
-            shape, _, dtype = np.lib.format.read_array_header_1_0(member)
-            self.size -= math.prod(shape) * max(dtype.itemsize, 1)
-            if self.size < 0 or min(shape, default=0) < 0:
-                raise ValueError(f"{name} declares the shape {shape}, more than the file holds")
-            member.seek(0)
-            return np.lib.format.read_array(member, allow_pickle=False)
+def _member(array: NDArray[Any]) -> _core.Member:
+    is_column_major = array.flags.f_contiguous and not array.flags.c_contiguous
+    values = array.ravel("F" if is_column_major else "C")
+    return array.dtype.str, is_column_major, array.shape, values.view(np.uint8)
 
 
-def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
-    fields = {name: _decode(value, archive) for name, value in header["result"].items()}
-    if header["softmeans_format"] == 1:
-        fields["warning_kinds"] = [
-            kind
-            for text in fields["warnings"]
-            for opening, kind in _FORMAT_1_WARNINGS.items()
-            if text.startswith(opening)
-        ]
-        if fields["radius"] is not None:
-            fields["radii"] = np.full(len(fields["cluster_centers"]), fields["radius"])
-    if fields["method"] == "REFCMFS" and fields["m"] is None:
-        # Before format 4, it had no automatic m to report.
-        fields["m"] = json.loads(header["predictor"])["partition"]["rule"]["Nearest"]["m"]
+def _array(member: _core.Member) -> NDArray[Any]:
+    dtype, is_column_major, shape, content = member
+    values = content.view(dtype).reshape(shape, order="F" if is_column_major else "C")
+    return np.require(values, requirements="A")
+
+
+def _parse(header: dict[str, Any], arrays: _Arrays, predictor: _core.Predictor) -> SavedModel:
+    fields = {name: _decode(value, arrays) for name, value in header["result"].items()}
     fields.update({name: tuple(fields[name]) for name in ("warnings", "warning_kinds")})
     if fields.get("encoding"):
         # An encoding that does not say so is from release 0.3.
@@ -152,42 +119,13 @@ def _parse(header: dict[str, Any], archive: _Archive) -> SavedModel:
     fields["index"] = index_from_parts(fields["index"])
     if fields.get("_so_far"):
         fields["_so_far"] = Counts(*fields["_so_far"])
+    elif header["softmeans_format"] >= _FROM_RUST and not len(fields["labels"]):
+        fields["_so_far"] = predictor.totals and estimated(predictor.totals)
+
+    parameters = {name: _decode(value, arrays) for name, value in header["parameters"].items()}
+    stream = header.get("stream") and _core.Stream(_decode(header["stream"], arrays).tobytes())
     result = ClusteringResult(**fields)
-    predictor = _core.Predictor(header["predictor"])
-    c, d = predictor.centers.shape
-    n = len(result.labels)
-    sizes = {"n": n, "c": c, "d": d, "t": result.n_iter}
-    for name, forms in SHAPES.items():
-        array = getattr(result, name)
-        if array is not None and array.shape not in [
-            tuple(sizes[k] for k in form) for form in forms
-        ]:
-            raise ValueError(f"{name} has shape {array.shape} for {c} clusters of {n} x {d}")
-    if predictor.totals is None and not header.get("stream"):
-        predictor = _with_totals(header["predictor"], result)
-
-    parameters = {name: _decode(value, archive) for name, value in header["parameters"].items()}
-    stream = header.get("stream") and _core.Stream(_decode(header["stream"], archive).tobytes())
     return SavedModel(parameters, result, predictor, header["transform_output"], stream)
-
-
-def _with_totals(text: str, result: ClusteringResult) -> _core.Predictor:
-    """A predictor of release 0.3, with the totals that a stream goes on from.
-
-    Its weight for each cluster is taken for so many rows, as the result may be of a last batch.
-    """
-    predictor = json.loads(text)
-    if (sizes := predictor.get("sizes")) and math.isfinite(result.objective):
-        counts = counted(result.labels, result.memberships, result.noise, None, result.n_clusters)
-        peaks = 1.0 if counts.mean_peaks is None else np.nan_to_num(counts.mean_peaks, nan=1.0)
-        predictor["totals"] = {
-            "rows": sizes,
-            "peaks": np.multiply(sizes, peaks).tolist(),
-            "noise": sum(sizes) * (counts.noise or 0) / max(len(result.labels), 1),
-            "empty": counts.empty,
-            "objective": result.objective,
-        }
-    return _core.Predictor(json.dumps(predictor))
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:
@@ -218,17 +156,19 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     return value if value is None or isinstance(value, str | int | float) else float(value)
 
 
-def _decode(value: Any, archive: _Archive) -> Any:
+def _decode(value: Any, arrays: _Arrays) -> Any:
     if isinstance(value, list):
-        return [_decode(item, archive) for item in value]
+        return [_decode(item, arrays) for item in value]
     if not isinstance(value, dict):
         return value
     [(kind, content)] = value.items()
     if kind == "array":
-        return archive[content]
+        return arrays[content]
+    if kind == "numbers":
+        return np.array(content, np.float64)
     if kind == "mapping":
-        return {key: _decode(item, archive) for key, item in content.items()}
-    content = _decode(content, archive)
+        return {key: _decode(item, arrays) for key, item in content.items()}
+    content = _decode(content, arrays)
     if kind == "plan_without":
         return Plan(**dict.fromkeys(content, False))
     if kind == "pairs":

@@ -1,8 +1,8 @@
 //! The crate's errors as Python exceptions.
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError};
 use pyo3::prelude::*;
-use softmeans::Error;
+use softmeans::{Error, FileError};
 
 pub fn raise(py: Python, error: Error) -> PyErr {
     let message = error.to_string();
@@ -16,7 +16,10 @@ pub fn raise(py: Python, error: Error) -> PyErr {
             .unwrap_or(error);
     }
     match error {
-        Error::Memory { .. } => PyMemoryError::new_err(message),
+        Error::File(FileError::Io(error)) => PyOSError::new_err((error.raw_os_error(), message)),
+        Error::Memory { .. } | Error::File(FileError::TooLarge { .. }) => {
+            PyMemoryError::new_err(message)
+        }
         Error::Cancelled => PyKeyboardInterrupt::new_err(message),
         _ => PyValueError::new_err(message),
     }

@@ -11,6 +11,7 @@ mod image;
 mod parameters;
 mod pool;
 mod predictor;
+mod saved;
 mod stream;
 mod validity;
 
@@ -33,9 +34,13 @@ mod _core {
         image::segment,
         instruction_set,
         predictor::Predictor,
+        saved::{read_saved, result_shapes, write_saved},
         stream::Stream,
         validity::{compactness_index, fuzzy_silhouette, membership_index, separation, stability},
     };
+
+    #[pymodule_export]
+    const FORMAT: u64 = softmeans::format::FORMAT;
 
     #[pymodule_export]
     const SURE: f64 = softmeans::SURE;

@@ -60,7 +60,7 @@ pub(super) fn local_search(
         let mut chosen = swaps.paying(least_ratio);
         if chosen.is_empty() && steps > 0 && plan.runs(Part::UnsureSwap) {
             // The neighbours of both clusters adjust, which often makes up the difference.
-            chosen.extend(swaps.paying(0.0).first());
+            chosen.extend(swaps.likeliest());
         }
         if chosen.is_empty() {
             return Ok(swaps.centers_after(&[]));

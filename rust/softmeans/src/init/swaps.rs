@@ -103,6 +103,16 @@ impl<'a> Swaps<'a> {
         swaps
     }
 
+    /// The swap to try when none is sure to pay. Where every centre would join the cluster that is split, as
+    /// one of two must, the prices say nothing, and the cheapest goes.
+    pub fn likeliest(&self) -> Option<Swap> {
+        self.paying(0.0).first().copied().or_else(|| {
+            let split = *self.best.iter().find(|&&j| self.cuts[j].is_some())?;
+            let drop = *self.cheapest.iter().find(|&&j| j != split)?;
+            Some(Swap { drop, split })
+        })
+    }
+
     /// The centres after a step of k-means and some swaps.
     pub fn centers_after(&self, swaps: &[Swap]) -> Array2<f64> {
         let mut centers = self.means.clone();

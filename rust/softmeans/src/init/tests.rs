@@ -44,6 +44,18 @@ fn local_search_finds_the_group_that_k_means_cannot_with_steps_or_without() {
 }
 
 #[test]
+fn local_search_turns_two_centres_that_cut_a_rectangle_the_long_way() {
+    let corners = array![[-30.0, -10.0], [-30.0, 10.0], [30.0, -10.0], [30.0, 10.0]];
+    let rows = Fixture::new(groups(&corners, &[50; 4]));
+    let stuck = rows.enter(&array![[0.0, -10.0], [0.0, 10.0]]);
+    rows.with(|subset| {
+        let effort = Effort { steps: 100, least_ratio: 1.0 };
+        let found = local_search(subset, stuck, effort, &mut random()).unwrap();
+        assert!(rows.finds(&found, &array![[-30.0, 0.0], [30.0, 0.0]], 1.0));
+    });
+}
+
+#[test]
 fn a_cut_parts_a_small_group_from_a_large_one() {
     Fixture::new(groups(&array![[0.0], [12.0]], &[400, 10])).with(|subset| {
         let cells = [Cell::whole(subset).unwrap()];

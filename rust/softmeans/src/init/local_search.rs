@@ -50,29 +50,36 @@ pub(super) fn local_search(
     let _stage = subset.begin("local search");
     let wanted = 1.0 - GAIN * (FEW_CLUSTERS / c as f64).min(1.0);
     let mut overdue = 0;
-    for _ in 0..2 * (c - 1) {
+    'improved: for _ in 0..2 * (c - 1) {
         overdue += usize::from(steps == 0);
         if overdue > LAST_ROUNDS {
             break;
         }
         steps = steps.saturating_sub(PRICING_STEPS);
         let swaps = Swaps::of(subset, &centers, random)?;
-        let mut chosen = swaps.paying(least_ratio);
-        if chosen.is_empty() && steps > 0 && plan.runs(Part::UnsureSwap) {
+        let paying = swaps.paying(least_ratio);
+        let attempts = if !paying.is_empty() {
+            vec![paying]
+        } else if steps > 0 && plan.runs(Part::UnsureSwap) {
             // The neighbours of both clusters adjust, which often makes up the difference.
-            chosen.extend(swaps.likeliest());
-        }
-        if chosen.is_empty() {
+            swaps.likeliest().into_iter().map(|swap| vec![swap]).collect()
+        } else {
+            Vec::new()
+        };
+        if attempts.is_empty() {
             return Ok(swaps.centers_after(&[]));
         }
         let goal = wanted * swaps.error;
         let most = (steps / PART_OF_STEPS).clamp(FEW_STEPS, MOST_STEPS);
-        let trial = descend(subset, swaps.centers_after(&chosen), goal, most)?;
-        if trial.error >= goal {
-            break;
+        for chosen in attempts {
+            let trial = descend(subset, swaps.centers_after(&chosen), goal, most)?;
+            if trial.error < goal {
+                steps = steps.saturating_sub(trial.steps);
+                centers = trial.centers;
+                continue 'improved;
+            }
         }
-        steps = steps.saturating_sub(trial.steps);
-        centers = trial.centers;
+        break;
     }
     Ok(centers)
 }

@@ -103,14 +103,16 @@ impl<'a> Swaps<'a> {
         swaps
     }
 
-    /// The swap to try when none is sure to pay. Where every centre would join the cluster that is split, as
-    /// one of two must, the prices say nothing, and the cheapest goes.
-    pub fn likeliest(&self) -> Option<Swap> {
-        self.paying(0.0).first().copied().or_else(|| {
-            let split = *self.best.iter().find(|&&j| self.cuts[j].is_some())?;
-            let drop = *self.cheapest.iter().find(|&&j| j != split)?;
-            Some(Swap { drop, split })
-        })
+    /// The swaps to try in turn when none is sure to pay: the best priced. Where every centre would join the
+    /// cluster that is split, as one of two must, none has a price, and each cluster gets its turn.
+    pub fn likeliest(&self) -> Vec<Swap> {
+        if let Some(&best) = self.paying(0.0).first() {
+            return vec![best];
+        }
+        let with_cheapest = |&split: &usize| {
+            self.cheapest.iter().find(|&&j| j != split).map(|&drop| Swap { drop, split })
+        };
+        self.best.iter().filter(|&&j| self.cuts[j].is_some()).filter_map(with_cheapest).collect()
     }
 
     /// The centres after a step of k-means and some swaps.

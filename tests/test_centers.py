@@ -7,7 +7,7 @@ import scipy.sparse
 from numpy.testing import assert_array_equal
 
 import softmeans as sm
-from softmeans._results.fields import SHAPES
+from softmeans._core import result_shapes
 from support import assert_close, blobs, doubts_allowed, every_estimator, make
 
 X, y, CENTERS = blobs()
@@ -32,7 +32,7 @@ def test_reorder_renumbers_everything_and_leaves_the_original(name, tmp_path):
     assert_close(new.transform(X), model.transform(X)[:, ORDER])
     assert_close(new.outlier_scores(X), model.outlier_scores(X))
     for field, value in vars(model.result_).items():
-        if isinstance(value, np.ndarray) and len(value) == 3 and "t" not in SHAPES[field]:
+        if isinstance(value, np.ndarray) and len(value) == 3 and "t" not in result_shapes()[field]:
             assert_array_equal(getattr(new.result_, field), value[ORDER])
 
 

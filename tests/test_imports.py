@@ -57,6 +57,7 @@ def rust_imports(folder):
         (*module, path[-1]): path
         for module in texts
         for path in paths(module, r"pub(?:\(\w+\))? use ([^;]+);")
+        if len(path) > 1  # A single name is another crate.
     }
 
     def definer(path):

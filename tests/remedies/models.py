@@ -10,7 +10,7 @@ from softmeans.image import segment
 from softmeans.selection import select_n_clusters, stability
 from support import ROOT, make
 
-from .remedy import CENTERS, Remedy, X, as_told, fit, spoiled
+from .remedy import CENTERS, FRAME, Remedy, X, Y, as_told, fit, spoiled
 
 LAZY = da.from_array(X, 100)
 COMPUTED = as_told(r"X.compute\(\)")
@@ -18,6 +18,7 @@ _RNG = np.random.default_rng(0)
 STRIPES = np.tile(np.arange(30) // 10, (20, 1))
 IMAGE = _RNG.normal(100 + 50 * STRIPES, 5)
 COLOURED = _RNG.normal(np.eye(3)[STRIPES], 0.1)
+WITH_WORDS = FRAME.assign(kind=np.array(["free", "pro", "team"])[Y])
 MANY_BANDS = _RNG.normal(STRIPES[..., None] == np.arange(30) % 3, 2)
 
 
@@ -43,6 +44,10 @@ def core_rows(**arguments):
 
 def predict_by(change):
     change(fit()).predict(X)
+
+
+def export(**arguments):
+    sm.to_onnx(fit(**arguments))
 
 
 def reversed_in_place(model):
@@ -113,5 +118,8 @@ REMEDIES = [
     .by(bias_field=False),
     Remedy("try m=", segmented, image=MANY_BANDS, channel_axis=-1, smoothing=0, m=1.6).by(
         as_told("try m=(.*)", "m")
+    ),
+    Remedy("an ONNX graph takes one matrix", export, X=WITH_WORDS).by(
+        X=WITH_WORDS.assign(kind=WITH_WORDS["kind"].factorize()[0]), categorical_features=["kind"]
     ),
 ]

@@ -31,7 +31,7 @@ IDLE := nice -n 19
 
 CHECKS := test-source test-rust test-python test-docs
 
-.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm docs bench stages reproduce pictures wheel format install
+.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm test-wasm docs bench stages reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
@@ -47,6 +47,7 @@ $(CHECKS): export CLIPPY_ARGS := -Dwarnings
 
 test-build:
 	$(CARGO_TEST) --no-run --tests --bench kernels
+	cargo build --workspace --release --locked --quiet $(FEATURES) --examples
 
 # Compiles the large libraries while a core is idle. Later, several processes would do so at once.
 test-imports: $(VENV)/.test
@@ -59,6 +60,7 @@ test-install: test-build test-imports
 
 test-rust: test-install
 	cargo fmt --all --check
+	cargo check -p softmeans --locked --quiet --no-default-features --target-dir target/bare
 	$(CARGO_TEST)
 	SOFTMEANS_SIMD=baseline $(CARGO_TEST) --tests
 	SOFTMEANS_SIMD=wide $(CARGO_TEST) --tests
@@ -73,11 +75,19 @@ test-docs: test-install
 	$(SPHINX)
 
 test-python: test-install
+	$(CARGO_TEST) --test saved every_method
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # Slow, and for Debian alone, so it is no part of `test`.
 test-arm: $(VENV)/.ready
 	tests/arm.sh
+
+# Needs Node, and Rust's target wasm32-unknown-unknown.
+STANDALONE := --release --quiet --manifest-path rust/standalone/Cargo.toml --target-dir target/standalone
+test-wasm:
+	cargo build $(STANDALONE) --lib --target wasm32-unknown-unknown
+	cargo run $(STANDALONE) --bin labels \
+		| node rust/standalone/compare.mjs target/standalone/wasm32-unknown-unknown/release/standalone.wasm
 
 docs: install $(VENV)/.docs
 	$(SPHINX)

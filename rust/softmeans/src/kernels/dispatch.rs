@@ -1,6 +1,8 @@
 //! Choosing the instruction set, and with it the width of a vector.
 
-use fearless_simd::{Level, Simd, SimdFloat};
+#[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
+use fearless_simd::Level;
+use fearless_simd::{Simd, SimdFloat};
 use std::sync::LazyLock;
 
 /// A way to run kernels: an instruction set, and the vectors to use with it.

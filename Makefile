@@ -74,6 +74,7 @@ test-source: test-build $(VENV)/.test
 test-docs: test-install
 	$(SPHINX)
 
+# The Rust test comes first, since it writes the models that the Python tests open.
 test-python: test-install
 	$(CARGO_TEST) --test saved every_method
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal

@@ -8,7 +8,8 @@ import pytest
 
 from processes import run_python
 from remedies import columns, fits, models, rows
-from remedies.advice import advice
+from remedies.advice import advice, rust_texts
+from softmeans._core import in_python
 
 REMEDIES = [*columns.REMEDIES, *fits.REMEDIES, *models.REMEDIES, *rows.REMEDIES]
 
@@ -67,3 +68,12 @@ def test_all_advice_in_the_source_is_followed():
     excuses = [words for each in NOT_FOLLOWED.values() for words in each]
     assert [text for text in untold if not any(words in text for words in excuses)] == []
     assert [words for words in excuses if not any(words in text for text in untold)] == []
+
+
+def test_each_language_gets_its_advice_in_its_own_words():
+    messages = [text for text in rust_texts("softmeans") if " " in text.strip()]
+    python = re.compile(r'numpy|\bX\.\w|=(True|False|None|")|REFCMFS|PFSCM|float\d|sample_weight')
+    rust = re.compile(r"`|::|Refcmfs|Pfscm|Rsfkm|[AS]a?pcm|Wlfc")
+    assert list(filter(python.search, messages)) == []
+    assert list(filter(rust.search, map(in_python, messages))) == []
+    assert any(map(rust.search, messages))

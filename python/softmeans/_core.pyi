@@ -72,6 +72,13 @@ class Stream:
         threads: int,
     ) -> tuple[Stream, Predictor, dict[str, Any] | None]: ...
 
+class Abilities:
+    takes_categories: bool
+    needs_whole_rows: bool
+    takes_distances: bool
+
+def abilities(method: str, parameters: Mapping[str, Any]) -> Abilities: ...
+def in_python(message: str) -> str: ...
 def instruction_set() -> str: ...
 def fit(
     method: str,

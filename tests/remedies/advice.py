@@ -3,6 +3,7 @@
 import ast
 import re
 
+from softmeans._core import in_python
 from support import ROOT
 
 _VERBS = (
@@ -12,15 +13,20 @@ _VERBS = (
 )
 #: An order, at the start of a text or of a clause.
 _ORDER = re.compile(rf"(^|[.;:,] | or | so |`)(pip )?({_VERBS}) (?!must |center)\S", re.I)
-_RUST_TEXT = re.compile(r'//[^\n]*|\'\\?"\'|"((?:[^"\\]|\\.)*)"', re.DOTALL)
+_RUST_TEXT = re.compile(r'(?://|#\[doc|\bnote = )[^\n]*|\'\\?"\'|"((?:[^"\\]|\\.)*)"', re.DOTALL)
 
 
 def advice():
     """The text of each such literal. What is filled in when it is used stays in braces."""
     texts = [text for file in (ROOT / "python").rglob("*.py") for text in _in_python(file)]
-    texts += [text for file in ROOT.glob("rust/*/src/**/*.rs") for text in _in_rust(file)]
+    texts += map(in_python, rust_texts("softmeans") + rust_texts("bindings"))
     # Those of several lines are parts of docstrings.
     return sorted({text for text in texts if _ORDER.search(text) and "\n" not in text})
+
+
+def rust_texts(crate):
+    files = (ROOT / "rust" / crate / "src").rglob("*.rs")
+    return [text for file in files if file.name != "wording.rs" for text in _in_rust(file)]
 
 
 def _in_python(file):

@@ -302,28 +302,23 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         tags.input_tags.allow_nan = self.missing == "ignore"
-        tags.input_tags.sparse = not self._needs_whole_rows()
+        tags.input_tags.sparse = not self._abilities().needs_whole_rows
         return tags
 
-    def _needs_whole_rows(self) -> bool:
-        """Whether it takes only dense rows that are complete or empty."""
-        return False
+    def _abilities(self) -> _core.Abilities:
+        try:
+            return _core.abilities(self._method, vars(self))
+        except (TypeError, ValueError):
+            # A fit will say what is wrong with the parameters. Tags must not fail.
+            return _core.abilities(self._method, vars(METHODS[self._method]()))
 
     def _is_hard(self) -> bool:
         """Whether every membership is 0 or 1."""
         return False
 
-    def _takes_categories(self) -> bool:
-        """Whether a cluster gains nothing by being flat along an indicator."""
-        return self._has_units()
-
     def _has_units(self) -> bool:
         """Whether a column may be stretched, which the cosine and given distances do not allow."""
         return vars(self).get("metric") not in ("cosine", "precomputed")
-
-    def _takes_distances(self) -> bool:
-        """Whether each column holds the distances to a fitted row."""
-        return vars(self).get("metric") == "precomputed"
 
     def _output(self) -> Output:
         """What a fit gives for each of its rows."""

@@ -107,12 +107,6 @@ class GustafsonKessel(ProbabilisticClusterer):
     m_: float = field(init=False)
     _own_fields = ("covariances", "m")
 
-    def _needs_whole_rows(self) -> bool:
-        return self.covariance_type == "full"
-
-    def _takes_categories(self) -> bool:
-        return False
-
 
 @dataclass(eq=False, repr=False)
 class GathGeva(ProbabilisticClusterer):
@@ -171,12 +165,6 @@ class GathGeva(ProbabilisticClusterer):
     m_: float = field(init=False)
     _own_fields = ("covariances", "priors", "m")
 
-    def _needs_whole_rows(self) -> bool:
-        return self.covariance_type == "full"
-
-    def _takes_categories(self) -> bool:
-        return False
-
 
 @dataclass(eq=False, repr=False)
 class FuzzyCMeansADMM(ProbabilisticClusterer):
@@ -225,9 +213,3 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
     covariances_: NDArray[np.float64] = field(init=False)
     penalty_: float = field(init=False)
     _own_fields = ("covariances", "penalty")
-
-    def _needs_whole_rows(self) -> bool:
-        return True
-
-    def _takes_categories(self) -> bool:
-        return self.metric == "euclidean"

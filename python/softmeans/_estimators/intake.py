@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._columns.categories import Rules, grow, learn
 from .._columns.distances import in_order_of, refuse_condensed
 from .._columns.doubts import Doubt
@@ -39,9 +40,7 @@ class Model(Protocol):
     def n_features_in_(self) -> int: ...
     @property
     def _method(self) -> str: ...
-    def _needs_whole_rows(self) -> bool: ...
-    def _takes_categories(self) -> bool: ...
-    def _takes_distances(self) -> bool: ...
+    def _abilities(self) -> _core.Abilities: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +104,7 @@ def take_in(
     given = _read(model, X, is_first, lazy=not in_one_piece, dense=fills)
     if not is_first:
         given = _with_fitted_columns(model, given, fills)
-    elif model._takes_distances():
+    elif model._abilities().takes_distances:
         given = in_order_of(given.row_labels, given)
     weights = sample_weight if given.partitions else read_weights(sample_weight, given)
     missing = "ignore" if fills else model.missing
@@ -125,7 +124,7 @@ def take_in(
         if may_lack_levels and missing == "error":
             # The encoding has refused the nulls, but a level that it lacks is a gap in any case.
             missing = "ignore"
-        if may_lack_levels and model._needs_whole_rows() and not table.partitions:
+        if may_lack_levels and model._abilities().needs_whole_rows and not table.partitions:
             table = _without_broken_rows(table, counted_by(weights))
 
     make_source = LocalSource if in_one_piece else source_of
@@ -150,17 +149,17 @@ def read_once(model: Model, X: Any, purpose: str) -> Table:
 
 
 def _read(model: Model, X: Any, is_first: bool, lazy: bool, dense: bool) -> Table:
-    if is_first and model._takes_distances():
+    if is_first and model._abilities().takes_distances:
         X = read(X, "X", lazy=lazy)
         refuse_condensed(X)
-    return read_table(X, lazy=lazy, dense=dense or model._needs_whole_rows())
+    return read_table(X, lazy=lazy, dense=dense or model._abilities().needs_whole_rows)
 
 
 def _with_fitted_columns(model: Model, table: Table, fills: bool) -> Table:
     """Distances are matched by their labels. Features, as in scikit-learn, must be in order."""
     result = model.result_
     # What ``impute`` gives back has the columns as they came.
-    is_matched = model._takes_distances() and not fills
+    is_matched = model._abilities().takes_distances and not fills
     if is_matched:
         table = in_order_of(result._column_labels, table)
     check_features(table, type(model).__name__, result._column_names, model.n_features_in_)
@@ -182,9 +181,9 @@ def _rules(model: Model, is_batch: bool) -> Rules:
         method=model._method,
         categorical_features=model.categorical_features,
         allows_gaps=model.missing != "error",
-        needs_whole_rows=model._needs_whole_rows(),
-        takes_categories=model._takes_categories(),
-        has_free_columns=not model._takes_distances(),
+        needs_whole_rows=model._abilities().needs_whole_rows,
+        takes_categories=model._abilities().takes_categories,
+        has_free_columns=not model._abilities().takes_distances,
         is_batch=is_batch,
     )
 

@@ -67,6 +67,3 @@ class SpectralCMeans(ProbabilisticClusterer):
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
         return tags
-
-    def _needs_whole_rows(self) -> bool:
-        return self.metric == "precomputed"

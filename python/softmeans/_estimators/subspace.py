@@ -58,9 +58,6 @@ class KellerKlawonn(_Weighted):
     m_: float = field(init=False)
     _own_fields = (*_WEIGHTS, "m")
 
-    def _takes_categories(self) -> bool:
-        return self.ridge != 0
-
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PFSCM(_Weighted):
@@ -143,9 +140,6 @@ class WLFC(_Weighted):
 
     gamma_: float = field(init=False)
     _own_fields = (*_WEIGHTS, "gamma")
-
-    def _needs_whole_rows(self) -> bool:
-        return True
 
 
 class _Hard(_Weighted):

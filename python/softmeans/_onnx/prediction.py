@@ -28,7 +28,9 @@ def add_prediction(graph: Graph, model: Any, X: str, outputs: list[str], element
     if encoding:
         features = encoded(features, encoding)
     may_lack_levels = bool(encoding and encoding.categories)
-    takes_gaps = (model.missing == "ignore" or may_lack_levels) and not model._needs_whole_rows()
+    takes_gaps = (
+        model.missing == "ignore" or may_lack_levels
+    ) and not model._abilities().needs_whole_rows
     rows = in_frame(features, predictor["frame"], takes_gaps)
     observed = observed_distances(rows, partition)
     found = assigned(Measured(rows, partition, observed, observed * rows.stretch))

@@ -1,17 +1,18 @@
 //! The crate's errors as Python exceptions.
 
+use crate::wording::in_python;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError};
 use pyo3::prelude::*;
 use softmeans::{Error, FileError};
 
 pub fn raise(py: Python, error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = in_python(&error.to_string());
     if let Some((column, template)) = error.naming("{}") {
         // The Python layer knows the column's name, and fills it in.
         let error = PyValueError::new_err(message);
         return error
             .value(py)
-            .setattr("about_column", (vec![column], template))
+            .setattr("about_column", (vec![column], in_python(&template)))
             .err()
             .unwrap_or(error);
     }
@@ -26,5 +27,5 @@ pub fn raise(py: Python, error: Error) -> PyErr {
 }
 
 pub fn invalid(error: impl ToString) -> PyErr {
-    PyValueError::new_err(error.to_string())
+    PyValueError::new_err(in_python(&error.to_string()))
 }

@@ -21,11 +21,36 @@ const METRICS: &[(&str, Dissimilarity)] =
     &[("euclidean", Dissimilarity::Euclidean), ("cosine", Dissimilarity::Cosine)];
 const PENALTIES: &[(&str, Option<Penalty>)] = &[("auto", None), ("paper", Some(Penalty::Paper))];
 
-pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimator + Send>> {
+pub type AnyEstimator = Box<dyn Estimator + Send + Sync>;
+
+pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<AnyEstimator> {
+    Parameters(parameters).share(with_own_parameters(name, parameters)?)
+}
+
+/// The kinds of rows that a method takes with these parameters.
+#[pyclass(frozen, get_all, module = "softmeans._core")]
+pub struct Abilities {
+    takes_categories: bool,
+    needs_whole_rows: bool,
+    takes_distances: bool,
+}
+
+#[pyfunction]
+pub fn abilities(name: &str, parameters: &Bound<PyAny>) -> PyResult<Abilities> {
+    let softmeans::Abilities { takes_categories, needs_whole_rows, takes_distances, .. } =
+        with_own_parameters(name, parameters)?.abilities();
+    Ok(Abilities { takes_categories, needs_whole_rows, takes_distances })
+}
+
+fn boxed(method: impl Estimator + Send + Sync + 'static) -> PyResult<AnyEstimator> {
+    Ok(Box::new(method))
+}
+
+fn with_own_parameters(name: &str, parameters: &Bound<PyAny>) -> PyResult<AnyEstimator> {
     let p = Parameters(parameters);
     let c = || p.count("n_clusters");
     match name {
-        "FuzzyCMeans" => p.finish(
+        "FuzzyCMeans" => boxed(
             FuzzyCMeans::new(c()?)
                 .m(p.automatic("m")?)
                 .accelerate(p.flag("accelerate")?)
@@ -39,9 +64,9 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
             if let Some(limits) = p.for_each_cluster("size_max")? {
                 method = method.size_max(&limits);
             }
-            p.finish(method)
+            boxed(method)
         }
-        "REFCMFS" => p.finish(
+        "REFCMFS" => boxed(
             p.automatic("m")?
                 .into_iter()
                 .fold(Refcmfs::new(c()?), Refcmfs::m)
@@ -49,16 +74,16 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .metric(p.choice("metric", METRICS)?)
                 .loss(p.choice("loss", &[("l21", Loss::L21), ("squared", Loss::Squared)])?),
         ),
-        "RSFKM" => p.finish(Rsfkm::new(c()?).gamma(p.automatic("gamma")?).cap(p.optional("cap")?)),
-        "PossibilisticCMeans" => p.finish(PossibilisticCMeans::new(c()?)),
-        "APCM" => p.finish(
+        "RSFKM" => boxed(Rsfkm::new(c()?).gamma(p.automatic("gamma")?).cap(p.optional("cap")?)),
+        "PossibilisticCMeans" => boxed(PossibilisticCMeans::new(c()?)),
+        "APCM" => boxed(
             p.choice("width_rule", WIDTH_RULES)?
                 .into_iter()
                 .fold(Apcm::new(c()?), Apcm::width_rule)
                 .alpha(p.real("alpha")?)
                 .beta(p.real("beta")?),
         ),
-        "SAPCM" => p.finish(
+        "SAPCM" => boxed(
             p.choice("width_rule", WIDTH_RULES)?
                 .into_iter()
                 .fold(Sapcm::new(c()?), Sapcm::width_rule)
@@ -71,15 +96,15 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
         ),
         "SequentialPCM" => {
             let method = SequentialPcm::new().radius(p.automatic("radius")?).q(p.real("q")?);
-            p.finish(match p.automatic("min_share")? {
+            boxed(match p.automatic("min_share")? {
                 Some(share) => method.min_share(share),
                 None => method,
             })
         }
-        "KellerKlawonn" => p.finish(
+        "KellerKlawonn" => boxed(
             KellerKlawonn::new(c()?).m(p.automatic("m")?).v(p.real("v")?).ridge(p.real("ridge")?),
         ),
-        "PFSCM" => p.finish(
+        "PFSCM" => boxed(
             Pfscm::new(c()?)
                 .m(p.automatic("m")?)
                 .gamma(p.real("gamma")?)
@@ -87,39 +112,39 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 .l0_penalty(p.real("l0_penalty")?)
                 .cut(p.optional("cut")?),
         ),
-        "WLFC" => p.finish(
+        "WLFC" => boxed(
             Wlfc::new(c()?)
                 .gamma(p.automatic("gamma")?)
                 .n_neighbors(p.count("n_neighbors")?)
                 .ridge(p.real("ridge")?),
         ),
-        "SparseKMeans" => p.finish(
+        "SparseKMeans" => boxed(
             SparseKMeans::new(c()?)
                 .s(p.automatic("s")?)
                 .max_features(p.optional_count("max_features")?),
         ),
-        "SparseSubspaceKMeans" => p.finish(
+        "SparseSubspaceKMeans" => boxed(
             SparseSubspaceKMeans::new(c()?)
                 .s(p.automatic("s")?)
                 .max_features(p.optional_count("max_features")?),
         ),
         "EntropyWeightedKMeans" => {
-            p.finish(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
+            boxed(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
         }
-        "GustafsonKessel" => p.finish(
+        "GustafsonKessel" => boxed(
             p.automatic("m")?
                 .into_iter()
                 .fold(GustafsonKessel::new(c()?), GustafsonKessel::m)
                 .covariance_type(p.choice("covariance_type", COVARIANCES)?)
                 .shrinkage(p.real("shrinkage")?),
         ),
-        "GathGeva" => p.finish(
+        "GathGeva" => boxed(
             GathGeva::new(c()?)
                 .m(p.real("m")?)
                 .covariance_type(p.choice("covariance_type", COVARIANCES)?)
                 .prior_rows(p.real("prior_rows")?),
         ),
-        "FuzzyCMeansADMM" => p.finish(
+        "FuzzyCMeansADMM" => boxed(
             p.word_or_number("penalty", PENALTIES, |r| Some(Penalty::Fixed(r)))?
                 .into_iter()
                 .fold(FuzzyCMeansAdmm::new(c()?), FuzzyCMeansAdmm::penalty)
@@ -132,7 +157,7 @@ pub fn build(name: &str, parameters: &Bound<PyAny>) -> PyResult<Box<dyn Estimato
                 ("precomputed", None),
             ];
             let metric = p.choice("metric", &metrics)?;
-            p.finish(
+            boxed(
                 SpectralCMeans::new(c()?)
                     .m(p.automatic("m")?)
                     .n_neighbors(p.automatic_count("n_neighbors")?)

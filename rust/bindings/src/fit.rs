@@ -4,6 +4,7 @@ use crate::arrays::{self, Rows};
 use crate::blocks::Blocks;
 use crate::parameters::Parameters;
 use crate::predictor::Predictor;
+use crate::wording::in_python;
 use crate::{estimators, guest};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -64,7 +65,10 @@ pub fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
     fields.set_item("objective_history", model.objective_history.into_pyarray(py))?;
     fields.set_item("n_iter", model.n_iter)?;
     fields.set_item("converged", model.converged)?;
-    let parts = |warning: &Warning| (warning.kind(), warning.to_string(), warning.naming("{}"));
+    let parts = |warning: &Warning| {
+        let about = warning.naming("{}").map(|(columns, template)| (columns, in_python(&template)));
+        (warning.kind(), in_python(&warning.to_string()), about)
+    };
     fields.set_item("warnings", Vec::from_iter(model.warnings.iter().map(parts)))?;
     let stages = model.stages.iter().map(|own| (&own.name, own.rows, own.sweeps, own.seconds));
     fields.set_item("stages", Vec::from_iter(stages))?;

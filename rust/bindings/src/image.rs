@@ -3,6 +3,7 @@
 use crate::arrays::{self, Rows};
 use crate::guest;
 use crate::parameters::Parameters;
+use crate::wording::in_python;
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::image::{Image, Segmenter};
@@ -40,7 +41,7 @@ pub fn segment<'py>(
         found.bias_field.map(|gains| gains.into_pyarray(py)),
         found.smoothing,
         found.m,
-        Vec::from_iter(found.warnings.iter().map(ToString::to_string)),
+        Vec::from_iter(found.warnings.iter().map(|warning| in_python(&warning.to_string()))),
     );
     Ok(parts.into_pyobject(py)?.into_any())
 }

@@ -14,6 +14,7 @@ mod predictor;
 mod saved;
 mod stream;
 mod validity;
+mod wording;
 
 use pyo3::prelude::*;
 
@@ -30,6 +31,7 @@ mod _core {
         arrays::{check_rows, normalize_rows},
         blocks::{merge_reports, run_task},
         compat::cmeans,
+        estimators::abilities,
         fit::{fit, fit_blocks, from_centers, gap_curve},
         image::segment,
         instruction_set,
@@ -37,6 +39,7 @@ mod _core {
         saved::{read_saved, result_shapes, write_saved},
         stream::Stream,
         validity::{compactness_index, fuzzy_silhouette, membership_index, separation, stability},
+        wording::in_python,
     };
 
     #[pymodule_export]

@@ -9,19 +9,6 @@ use softmeans::{Estimator, Init, Missing, Plan};
 /// A mapping from names to values.
 pub struct Parameters<'a, 'py>(pub &'a Bound<'py, PyAny>);
 
-/// The shared parameters, which are read apart from any one method so that the reading is compiled once.
-struct Common {
-    init: Init,
-    n_init: usize,
-    tol: Option<f64>,
-    fixed_factors: Vec<(usize, f64)>,
-    scale: bool,
-    column_weights: Option<Vec<f64>>,
-    seed: u64,
-    max_iter: usize,
-    plan: Plan,
-}
-
 impl Parameters<'_, '_> {
     /// The value by `read`, or an error that says what was `expected`.
     fn get<R>(
@@ -114,54 +101,32 @@ impl Parameters<'_, '_> {
         self.get(name, &expected, |value| word(value, words).or_else(|| number(value).map(wrap)))
     }
 
-    pub fn finish(
-        &self,
-        method: impl Estimator + Send + 'static,
-    ) -> PyResult<Box<dyn Estimator + Send>> {
-        Ok(Box::new(self.share(method)?))
-    }
-
     /// Sets the parameters that all methods share.
     pub fn share<E: Estimator>(&self, method: E) -> PyResult<E> {
-        let Common {
-            init,
-            n_init,
-            tol,
-            fixed_factors,
-            scale,
-            column_weights,
-            seed,
-            max_iter,
-            plan,
-        } = self.common()?;
-        let method = method.init(init).n_init(n_init).max_iter(max_iter).seed(seed).plan(plan);
-        let method = method.scale(scale).fixed_factors(fixed_factors).missing(self.missing()?);
-        let method = tol.into_iter().fold(method, E::tol);
-        Ok(column_weights.into_iter().fold(method, E::column_weights))
+        let method = method
+            .init(self.init()?)
+            .n_init(self.count("n_init")?)
+            .max_iter(self.count("max_iter")?)
+            .seed(self.0.get_item("seed")?.extract()?)
+            .plan(self.plan()?)
+            .missing(self.missing()?)
+            .scale(self.flag("scale")?)
+            .fixed_factors(self.0.get_item("fixed_factors")?.extract()?);
+        let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
+        let weights: Option<Vec<f64>> = self.0.get_item("stored_column_weights")?.extract()?;
+        Ok(weights.into_iter().fold(method, E::column_weights))
     }
 
-    fn common(&self) -> PyResult<Common> {
+    fn init(&self) -> PyResult<Init> {
         let starts = [
             ("auto", Init::Auto),
             ("k-means++", Init::KMeansPlusPlus),
             ("random", Init::Random),
             ("max-min", Init::MaxMin),
         ];
-        let init =
-            self.get("init", &format!("a 2-D array of centres or {}", list(&starts)), |value| {
-                let centers = value.extract::<PyReadonlyArray2<f64>>().ok();
-                word(value, &starts).or_else(|| Some(Init::Centers(centers?.as_array().to_owned())))
-            })?;
-        Ok(Common {
-            init,
-            n_init: self.count("n_init")?,
-            tol: self.automatic("tol")?,
-            fixed_factors: self.0.get_item("fixed_factors")?.extract()?,
-            scale: self.flag("scale")?,
-            column_weights: self.0.get_item("stored_column_weights")?.extract()?,
-            seed: self.0.get_item("seed")?.extract()?,
-            max_iter: self.count("max_iter")?,
-            plan: self.plan()?,
+        self.get("init", &format!("a 2-D array of centres or {}", list(&starts)), |value| {
+            let centers = value.extract::<PyReadonlyArray2<f64>>().ok();
+            word(value, &starts).or_else(|| Some(Init::Centers(centers?.as_array().to_owned())))
         })
     }
 

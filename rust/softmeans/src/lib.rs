@@ -1,5 +1,5 @@
 #![doc = include_str!("../README.md")]
-#![warn(missing_docs)]
+#![warn(deprecated, missing_docs)]
 #![deny(unsafe_code)]
 
 #[allow(unsafe_code)]
@@ -29,12 +29,16 @@ mod sweep;
 pub mod validity;
 mod warning;
 
-pub use error::{Error, FileError, Result};
+pub use error::data::DataError;
+pub use error::file::FileError;
+pub use error::{Error, Result};
 pub use init::strategy::Init;
 pub use kernels::instruction_set;
 pub use kernels::prox;
 pub use kernels::roots::RootSolver;
 pub use models::balanced::method::BalancedCMeans;
+pub use models::context::Abilities;
+pub use models::details;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model, Slices};
 pub use models::fuzzy::admm::method::{Distance, FuzzyCMeansAdmm, Penalty};
@@ -57,6 +61,7 @@ pub use models::subspace::keller_klawonn::KellerKlawonn;
 pub use models::subspace::pfscm::Pfscm;
 pub use models::subspace::sparse::{SparseKMeans, SparseSubspaceKMeans};
 pub use models::subspace::wlfc::Wlfc;
+pub use models::typed::{Clusterer, Clustering, FromCenters, Incremental};
 pub use monitor::{Monitor, Progress};
 /// The version that this crate's arrays are of.
 pub use ndarray;

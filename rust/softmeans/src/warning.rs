@@ -189,7 +189,7 @@ fn unequal(columns: &str, are_counts: bool) -> String {
     let counts =
         if are_counts { ", or if these are counts, take their logarithms first" } else { "" };
     format!(
-        "half of the columns have no say, as they vary far less than column {columns}; pass scale=True \
+        "half of the columns have no say, as they vary far less than column {columns}; call `scale(true)` \
          to give each column the same{counts}"
     )
 }
@@ -223,13 +223,13 @@ impl fmt::Display for Warning {
             Self::SingularCovariances { clusters } => write!(
                 f,
                 "the covariances of clusters {clusters:?} are singular, and a floor on their \
-                 eigenvalues shaped the result; drop collinear columns, pass float64, or use \
+                 eigenvalues shaped the result; drop collinear columns, pass `f64`, or use \
                  GustafsonKessel with shrinkage"
             ),
             Self::TinyClusters { clusters, rows, .. } => write!(
                 f,
                 "clusters {clusters:?} hold only the stray rows {:?}{}, so the other rows have too \
-                 few; correct or drop those rows, or use a robust method such as REFCMFS",
+                 few; correct or drop those rows, or use a robust method such as Refcmfs",
                 &rows[..rows.len().min(20)],
                 if rows.len() > 20 { " and more" } else { "" },
             ),
@@ -243,7 +243,7 @@ impl fmt::Display for Warning {
             ),
             Self::DistanceMatrix => f.write_str(
                 "X looks like a matrix of distances, being symmetric with 0 on its diagonal, but its \
-                 columns were taken as features; use SpectralCMeans with metric=\"precomputed\"",
+                 columns were taken as features; use SpectralCMeans with `precomputed(true)`",
             ),
             Self::DisconnectedGraph { parts, n_clusters } => write!(
                 f,

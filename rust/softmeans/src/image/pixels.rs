@@ -107,7 +107,7 @@ impl<'a> Region<'a> {
         let region = Self { pixels, shape, inside, before, scale: reciprocal_power_of_two(most) };
         if region.len() == 0 {
             return Err(Error::Input(
-                "no pixel is left: all are NaN or outside the mask; pass a mask that is True for the \
+                "no pixel is left: all are NaN or outside the mask; pass a mask that is `true` for the \
                  pixels to segment".into(),
             ));
         }

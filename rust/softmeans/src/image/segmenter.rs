@@ -3,6 +3,7 @@
 use super::neighbours::Blend;
 use super::pixels::{Image, Region};
 use super::{gain, neighbours, noise};
+use crate::FromCenters;
 use crate::error::non_negative;
 use crate::kernels::Real;
 use crate::models::context::{Context, Method, Shared};
@@ -103,7 +104,7 @@ impl Segmenter {
         non_negative("smoothing", self.smoothing)?;
         let values = (c.min(n) + channels) as f64 * if single { 4.0 } else { 8.0 };
         let each = values + if self.bias_field { 22.0 } else { 6.0 };
-        memory::reserve(n as f64 * each, "the segmentation", "pass float32, or a smaller image")?;
+        memory::reserve(n as f64 * each, "the segmentation", "pass `f32`, or a smaller image")?;
 
         let region = Region::of(image, monitor)?;
         if c > region.len() && self.centers.is_none() {
@@ -136,8 +137,8 @@ impl Segmenter {
             }
         };
         match rows.is_single() {
-            true => method.m(m).with_centers(Samples::new(centers.mapv(|x| x as f32).view())),
-            false => method.m(m).with_centers(Samples::new(centers.view())),
+            true => method.m(m).at_centers(Samples::new(centers.mapv(|x| x as f32).view())),
+            false => method.m(m).at_centers(Samples::new(centers.view())),
         }
     }
 }

@@ -74,20 +74,27 @@ pub(crate) trait Method {
         false
     }
 
-    /// The rule for centres that are given, if the method needs nothing more from data.
+    /// The rule for centres that are given, if the method needs nothing more from data. Such a method can
+    /// also be fitted in batches.
     fn rule_without_data(&self) -> Option<Rule> {
         None
     }
 
-    /// For a method that can be fitted in batches, a copy that takes this m unless it was given one.
-    fn with_automatic_m(&self, _m: f64) -> Option<Box<dyn Method>> {
-        None
-    }
-
-    #[cfg_attr(not(feature = "files"), expect(dead_code))]
     fn description(&self) -> Description;
 
     fn run(&self, context: &Context) -> Result<Outcome>;
+}
+
+/// The kinds of rows that a method takes, with its present parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Abilities {
+    /// Whether columns may be [categories](crate::Samples::categorical).
+    pub takes_categories: bool,
+    /// Whether rows must be dense, and complete or empty.
+    pub needs_whole_rows: bool,
+    /// Whether each column holds the distances to a fitted row.
+    pub takes_distances: bool,
 }
 
 /// The parameters that all methods have.
@@ -107,6 +114,8 @@ pub struct Shared {
     pub(crate) reading: Reading,
     pub(crate) scaling: Scaling,
     pub(crate) schema: Option<Schema>,
+    /// What takes the place of an automatic fuzzifier, so that several fits can be compared.
+    pub(crate) settled_m: Option<f64>,
     /// What the caller can do about merged centres, if no better m is known.
     pub(crate) remedy: &'static str,
 }
@@ -126,6 +135,7 @@ impl Shared {
             reading: Reading::default(),
             scaling: Scaling::default(),
             schema: None,
+            settled_m: None,
             remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
         }
     }
@@ -165,10 +175,7 @@ impl Shared {
         log: &'a Log,
     ) -> Result<Prepared<'a>> {
         self.check(source.dim().0)?;
-        source::require_numbers_unless(
-            self.reading.has_units() && method.takes_categories(),
-            source,
-        )?;
+        source::require_numbers_unless(self.abilities(method).takes_categories, source)?;
         let needs = Needs {
             n_clusters: self.n_clusters,
             reading: self.reading,
@@ -177,6 +184,15 @@ impl Shared {
             request: self.request(method),
         };
         Prepared::new(source, &needs, monitor, log)
+    }
+
+    pub(crate) fn abilities(&self, method: &dyn Method) -> Abilities {
+        let reading = self.reading;
+        Abilities {
+            takes_categories: reading.has_units() && method.takes_categories(),
+            needs_whole_rows: reading.are_distances || method.whole_rows_alternative().is_some(),
+            takes_distances: reading.are_distances,
+        }
     }
 
     fn request(&self, method: &dyn Method) -> Request {
@@ -210,6 +226,11 @@ impl Shared {
     /// The `paper`'s value for a parameter that is not `given`, under the published plan.
     pub(crate) fn or_published<T>(&self, given: Option<T>, paper: T) -> Option<T> {
         given.or(self.plan.is_published().then_some(paper))
+    }
+
+    /// A method's `own` fuzzifier, or else the settled one.
+    pub(crate) fn given_m(&self, own: Option<f64>) -> Option<f64> {
+        own.or(self.settled_m)
     }
 
     /// Whether the first centres are given.

@@ -1,6 +1,6 @@
 //! The interface that all methods share.
 
-use super::context::{Method, Shared};
+use super::context::{Abilities, Shared};
 use super::fit::{Fit, Model};
 use super::given;
 use super::stream::state::Stream;
@@ -8,13 +8,13 @@ use super::training::{fit_samples, train};
 use crate::rows::samples::rows_of;
 use crate::sweep::source::Source;
 use crate::{
-    Assignment, Counterpart, Float, Init, Matrix, Missing, Monitor, Output, Plan, Result, Samples,
+    Assignment, Counterpart, Error, Float, Init, Missing, Monitor, Output, Plan, Result, Samples,
     Schema,
 };
 use ndarray::{ArrayView1, ArrayView2};
 
 pub(crate) mod sealed {
-    use super::{Method, Shared};
+    use crate::models::context::{Method, Shared};
 
     pub struct Parts<'a>(pub(crate) &'a dyn Method, pub(crate) &'a Shared);
 
@@ -174,7 +174,13 @@ pub trait Estimator: sealed::Sealed {
         self
     }
 
-    /// Clusters the rows of `x`.
+    /// The kinds of rows that it takes.
+    fn abilities(&self) -> Abilities {
+        let sealed::Parts(method, shared) = self.parts();
+        shared.abilities(method)
+    }
+
+    /// Clusters the rows of `x`. [`Clusterer::cluster`](crate::Clusterer::cluster) does so with the method's own details.
     ///
     /// # Errors
     /// If a parameter is out of bounds, a value is not finite, or memory does not suffice.
@@ -219,7 +225,7 @@ pub trait Estimator: sealed::Sealed {
         monitor: &dyn Monitor,
     ) -> Result<(Model, Assignment)> {
         let sealed::Parts(method, shared) = self.parts();
-        fit_samples(method, shared, rows, output, monitor)
+        fit_samples(method, shared, rows, output, monitor).map_err(Error::without_fields)
     }
 
     /// Fits to any [`Source`], without building anything that grows with the rows.
@@ -229,41 +235,22 @@ pub trait Estimator: sealed::Sealed {
     /// refuse a source that is not in memory.
     fn fit_source(&self, source: &dyn Source, monitor: &dyn Monitor) -> Result<Model> {
         let sealed::Parts(method, shared) = self.parts();
-        train(method, shared, source, monitor)
+        train(method, shared, source, monitor).map_err(Error::without_fields)
     }
 
-    /// Takes one more batch of a stream, for [`FuzzyCMeans`](crate::FuzzyCMeans) and [`Refcmfs`](crate::Refcmfs).
-    ///
-    /// The stream keeps a bounded sample of its rows, which is fitted again when enough has changed. That
-    /// gives a new model, whose clusters are numbered as before, and whose exemplars count the stream's rows.
-    /// Its objective and its outlier scores speak of all rows so far, also those of a fit that it goes on from.
-    ///
-    /// ```
-    /// use ndarray::Array2;
-    /// use softmeans::{Estimator, FuzzyCMeans, Samples, Stream};
-    ///
-    /// let (method, mut stream) = (FuzzyCMeans::new(3), Stream::default());
-    /// for place in [0.0, 10.0, 20.0] {
-    ///     let batch = Array2::from_shape_fn((100, 1), |(i, _)| place + (i as f64).sin());
-    ///     method.partial_fit(&mut stream, Samples::new(batch.view()), &())?;
-    /// }
-    /// let centers = stream.predictor().unwrap().centers();
-    /// assert!([0.0, 10.0, 20.0].iter().all(|x| centers.iter().any(|v| (v - x).abs() < 0.1)));
-    /// # Ok::<(), softmeans::Error>(())
-    /// ```
+    /// As [`Incremental::fit_batch`](crate::Incremental::fit_batch), for any method.
     ///
     /// # Errors
-    /// As [`Self::fit_samples`], and for other methods. The stream is then as it was.
+    /// As that, and for a method that cannot be fitted in batches.
+    #[deprecated(note = "use `Incremental::fit_batch`, which only the methods have that can do it")]
     fn partial_fit(
         &self,
         stream: &mut Stream,
         batch: Samples,
         monitor: &dyn Monitor,
     ) -> Result<Option<Model>> {
-        let (sealed::Parts(method, shared), mut next) = (self.parts(), stream.clone());
-        let model = next.feed((method, shared), batch, monitor)?;
-        *stream = next;
-        Ok(model)
+        let sealed::Parts(method, shared) = self.parts();
+        stream.feed(method, shared, batch, monitor).map_err(Error::without_fields)
     }
 
     /// Gives a stream more features, ahead of a batch that has them.
@@ -278,33 +265,33 @@ pub trait Estimator: sealed::Sealed {
         stream.widen(method, shared, features, monitor)
     }
 
-    /// The model with exactly these centres, one a row, for [`FuzzyCMeans`](crate::FuzzyCMeans) and
-    /// [`Refcmfs`](crate::Refcmfs). Having seen no rows, it has no outlier scores, its objective is 0,
-    /// and an automatic fuzzifier is 2.
-    ///
-    /// ```
-    /// use ndarray::array;
-    /// use softmeans::{Estimator, FuzzyCMeans, Samples};
-    ///
-    /// let model = FuzzyCMeans::new(2).with_centers(Samples::new(array![[0.0], [10.0]].view()))?;
-    /// assert_eq!(model.predict(array![[8.0]].view())?[0], 1);
-    /// assert_eq!(model.reorder(&[1, 0])?.predict(array![[8.0]].view())?[0], 0);
-    /// # Ok::<(), softmeans::Error>(())
-    /// ```
+    /// As [`FromCenters::at_centers`](crate::FromCenters::at_centers), for any method.
     ///
     /// # Errors
-    /// For other methods, which need more than centres; and unless there are `n_clusters` finite centres.
+    /// As that, and for a method that needs more than centres.
+    #[deprecated(
+        note = "use `FromCenters::at_centers`, which only the methods have that can do it"
+    )]
     fn with_centers(&self, centers: Samples) -> Result<Model> {
         let sealed::Parts(method, shared) = self.parts();
-        given::model(method, shared, centers)
+        given::model(method, shared, centers).map_err(Error::without_fields)
+    }
+}
+
+/// So that a method which is chosen at run time can be given the shared parameters.
+impl Estimator for Box<dyn Estimator + Send + Sync> {}
+
+impl sealed::Sealed for Box<dyn Estimator + Send + Sync> {
+    fn parts(&self) -> sealed::Parts<'_> {
+        (**self).parts()
+    }
+
+    fn shared(&mut self) -> &mut Shared {
+        (**self).shared()
     }
 }
 
 fn typed<T: Float>(estimator: &dyn Estimator, rows: Samples) -> Result<Fit<T>> {
     let (model, assigned) = estimator.fit_samples(rows, Output::Memberships, &())?;
-    let (centers, memberships) =
-        (model.centers().as_standard_layout().mapv(T::narrow), assigned.matrix.into_array());
-    let (outliers, noise) = (assigned.outliers, assigned.noise.unwrap_or_default());
-    let confidence = assigned.confidence.into_iter().flat_map(Matrix::into_array).collect();
-    Ok(Fit { centers, labels: assigned.labels, memberships, outliers, noise, confidence, model })
+    Ok(Fit::new(model, assigned))
 }

@@ -1,6 +1,6 @@
 //! What a fit returns.
 
-use crate::{Predictor, Result, Stage, Warning};
+use crate::{Assignment, Float, Matrix, Predictor, Result, Stage, Warning};
 use ndarray::{Array1, Array2, Array3, Axis};
 use std::ops::Deref;
 
@@ -28,7 +28,7 @@ pub struct Model {
     pub predictor: Predictor,
 }
 
-/// Results that only some methods have, in the units of the data.
+/// Results that only some methods have, in the units of the data. [`details`](crate::details) has a type for each method.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Details {
@@ -105,6 +105,21 @@ pub struct Slices<'a, T> {
     pub confidence: &'a [T],
     /// Whether each row's outlier score is above 3.
     pub noise: &'a [bool],
+}
+
+impl<T: Float> Fit<T> {
+    /// From an assignment that has the memberships.
+    pub(super) fn new(model: Model, assigned: Assignment) -> Self {
+        Self {
+            centers: model.centers().as_standard_layout().mapv(T::narrow),
+            labels: assigned.labels,
+            memberships: assigned.matrix.into_array(),
+            outliers: assigned.outliers,
+            noise: assigned.noise.unwrap_or_default(),
+            confidence: assigned.confidence.into_iter().flat_map(Matrix::into_array).collect(),
+            model,
+        }
+    }
 }
 
 impl<T> Fit<T> {

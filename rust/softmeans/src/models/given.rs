@@ -22,7 +22,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
             "off without rows to measure the columns by",
         ));
     }
-    let others = "this method needs more than its centres; use FuzzyCMeans or REFCMFS";
+    let others = "this method needs more than its centres; use FuzzyCMeans or Refcmfs";
     let rule = method.rule_without_data().ok_or_else(|| Error::Input(others.into()))?;
     source::require_numbers_unless(shared.reading.has_units(), &centers)?;
     let points = centers.select(&Vec::from_iter(0..c)).0;

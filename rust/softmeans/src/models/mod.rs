@@ -29,10 +29,22 @@ macro_rules! setters {
     };
 }
 
+/// The setter that leaves a method's field `m` to the data.
+macro_rules! automatic_m {
+    () => {
+        /// Undoes [`Self::m`], so that the fuzzifier is chosen from the data.
+        #[must_use]
+        pub fn automatic_m(self) -> Self {
+            Self { m: None, ..self }
+        }
+    };
+}
+
 pub(crate) mod balanced;
 pub(crate) mod context;
 #[cfg_attr(not(feature = "files"), expect(dead_code))]
 pub(crate) mod description;
+pub mod details;
 pub(crate) mod estimator;
 pub(crate) mod fit;
 pub(crate) mod fuzzy;
@@ -43,3 +55,4 @@ pub(crate) mod spectral;
 pub(crate) mod stream;
 pub(crate) mod subspace;
 pub(crate) mod training;
+pub(crate) mod typed;

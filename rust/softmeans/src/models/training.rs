@@ -8,7 +8,7 @@ use crate::plan::stages::{Log, Nesting};
 use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
-use crate::{Assignment, Error, Monitor, NO_LABEL, Output, Result, Samples, Warning};
+use crate::{Assignment, DataError, Monitor, NO_LABEL, Output, Result, Samples, Warning};
 use ndarray::{Array1, Array2};
 
 pub(crate) fn fit_samples(
@@ -92,11 +92,8 @@ fn trained(
     let (n, d) = source.dim();
     shared.check(n)?;
     method.check()?;
-    if let Some(other) = method.streaming_alternative().filter(|_| source.in_memory().is_none()) {
-        return Err(Error::Input(format!(
-            "this method keeps state for every row, so it cannot fit data that come in blocks; use \
-             {other}, or fit a sample in memory"
-        )));
+    if let Some(others) = method.streaming_alternative().filter(|_| source.in_memory().is_none()) {
+        return Err(DataError::Blocks { others }.into());
     }
     if let Some(others) = method.whole_rows_alternative() {
         source::require_whole_rows(source, None, others)?;

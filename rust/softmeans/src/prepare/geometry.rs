@@ -9,7 +9,7 @@ use crate::rows::frame::Frame;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Missing, Monitor, Result};
+use crate::{DataError, Error, Missing, Monitor, Result};
 use ndarray::{Array1, Array2, Axis};
 use std::ops::RangeInclusive;
 
@@ -57,7 +57,7 @@ impl Geometry {
     ) -> Result<Self> {
         let (n, d) = source.dim();
         if n == 0 || d == 0 {
-            return Err(Error::Input(format!("X must have rows and columns, got {n} x {d}")));
+            return Err(DataError::Empty { rows: n, features: d }.into());
         }
         let survey = source::survey(source, reading, monitor)?;
         require_values(&survey)?;
@@ -104,14 +104,14 @@ impl Geometry {
 /// Fails unless each column has a value in some row that has weight.
 fn require_values(survey: &Survey) -> Result<()> {
     if survey.heaviest <= 0.0 {
-        return Err(Error::Input("sample_weight is zero for every row".into()));
+        return Err(DataError::NoWeight.into());
     }
     if survey.low.iter().all(|low| low.is_infinite()) {
         let nothing = match survey.reading.is_cosine() {
-            true => "X has no row with a direction: all are zero, missing or of weight 0",
-            false => "X has no row with a value: all are missing or of weight 0",
+            true => DataError::NoDirections,
+            false => DataError::NoValues,
         };
-        return Err(Error::Input(nothing.into()));
+        return Err(nothing.into());
     }
     match survey.low.iter().zip(&survey.high).position(|(low, high)| low > high) {
         Some(column) => Err(Error::EmptyColumn { column }),

@@ -1,7 +1,7 @@
 //! Telling a matrix of distances from rows of features, and from what only looks like one.
 
 use crate::prepare::subset::Subset;
-use crate::{Error, Result};
+use crate::{DataError, Result};
 use ndarray::{Array2, Axis};
 
 /// The rows that are looked at. Their block of the matrix has some thousand pairs.
@@ -69,14 +69,14 @@ fn refuse_asymmetry(block: &Array2<f64>) -> Result<()> {
     if difference <= MOST_ASYMMETRY * (lower + upper) / 2.0 {
         return Ok(());
     }
-    let fault = if lower.min(upper) < EMPTY_HALF * lower.max(upper) {
-        "only one triangle of X is filled; mirror it, as by X + X.T"
+    let sign = if lower.min(upper) < EMPTY_HALF * lower.max(upper) {
+        "only one triangle of X is filled; mirror it, by adding its transpose"
     } else if block.diag().sum() > MOST_ASYMMETRY * block.sum() / block.nrows() as f64 {
         "X is not, and its diagonal is not 0 either; put its columns into the order of its rows"
     } else {
-        "the two halves of X differ; take their mean, as by (X + X.T) / 2"
+        "the two halves of X differ; take the mean of X and its transpose"
     };
-    Err(Error::Input(format!("metric=\"precomputed\" needs a symmetric matrix, but {fault}")))
+    Err(DataError::Asymmetric { sign }.into())
 }
 
 fn refuse_similarities(subset: &Subset, Rows { values, own }: &Rows) -> Result<()> {
@@ -92,8 +92,5 @@ fn refuse_similarities(subset: &Subset, Rows { values, own }: &Rows) -> Result<(
     } else {
         return Ok(());
     };
-    Err(Error::Input(format!(
-        "metric=\"precomputed\" needs distances, but X looks like similarities: {sign}; turn them \
-         into distances, as by X.max() - X"
-    )))
+    Err(DataError::Similarities { sign }.into())
 }

@@ -3,7 +3,7 @@
 use super::reading::{Reading, normalize};
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
-use crate::{Error, Result};
+use crate::{DataError, Result};
 use ndarray::{Array1, Array2, ArrayView2};
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
@@ -104,10 +104,9 @@ impl Frame {
     /// Fails if the rows are distances, and any column's `lowest` is below 0 by more than rounding.
     pub fn check_distances(&self, lowest: &Array1<f64>) -> Result<()> {
         match lowest.iter().position(|&z| self.reading.are_distances && z < -1e-6) {
-            Some(p) => Err(Error::Input(format!(
-                "Negative values in data: metric=\"precomputed\" needs distances, but column {p} of X has {}",
-                lowest[p] / self.scale
-            ))),
+            Some(p) => {
+                Err(DataError::NegativeDistance { column: p, value: lowest[p] / self.scale }.into())
+            }
             None => Ok(()),
         }
     }

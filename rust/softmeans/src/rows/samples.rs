@@ -162,7 +162,9 @@ impl<'a> Samples<'a> {
     pub fn weighted(self, weights: ArrayView1<'a, f64>) -> Result<Self> {
         let (n, given) = (self.dim().0, weights.len());
         if given != n {
-            return Err(Error::Input(format!("sample_weight has {given} entries for {n} rows")));
+            return Err(Error::Input(format!(
+                "the sample weight has {given} entries for {n} rows"
+            )));
         }
         Ok(Self { weights: Some(weights), ..self })
     }

@@ -9,7 +9,7 @@ use super::samples::Samples;
 use super::tiling::Tiling;
 use crate::kernels::load::ranges;
 use crate::kernels::{Real, WIDEST};
-use crate::{Error, Monitor, Result};
+use crate::{DataError, Error, Monitor, Result};
 use ndarray::Array1;
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
@@ -162,15 +162,12 @@ impl Survey {
     /// Turns the first fault that was found into an error.
     pub fn validated(self) -> Result<Self> {
         if let Some(Entry { row, column, value, .. }) = self.bad_code {
-            return Err(Error::Input(format!(
-                "X contains {value} at row {row}, column {column}, which is a category; its codes must \
-                 be whole numbers from 0 up to below its number of levels"
-            )));
+            return Err(DataError::Code { row, column, value }.into());
         }
         if let Some(Entry { row, column, value, .. }) =
             self.bad_value.filter(|_| self.reading.are_distances)
         {
-            return Err(Error::unknown_distance(format!("{value} at row {row}, column {column}")));
+            return Err(DataError::NonFiniteDistance { row, column, value }.into());
         }
         match (self.bad_value, self.bad_weight) {
             (Some(Entry { row, column, masked: true, .. }), _) => {
@@ -202,10 +199,7 @@ impl Survey {
         let (single, (least, most)) = (self.single, self.limits());
         let (column, range) = self.widest();
         if range > most || (range > 0.0 && range < least) {
-            return Err(Error::Input(format!(
-                "the widest column of X, column {column}, spans {range:e}; squared distances need \
-                 a span between {least:e} and {most:e}, so rescale X"
-            )));
+            return Err(DataError::Span { column, span: range, least, most }.into());
         }
         let magnitude = middle.fold(0.0_f64, |most, x| most.max(x.abs()));
         // Rows that are not centred may lie further from the middle than their range.

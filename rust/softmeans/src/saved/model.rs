@@ -81,7 +81,7 @@ impl SavedModel {
     /// # Errors
     /// As [`Predictor::assign`].
     pub fn assign_encoded(&self, rows: &[f64], output: Output) -> Result<Assignment> {
-        self.assign(self.schema.samples(rows)?, output, &())
+        self.assign_new(self.schema.samples(rows)?, output.into(), &())
     }
 }
 

@@ -145,6 +145,6 @@ impl Assignment {
 /// Fails unless labels and an n x c matrix of `T` fit in memory.
 pub(crate) fn reserve_output<T>(n: usize, c: usize) -> Result<()> {
     let bytes = n as f64 * (c as f64 * size_of::<T>() as f64 + 6.0);
-    let remedy = "keep only the labels (store_memberships=False), or predict in batches";
+    let remedy = "keep only the labels (`Output::Labels`), or predict in batches";
     memory::reserve(bytes, "the result for every row", remedy)
 }

@@ -13,10 +13,10 @@ const ENTRY_BYTES: f64 = 12.0;
 ///
 /// ```
 /// use ndarray::array;
-/// use softmeans::{Estimator, Output, Refcmfs, Samples};
+/// use softmeans::{FromCenters, Output, Refcmfs, Samples};
 ///
 /// let centers = array![[0.0], [10.0], [20.0], [30.0], [40.0]];
-/// let model = Refcmfs::new(5).with_centers(Samples::new(centers.view()))?;
+/// let model = Refcmfs::new(5).at_centers(Samples::new(centers.view()))?;
 /// let rows = array![[1.0], [39.0]];
 /// let found = model.assign(Samples::new(rows.view()), Output::SparseMemberships, &())?;
 /// let memberships = found.sparse_memberships.unwrap();
@@ -142,6 +142,6 @@ impl Gatherer {
 }
 
 fn reserve(entries: usize) -> Result<()> {
-    let remedy = "keep only the labels (store_memberships=False), or predict in batches";
+    let remedy = "keep only the labels (`Output::Labels`), or predict in batches";
     memory::reserve(ENTRY_BYTES * entries as f64, "the sparse memberships", remedy)
 }

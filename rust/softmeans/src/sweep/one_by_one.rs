@@ -80,9 +80,9 @@ impl RowPredictor<'_> {
         let is_ordinary = row.len() == self.ordinary.len()
             && row.iter().zip(&self.ordinary).all(|(x, range)| range.contains(x));
         if !is_ordinary {
-            let found = self.predictor.assign(
+            let found = self.predictor.assign_new(
                 Samples::from_slice(row, row.len())?,
-                Output::Memberships,
+                Output::Memberships.into(),
                 &(),
             )?;
             memberships

@@ -12,7 +12,7 @@ use super::totals::Totals;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Missing;
 use crate::rows::survey::Survey;
-use crate::{Element, Error, Float, Monitor, Result, Samples};
+use crate::{DataError, Element, Error, Float, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
@@ -258,7 +258,7 @@ impl Predictor {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
-        self.assign_new(rows, output.into(), monitor)
+        self.assign_new(rows, output.into(), monitor).map_err(Error::without_fields)
     }
 
     /// The same with each row's [confidence](Assignment::confidence), if the model has probabilities.
@@ -271,10 +271,11 @@ impl Predictor {
         output: Output,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
-        self.assign_new(rows, Wanted { confidence: true, ..output.into() }, monitor)
+        let wanted = Wanted { confidence: true, ..output.into() };
+        self.assign_new(rows, wanted, monitor).map_err(Error::without_fields)
     }
 
-    fn assign_new(
+    pub(crate) fn assign_new(
         &self,
         rows: Samples,
         wanted: Wanted,
@@ -307,7 +308,8 @@ impl Predictor {
     /// # Errors
     /// As [`Self::assign`].
     pub fn loss(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<f64> {
-        let Self { frame, partition, .. } = self.adapted_to(rows, monitor)?;
+        let Self { frame, partition, .. } =
+            self.adapted_to(rows, monitor).map_err(Error::without_fields)?;
         let frame = Frame { weight_scale: 1.0, ..frame };
         let sweep = Sweep { frame: frame.clone(), partition };
         let loss = source::sweep::<MemberSums>(rows, sweep, (), monitor)?.objective;
@@ -318,7 +320,7 @@ impl Predictor {
     pub(crate) fn adapted_to(&self, rows: &dyn Source, monitor: &dyn Monitor) -> Result<Self> {
         let (given, fitted) = (rows.dim().1, self.frame.shift.len());
         if given != fitted {
-            return Err(Error::Input(format!("X has {given} features, but the fit had {fitted}")));
+            return Err(DataError::FeatureCount { given, fitted }.into());
         }
         let takes_categories = self.frame.reading.has_units() && self.partition.takes_categories();
         source::require_numbers_unless(takes_categories, rows)?;
@@ -334,11 +336,7 @@ impl Predictor {
         let single = single && self.frame.single;
         for (p, shift) in self.frame.shift.iter().enumerate() {
             if (high[p] - shift).max(shift - low[p]) > Frame::limit(single) / self.frame.factor(p) {
-                return Err(Error::Input(format!(
-                    "column {p} of X reaches from {:e} to {:e}, too far from the fitted data for \
-                     distances to be computed; are the units the same?",
-                    low[p], high[p]
-                )));
+                return Err(DataError::TooFar { column: p, low: low[p], high: high[p] }.into());
             }
         }
         let mut adapted = self.clone();

@@ -7,7 +7,7 @@ use crate::rows::categories::Levels;
 use crate::rows::owned::{Owned, Weighted};
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
-use crate::{Error, Monitor, Result, Samples, memory};
+use crate::{DataError, Error, Monitor, Result, Samples, memory};
 use ndarray::{Array1, Array2};
 
 /// A table that may be too large for memory, or on other machines.
@@ -146,10 +146,7 @@ pub(crate) fn sums<S: Gathered>(
 /// Fails if the rows have categories, unless those `are_taken`.
 pub(crate) fn require_numbers_unless(are_taken: bool, source: &dyn Source) -> Result<()> {
     match source.levels().iter().position(|&levels| levels > 0) {
-        Some(column) if !are_taken => Err(Error::Input(format!(
-            "column {column} of X is a category, which this method or metric cannot take; drop it, or \
-             use FuzzyCMeans or REFCMFS without the cosine, or PFSCM"
-        ))),
+        Some(column) if !are_taken => Err(DataError::Category { column }.into()),
         _ => Ok(()),
     }
 }
@@ -160,29 +157,21 @@ pub(crate) fn require_every_distance(
     first_partial: Option<usize>,
 ) -> Result<()> {
     if source.in_memory().is_some_and(|rows| rows.is_sparse()) {
-        return Err(Error::Input(
-            "metric=\"precomputed\" needs dense rows with every distance, but X is sparse; make it \
-             dense, and give the pairs that it leaves out the largest distance".into(),
-        ));
+        return Err(DataError::SparseDistances.into());
     }
-    first_partial
-        .map_or(Ok(()), |row| Err(Error::unknown_distance(format!("some gaps in row {row}"))))
+    first_partial.map_or(Ok(()), |row| Err(DataError::MissingDistance { row }.into()))
 }
 
 /// Fails if the rows are sparse, or if one has some gaps, as `first_partial` says.
 pub(crate) fn require_whole_rows(
     source: &dyn Source,
     first_partial: Option<usize>,
-    others: &str,
+    others: &'static str,
 ) -> Result<()> {
-    let fault = match first_partial {
-        _ if source.in_memory().is_some_and(|rows| rows.is_sparse()) => {
-            "dense rows, but X is sparse".into()
-        }
-        Some(row) => format!("rows that are complete or empty, but row {row} has some gaps"),
-        None => return Ok(()),
-    };
-    Err(Error::Input(format!("this method needs {fault}; use {others}, which take such rows")))
+    if source.in_memory().is_some_and(|rows| rows.is_sparse()) {
+        return Err(DataError::Sparse { others }.into());
+    }
+    first_partial.map_or(Ok(()), |row| Err(DataError::PartialRow { row, others }.into()))
 }
 
 /// A copy of some rows, in single precision if that is asked for.

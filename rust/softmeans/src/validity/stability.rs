@@ -93,7 +93,7 @@ pub fn stability(
             }
             // No cluster came back.
             Err(Error::Degenerate(_)) => {}
-            Err(other) => return Err(other),
+            Err(other) => return Err(other.without_fields()),
         }
         monitor.progress(Progress { stage: "resampling", step, limit: n_resamples });
     }

@@ -64,6 +64,8 @@ impl BalancedCMeans {
         self
     }
 
+    automatic_m!();
+
     setters! {
         /// The fuzzifier, above 1. It shapes the memberships, and moves no centre or label. The default,
         /// `None`, takes that of [`FuzzyCMeans`](crate::FuzzyCMeans).
@@ -134,7 +136,7 @@ impl Method for BalancedCMeans {
         let loads = Loads::of(&rows);
         let bounds = self.wishes.bounds(self.shared.n_clusters, &loads)?;
         let problem = Problem { rows, loads: &loads, bounds: &bounds };
-        let m = match self.m {
+        let m = match context.shared.given_m(self.m) {
             Some(m) => m,
             None => fuzzifier::tuned(context, &mut context.first_random())?.m,
         };

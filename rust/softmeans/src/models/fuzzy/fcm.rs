@@ -56,6 +56,8 @@ impl FuzzyCMeans {
         self
     }
 
+    automatic_m!();
+
     setters! {
         /// The fuzzifier, above 1. The default, `None`, takes 2, or less where that would merge
         /// centres or draw them far from those of k-means, as with many features or clusters.
@@ -80,10 +82,6 @@ impl Method for FuzzyCMeans {
 
     fn rule_without_data(&self) -> Option<Rule> {
         Some(Rule::Fuzzy { m: self.m.unwrap_or(2.0) })
-    }
-
-    fn with_automatic_m(&self, m: f64) -> Option<Box<dyn Method>> {
-        Some(Box::new(Self { m: self.m.or(Some(m)), ..self.clone() }))
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {

@@ -35,7 +35,7 @@ pub(crate) fn fit(
     given: Option<f64>,
     mut attempt: impl FnMut(f64, Array2<f64>) -> Result<Outcome>,
 ) -> Result<Outcome> {
-    let given = context.shared.or_published(given, CUSTOMARY);
+    let given = context.shared.or_published(context.shared.given_m(given), CUSTOMARY);
     let (m, mut ready) = match given {
         Some(m) => (m, None),
         None => {

@@ -148,9 +148,9 @@ impl Method for GustafsonKessel {
                 CovarianceType::Diagonal => self.attempt::<Variances>(context, m, random),
             })
         };
-        if let Some(m) = self.m {
+        if let Some(m) = context.shared.given_m(self.m) {
             let remedy = format!(
-                "m={m} may be too fuzzy for these data: try m=\"auto\", or lower n_clusters"
+                "m={m} may be too fuzzy for these data: try `automatic_m()`, or lower n_clusters"
             );
             return Ok(Outcome { remedy: Some(remedy), ..fit(m)? });
         }

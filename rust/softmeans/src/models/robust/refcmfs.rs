@@ -81,6 +81,8 @@ impl Refcmfs {
         Self { m: Some(m), ..self }
     }
 
+    automatic_m!();
+
     setters! {
         /// The most clusters that a row belongs to. The default is 3.
         n_nonzero: usize,
@@ -94,7 +96,7 @@ impl Refcmfs {
     }
 
     /// The usual m, unless a typical row would hardly prefer its nearest of these centres to the next.
-    fn automatic_m(&self, subset: &Subset, centers: &Array2<f64>) -> Result<f64> {
+    fn m_for(&self, subset: &Subset, centers: &Array2<f64>) -> Result<f64> {
         if self.n_nonzero.min(centers.nrows()) < 2 {
             return Ok(USUAL_M);
         }
@@ -145,20 +147,16 @@ impl Method for Refcmfs {
         Some(self.rule(self.m.unwrap_or(USUAL_M)))
     }
 
-    fn with_automatic_m(&self, m: f64) -> Option<Box<dyn Method>> {
-        Some(Box::new(Self { m: self.m.or(Some(m)), ..self.clone() }))
-    }
-
     fn run(&self, context: &Context) -> Result<Outcome> {
         // Restarts share the first one's m, or their objectives could not be compared.
-        let given = self.shared.or_published(self.m, USUAL_M);
+        let given = context.shared.or_published(context.shared.given_m(self.m), USUAL_M);
         let chosen = Cell::new(given);
         let fit = |most: f64| {
             let attempt = |context: &Context, random: &mut Random| {
                 let centers = context.start(random)?;
                 let m = match chosen.get() {
                     Some(m) => m.min(most),
-                    None => self.automatic_m(&context.subset(Weighting::Foreground), &centers)?,
+                    None => self.m_for(&context.subset(Weighting::Foreground), &centers)?,
                 };
                 chosen.set(Some(m));
                 let partition = Partition::new(centers, Metric::Euclidean, self.rule(m));

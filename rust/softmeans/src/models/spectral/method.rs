@@ -13,7 +13,7 @@ use crate::order::first_largest;
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
 use crate::review::distances::require_distances;
-use crate::{Dissimilarity, Error, Result, Warning};
+use crate::{DataError, Dissimilarity, Error, Result, Warning};
 
 /// The numbers of links that are tried.
 const LINKS: [usize; 3] = [16, 12, 8];
@@ -73,6 +73,8 @@ impl SpectralCMeans {
         self
     }
 
+    automatic_m!();
+
     setters! {
         /// The fuzzifier, above 1. The default, `None`, takes 1.5, or less where that would merge centres.
         m: impl Into<Option<f64>>,
@@ -131,9 +133,7 @@ impl Method for SpectralCMeans {
             return Err(Error::parameter("n_landmarks", self.most_landmarks(), expected));
         }
         if self.shared.reading.are_distances && n != d {
-            return Err(Error::Input(format!(
-                "metric=\"precomputed\" needs a square matrix of distances, but X has shape ({n}, {d})"
-            )));
+            return Err(DataError::NotSquare { rows: n, columns: d }.into());
         }
         Ok(())
     }

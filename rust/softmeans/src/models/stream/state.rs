@@ -114,11 +114,6 @@ fn micro_clusters_if_there<'de, D: Deserializer<'de>>(
     Ok(MicroClusters::deserialize(deserializer).unwrap_or_default())
 }
 
-fn keeping(method: &dyn Method, m: f64) -> Result<Box<dyn Method>> {
-    let others = "this method cannot be fitted in batches; use FuzzyCMeans or REFCMFS";
-    method.with_automatic_m(m).ok_or_else(|| Error::Input(others.into()))
-}
-
 impl Stream {
     /// One that goes on from a fit. Each cluster's rows count as a micro-cluster at its centre.
     pub fn after(predictor: Predictor) -> Self {
@@ -200,16 +195,34 @@ impl Stream {
         Ok(shared)
     }
 
-    /// Takes in a batch. After an error it is of no further use.
+    /// Takes in a batch. After an error it is as it was.
     pub(crate) fn feed(
         &mut self,
-        (method, shared): (&dyn Method, &Shared),
+        method: &dyn Method,
+        shared: &Shared,
+        batch: Samples,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Model>> {
+        let mut next = self.clone();
+        let model = next.take_in(method, shared, batch, monitor)?;
+        *self = next;
+        Ok(model)
+    }
+
+    fn take_in(
+        &mut self,
+        method: &dyn Method,
+        shared: &Shared,
         batch: Samples,
         monitor: &dyn Monitor,
     ) -> Result<Option<Model>> {
         let (c, d) = (shared.n_clusters, batch.dim().1);
         shared.check(c)?;
-        keeping(method, 2.0)?.check()?;
+        if method.rule_without_data().is_none() {
+            let others = "this method cannot be fitted in batches; use FuzzyCMeans or Refcmfs";
+            return Err(Error::Input(others.into()));
+        }
+        method.check()?;
         if let Some(own) =
             self.predictor.as_ref().map(|own| own.partition.len()).filter(|&own| own != c)
         {
@@ -292,19 +305,20 @@ impl Stream {
         starts: bool,
         monitor: &dyn Monitor,
     ) -> Result<Model> {
-        let fit = |method: &dyn Method, shared: &Shared| train(method, shared, &rows, monitor);
-        let Some(previous) = &self.predictor else { return fit(method, &shared) };
-        let from_previous = Shared { init: Init::Centers(previous.centers()), ..shared.clone() };
-        let kept = keeping(method, previous.partition.rule.exponent())?;
+        let fit = |shared: &Shared| train(method, shared, &rows, monitor);
+        let Some(previous) = &self.predictor else { return fit(&shared) };
+        let kept_m = Some(previous.partition.rule.exponent());
+        let init = Init::Centers(previous.centers());
+        let from_previous = Shared { init, settled_m: kept_m, ..shared.clone() };
         if !starts {
-            return fit(&*kept, &from_previous);
+            return fit(&from_previous);
         }
         // The choice between the two reads their warnings, whether or not the user wants those.
-        let reviewed =
-            |shared: &Shared| Shared { plan: shared.plan.diagnose(true), ..shared.clone() };
-        let new = fit(if self.follows_fit { &*kept } else { method }, &reviewed(&shared))?;
-        let moved =
-            fit(&*keeping(method, new.partition.rule.exponent())?, &reviewed(&from_previous))?;
+        let plan = shared.plan.diagnose(true);
+        let settled_m = kept_m.filter(|_| self.follows_fit);
+        let new = fit(&Shared { plan, settled_m, ..shared.clone() })?;
+        let settled_m = Some(new.partition.rule.exponent());
+        let moved = fit(&Shared { plan, settled_m, ..from_previous })?;
         let stays = new.objective >= (1.0 - GAIN) * moved.objective
             && moved.warnings.len() <= new.warnings.len();
         let mut better = if stays { moved } else { new.reorder(&new.order_like(previous)?)? };

@@ -30,6 +30,8 @@ impl KellerKlawonn {
         Self { shared: Shared::new(n_clusters), m: None, v: 2.0, ridge: 0.0 }
     }
 
+    automatic_m!();
+
     setters! {
         /// The fuzzifier, as for [`FuzzyCMeans`](crate::FuzzyCMeans).
         m: impl Into<Option<f64>>,

@@ -48,6 +48,8 @@ impl Pfscm {
         Self { shared, m: None, gamma: f64::INFINITY, ridge: 0.1, l0_penalty: 0.0, cut: None }
     }
 
+    automatic_m!();
+
     setters! {
         /// The fuzzifier, as for [`FuzzyCMeans`](crate::FuzzyCMeans).
         m: impl Into<Option<f64>>,

@@ -57,7 +57,7 @@ macro_rules! sparse_method {
                 monitor: &dyn Monitor,
             ) -> Result<GapCurve> {
                 let log = Log::default();
-                let prepared = self.shared.prepare(rows, self, monitor, &log)?;
+                let prepared = self.shared.prepare(rows, self, monitor, &log).map_err(Error::without_fields)?;
                 let context = Context::new(&self.shared, &prepared);
                 gap::curve(&context, $scope, candidates, n_permutations)
             }

@@ -79,16 +79,16 @@ impl Method for Wlfc {
         memory::reserve(
             n as f64 * per_row,
             "WLFC's graph and memberships",
-            "use PFSCM, or fewer n_neighbors",
+            "use Pfscm, or fewer n_neighbors",
         )
     }
 
     fn streaming_alternative(&self) -> Option<&'static str> {
-        Some("PFSCM or KellerKlawonn")
+        Some("Pfscm or KellerKlawonn")
     }
 
     fn whole_rows_alternative(&self) -> Option<&'static str> {
-        Some("PFSCM or KellerKlawonn")
+        Some("Pfscm or KellerKlawonn")
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {

@@ -1,5 +1,12 @@
 //! Why a fit or a prediction was refused.
+//!
+//! Messages have Rust code between backticks. The Python package puts its own in that place.
 
+pub(crate) mod data;
+pub(crate) mod file;
+
+use data::DataError;
+use file::FileError;
 use std::fmt::Display;
 
 /// The result of anything in this crate that can fail.
@@ -54,7 +61,7 @@ pub enum Error {
         column: usize,
     },
     /// A sample weight is negative, NaN or infinite.
-    #[error("sample_weight must be finite and not negative, got {value} at row {row}")]
+    #[error("the sample weight must be finite and not negative, got {value} at row {row}")]
     Weight {
         /// The first row that has such a weight.
         row: usize,
@@ -81,6 +88,10 @@ pub enum Error {
         /// The column's name.
         column: String,
     },
+    /// The data do not suit what was asked, for a reason that has fields. The calls that release 0.4 had give
+    /// its text as [`Self::Input`] instead, since programs match on that.
+    #[error(transparent)]
+    Data(#[from] DataError),
     /// The data's shape or magnitude does not suit what was asked.
     #[error("{0}")]
     Input(String),
@@ -108,55 +119,6 @@ pub enum Error {
     Source(Box<dyn std::error::Error + Send + Sync>),
 }
 
-const UNSOUND: &str = "the file is not a softmeans model, or is damaged or cut short";
-
-/// Why a saved model could not be read or written.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum FileError {
-    /// The system refused.
-    #[error(transparent)]
-    Io(std::io::Error),
-    /// It is of another kind, is cut short, or has parts that do not fit together.
-    #[error("{UNSOUND} ({reason})")]
-    Damaged {
-        /// What was found, for a person to read.
-        reason: String,
-    },
-    /// A member of the archive has changed since it was written.
-    #[error("{UNSOUND} (the checksum of {member} is wrong)")]
-    Checksum {
-        /// The member's name.
-        member: String,
-    },
-    /// A later release wrote it.
-    #[error(
-        "the file is in format {format}, from softmeans {written_by}, but this release reads formats up to \
-         {newest_known}; upgrade softmeans"
-    )]
-    Newer {
-        /// The number of its format.
-        format: u64,
-        /// The release that it names.
-        written_by: String,
-        /// The newest format that this release reads.
-        newest_known: u64,
-    },
-    /// Reading it would take more memory than is allowed, or free.
-    #[error("the file may need {bytes:.0} bytes ({:.1} GB) of memory, more than is allowed or free", bytes / 1e9)]
-    TooLarge {
-        /// The size, which may exceed any integer's range.
-        bytes: f64,
-    },
-}
-
-#[cfg(feature = "files")]
-impl FileError {
-    pub(crate) fn damaged(reason: impl Display) -> Self {
-        Self::Damaged { reason: reason.to_string() }
-    }
-}
-
 impl Error {
     /// The message, with `column` in place of the number of the column that it is about.
     #[doc(hidden)]
@@ -174,13 +136,12 @@ impl Error {
         Self::Input("a block's report or rows do not match the task or the table's shape".into())
     }
 
-    /// For given distances, which can have no gaps, of which one is as `found`.
-    pub(crate) fn unknown_distance(found: impl Display) -> Self {
-        Self::Input(format!(
-            "metric=\"precomputed\" needs every distance, with no NaN or infinity, but X has {found}; if \
-             only one triangle is filled, mirror it by numpy.fmin(X, X.T), and give pairs that are \
-             far apart or unknown the largest finite distance"
-        ))
+    /// For the calls that have always given [`Self::Input`].
+    pub(crate) fn without_fields(self) -> Self {
+        match self {
+            Self::Data(reason) => Self::Input(reason.to_string()),
+            other => other,
+        }
     }
 
     pub(crate) fn parameter(
@@ -192,7 +153,7 @@ impl Error {
     }
 }
 
-const IGNORE: &str = "pass missing=\"ignore\" to leave such entries out";
+const IGNORE: &str = "call `missing(Missing::Ignore)` to leave such entries out";
 
 fn non_finite(row: usize, column: impl Display, value: f64) -> String {
     match value.is_nan() {

@@ -112,3 +112,14 @@ def test_changed_centres_are_not_ignored(in_place, tmp_path):
         model.save(tmp_path / "model")
     assert_array_equal(model.reorder([0, 1, 2]).transform(X), expected)
     assert_array_equal(model.fit(X).transform(X), expected)
+
+
+@doubts_allowed
+def test_reorder_renumbers_the_clusters_that_a_warning_names(tmp_path):
+    model = make("fcm", 4).fit(np.r_[X, np.full((1, X.shape[1]), 1e4)])
+    model.save(tmp_path / "model")
+    stray = model.labels_[-1]
+    assert f"clusters [{stray}] hold only" in model.result_.warnings[0]
+    for each in (model, sm.load(tmp_path / "model")):
+        [text] = each.reorder([3, 0, 1, 2]).result_.warnings
+        assert text == model.result_.warnings[0].replace(f"[{stray}]", f"[{(stray + 1) % 4}]")

@@ -1,5 +1,6 @@
 """A column means the same in every container, and in every way of fitting."""
 
+import pickle
 import re
 import tracemalloc
 
@@ -381,3 +382,13 @@ def test_a_model_of_release_0_3_treats_its_booleans_and_long_codes_as_it_did(nam
         model.partial_fit(rows.assign(town=rows.town.replace("Kiel", "Jena")))
         assert_close(model.cluster_centers_, expected[f"{name}.later_centers"], 1e-3)
         assert_close(model.result_.scale_factors, expected[f"{name}.later_factors"], 1e-6)
+
+
+@doubts_allowed
+def test_unusual_levels_stay_apart_and_are_named_as_python_writes_them():
+    levels = [1e-7, 0.5, 10**40, 10**40 + 1, "\ud800", "\ud801"]
+    X = np.array([[k % 2, level] for k, level in enumerate(levels * 5)], object)
+    model = make("fcm", 2, categorical_features=[1]).fit(X)
+    assert set(model.result_.encoding.levels[1]) == set(levels)
+    assert list(model.result_.feature_names[1:5]) == [f"x1={level}" for level in levels[:4]]
+    assert_array_equal(pickle.loads(pickle.dumps(model)).predict(X), model.labels_)

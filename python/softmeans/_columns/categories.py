@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core import meaning_of
 from .._read.faults import Fault, Where, refuse
 from .._read.inputs import counted_by
 from .._read.numbers import not_numbers
@@ -28,7 +29,7 @@ from .doubts import (
 )
 from .encoding import Encoding
 from .header import refuse_title, refuse_unsplit
-from .levels import joined, meaning_of
+from .levels import joined
 from .names import feature_names_of
 from .tally import Survey, Tally, survey_of
 

@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .names import Origin
-
-#: As text, yes and no differ in two indicators with the factor sqrt(2): a distance of 2.
-_FLAG_FACTOR = 2.0
-
-
-class FixedFactor(NamedTuple):
-    """What a feature is multiplied by, in place of a factor that its spread would give."""
-
-    feature: int
-    factor: float
 
 
 class Feature(NamedTuple):
@@ -69,6 +60,14 @@ class Encoding:
     #: Whether its levels were rounded to floats, as release 0.3 did with long codes.
     rounds_codes: bool = False
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @cached_property
+    def _schema(self) -> _core.Schema:
+        """The crate's, which says what follows from the fields."""
+        return _core.Schema(self.levels, self.names, self.ranked, self.flags, self.empty)
+
     @cached_property
     def categories(self) -> list[int]:
         return [position for position, levels in enumerate(self.levels) if levels]
@@ -81,16 +80,15 @@ class Encoding:
     @cached_property
     def n_levels(self) -> tuple[int, ...]:
         """For each stored column, the number of its codes, or 0. Empty if none has codes."""
-        counts = tuple(len(self._levels_of(p)) if self.is_nominal(p) else 0 for p in self.stored)
+        counts = tuple(self._schema.n_levels())
         return counts if any(counts) else ()
 
     @cached_property
     def spans(self) -> list[slice]:
         """The features that each column becomes."""
-        widths = np.zeros(len(self.levels), int)
-        widths[self.stored] = np.maximum(self.n_levels or 1, 1)
+        widths = self._schema.widths()
         ends = np.cumsum(widths).tolist()
-        return [slice(end - width, end) for end, width in zip(ends, widths.tolist(), strict=True)]
+        return [slice(end - width, end) for end, width in zip(ends, widths, strict=True)]
 
     @cached_property
     def origins(self) -> list[Origin]:
@@ -129,11 +127,7 @@ class Encoding:
         ]
 
     def feature_names(self) -> NDArray[Any]:
-        names = [
-            self.name(position) if level is None else f"{self.name(position)}={level}"
-            for position, level in self.features()
-        ]
-        return np.array(names, object)
+        return np.array(self._schema.feature_names(), object)
 
     def without_empty(self) -> Encoding:
         """That of a table with the stored columns alone."""
@@ -146,11 +140,6 @@ class Encoding:
             flags=[place_of[position] for position in self.flags],
             empty=[],
         )
-
-    def factors(self) -> list[FixedFactor]:
-        """Those that the core does not know by itself."""
-        flags = filter(self.is_flag, self.flags)
-        return [FixedFactor(self.spans[position].start, _FLAG_FACTOR) for position in flags]
 
     def rounded(self, numbers: NDArray[Any], position: int) -> NDArray[np.intp]:
         """The codes that are nearest to some codes, ranks or shares of True."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core import codes_among, meaning_of
 from .._read.faults import refuse
 from .._read.numbers import is_single, looked_up, not_numbers
 from .._read.readers.sparse import checked
@@ -17,7 +18,7 @@ from .._warning import warn
 from .codes import with_codes, writable
 from .doubts import gap_faults
 from .encoding import Encoding
-from .levels import codes_among, key_of, meaning_of
+from .levels import key_of
 from .tally import columns_with_gaps, first_gaps
 
 

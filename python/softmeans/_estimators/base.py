@@ -316,10 +316,6 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """Whether every membership is 0 or 1."""
         return False
 
-    def _has_units(self) -> bool:
-        """Whether a column may be stretched, which the cosine and given distances do not allow."""
-        return vars(self).get("metric") not in ("cosine", "precomputed")
-
     def _output(self) -> Output:
         """What a fit gives for each of its rows."""
         stored = self.store_memberships

@@ -31,8 +31,8 @@ def core_parameters(
     parameters = {
         **vars(model),
         "missing": intake.missing if intake else model.missing,
-        "scale": _is_scaled(model, encoding),
-        "fixed_factors": encoding.factors() if encoding and model._has_units() else [],
+        "scale": _given_scale(model.scale),
+        "schema": encoding and encoding._schema,
         "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
         "left_out": plan_of(model.plan)._left_out(),
         "seed": seed_of(model.random_state if seed is None else seed),
@@ -82,11 +82,10 @@ def _is_in_users_columns(table: Table, encoding: Encoding) -> bool:
     return width == len(encoding.levels) and not may_be_features
 
 
-def _is_scaled(model: Any, encoding: Encoding | None) -> bool:
-    scale = model.scale
+def _given_scale(scale: Any) -> bool | None:
+    """``None`` leaves it to the schema."""
     if isinstance(scale, bool | np.bool_):
         return bool(scale)
     if isinstance(scale, str) and scale == "auto":
-        has_categories = encoding is not None and bool(encoding.categories)
-        return has_categories and model._has_units()
+        return None
     raise ValueError(f'scale must be True, False or "auto", got {scale!r}')

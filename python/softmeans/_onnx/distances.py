@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._columns.encoding import Encoding
-from .._columns.levels import meaning_of
+from .._core import meaning_of
 from .graph import Tensor
 
 #: Divisors are at least this, so that an empty row gives no NaN on its way to being blanked.

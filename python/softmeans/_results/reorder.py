@@ -12,23 +12,14 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._columns.encoding import Counterpart, Feature, counterparts
-from .._columns.levels import meaning_of
 from .memberships import columns_in_order
 from .result import ClusteringResult
 
-#: The warnings whose texts have the numbers of clusters in them.
-_NAMING_CLUSTERS = (
-    "empty_clusters",
-    "tiny_clusters",
-    "singular_covariances",
-    "capturing_column",
-    "outside_limits",
-)
-
 
 def as_order(order: ArrayLike, c: int) -> list[int]:
+    """A list of numbers of clusters. The crate sees to it that each comes once."""
     given = np.asarray(order)
-    if given.dtype.kind not in "iu" or given.shape != (c,) or sorted(given) != list(range(c)):
+    if given.dtype.kind not in "iu" or given.ndim != 1 or (given < 0).any():
         raise ValueError(f"order must be each cluster from 0 to {c - 1} once, got {order!r}")
     return [int(j) for j in given]
 
@@ -56,14 +47,15 @@ def _features(result: ClusteringResult, by_name: bool) -> list[Feature]:
     positions = range(result._n_columns)
     features = result.encoding.features() if result.encoding else map(Feature, positions)
     labels: Any = result._column_labels if by_name else positions
-    return [Feature(labels[position], meaning_of(level)) for position, level in features]
+    return [Feature(labels[position], _core.meaning_of(level)) for position, level in features]
 
 
 def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
     """A copy in which cluster k is the old ``order[k]``."""
+    places, warnings = _core.renumbered(order, result.warnings)
     # The label -1 reads the last entry.
-    places = np.append(np.argsort(order), -1).astype(np.int32)
-    changed = {"labels": _by_block(places.take, result.labels)}
+    labels = _by_block(np.array([*places, -1], np.int32).take, result.labels)
+    changed = {"labels": labels, "warnings": tuple(warnings)}
     for name, [form, *_] in _core.result_shapes().items():
         if "c" in form and (array := getattr(result, name)) is not None:
             by_rows = partial(np.take, indices=order, axis=0)
@@ -71,10 +63,6 @@ def reordered(result: ClusteringResult, order: list[int]) -> ClusteringResult:
             changed[name] = _by_block(change, array)
     if result._so_far is not None:
         changed["_so_far"] = result._so_far.reordered(order)
-    changed["warnings"] = tuple(
-        f"{text} (numbered as before reorder({order}))" if kind in _NAMING_CLUSTERS else text
-        for text, kind in zip(result.warnings, result.warning_kinds, strict=True)
-    )
     return replace(result, **changed)
 
 

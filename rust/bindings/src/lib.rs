@@ -12,6 +12,7 @@ mod parameters;
 mod pool;
 mod predictor;
 mod saved;
+mod schema;
 mod stream;
 mod validity;
 mod wording;
@@ -35,8 +36,9 @@ mod _core {
         fit::{fit, fit_blocks, from_centers, gap_curve},
         image::segment,
         instruction_set,
-        predictor::Predictor,
+        predictor::{Predictor, renumbered},
         saved::{read_saved, result_shapes, write_saved},
+        schema::{Schema, codes_among, joined_places, meaning_of},
         stream::Stream,
         validity::{compactness_index, fuzzy_silhouette, membership_index, separation, stability},
         wording::in_python,

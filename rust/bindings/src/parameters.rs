@@ -1,5 +1,6 @@
 //! Reading an estimator's parameters. Types are checked here, and bounds by the crate.
 
+use crate::schema::Schema;
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -109,9 +110,11 @@ impl Parameters<'_, '_> {
             .max_iter(self.count("max_iter")?)
             .seed(self.0.get_item("seed")?.extract()?)
             .plan(self.plan()?)
-            .missing(self.missing()?)
-            .scale(self.flag("scale")?)
-            .fixed_factors(self.0.get_item("fixed_factors")?.extract()?);
+            .missing(self.missing()?);
+        let schema: Option<PyRef<Schema>> = self.0.get_item("schema")?.extract()?;
+        let method = schema.iter().fold(method, |method, schema| method.schema(&schema.0));
+        let scale: Option<bool> = self.0.get_item("scale")?.extract()?;
+        let method = scale.into_iter().fold(method, E::scale);
         let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
         let weights: Option<Vec<f64>> = self.0.get_item("stored_column_weights")?.extract()?;
         Ok(weights.into_iter().fold(method, E::column_weights))

@@ -9,7 +9,7 @@ use numpy::{IntoPyArray, PyArray2, ToPyArray};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyDict, PyType};
-use softmeans::Counterpart;
+use softmeans::{Counterpart, Renumbering};
 use std::borrow::Cow;
 
 #[pyclass(frozen, module = "softmeans._core")]
@@ -116,4 +116,12 @@ impl Predictor {
     fn loss_of_blocks(&self, py: Python, blocks: Blocks) -> PyResult<f64> {
         guest::run(py, 1, None, |host| self.0.loss(&blocks.through(host), host))
     }
+}
+
+/// Each cluster's new number, and the texts of some warnings with those.
+#[pyfunction]
+pub fn renumbered(order: Vec<usize>, warnings: Vec<String>) -> PyResult<(Vec<u32>, Vec<String>)> {
+    let renumbering = Renumbering::new(&order, order.len()).map_err(invalid)?;
+    let texts = warnings.iter().map(|text| renumbering.text(text)).collect();
+    Ok((renumbering.places, texts))
 }

@@ -21,6 +21,7 @@ mod parallel;
 mod plan;
 mod prepare;
 mod random;
+mod renumbering;
 mod review;
 #[cfg(feature = "files")]
 mod saved;
@@ -67,6 +68,8 @@ pub use monitor::{Monitor, Progress};
 pub use ndarray;
 pub use plan::stages::Stage;
 pub use plan::switches::Plan;
+#[doc(hidden)]
+pub use renumbering::Renumbering;
 pub use rows::element::{Element, Float};
 pub use rows::pattern::SparseIndex;
 #[doc(hidden)]
@@ -101,6 +104,15 @@ pub mod format {
     pub use crate::saved::archive::{Archive, read};
     pub use crate::saved::array::Array;
     pub use crate::saved::contents::{Contents, SHAPES};
+}
+
+#[doc(hidden)]
+pub mod columns {
+    //! The parts of a schema, for the Python package.
+
+    pub use crate::schema::column::Category;
+    pub use crate::schema::level::Level;
+    pub use crate::schema::listing::Listing;
 }
 
 pub mod blocks {

@@ -163,17 +163,6 @@ pub trait Estimator: sealed::Sealed {
         self
     }
 
-    /// Features of numbers that have a positive factor of their own, such as booleans beside categories.
-    #[doc(hidden)]
-    #[must_use]
-    fn fixed_factors(mut self, factors: Vec<(usize, f64)>) -> Self
-    where
-        Self: Sized,
-    {
-        self.shared().scaling.fixed = factors;
-        self
-    }
-
     /// The kinds of rows that it takes.
     fn abilities(&self) -> Abilities {
         let sealed::Parts(method, shared) = self.parts();

@@ -1,6 +1,6 @@
 //! What a fit returns.
 
-use crate::{Assignment, Float, Matrix, Predictor, Result, Stage, Warning};
+use crate::{Assignment, Float, Matrix, Predictor, Renumbering, Result, Stage, Warning};
 use ndarray::{Array1, Array2, Array3, Axis};
 use std::ops::Deref;
 
@@ -164,8 +164,9 @@ impl Model {
             prices,
             sizes
         );
+        let renumbering = Renumbering::new(order, order.len())?;
         for clusters in model.warnings.iter_mut().filter_map(Warning::clusters_mut) {
-            *clusters = (0..order.len()).filter(|&k| clusters.contains(&order[k])).collect();
+            *clusters = renumbering.clusters(clusters);
         }
         Ok(model)
     }
@@ -177,11 +178,11 @@ impl<T: Clone> Fit<T> {
     /// # Errors
     /// Unless `order` names each cluster once.
     pub fn reorder(&self, order: &[usize]) -> Result<Self> {
-        let (model, mut places) = (self.model.reorder(order)?, vec![0; order.len()]);
-        (0..).zip(order).for_each(|(k, &j)| places[j] = k);
+        let model = self.model.reorder(order)?;
+        let renumbering = Renumbering::new(order, order.len())?;
         Ok(Self {
             centers: self.centers.select(Axis(0), order).as_standard_layout().into_owned(),
-            labels: self.labels.mapv(|j| places.get(j as usize).copied().unwrap_or(j)),
+            labels: self.labels.mapv(|j| renumbering.label(j)),
             memberships: Array2::from_shape_fn(self.memberships.dim(), |(i, k)| {
                 self.memberships[[i, order[k]]].clone()
             }),

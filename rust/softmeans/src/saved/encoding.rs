@@ -1,11 +1,11 @@
 //! A schema as the fields of a saved result.
 
 use super::json::{self, items};
-use crate::schema::column::{Category, Kind};
+use crate::schema::column::Kind;
 use crate::schema::level::Level;
+use crate::schema::listing::Listing;
 use crate::{Column, FileError, Schema};
 use serde_json::{Value, json};
-use std::collections::HashSet;
 
 /// That of a `result` with `d` features.
 pub(super) fn read(result: &Value, d: usize) -> Result<Schema, FileError> {
@@ -14,33 +14,24 @@ pub(super) fn read(result: &Value, d: usize) -> Result<Schema, FileError> {
     let count = if is_plain { d } else { items(&encoding["levels"]).len() };
     let names = if is_plain { &result["feature_names"]["objects"] } else { &encoding["names"] };
     let names = items(if names.is_null() { &result["_other_labels"] } else { names });
-    let has_names = names.len() == count;
 
     let positions = |field: &str| {
-        HashSet::<u64>::from_iter(items(&encoding[field]).iter().filter_map(Value::as_u64))
+        let listed = items(&encoding[field]).iter().filter_map(Value::as_u64);
+        listed.filter_map(|position| position.try_into().ok()).collect()
     };
-    let [ranked, flags, empty] = ["ranked", "flags", "empty"].map(positions);
-    let column = |position: usize| {
-        let is_among = |listed: &HashSet<u64>| listed.contains(&(position as u64));
-        let levels = items(&encoding["levels"][position]);
-        let category = || Category::new(levels.iter().map(level).collect());
-        let kind = match levels {
-            _ if is_among(&empty) => Kind::Empty,
-            [] if is_among(&flags) => Kind::Booleans,
-            [] => Kind::Numbers,
-            _ if is_among(&ranked) => Kind::Ordered(category()),
-            _ => Kind::Category(category()),
-        };
-        let name =
-            if has_names { level(&names[position]).to_string() } else { format!("x{position}") };
-        Column { name, kind }
+    let levels = |position: usize| items(&encoding["levels"][position]).iter().map(level).collect();
+    let listing = Listing {
+        levels: (0..count).map(levels).collect(),
+        names: (names.len() == count)
+            .then(|| names.iter().map(|name| level(name).to_string()).collect()),
+        ranked: positions("ranked"),
+        flags: positions("flags"),
+        empty: positions("empty"),
     };
-    let columns = Vec::from_iter((0..count).map(column));
-    if columns.iter().map(Column::n_features).sum::<usize>() != d {
+    let mut schema = listing.into_schema();
+    if schema.columns().iter().map(Column::n_features).sum::<usize>() != d {
         return Err(FileError::damaged(format!("its columns do not come to {d} features")));
     }
-    let mut schema = Schema::unchecked(columns);
-    schema.has_names = has_names;
     // An encoding that does not say so is from release 0.3.
     schema.rounds_codes = encoding["rounds_codes"].as_bool().unwrap_or(!is_plain);
     Ok(schema)

@@ -1,5 +1,6 @@
 //! The values in a record, and when two of them are the same level.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
 /// Every whole `f64` below this is an `i128`.
@@ -57,7 +58,8 @@ impl Value<'_> {
 
 /// A value that a category can have.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Level {
+#[allow(missing_docs)]
+pub enum Level {
     Boolean(bool),
     Whole(i128),
     /// The bits of any other number.
@@ -78,6 +80,7 @@ impl Level {
         }
     }
 
+    /// A whole one is [`Self::Whole`].
     pub fn of_number(x: f64) -> Self {
         if x.fract() == 0.0 && x.abs() < WHOLE {
             Self::Whole(x as i128)
@@ -88,7 +91,8 @@ impl Level {
 
     /// The number that it spells, or else itself. One part of a file may have a code as a number, and the
     /// next as text. But "007" and "1.10" may be other codes than "7" and "1.1".
-    pub(super) fn meaning(&self) -> Self {
+    #[must_use]
+    pub fn meaning(&self) -> Self {
         let text = match self {
             Self::Text(text) => text.as_str(),
             Self::Boolean(is_true) => return Self::Whole((*is_true).into()),
@@ -106,6 +110,23 @@ impl Level {
                 .unwrap_or_else(|| self.clone()),
         }
     }
+
+    /// Numbers come first, and then text.
+    pub(super) fn order(&self, other: &Self) -> Ordering {
+        let number = |level: &Self| match *level {
+            Self::Boolean(is_true) => is_true.into(),
+            Self::Whole(k) => k as f64,
+            Self::Fraction(bits) => f64::from_bits(bits),
+            Self::Text(_) => f64::NAN,
+        };
+        match (self, other) {
+            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::Text(_), _) => Ordering::Greater,
+            (_, Self::Text(_)) => Ordering::Less,
+            (Self::Whole(a), Self::Whole(b)) => a.cmp(b),
+            (a, b) => number(a).total_cmp(&number(b)),
+        }
+    }
 }
 
 /// As Python writes it, so that features have the same names in both languages.
@@ -114,7 +135,14 @@ impl Display for Level {
         match self {
             Self::Boolean(is_true) => f.write_str(if *is_true { "True" } else { "False" }),
             Self::Whole(k) => write!(f, "{k}"),
-            Self::Fraction(bits) => write!(f, "{:?}", f64::from_bits(*bits)),
+            Self::Fraction(bits) => {
+                let x = f64::from_bits(*bits);
+                let text = if x.abs() >= WHOLE { format!("{x:.0}") } else { format!("{x:?}") };
+                match text.split_once("e-") {
+                    Some((digits, exponent)) => write!(f, "{digits}e-{exponent:0>2}"),
+                    None => f.write_str(&text),
+                }
+            }
             Self::Text(text) => f.write_str(text),
         }
     }

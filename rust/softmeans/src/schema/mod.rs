@@ -2,4 +2,5 @@
 
 pub(crate) mod column;
 pub(crate) mod level;
+pub(crate) mod listing;
 pub(crate) mod table;

@@ -51,8 +51,7 @@ impl Schema {
         Ok(Self::unchecked(columns))
     }
 
-    /// Older releases may have saved two levels that are now one.
-    pub(crate) fn unchecked(columns: Vec<Column>) -> Self {
+    pub(super) fn unchecked(columns: Vec<Column>) -> Self {
         let codes = |column: &Column| match &column.kind {
             Kind::Empty => None,
             Kind::Category(category) => Some(category.levels.len()),
@@ -65,6 +64,12 @@ impl Schema {
     /// The columns, in their order.
     pub fn columns(&self) -> &[Column] {
         &self.columns
+    }
+
+    /// For each column that is stored, the number of its codes, or 0.
+    #[doc(hidden)]
+    pub fn levels(&self) -> &[usize] {
+        &self.levels
     }
 
     /// Whether the fit knew the columns by their names, and not only by their order.

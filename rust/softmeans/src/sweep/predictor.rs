@@ -9,6 +9,7 @@ use super::scatter::Usual;
 use super::source::{self, Source};
 use super::statistics::MemberSums;
 use super::totals::Totals;
+use crate::Renumbering;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Missing;
 use crate::rows::survey::Survey;
@@ -137,12 +138,7 @@ impl Predictor {
     /// # Errors
     /// Unless `order` names each cluster once.
     pub fn reorder(&self, order: &[usize]) -> Result<Self> {
-        let (c, mut sorted) = (self.partition.len(), order.to_vec());
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..c) {
-            let expected = format!("each cluster from 0 to {} once", c - 1);
-            return Err(Error::parameter("order", format!("{order:?}"), expected));
-        }
+        Renumbering::new(order, self.partition.len())?;
         let usual = self.usual.as_ref().map(|usual| order.iter().map(|&j| usual[j]).collect());
         let parts = self.parts.as_ref().map(|parts| parts.select(Axis(0), order));
         let partition = self.partition.reordered(order);

@@ -18,6 +18,7 @@ LAYERS = [
     "init",
     "models",
     "validity",
+    "selection",
     "image",
 ]
 

@@ -121,7 +121,7 @@ def test_without_valleys_the_silhouette_chooses_and_warns():
     ("name", "arguments", "message"),
     [
         ("fcm", {"candidates": [1, 2]}, "at least 2"),
-        ("fcm", {"index": "best"}, "index must be one of"),
+        ("fcm", {"index": "best"}, "index must be 'auto' or"),
         ("sapcm", {"index": "xie_beni"}, "sum to 1"),
         ("skm", {"index": "partition_coefficient"}, "cannot judge SparseKMeans"),
         ("ewkm", {"index": "partition_entropy"}, "all 0 or 1"),

@@ -143,9 +143,26 @@ def compactness_index(
     threads: int,
 ) -> float: ...
 def fuzzy_silhouette(rows: Rows, u: Rows, alpha: float, threads: int) -> float: ...
-def separation(
-    rows: Rows, labels: NDArray[np.uint32], threads: int
-) -> tuple[dict[tuple[int, int], float], float]: ...
+def valley_depth(rows: Rows, labels: NDArray[np.uint32], threads: int) -> float: ...
+
+class _Verdict(TypedDict):
+    n_clusters: int
+    m: float | None
+    weights: NDArray[np.float64] | None
+    index: str
+    table: dict[str, NDArray[np.float64]]
+    runners_up: list[int]
+    warnings: list[str]
+
+def choose_count(
+    method: str,
+    parameters: Mapping[str, Any],
+    rows: Rows,
+    output: _Output,
+    fit: Callable[[int, float | None, NDArray[np.float64] | None], Any] | None,
+    threads: int,
+    progress: _Progress,
+) -> _Verdict: ...
 def stability(
     method: str,
     parameters: Mapping[str, Any],

@@ -21,7 +21,6 @@ from ._columns.measure import as_centers, as_measured, as_stored
 from ._columns.names import naming_columns
 from ._read.inputs import read_doubles, read_labels, read_matrix, read_table, rows_of, taken
 from ._read.table import Table
-from ._results.separation import separation_of
 from ._runtime import RandomState, is_integer, seed_of
 from ._threads import thread_count
 
@@ -196,4 +195,10 @@ def valley_depth(X: ArrayLike, labels: ArrayLike, *, model: Any = None) -> float
     >>> valley_depth(X, halves) < 1, valley_depth(X + 100 * halves[:, None], halves) > 2
     (True, True)
     """
-    return separation_of(_measured(X, model), labels).least_depth()
+    table = _measured(X, model)
+    given = read_labels(labels, "labels", table.row_labels)
+    known = ~given.gaps & (given.values != -1 if given.values.dtype.kind in "if" else True)
+    codes = np.full(len(known), np.iinfo(np.uint32).max, np.uint32)
+    codes[known] = np.unique(given.values[known], return_inverse=True)[1]
+    with naming_columns(table.features):
+        return _core.valley_depth(rows_of(table), codes, thread_count(None))

@@ -312,10 +312,6 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             # A fit will say what is wrong with the parameters. Tags must not fail.
             return _core.abilities(self._method, vars(METHODS[self._method]()))
 
-    def _is_hard(self) -> bool:
-        """Whether every membership is 0 or 1."""
-        return False
-
     def _output(self) -> Output:
         """What a fit gives for each of its rows."""
         stored = self.store_memberships

@@ -55,9 +55,6 @@ class REFCMFS(CenterClusterer):
     m_: float = field(init=False)
     _own_fields = ("m",)
 
-    def _is_hard(self) -> bool:
-        return self.n_nonzero == 1
-
 
 @dataclass(eq=False, repr=False)
 class RSFKM(ProbabilisticClusterer):

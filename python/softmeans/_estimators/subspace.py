@@ -145,9 +145,6 @@ class WLFC(_Weighted):
 class _Hard(_Weighted):
     _has_sparse_memberships = True
 
-    def _is_hard(self) -> bool:
-        return True
-
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class _Sparse(_Hard):

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -13,21 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
+from .. import _core
+from .._columns.names import naming_columns
 from .._estimators.base import Clusterer
-from .._estimators.intake import read_once
+from .._estimators.intake import read_once, take_in
+from .._estimators.parameters import core_parameters
 from .._estimators.spectral import SpectralCMeans
 from .._plan import plan_of
-from .._results.separation import APART, DEEP
 from .._runtime import is_integer, progress_bar, seed_of
 from .._warning import ClusteringWarning, warn
-from .candidates import DIRECTIONS, Candidate, Choice, choose, elbows
-from .judge import Judge
-
-#: The indices that suit any memberships, and those that say nothing about hard ones.
-_GENERAL = ("valley_depth", "fuzzy_silhouette")
-_CRISPNESS = ("partition_coefficient", "modified_partition_coefficient", "partition_entropy")
-#: Once some stray rows are out of the way, the next may take their clusters.
-_MOST_ROUNDS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,121 +106,46 @@ def select_n_clusters(
             "with n_clusters=2: if the shapes lie apart, it warns with their number. Otherwise "
             "compare the counts by selection.stability"
         )
-    _check_index(index, estimator)
     counts = list(candidates) if isinstance(candidates, Iterable) else []
     if not counts or not all(is_integer(c) and c >= 2 for c in counts):
         raise ValueError(f"candidates must be integers of at least 2, got {candidates!r}")
     counts = sorted({int(c) for c in counts})
     data = read_once(estimator, X, "select_n_clusters")
-    seed = seed_of(estimator.random_state)
+    template: Clusterer = clone(estimator).set_params(n_clusters=counts[-1])
+    if template.random_state is None:
+        # The chosen fit is made again, and must be the one that was judged.
+        template.random_state = seed_of(None)
+    seed = seed_of(clone(template).random_state)
 
-    # The chosen fit is made again, rather than keeping the memberships of them all.
-    shared: dict[str, Any] = {"random_state": seed} if estimator.random_state is None else {}
-
-    plan = plan_of(estimator.plan)
-    if not plan.diagnose:
-        # The choice goes by the candidates' warnings.
-        shared["plan"] = replace(plan, diagnose=True)
-
-    def fit(c: int, weights: NDArray[Any] | None) -> Clusterer:
-        model: Clusterer = clone(estimator).set_params(n_clusters=c, **shared)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ClusteringWarning)
-            # A subclass's own fit expects the user's container.
-            given = data if type(model).fit is Clusterer.fit else X
-            return model.fit(given) if weights is None else model.fit(given, sample_weight=weights)
-
-    judged = []
-    with progress_bar("select_n_clusters", verbose) as progress:
-        largest, weights = _without_strays(partial(fit, counts[-1]))
-        if index not in ("auto", *_GENERAL) and vars(estimator).get("m") == "auto":
-            shared["m"] = min(vars(fit(c, weights))["m_"] for c in counts)
-            largest = fit(counts[-1], weights)
-        judge = Judge(data, largest.result_, weights, sample_size, seed)
-        for step, c in enumerate(counts, start=1):
-            judged.append(judge.candidate(largest if c == counts[-1] else fit(c, weights)))
-            if progress:
-                progress("fitting", step, len(counts))
-    elbow_at = elbows(judged)
-    for each in judged:
-        each.scores["bend"] = elbow_at.get(each.asked, math.nan)
-    choice = choose(judged, index)
-    if not choice:
-        raise ValueError("no candidate gave two clusters with rows, so there is nothing to compare")
-
-    chosen = choice.best.asked
-    best = largest if chosen == counts[-1] and weights is None else fit(chosen, None)
-    doubts = []
-    if weights is not None and _strays(best).any():
-        best = fit(chosen, weights)
-        doubts.append(
-            f"the stray rows {np.flatnonzero(weights == 0)[:20].tolist()} would take clusters for "
-            "themselves (tiny_clusters), so they had the weight 0 in every fit; correct or drop "
-            "them, or use a robust method such as REFCMFS"
+    intake = take_in(template, data, columns="learn", in_one_piece=True)
+    parameters = core_parameters(template, intake, seed)
+    parameters.update(candidates=counts, index=index, sample_size=sample_size)
+    # A subclass's own fit makes the candidates too, from the user's container.
+    has_own_fit = type(estimator).fit is not Clusterer.fit
+    reviewed = clone(template).set_params(plan=replace(plan_of(template.plan), diagnose=True))
+    fit = partial(_fitted, reviewed, X) if has_own_fit else None
+    source = intake.local
+    output = template._output()
+    with naming_columns(intake.features), progress_bar("select_n_clusters", verbose) as progress:
+        found = _core.choose_count(
+            template._method, parameters, source.rows, output, fit, source.threads, progress
         )
-    if shared.pop("plan", None):
-        best = fit(chosen, weights if doubts else None)
-    doubts += [f"the chosen fit: {message}" for message in best.result_.warnings]
-    for message in doubts + _doubts_about(choice, index, judged):
+
+    given = X if has_own_fit else data
+    best = _fitted(template, given, found["n_clusters"], found["m"], found["weights"])
+    for message in [f"the chosen fit: {own}" for own in best.result_.warnings] + found["warnings"]:
         warn(message)
-    table = {"n_clusters": np.array(counts)} | {
-        key: np.array([each.scores[key] for each in judged]) for key in judged[0].scores
-    }
-    found = best.result_.n_clusters
-    return ClusterCountSelection(found, best, choice.index, table, choice.runners_up)
+    table = {"n_clusters": np.array(counts), **found["table"]}
+    return ClusterCountSelection(
+        best.result_.n_clusters, best, found["index"], table, found["runners_up"]
+    )
 
 
-def _doubts_about(choice: Choice, index: str, judged: list[Candidate]) -> list[str]:
-    doubts = []
-    has_valleys = any(each.is_sound and each.scores["valley_depth"] >= APART for each in judged)
-    separation = choice.best.separation
-    has_groups = index == "auto" and separation and separation.n_groups(DEEP) > 1
-    if index in ("auto", "valley_depth") and not (has_valleys or has_groups):
-        chooser = "elbow" if choice.index == "bend" else "silhouette"
-        doubts.append(
-            "the data show no separate groups: no candidate has valleys between all of its "
-            f"clusters, so the {chooser} chose; try scale=True or other candidates, or "
-            "take the clusters as a division of one group"
-        )
-    least = judged[0].asked
-    most = judged[-1].asked
-    if least < most and choice.best.found == most:
-        doubts.append(
-            f"the choice, {most}, is the largest candidate, so there may be more clusters; "
-            f"try candidates=range({least}, {2 * most + 1})"
-        )
-    return doubts
-
-
-def _strays(model: Clusterer) -> NDArray[np.bool_]:
-    """The rows of the clusters that hold nothing but noise."""
-    labels, noise = model.labels_, model.result_.noise
-    if noise is None or "tiny_clusters" not in model.result_.warning_kinds:
-        return np.zeros(len(labels), bool)
-    return noise & ~np.isin(labels, labels[~noise])
-
-
-def _without_strays(fit: Callable[[Any], Clusterer]) -> tuple[Clusterer, NDArray[Any] | None]:
-    """A fit in which no stray rows have a cluster, and the weights that it took, if any."""
-    model, weights = fit(None), None
-    for _ in range(_MOST_ROUNDS):
-        if not (strays := _strays(model)).any():
-            break
-        weights = ~strays if weights is None else weights & ~strays
-        model = fit(weights)
-    return model, weights
-
-
-def _check_index(index: str, estimator: Clusterer) -> None:
-    if index == "auto":
-        return
-    if index not in DIRECTIONS:
-        raise ValueError(f"index must be one of {['auto', *DIRECTIONS]}, got {index!r}")
-    others = " or ".join(map(repr, _GENERAL))
-    if index not in _GENERAL and not hasattr(estimator, "predict_proba"):
-        raise ValueError(f"index={index!r} needs memberships that sum to 1; use {others}")
-    if index in _CRISPNESS and estimator._is_hard():
-        raise ValueError(
-            f"index={index!r} cannot judge {type(estimator).__name__}, whose memberships are all 0 "
-            f"or 1, so that every candidate scores the same; use {others}"
-        )
+def _fitted(template: Clusterer, X: Any, c: int, m: float | None, weights: Any) -> Clusterer:
+    """A copy with these parameters, fitted in silence."""
+    model: Clusterer = clone(template).set_params(n_clusters=c)
+    if m is not None:
+        model.set_params(m=m)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ClusteringWarning)
+        return model.fit(X) if weights is None else model.fit(X, sample_weight=weights)

@@ -13,6 +13,7 @@ mod pool;
 mod predictor;
 mod saved;
 mod schema;
+mod selection;
 mod stream;
 mod validity;
 mod wording;
@@ -39,8 +40,11 @@ mod _core {
         predictor::{Predictor, renumbered},
         saved::{read_saved, result_shapes, write_saved},
         schema::{Schema, codes_among, joined_places, meaning_of},
+        selection::choose_count,
         stream::Stream,
-        validity::{compactness_index, fuzzy_silhouette, membership_index, separation, stability},
+        validity::{
+            compactness_index, fuzzy_silhouette, membership_index, stability, valley_depth,
+        },
         wording::in_python,
     };
 

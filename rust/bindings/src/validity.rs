@@ -6,9 +6,7 @@ use crate::{estimators, guest};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use softmeans::validity::{self, Memberships};
-use std::collections::BTreeMap;
 
-type Depths = BTreeMap<(usize, usize), f64>;
 type Matrix<'py> = PyReadonlyArray2<'py, f64>;
 
 /// An index of the memberships alone.
@@ -55,17 +53,15 @@ pub fn fuzzy_silhouette(
     guest::run(py, threads, None, |host| u.fuzzy_silhouette(x, alpha, host))
 }
 
-/// The depth of the valley between each two neighbouring clusters, and the share of the variance within them.
 #[pyfunction]
-pub fn separation(
+pub fn valley_depth(
     py: Python,
     rows: Rows,
     labels: PyReadonlyArray1<u32>,
     threads: usize,
-) -> PyResult<(Depths, f64)> {
+) -> PyResult<f64> {
     let (x, labels) = (rows.samples()?, labels.as_array());
-    let found = guest::run(py, threads, None, |host| validity::separation(x, labels, host))?;
-    Ok((found.depths, found.unexplained))
+    guest::run(py, threads, None, |host| validity::valley_depth(x, labels, host))
 }
 
 /// How well each of `n_clusters` clusters comes back, and how often each row stays.

@@ -15,12 +15,14 @@ const PHRASES: [(&str, &str); 8] = [
 ];
 
 /// The same for what it has between backticks.
-const CODE: [(&str, &str); 8] = [
+const CODE: [(&str, &str); 10] = [
     ("missing(Missing::Ignore)", "missing=\"ignore\""),
     ("precomputed(true)", "metric=\"precomputed\""),
     ("scale(true)", "scale=True"),
     ("automatic_m()", "m=\"auto\""),
     ("Output::Labels", "store_memberships=False"),
+    ("Index::ValleyDepth", "'valley_depth'"),
+    ("Index::FuzzySilhouette", "'fuzzy_silhouette'"),
     ("f32", "float32"),
     ("f64", "float64"),
     ("true", "True"),
@@ -29,6 +31,13 @@ const CODE: [(&str, &str); 8] = [
 #[pyfunction]
 pub fn in_python(message: &str) -> String {
     let replace = |text: String, (rust, python): &(&str, &str)| text.replace(rust, python);
-    let text = PHRASES.iter().fold(message.into(), replace);
+    let text = PHRASES.iter().fold(with_range(message).unwrap_or_else(|| message.into()), replace);
     CODE.iter().fold(text, |text, (rust, python)| text.replace(&format!("`{rust}`"), python))
+}
+
+/// The message with its candidates as a `range`, if it names any.
+fn with_range(message: &str) -> Option<String> {
+    let (before, rest) = message.split_once("`ClusterCount::new(")?;
+    let (range, after) = rest.split_once(")`")?;
+    Some(format!("{before}candidates=range({}){after}", range.replace("..", ", ")))
 }

@@ -26,6 +26,7 @@ mod review;
 #[cfg(feature = "files")]
 mod saved;
 mod schema;
+pub mod selection;
 mod sweep;
 pub mod validity;
 mod warning;

@@ -25,3 +25,12 @@ pub trait Monitor: Sync {
 }
 
 impl Monitor for () {}
+
+/// Hides the progress of the single fits of a longer work.
+pub(crate) struct Quiet<'m>(pub &'m dyn Monitor);
+
+impl Monitor for Quiet<'_> {
+    fn cancelled(&self) -> bool {
+        self.0.cancelled()
+    }
+}

@@ -15,6 +15,7 @@ pub(crate) enum Purpose {
     Landmarks,
     Resamples,
     MicroClusters,
+    Silhouette,
 
     // These do not, so that they find the same in the same data.
     Pilot,
@@ -58,6 +59,7 @@ impl Purpose {
             Self::MicroClusters => 16,
             Self::Probe => 17,
             Self::Cuts => 18,
+            Self::Silhouette => 19,
         }
     }
 }

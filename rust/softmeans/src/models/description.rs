@@ -26,7 +26,15 @@ impl Description {
         self
     }
 
-    /// The same for one that is chosen from the data unless it is given.
+    pub fn get(&self, name: &str) -> Option<&Parameter> {
+        self.parameters.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
+    }
+
+    pub fn is_automatic(&self, name: &str) -> bool {
+        matches!(self.get(name), Some(Parameter::Word("auto")))
+    }
+
+    /// As [`Self::with`], for one that is chosen from the data unless it is given.
     pub fn with_automatic(self, name: &'static str, value: Option<impl Into<Parameter>>) -> Self {
         self.with(name, value.map_or(Parameter::Word("auto"), Into::into))
     }

@@ -21,6 +21,7 @@ pub(crate) mod sealed {
     pub trait Sealed {
         fn parts(&self) -> Parts<'_>;
         fn shared(&mut self) -> &mut Shared;
+        fn copy(&self) -> Box<dyn super::Estimator + Send + Sync>;
     }
 }
 
@@ -277,6 +278,10 @@ impl sealed::Sealed for Box<dyn Estimator + Send + Sync> {
 
     fn shared(&mut self) -> &mut Shared {
         (**self).shared()
+    }
+
+    fn copy(&self) -> Self {
+        (**self).copy()
     }
 }
 

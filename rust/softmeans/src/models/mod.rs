@@ -11,6 +11,10 @@ macro_rules! estimator {
             fn shared(&mut self) -> &mut $crate::models::context::Shared {
                 &mut self.shared
             }
+
+            fn copy(&self) -> Box<dyn $crate::Estimator + Send + Sync> {
+                Box::new(self.clone())
+            }
         }
 
         impl $crate::Estimator for $name {}

@@ -156,6 +156,13 @@ impl Schema {
         self.columns.iter().any(|column| column.category_of().is_some())
     }
 
+    /// For each column that is stored, whether it is a category, or a boolean beside some.
+    pub(crate) fn are_choices(&self) -> Vec<bool> {
+        let has_categories = self.has_categories();
+        let stored = self.columns.iter().filter(|column| column.kind != Kind::Empty);
+        stored.map(|column| has_categories && column.kind != Kind::Numbers).collect()
+    }
+
     /// The features that have a factor of their own, in place of one that their spread would give.
     pub(crate) fn fixed_factors(&self) -> Vec<(usize, f64)> {
         let has_categories = self.has_categories();

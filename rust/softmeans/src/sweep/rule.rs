@@ -43,6 +43,11 @@ impl Rule {
         !matches!(self, Self::Typicality { .. } | Self::Plateau { .. } | Self::Balls { .. })
     }
 
+    /// Whether every membership is 0 or 1.
+    pub fn is_hard(&self) -> bool {
+        matches!(self, Self::Hard | Self::Nearest { k: 1, .. })
+    }
+
     /// Whether a row's memberships can all be 0.
     pub fn has_outliers(&self) -> bool {
         matches!(self, Self::Typicality { .. })

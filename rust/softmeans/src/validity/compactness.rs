@@ -116,10 +116,13 @@ impl Compactness {
             }
         })?;
         let overall = data.overall::<Means>()?;
-        let (mass, mean) =
-            (sums.slice(s![1..]).to_owned(), overall.steps().index_axis_move(Axis(0), 0));
+        let (mass, mean) = (
+            &sums.slice(s![1..]) / frame.weight_scale,
+            overall.steps().index_axis_move(Axis(0), 0),
+        );
         // A row with gaps counts for the share of the features that it has.
-        let count = count.min(overall.mass[0]);
-        Ok(Self { centers, error: sums[0], count, mass, mean, scale: frame.scale })
+        let count = count.min(overall.mass[0] / frame.weight_scale);
+        let error = sums[0] / frame.weight_scale;
+        Ok(Self { centers, error, count, mass, mean, scale: frame.scale })
     }
 }

@@ -16,8 +16,19 @@ pub struct Memberships<'a>(Samples<'a>);
 
 impl<'a> Memberships<'a> {
     /// Those in a table of either float type, dense or sparse.
-    pub fn new(table: Samples<'a>) -> Self {
+    pub fn new(mut table: Samples<'a>) -> Self {
+        table.weights = None;
         Self(table)
+    }
+
+    /// The same, for indices in which each row counts as often as it does among these `rows`.
+    pub(crate) fn weighted_like(mut self, rows: Samples<'a>) -> Self {
+        self.0.weights = rows.weights;
+        self
+    }
+
+    pub(crate) fn table(self) -> Samples<'a> {
+        self.0
     }
 
     pub(super) fn dense(u: ArrayView2<'a, f64>) -> Self {
@@ -36,16 +47,16 @@ impl<'a> Memberships<'a> {
         self.0.map_rows(look)
     }
 
-    /// The sum of a term over the memberships that are not 0.
+    /// The weighted sum of a term over the memberships that are not 0.
     pub(super) fn sum_of(self, term: impl Fn(f64) -> f64) -> f64 {
         let of_row =
             |row: &Row<f64>| row.values.iter().filter(|&&u| u > 0.0).map(|&u| term(u)).sum::<f64>();
-        self.map_rows(of_row).sum()
+        self.map_rows(of_row).enumerate().map(|(i, sum)| sum * self.0.weight(i)).sum()
     }
 
-    /// The rows without their weights, if there is one for each row here.
-    pub(super) fn matching<'x>(&self, mut x: Samples<'x>) -> Result<Samples<'x>> {
-        x.weights = None;
+    /// The rows with the weights of the memberships, if there is one for each row here.
+    pub(super) fn matching(&self, mut x: Samples<'a>) -> Result<Samples<'a>> {
+        x.weights = self.0.weights;
         match (x.dim().0, self.0.dim().0) {
             (n, given) if n == given => Ok(x),
             (n, given) => Err(Error::Input(format!("memberships has {given} rows, but X has {n}"))),
@@ -76,7 +87,7 @@ impl<'a> Memberships<'a> {
         }
     }
 
-    /// Returns the number of rows that have memberships. Those of an empty row are all 0.
+    /// Returns the weight of the rows that have memberships. Those of an empty row are all 0.
     pub(super) fn check_simplex(self) -> Result<f64> {
         self.check_range()?;
         let mut count = 0.0;
@@ -87,7 +98,7 @@ impl<'a> Memberships<'a> {
                      sums to {sum:.4}; for possibilistic memberships use fuzzy_silhouette"
                 )));
             }
-            count += f64::from(sum > 0.0);
+            count += f64::from(sum > 0.0) * self.0.weight(i);
         }
         if count > 0.0 { Ok(count) } else { Err(Error::Input("memberships is all 0".into())) }
     }

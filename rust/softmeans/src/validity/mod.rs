@@ -25,5 +25,4 @@ pub use memberships::Memberships;
 pub use silhouette::fuzzy_silhouette;
 pub use stability::{Stability, stability};
 pub use valleys::valley_depth;
-#[doc(hidden)]
-pub use valleys::{Separation, separation};
+pub(crate) use valleys::{Separation, unexplained};

@@ -43,16 +43,22 @@ impl Memberships<'_> {
         let c = self.several()?;
         memory::reserve(64.0 * n as f64, "the silhouette", "give a sample size")?;
         let frame = geometry_of(x, monitor)?.frame;
-        let best: Vec<Option<(usize, f64)>> = self.map_rows(best_and_lead).collect();
+        let best = Vec::from_iter(self.best_and_leads());
         let mut members = vec![Vec::new(); c];
         best.iter()
             .enumerate()
             .for_each(|(row, best)| best.iter().for_each(|&(j, _)| members[j].push(row)));
-        if members.iter().filter(|rows| !rows.is_empty()).count() < 2 {
+        if !self.have_two_clusters() {
             return Err(Error::Input(
                 "the silhouette needs at least 2 clusters that have rows".into(),
             ));
         }
+
+        // What is left out of a row's own cluster: the row, but not its repeats.
+        let one_row = members.iter().flatten().map(|&i| x.weight(i)).fold(1.0, f64::min);
+        let sizes = Vec::from_iter(
+            members.iter().map(|rows| rows.iter().map(|&i| x.weight(i)).sum::<f64>()),
+        );
 
         // Each row's mean distance to the others in its cluster, and to those of the nearest other.
         let mut within = vec![0.0; n];
@@ -62,13 +68,16 @@ impl Memberships<'_> {
             // Each row's sum of distances to this cluster's rows, which take their turn as centres.
             let mut totals = Array1::<f64>::zeros(n);
             for block in rows.chunks(BLOCK.min(((1 << 20) / d).max(8))) {
-                let values = x.select(block).0;
+                let (values, weights) = x.select(block);
                 let points = frame.enter(values.view());
-                let others = if values.is_any_nan() {
-                    Centers::weighted(&points, &gap_weights(&values))
-                } else {
-                    Centers::euclidean(&points)
-                };
+                let heaviest = weights.fold(0.0, |most, weight| weight.max(most));
+                let others =
+                    if values.is_any_nan() || weights.iter().any(|&weight| weight < heaviest) {
+                        let squares = (weights / heaviest).pow2().insert_axis(Axis(1));
+                        Centers::weighted(&points, &(gap_weights(&values) * squares))
+                    } else {
+                        Centers::euclidean(&points)
+                    };
                 let scratch = || [BLOCK, 1].map(|height| Plane::new(height, tiling.width));
                 tiling.fold(
                     totals.view_mut(),
@@ -81,28 +90,41 @@ impl Memberships<'_> {
                         totals
                             .into_iter()
                             .zip(sums.row(0))
-                            .for_each(|(total, sum)| *total += sum * others.gain.sqrt());
+                            .for_each(|(total, sum)| *total += sum * others.gain.sqrt() * heaviest);
                     },
                 )?;
             }
             for (i, total) in totals.into_iter().enumerate() {
                 if best[i].is_some_and(|(own, _)| own == j) {
-                    within[i] = total / (rows.len() - 1) as f64;
+                    within[i] = total / (sizes[j] - one_row);
                 } else {
-                    between[i] = between[i].min(total / rows.len() as f64);
+                    between[i] = between[i].min(total / sizes[j]);
                 }
             }
         }
         let (mut sum, mut weight) = (0.0, 0.0);
-        for ((within, between), best) in within.into_iter().zip(between).zip(best) {
+        for (i, best) in best.into_iter().enumerate() {
             let Some((own, lead)) = best else { continue };
+            let say = lead.powf(alpha) * x.weight(i);
             // By convention, a row that is alone in its cluster scores 0.
-            if members[own].len() > 1 && within != between {
-                sum += lead.powf(alpha) * (between - within) / between.max(within);
+            if sizes[own] > one_row && within[i] != between[i] {
+                sum += say * (between[i] - within[i]) / between[i].max(within[i]);
             }
-            weight += lead.powf(alpha);
+            weight += say;
         }
         Ok(if weight > 0.0 { sum / weight } else { 0.0 })
+    }
+
+    /// Whether at least two clusters are the best of some row.
+    pub(crate) fn have_two_clusters(self) -> bool {
+        let mut clusters = self.best_and_leads().flatten().map(|(j, _)| j);
+        clusters.next().is_some_and(|first| clusters.any(|j| j != first))
+    }
+
+    /// For each row that has a weight, its [`best_and_lead`].
+    fn best_and_leads(self) -> impl Iterator<Item = Option<(usize, f64)>> {
+        let each = self.map_rows(best_and_lead).enumerate();
+        each.map(move |(i, best)| best.filter(|_| self.table().weight(i) > 0.0))
     }
 }
 

@@ -7,6 +7,7 @@ use crate::matching::cheapest;
 use crate::models::context::Shared;
 use crate::models::estimator::sealed::Parts;
 use crate::models::training::fit_samples;
+use crate::monitor::Quiet;
 use crate::random::{Purpose, Random};
 use crate::{Error, Estimator, Monitor, NO_LABEL, Output, Progress, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -22,15 +23,6 @@ pub struct Stability {
     pub clusters: Array1<f64>,
     /// For each row, the share of the fits in which it was in the match of its cluster; NaN if it has none.
     pub rows: Array1<f64>,
-}
-
-/// Hides the progress of the single fits.
-struct Quiet<'m>(&'m dyn Monitor);
-
-impl Monitor for Quiet<'_> {
-    fn cancelled(&self) -> bool {
-        self.0.cancelled()
-    }
 }
 
 /// Fits `n_resamples` times, with bootstrap counts as weights and new seeds that come from the estimator's

@@ -7,7 +7,7 @@ use crate::review::valleys::valleys;
 use crate::rows::sums::inverse;
 use crate::{Error, Monitor, NO_LABEL, Result, Samples};
 use ndarray::ArrayView1;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The depth of the shallowest valley between two neighbouring clusters, in standard deviations of
 /// counting. From 2 on, all clusters are separate groups; near 0 or below, two are parts of one.
@@ -30,44 +30,92 @@ use std::collections::BTreeMap;
 ///
 /// # Errors
 /// Unless there is a label for each row and two of them differ, or if a value is not finite.
-pub fn valley_depth(x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monitor) -> Result<f64> {
-    Ok(separation(x, labels, monitor)?.depths.into_values().fold(f64::INFINITY, f64::min))
+pub fn valley_depth(mut x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monitor) -> Result<f64> {
+    let (n, given) = (x.dim().0, labels.len());
+    if given != n {
+        return Err(Error::Input(format!("labels has {given} entries, but X has {n} rows")));
+    }
+    x.weights = None;
+    let too_few = || Error::Input("a valley needs at least 2 clusters that have rows".into());
+    Ok(Separation::of(x, labels, monitor)?.ok_or_else(too_few)?.least_depth())
 }
 
 /// How well a labelling parts the rows.
-#[doc(hidden)]
-pub struct Separation {
+#[derive(Clone, Debug)]
+pub(crate) struct Separation {
     /// The valley's depth for each two neighbours. Clusters count from 0, in the order of their labels.
     pub depths: BTreeMap<(usize, usize), f64>,
     /// The share of the sum of squares that lies within the clusters.
     pub unexplained: f64,
 }
 
-#[doc(hidden)]
-pub fn separation(
-    mut x: Samples,
+impl Separation {
+    /// `None` unless two clusters have rows.
+    pub fn of(x: Samples, labels: ArrayView1<u32>, monitor: &dyn Monitor) -> Result<Option<Self>> {
+        Labelled::with(x, labels, monitor, |all| {
+            if all.c < 2 {
+                return Ok(None);
+            }
+            let valleys = valleys(&all.rows, &all.labels, all.c)?;
+            let depths = valleys.iter().map(|own| (own.pair, own.confirmed_depth())).collect();
+            Ok(Some(Self { depths, unexplained: all.unexplained()? }))
+        })
+    }
+
+    pub fn least_depth(&self) -> f64 {
+        self.depths.values().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// How many are left once all neighbours without so deep a valley are joined.
+    pub fn n_groups(&self, depth: f64) -> usize {
+        let clusters = self.depths.keys().flat_map(|&(a, b)| [a, b]);
+        let mut groups = BTreeMap::from_iter(clusters.map(|j| (j, j)));
+        for ((a, b), _) in self.depths.iter().filter(|&(_, &own)| own < depth) {
+            let kept = groups[a];
+            let joined = groups[b];
+            groups.values_mut().filter(|group| **group == joined).for_each(|group| *group = kept);
+        }
+        BTreeSet::from_iter(groups.into_values()).len()
+    }
+}
+
+/// The share of the sum of squares that lies within the clusters.
+pub(crate) fn unexplained(
+    x: Samples,
     labels: ArrayView1<u32>,
     monitor: &dyn Monitor,
-) -> Result<Separation> {
-    let (n, given) = (x.dim().0, labels.len());
-    if given != n {
-        return Err(Error::Input(format!("labels has {given} entries, but X has {n} rows")));
+) -> Result<f64> {
+    Labelled::with(x, labels, monitor, |all| all.unexplained())
+}
+
+/// Rows with labels below `c`, each of which some row with a weight has.
+struct Labelled<'a> {
+    rows: Subset<'a>,
+    labels: Vec<usize>,
+    c: usize,
+}
+
+impl Labelled<'_> {
+    fn with<R>(
+        x: Samples,
+        labels: ArrayView1<u32>,
+        monitor: &dyn Monitor,
+        work: impl FnOnce(&Labelled) -> Result<R>,
+    ) -> Result<R> {
+        let geometry = geometry_of(x, monitor)?;
+        let all = Subset::new(x, Dataset::new(&x, &geometry, monitor));
+        let weights =
+            all.weights_without_empty_rows() * labels.mapv(|label| f64::from(label != NO_LABEL));
+        let rows = all.reweighted(&weights);
+        let mut labels = Vec::from_iter(labels.iter().map(|&label| label as usize));
+        let c = rows.close_ranks(&mut labels).len();
+        work(&Labelled { rows, labels, c })
     }
-    x.weights = None;
-    let geometry = geometry_of(x, monitor)?;
-    let all = Subset::new(x, Dataset::new(&x, &geometry, monitor));
-    let weights =
-        all.weights_without_empty_rows() * labels.mapv(|label| f64::from(label != NO_LABEL));
-    let all = all.reweighted(&weights);
-    let mut labels = Vec::from_iter(labels.iter().map(|&label| label as usize));
-    let c = all.close_ranks(&mut labels).len();
-    if c < 2 {
-        return Err(Error::Input("a valley needs at least 2 clusters that have rows".into()));
+
+    fn unexplained(&self) -> Result<f64> {
+        let total = inertia(&self.rows, &vec![0; self.labels.len()], 1)?;
+        Ok(inertia(&self.rows, &self.labels, self.c)? * inverse(total))
     }
-    let valleys = valleys(&all, &labels, c)?;
-    let depths = valleys.iter().map(|valley| (valley.pair, valley.confirmed_depth())).collect();
-    let total = inertia(&all, &vec![0; n], 1)?;
-    Ok(Separation { depths, unexplained: inertia(&all, &labels, c)? * inverse(total) })
 }
 
 /// The sum of squared distances to the mean of the rows with the same label.

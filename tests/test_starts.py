@@ -118,3 +118,12 @@ def test_a_background_on_dask():
     lazy = make("sapcm", 8).fit(da.from_array(X, (7000, 2)))
     assert_array_equal(lazy.labels_.compute(), make("sapcm", 8).fit_predict(X))
     assert lazy.n_clusters_ == 4
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_groups_that_come_in_turns_are_all_in_the_coreset(seed):
+    rng, y = np.random.default_rng(0), np.arange(20_000) % 50
+    X = 3 * rng.normal(size=(50, 256))[y] + rng.normal(size=(len(y), 256))
+    model = sm.FuzzyCMeans(50, random_state=seed, max_iter=20).fit(X)
+    assert "coreset" in [stage.name for stage in model.result_.stages]
+    assert len(set(zip(y, model.labels_, strict=True))) == len(set(model.labels_)) == 50

@@ -112,15 +112,20 @@ impl Random {
         (0..if total > 0.0 { count } else { 0 }).map(draw).collect()
     }
 
-    /// Indices at `count` even steps along the running sum of the weights, from a random offset.
-    /// With whole weights that sum to `count`, each index comes as often as its weight says.
-    pub fn systematic(&mut self, weights: &[f64], count: usize) -> Vec<usize> {
-        let (step, offset) = (weights.iter().sum::<f64>() / count as f64, self.uniform());
-        let (mut chosen, mut sum) = (Vec::with_capacity(count), 0.0);
+    /// One index from each of `count` equal parts of the running sum of the weights. With whole weights that sum
+    /// to `count`, each index comes as often as its weight says.
+    ///
+    /// Each part has a draw of its own. Even steps would meet the same few groups in rows that come in turns.
+    pub fn stratified_by(&mut self, weights: &[f64], count: usize) -> Vec<usize> {
+        let step = weights.iter().sum::<f64>() / count as f64;
+        let mut offset = self.uniform();
+        let mut chosen = Vec::with_capacity(count);
+        let mut sum = 0.0;
         for (index, weight) in weights.iter().enumerate() {
             sum += weight;
             while chosen.len() < count && (chosen.len() as f64 + offset) * step < sum {
                 chosen.push(index);
+                offset = self.uniform();
             }
         }
         chosen

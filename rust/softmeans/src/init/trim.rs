@@ -83,7 +83,7 @@ fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     let counts = subset.counts().to_vec();
     // Neighbours are sought among enough rows for each cluster to have several.
     let size = (20 * c).max(512).min(counts.iter().sum::<f64>().round() as usize);
-    let chosen = Random::fixed(Purpose::Neighbours).systematic(&counts, size);
+    let chosen = Random::fixed(Purpose::Neighbours).stratified_by(&counts, size);
     let k = (chosen.len() / (2 * c)).min(5);
     if k < 2 {
         return Ok(vec![false; counts.len()]);

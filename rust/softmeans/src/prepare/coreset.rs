@@ -31,7 +31,7 @@ pub(crate) fn coreset<'a>(
     let mean = data.overall::<Means>()?.steps();
     let errors = capped(&subset.distances(&mean)?.column(0) * &weights, size / 2);
     let chances = &weights * inverse(weights.sum()) + &errors * inverse(errors.sum());
-    let drawn = random.systematic(&chances.to_vec(), size);
+    let drawn = random.stratified_by(&chances.to_vec(), size);
     let runs = Vec::from_iter(drawn.chunk_by(|a, b| a == b));
 
     let mut fewer = subset.excerpt(&Vec::from_iter(runs.iter().map(|run| run[0])));

@@ -31,7 +31,7 @@ IDLE := nice -n 19
 
 CHECKS := test-source test-rust test-python test-docs
 
-.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm test-wasm docs bench stages reproduce pictures wheel format install
+.PHONY: demo test $(CHECKS) test-build test-imports test-install test-arm test-wasm docs bench bench-linfa stages reproduce pictures wheel format install
 
 demo: install $(VENV)/.demo
 	$(BIN)/python examples/demo.py
@@ -97,6 +97,9 @@ docs: install $(VENV)/.docs
 bench: install $(VENV)/.bench
 	$(BIN)/pip install -q --no-deps fuzzy-c-means
 	$(BIN)/python -m benches.speed $(if $(DATA),--data "$(DATA)") $(ONLY)
+
+bench-linfa:
+	cargo run --release --quiet --manifest-path benches/linfa/Cargo.toml --target-dir target/standalone
 
 stages: install $(VENV)/.bench
 	$(BIN)/python -m benches.stages $(if $(DATA),--data "$(DATA)") $(ONLY)

@@ -23,6 +23,23 @@ def test_the_default_index_finds_the_number_of_blobs(name, capsys):
     assert "9/9" in capsys.readouterr().err
 
 
+def test_a_subclass_fits_each_candidate_in_its_own_way():
+    counts = []
+
+    class Logged(sm.FuzzyCMeans):
+        def fit(self, X, y=None, sample_weight=None):
+            counts.append((self.n_clusters, type(X)))
+            return super().fit(X, sample_weight=sample_weight)
+
+    X = pd.DataFrame(blobs(600, 3, 4)[0])
+    found, expected = (
+        select_n_clusters(kind(random_state=0), X, range(2, 8)) for kind in (Logged, sm.FuzzyCMeans)
+    )
+    assert set(counts) == {(c, pd.DataFrame) for c in range(2, 8)}
+    assert_allclose(pd.DataFrame(found.table), pd.DataFrame(expected.table))
+    assert type(found.best_estimator) is Logged
+
+
 def test_an_index_for_which_lower_is_better():
     X = blobs(600, 2, 4)[0]
     found = select_n_clusters(make("fcm", store_memberships=False), X, [5, 3, 4], index="xie_beni")

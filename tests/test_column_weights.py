@@ -11,12 +11,13 @@ import pytest
 import scipy.sparse
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.metrics import homogeneity_score
 
 import softmeans as sm
 from shapes import with_gaps
 from softmeans import metrics
 from softmeans.selection import select_n_clusters, select_sparsity, stability
-from support import assert_close, blobs, doubts_allowed, make
+from support import assert_close, blobs, doubts_allowed, every_estimator, make
 
 X, Y, _ = blobs(150, 3, gap=10)
 FRAME = pd.DataFrame(X, columns=list("abc"))
@@ -116,3 +117,41 @@ def test_indices_selection_and_stability_measure_with_the_weights():
     assert_allclose(*(stability(*pair, **options).rows for pair in pairs))
     gaps = select_sparsity(make("skm", column_weights=WEIGHTS), X, verbose=False).gaps
     assert_allclose(gaps, select_sparsity(make("skm"), X * ROOTS, verbose=False).gaps, 1e-6)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("name", ["keller-klawonn", "pfscm", "ewkm"])
+@pytest.mark.parametrize("ridge", [0, 0.2])
+def test_where_weights_are_learned_a_weight_is_so_many_copies(name, ridge):
+    rows, _, centers = blobs(gap=4)
+    copies = np.array([3, 1, 2, 1])
+    own = {} if name == "ewkm" else {"ridge": ridge, "m": 2}
+    steps = {"max_iter": 5, "tol": 0, **own}
+    found = make(name, init=centers, column_weights=copies, **steps).fit(rows)
+    expected = make(name, init=centers.repeat(copies, 1), **steps).fit(rows.repeat(copies, 1))
+    assert_allclose(found.memberships_, expected.memberships_, atol=1e-9)
+    assert_allclose(found.objective_history_, expected.objective_history_)
+    summed = np.add.reduceat(expected.feature_weights_, copies.cumsum() - copies, axis=1)
+    assert_allclose(found.feature_weights_, summed, atol=1e-9)
+
+
+@doubts_allowed
+@every_estimator
+@pytest.mark.parametrize("heavy", [0, 1])
+def test_heavy_columns_decide_the_labels_and_stay_relevant_or_the_fit_warns(name, heavy):
+    rng = np.random.default_rng(1)
+    splits = rng.integers(2, size=(400, 2))
+    rows = 3 * splits.repeat(3, axis=1) + rng.normal(size=(400, 6))
+    is_heavy = np.arange(6) // 3 == heavy
+    result = make(name, 2, column_weights=np.where(is_heavy, 10, 1)).fit(rows).result_
+    if "column_weights_ignored" in result.warning_kinds:
+        return
+    assert homogeneity_score(splits[:, heavy], result.labels) > 0.85
+    if result.feature_weights is not None:
+        assert (
+            result.feature_weights[:, is_heavy].sum() > result.feature_weights[:, ~is_heavy].sum()
+        )
+        assert (
+            result.relevant_features[:, is_heavy].sum()
+            >= result.relevant_features[:, ~is_heavy].sum()
+        )

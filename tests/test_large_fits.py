@@ -23,7 +23,7 @@ TOUCHING = blobs(40_000, 3, 4, gap=3)[0]
 
 
 @doubts_allowed
-@pytest.mark.parametrize("name", sorted(set(ESTIMATORS) - {"wlfc", "admm-paper", "pcm"}))
+@pytest.mark.parametrize("name", sorted(set(ESTIMATORS) - {"wlfc", "admm-paper"}))
 def test_a_large_fit_spends_few_sweeps_on_all_rows_and_ends_near_the_minimum(name):
     early, exact = (make(name, 4, tol=tol).fit(TOUCHING) for tol in ("auto", 1e-4))
     assert early.converged_
@@ -96,3 +96,35 @@ def test_skipping_pulls_that_are_lost_in_rounding_changes_nothing(dtype):
     if dtype == "f8":
         assert_fit_equals(model, *expected)
     assert_close(model.cluster_centers_, expected[0], 1e-5)
+
+
+@doubts_allowed
+@pytest.mark.parametrize(
+    ("name", "n", "place"),
+    [
+        *((name, 40_000, np.asarray) for name in ("fcm", "refcmfs", "sapcm", "gg", "pfscm")),
+        *((name, 2000, np.asarray) for name in ("balanced", "spectral", "skm", "wlfc")),
+        ("fcm", 16_000, np.asarray),
+        ("fcm", 40_000, lambda rows: da.from_array(rows, (9000, -1))),
+    ],
+)
+def test_rows_of_weight_zero_change_nothing(name, n, place):
+    rng = np.random.default_rng(0)
+    X = blobs(n, 4, 10, gap=2)[0]
+    # Far rows, so that the search for them has to draw.
+    X[: n // 100] *= rng.uniform(5, 20, (n // 100, 1))
+    counts = rng.permutation(np.arange(n + n // 10) < n)
+    padded = rng.normal(size=(len(counts), 4))
+    padded[counts] = X
+    found = make(name, 10, scale=True).fit(place(padded), sample_weight=counts)
+    assert_close(found.cluster_centers_, make(name, 10, scale=True).fit(X).cluster_centers_, 1e-7)
+
+
+@doubts_allowed
+def test_nor_do_they_in_a_stream():
+    X = blobs(30_000, 4, 10, gap=2)[0]
+    found, expected = make("fcm", 10), make("fcm", 10)
+    for batch in np.split(X, 3):
+        found.partial_fit(batch.repeat(2, axis=0), sample_weight=np.arange(2 * len(batch)) % 2)
+        expected.partial_fit(batch)
+    assert_close(found.cluster_centers_, expected.cluster_centers_, 1e-7)

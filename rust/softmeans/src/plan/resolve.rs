@@ -134,14 +134,14 @@ impl Resolved {
 pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
     let Shape { rows: n, features: d, clusters: c, stored, .. } = shape;
     let Request { plan, tolerance, start, is_robust, .. } = *request;
-    let cost = cost::of_sweep(n, d, stored, c);
+    let cost = cost::of_sweep(n, d, stored, c).max(if plan.is_thrifty { 0.0 } else { LARGE });
     let is_large = n as f64 * shape.foreground > MANY_ROWS || cost >= LARGE;
     let takes_short_cuts = is_large && tolerance == Tolerance::Automatic;
 
     let subset_rows = subset_rows(request, shape);
     let is_drawn = subset_rows < n;
     let is_drawn_for_start = is_drawn && start != StartKind::GivenCenters;
-    let coreset_rows = coreset_rows(shape);
+    let coreset_rows = if plan.is_thrifty { coreset_rows(shape) } else { forced_rows(shape) };
     let principal_axes = (c + SPARE_AXES).max(LEAST_AXES);
 
     let pays = |part: Part| match part {
@@ -192,6 +192,7 @@ fn subset_rows(request: &Request, shape: Shape) -> usize {
         false if shape.is_in_memory => return n,
         // Rows that are elsewhere can be seeded from only as many as are fetched.
         false => affordable,
+        true if !request.plan.is_thrifty => return forced_rows(shape),
         true if may_warm_start && affordable >= ROWS_FOR_WARM_START * c => {
             within(n / ONE_IN, ROWS_PER_CLUSTER, c)
         }
@@ -201,6 +202,11 @@ fn subset_rows(request: &Request, shape: Shape) -> usize {
     let size = for_clusters.max(within(affordable, ROWS_PER_LANDMARK, request.landmarks.min(n)));
     // Half of the rows are not worth a copy.
     if n <= 2 * size { n } else { size }
+}
+
+/// Where stages need not pay, each draw takes half of the rows, if that leaves the clusters enough.
+fn forced_rows(shape: Shape) -> usize {
+    (shape.rows / 2).max(LEAST_PER_CLUSTER * shape.clusters).min(shape.rows)
 }
 
 fn coreset_rows(shape: Shape) -> usize {

@@ -29,6 +29,8 @@ pub struct Plan {
     diagnose: bool,
     /// Those that the benchmark of stages has taken out one by one.
     left_out: Parts,
+    /// Whether a stage must pay. Tests do without that, so that small data go through the stages of large ones.
+    pub(super) is_thrifty: bool,
 }
 
 impl Default for Plan {
@@ -48,6 +50,7 @@ impl Plan {
             stop_early: true,
             diagnose: true,
             left_out: Parts::NONE,
+            is_thrifty: true,
         }
     }
 
@@ -82,6 +85,7 @@ impl Plan {
             "prune" => self.prune(false),
             "stop_early" => self.stop_early(false),
             "diagnose" => self.diagnose(false),
+            "thrift" => Self { is_thrifty: false, ..self },
             _ => {
                 let unknown = || Error::parameter("plan", name, "the name of a switch or a part");
                 let part = Part::named(name).ok_or_else(unknown)?;

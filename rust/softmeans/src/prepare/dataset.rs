@@ -21,6 +21,8 @@ pub(crate) struct Dataset<'a> {
     pub source: &'a dyn Source,
     pub geometry: &'a Geometry,
     pub monitor: &'a dyn Monitor,
+    /// The rows that the plan goes by.
+    n_rows: usize,
     request: Request,
     log: Option<&'a Log>,
 }
@@ -37,7 +39,12 @@ pub(crate) struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub fn over(self, source: &'a dyn Source) -> Dataset<'a> {
         let Self { geometry, monitor, request, log } = self;
-        Dataset { source, geometry, monitor, request, log }
+        Dataset { source, geometry, monitor, n_rows: source.dim().0, request, log }
+    }
+
+    /// The same for the very rows that the geometry is of. Those of weight 0 then have no say in the plan.
+    pub fn over_all(self, source: &'a dyn Source) -> Dataset<'a> {
+        Dataset { n_rows: self.geometry.ranks.len(), ..self.over(source) }
     }
 }
 
@@ -59,12 +66,11 @@ impl<'a> Dataset<'a> {
 
     /// The same where only this `share` of the rows is no background.
     pub(super) fn plan_with_foreground(&self, c: usize, share: f64) -> Resolved {
-        let (rows, features) = self.source.dim();
         let in_memory = self.source.in_memory();
         let shape = Shape {
-            rows,
+            rows: self.n_rows,
             foreground: share,
-            features,
+            features: self.source.dim().1,
             varying: self.geometry.varying.len(),
             stored: in_memory.filter(Samples::is_sparse).map(|rows| rows.row_size()),
             is_single: self.frame().single,
@@ -100,7 +106,7 @@ impl<'a> Dataset<'a> {
     where
         'a: 'b,
     {
-        Dataset { source, ..*self }
+        self.setting().over(source)
     }
 
     /// One pass over all the rows.

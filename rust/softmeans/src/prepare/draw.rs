@@ -29,20 +29,21 @@ const SPLIT_GAIN: f64 = 0.1;
 const FAR_ROWS: usize = 256;
 
 impl SubsetStore {
-    /// `size` rows from all over the data.
-    pub fn even(data: Dataset, size: usize) -> Result<Self> {
+    /// `size` rows from all over those that have a weight.
+    pub fn even(data: Dataset, size: usize, may_copy: bool) -> Result<Self> {
         let (n, d) = data.source.dim();
-        let positions = match size == n {
+        let ranks = &data.geometry.ranks;
+        let rate = size as f64 / ranks.len() as f64;
+        let positions = match size == ranks.len() && !may_copy {
             true => Vec::from_iter(0..n),
-            false => Random::fixed(Purpose::Subset).stratified(n, size),
+            false => source::draw(data.source, ranks, size, Purpose::Subset, data.monitor)?,
         };
-        let rate = positions.len() as f64 / n as f64;
         let picks = positions.into_iter().map(|position| Pick::new(position, 1.0));
         let store = Self::gather(data, picks.collect(), rate)?;
         if store.is_whole() || 2 * store.subset(data, Drawn).counted_rows().len() >= size {
             return Ok(store);
         }
-        // Most rows are empty or have no weight, so draw among the others. No distance is below 0.
+        // Most rows are empty, so draw among the others. No distance is below 0.
         let others = beyond(data, Array2::zeros((1, d)), -1.0, size)?;
         Self::gather(data, picks_of(others, rate).collect(), rate)
     }
@@ -105,7 +106,9 @@ impl SubsetStore {
             weighted_quantile(&mut counted, NEAR_SHARE).unwrap_or(0.0) * (1.0 + FENCE_MARGIN);
 
         let frame = data.frame().clone();
-        let search = Search { frame, points: pivots, fence, by_distance: true, count: FAR_ROWS };
+        let ranks = data.geometry.ranks.clone();
+        let search =
+            Search { frame, ranks, points: pivots, fence, by_distance: true, count: FAR_ROWS };
         data.count_sweep();
         let far = source::search(data.source, search, data.monitor)?;
         if far.excess <= SPLIT_GAIN * (error / self.rate) / c as f64 {
@@ -118,7 +121,9 @@ impl SubsetStore {
 
 /// A draw by weight of `count` rows whose squared distance to all `points` is above the `fence`.
 fn beyond(data: Dataset, points: Array2<f64>, fence: f64, count: usize) -> Result<FarRows> {
-    let search = Search { frame: data.frame().clone(), points, fence, by_distance: false, count };
+    let frame = data.frame().clone();
+    let ranks = data.geometry.ranks.clone();
+    let search = Search { frame, ranks, points, fence, by_distance: false, count };
     data.count_sweep();
     source::search(data.source, search, data.monitor)
 }

@@ -6,6 +6,7 @@ use crate::order::quantile;
 use crate::random::{Purpose, Random};
 use crate::rows::distinct::Distinct;
 use crate::rows::frame::Frame;
+use crate::rows::ranks::Ranks;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
@@ -29,6 +30,7 @@ const PAIRS_PER_ROW: usize = 4;
 /// The size and place of the data. All but the frame itself is in the frame's units.
 pub(crate) struct Geometry {
     pub frame: Frame,
+    pub ranks: Ranks,
     /// In the user's units, each column's middle, if rows may be empty and the frame is not centred on it.
     pub middle: Option<Array1<f64>>,
     /// The length that tolerances are shares of; see [`spread`].
@@ -61,14 +63,14 @@ impl Geometry {
         }
         let survey = source::survey(source, reading, monitor)?;
         require_values(&survey)?;
-        let pilot = pilot(source, reading, monitor)?;
+        let pilot = pilot(source, &survey.ranks, reading, monitor)?;
         // Centring would fill sparse rows in, turn directions, and spoil distances.
         let is_sparse = source.in_memory().is_some_and(|rows| rows.is_sparse());
         let is_centred = reading.has_units() && !is_sparse;
         let origin = if is_centred { medians(&pilot, &survey) } else { Array1::zeros(d) };
         let needs_middle = reading.has_units() && is_sparse && reading.missing == Missing::Ignore;
         let middle = needs_middle.then(|| medians(&pilot, &survey));
-        let frame = survey.frame_around(origin, scaling.factors(source, &survey)?)?;
+        let frame = survey.frame_around(origin, scaling.factors(source, &survey, monitor)?)?;
 
         let spread = spread(frame.enter(pilot.view()), is_centred);
         let enter = |bound: Vec<f64>| (Array1::from(bound) - &frame.shift) * frame.factors();
@@ -81,7 +83,8 @@ impl Geometry {
             varying = (0..d).collect();
         }
         let first_partial = survey.first_partial;
-        Ok(Self { frame, middle, spread, low, high, varying, first_partial, pinned: None })
+        let ranks = survey.ranks;
+        Ok(Self { frame, ranks, middle, spread, low, high, varying, first_partial, pinned: None })
     }
 
     /// Spreads a matrix over the varying columns out to all columns, with zeros between.
@@ -120,11 +123,17 @@ fn require_values(survey: &Survey) -> Result<()> {
 }
 
 /// A few rows that have weight, each value once, so that no background is the middle.
-fn pilot(source: &dyn Source, reading: Reading, monitor: &dyn Monitor) -> Result<Array2<f64>> {
-    let (n, d) = source.dim();
+fn pilot(
+    source: &dyn Source,
+    ranks: &Ranks,
+    reading: Reading,
+    monitor: &dyn Monitor,
+) -> Result<Array2<f64>> {
+    let d = source.dim().1;
     let size = (COPY_VALUES / d).clamp(*PILOT_ROWS.start(), *PILOT_ROWS.end());
-    let drawn = distinct_rows(source, reading, &Random::fixed(Purpose::Pilot).stratified(n, size))?;
-    if drawn.nrows() >= n.min(LEAST_DISTINCT) {
+    let positions = source::draw(source, ranks, size, Purpose::Pilot, monitor)?;
+    let drawn = distinct_rows(source, reading, &positions)?;
+    if drawn.nrows() >= ranks.len().min(LEAST_DISTINCT) {
         return Ok(drawn);
     }
     distinct_rows(source, reading, &source::distinct(source, reading, size, monitor)?)

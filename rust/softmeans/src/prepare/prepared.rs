@@ -64,17 +64,19 @@ impl<'a> Prepared<'a> {
         }
 
         let request = needs.request;
-        let data = Setting { geometry: &geometry, monitor, request, log: Some(log) }.over(source);
+        let data =
+            Setting { geometry: &geometry, monitor, request, log: Some(log) }.over_all(source);
         let plan = data.plan(c);
         let size = plan.subset_rows;
         // Rows that are their own subset are only looked over.
-        let stage = if size < n {
+        let stage = if size < geometry.ranks.len() {
             drop(stage);
             log.begin("sample", size, Nesting::Whole)
         } else {
             stage
         };
-        let mut store = SubsetStore::even(data, size)?.with_backgrounds_apart(data, size)?;
+        let mut store = SubsetStore::even(data, size, plan.runs(Part::Subset))?
+            .with_backgrounds_apart(data, size)?;
         let distinct = store.make_distinct(data, c, size)?;
         drop(stage);
         if plan.runs(Part::FarRows) {
@@ -111,7 +113,7 @@ impl<'a> Prepared<'a> {
             request: self.request,
             log: Some(self.log),
         }
-        .over(self.source)
+        .over_all(self.source)
     }
 
     /// Rows with the same sums, in which repeated ones may have been condensed.
@@ -137,7 +139,7 @@ impl<'a> Prepared<'a> {
         self.store.picks.iter().map(|pick| pick.factor)
     }
 
-    /// Whether the subset has every row of the data.
+    /// Whether the subset has every row that has a weight.
     pub fn is_whole(&self) -> bool {
         self.store.is_whole()
     }

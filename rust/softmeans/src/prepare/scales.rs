@@ -3,13 +3,13 @@
 use super::budget::{SCALE_ALL_VALUES, SCALE_DRAWN_VALUES, SCALE_SPARSE_VALUES};
 use crate::order::weighted_quantile;
 use crate::parallel;
-use crate::random::{Purpose, Random};
+use crate::random::Purpose;
 use crate::rows::categories::{Levels, Stored};
 use crate::rows::columns::{Column, columns};
 use crate::rows::frame::reciprocal_power_of_two;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{Error, Result, Samples};
+use crate::{Error, Monitor, Result, Samples};
 use ndarray::Array1;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
@@ -73,6 +73,13 @@ impl Scaling {
         Ok(Some(factors))
     }
 
+    /// For each feature of a table that has been checked, the user's weight of its column.
+    pub fn weights_by_feature(&self, source: &dyn Source) -> Vec<f64> {
+        let weight = |column: usize| self.column_weights.as_ref().map_or(1.0, |all| all[column]);
+        let columns = Levels(source.levels()).columns(source.dim().1);
+        columns.flat_map(|stored| stored.features.map(move |_| weight(stored.column))).collect()
+    }
+
     fn checked_weights(&self, n_columns: usize) -> Result<Option<&[f64]>> {
         let Some(weights) = &self.column_weights else { return Ok(None) };
         if weights.len() != n_columns {
@@ -90,12 +97,20 @@ impl Scaling {
     }
 
     /// What to multiply each feature by, if any is to be.
-    pub fn factors(&self, source: &dyn Source, survey: &Survey) -> Result<Option<Array1<f64>>> {
+    pub fn factors(
+        &self,
+        source: &dyn Source,
+        survey: &Survey,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Array1<f64>>> {
         let Some(factors) = self.by_feature(source)? else { return Ok(None) };
         let needs_deviations =
             factors.iter().any(|factor| matches!(factor, Factor::Standardized(_)));
-        let standard =
-            if needs_deviations { standardizing(source, survey)? } else { Array1::zeros(0) };
+        let standard = if needs_deviations {
+            standardizing(source, survey, monitor)?
+        } else {
+            Array1::zeros(0)
+        };
         let value = |(p, factor): (usize, Factor)| match factor {
             Factor::Fixed(own) => own,
             Factor::Standardized(root) => standard[p] * root,
@@ -110,14 +125,19 @@ fn of_indicators(levels: usize) -> f64 {
 }
 
 /// One over each column's deviation, or 1 if it is constant.
-fn standardizing(source: &dyn Source, survey: &Survey) -> Result<Array1<f64>> {
-    let (n, d) = source.dim();
+fn standardizing(
+    source: &dyn Source,
+    survey: &Survey,
+    monitor: &dyn Monitor,
+) -> Result<Array1<f64>> {
+    let n = survey.ranks.len();
+    let d = source.dim().1;
     let size = match source.in_memory().filter(Samples::is_sparse) {
         Some(rows) => SCALE_SPARSE_VALUES / rows.row_size(),
         None if n.saturating_mul(d) <= SCALE_ALL_VALUES => n,
         None => (SCALE_DRAWN_VALUES / d).clamp(*DRAWN_ROWS.start(), *DRAWN_ROWS.end()),
     };
-    let drawn = Random::fixed(Purpose::Deviations).stratified(n, size);
+    let drawn = source::draw(source, &survey.ranks, size, Purpose::Deviations, monitor)?;
     if let Some(samples) = source.in_memory() {
         return Ok(standardizing_by(samples, drawn, survey));
     }
@@ -126,8 +146,7 @@ fn standardizing(source: &dyn Source, survey: &Survey) -> Result<Array1<f64>> {
 }
 
 /// The same by the given rows.
-fn standardizing_by(samples: Samples, mut rows: Vec<usize>, survey: &Survey) -> Array1<f64> {
-    rows.retain(|&row| samples.weight(row) > 0.0);
+fn standardizing_by(samples: Samples, rows: Vec<usize>, survey: &Survey) -> Array1<f64> {
     let found = deviations(columns(samples, &rows, reciprocal_power_of_two(survey.heaviest)));
     let (least_span, _) = survey.limits();
     let factor = |(p, deviation): (usize, f64)| {

@@ -46,7 +46,7 @@ impl SubsetStore {
         picks.sort_by_key(|pick| pick.position);
         picks.dedup_by_key(|pick| pick.position);
         let positions = Vec::from_iter(picks.iter().map(|pick| pick.position));
-        let (copy, given) = fetch(data, &positions, rate >= 1.0)?;
+        let (copy, given) = fetch(data, &positions)?;
         let rows = samples(copy.as_ref(), data, &given);
 
         let mut drawn = Subset::new(rows, data).weights_without_empty_rows();
@@ -72,7 +72,7 @@ impl SubsetStore {
         Subset { rows, whole: data, twins: &self.twins }
     }
 
-    /// Whether every row of the data is here.
+    /// Whether every row that has a weight is here.
     pub fn is_whole(&self) -> bool {
         self.rate >= 1.0
     }
@@ -85,18 +85,14 @@ impl SubsetStore {
 }
 
 /// A copy of the rows, unless they are all that is in memory, and their own weights.
-fn fetch(
-    data: Dataset,
-    positions: &[usize],
-    is_whole: bool,
-) -> Result<(Option<Owned>, Array1<f64>)> {
+fn fetch(data: Dataset, positions: &[usize]) -> Result<(Option<Owned>, Array1<f64>)> {
     let Some(samples) = data.source.in_memory() else {
         let Weighted { values, weights } =
             source::rows(data.source, positions, data.frame().single)?;
         return Ok((Some(values), weights));
     };
     let weights = positions.iter().map(|&row| samples.weight(row)).collect();
-    if is_whole {
+    if positions.len() == samples.dim().0 {
         return Ok((None, weights));
     }
     let bytes = BYTES_PER_VALUE * positions.len() as f64 * samples.row_size() as f64;

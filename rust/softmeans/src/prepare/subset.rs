@@ -165,6 +165,11 @@ impl<'a> Subset<'a> {
         Excerpt { rows: Weighted::of(self.rows, rows), whole: self.whole, twins }
     }
 
+    /// Whether some rows are known to be equal.
+    pub fn has_twins(&self) -> bool {
+        (0..self.len()).any(|i| self.twin(i) != i)
+    }
+
     /// The first row that is known to equal row `i`.
     fn twin(&self, i: usize) -> usize {
         self.twins.get(i).copied().unwrap_or(i)

@@ -30,6 +30,7 @@ pub(crate) mod owned;
 pub(crate) mod parts;
 pub(crate) mod pattern;
 pub(crate) mod pulls;
+pub(crate) mod ranks;
 pub(crate) mod reading;
 pub(crate) mod row;
 pub(crate) mod samples;

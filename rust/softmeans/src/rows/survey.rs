@@ -3,6 +3,7 @@
 use super::categories::Stored;
 use super::frame::{Frame, reciprocal_power_of_two};
 use super::parts::Merge;
+use super::ranks::Ranks;
 use super::reading::{Gaps, Missing, Reading, is_fill_value, normalize};
 use super::row::Row;
 use super::samples::Samples;
@@ -22,6 +23,7 @@ pub(crate) struct Survey {
     pub high: Vec<f64>,
     /// The largest weight.
     pub heaviest: f64,
+    pub ranks: Ranks,
     /// Whether every value is an `f32`.
     pub single: bool,
     pub reading: Reading,
@@ -57,6 +59,7 @@ impl Survey {
             survey.expand(samples, monitor)?;
         }
         survey.heaviest = samples.weights.map_or(1.0, |w| w.fold(0.0, |most, w| w.max(most)));
+        survey.ranks = Ranks::of(samples);
         let weights = samples.weights.into_iter().flatten().copied();
         survey.bad_weight =
             (samples.first_row..).zip(weights).find(|(_, w)| !(w.is_finite() && *w >= 0.0));
@@ -69,6 +72,7 @@ impl Survey {
             low: vec![f64::INFINITY; d],
             high: vec![f64::NEG_INFINITY; d],
             heaviest: 0.0,
+            ranks: Ranks::default(),
             single: samples.is_single(),
             reading,
             first_partial: None,
@@ -276,6 +280,7 @@ impl Merge for Survey {
         self.low.iter_mut().zip(later.low).for_each(|(low, other)| *low = low.min(other));
         self.high.iter_mut().zip(later.high).for_each(|(high, other)| *high = high.max(other));
         self.heaviest = self.heaviest.max(later.heaviest);
+        self.ranks.merge(later.ranks);
         self.single &= later.single;
         self.reading.gaps = self.reading.gaps.max(later.reading.gaps);
         self.first_partial = self.first_partial.or(later.first_partial);

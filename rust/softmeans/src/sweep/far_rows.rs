@@ -9,6 +9,7 @@ use crate::random::uniform_at;
 use crate::rows::centers::Centers;
 use crate::rows::frame::Frame;
 use crate::rows::parts::Merge;
+use crate::rows::ranks::Ranks;
 use crate::rows::tiling::Tiling;
 use crate::{Error, Monitor, Result, Samples};
 use ndarray::Array2;
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 #[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
 pub(crate) struct Search {
     pub frame: Frame,
+    pub ranks: Ranks,
     pub points: Array2<f64>,
     /// A row is far if its squared distance D to the nearest point is above this.
     pub fence: f64,
@@ -86,6 +88,7 @@ impl Search {
     fn run_in<T: Real>(&self, samples: Samples, monitor: &dyn Monitor) -> Result<FarRows> {
         let (points, count) = (Centers::<T>::euclidean(&self.points), self.count);
         let tiling = Tiling::<T>::new(samples, &self.frame, points.len(), monitor)?;
+        let first_ranks = Vec::from_iter(self.ranks.within(samples).step_by(tiling.width));
         tiling.fold(
             (),
             || [points.len(), 1].map(|height| Plane::<T>::new(height, tiling.width)),
@@ -94,14 +97,18 @@ impl Search {
                 tile.distances(&points, distances);
                 select::smallest(distances, 1, least);
                 let each = least.row(0).iter().zip(tile.weights.row(0));
-                for (row, (distance, weight)) in (tile.first_row..).zip(each) {
+                let mut next_rank = first_ranks[tile.range.start / tiling.width];
+                for (i, (distance, weight)) in tile.range.clone().zip(each) {
+                    let row = samples.first_row + i;
+                    let rank = next_rank;
+                    next_rank += usize::from(samples.weight(i) > 0.0);
                     let (distance, weight) = (distance.get(), weight.get());
                     if distance > self.fence && weight > 0.0 {
                         let size = if self.by_distance { weight * distance } else { weight };
                         far.candidates.push(Candidate {
                             row,
                             size,
-                            priority: size / uniform_at(row),
+                            priority: size / uniform_at(rank),
                         });
                         far.excess += weight * (distance - self.fence);
                     }

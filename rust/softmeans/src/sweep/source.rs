@@ -3,8 +3,10 @@
 use super::far_rows::{FarRows, Search};
 use super::pass::{Sweep, Swept};
 use super::task::{Findings, Gathered, Job, Report, Task};
+use crate::random::{Purpose, Random};
 use crate::rows::categories::Levels;
 use crate::rows::owned::{Owned, Weighted};
+use crate::rows::ranks::Ranks;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::{DataError, Error, Monitor, Result, Samples, memory};
@@ -107,6 +109,24 @@ pub(crate) fn distinct(
 ) -> Result<Vec<usize>> {
     match source.run(&Task(Job::Distinct { reading, limit }), monitor)?.0 {
         Findings::Distinct(found) => Ok(found.rows.into_iter().map(|(row, _)| row).collect()),
+        _ => Err(Error::mismatch()),
+    }
+}
+
+/// The positions of `count` rows from all over those that have a weight, or of all those if they are no more.
+pub(crate) fn draw(
+    source: &dyn Source,
+    ranks: &Ranks,
+    count: usize,
+    purpose: Purpose,
+    monitor: &dyn Monitor,
+) -> Result<Vec<usize>> {
+    let drawn = Random::fixed(purpose).stratified(ranks.len(), count);
+    if ranks.len() == source.dim().0 {
+        return Ok(drawn);
+    }
+    match source.run(&Task(Job::Locate(ranks.clone(), drawn)), monitor)?.0 {
+        Findings::Positions(positions) => Ok(positions),
         _ => Err(Error::mismatch()),
     }
 }

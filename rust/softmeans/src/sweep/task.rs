@@ -7,6 +7,7 @@ use super::roll::Roll;
 use super::statistics::{Directions, MemberMeans, MemberSums, Radii, Statistic};
 use crate::rows::distinct::Distinct;
 use crate::rows::parts::Merge;
+use crate::rows::ranks::Ranks;
 use crate::rows::reading::Reading;
 use crate::rows::sums::{Covariances, Means, Variances};
 use crate::rows::survey::Survey;
@@ -30,6 +31,8 @@ pub(crate) enum Job {
         reading: Reading,
         limit: usize,
     },
+    /// Asks for the positions of the rows with these rising ranks.
+    Locate(Ranks, Vec<usize>),
     Search(Box<Search>),
     Sweep(Box<Sweep>, Request),
     /// A block keeps nothing between sweeps, so it finds its rows' cells each time.
@@ -47,6 +50,7 @@ impl Task {
             Job::Distinct { reading, limit } => {
                 Findings::Distinct(Distinct::of(block, *reading, *limit, monitor)?)
             }
+            Job::Locate(ranks, wanted) => Findings::Positions(ranks.locate(block, wanted)),
             Job::Search(search) => Findings::FarRows(search.run(block, monitor)?),
             Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
             Job::Nearby(sweep, request, around) => {
@@ -66,6 +70,7 @@ pub struct Report(pub(crate) Findings);
 pub(crate) enum Findings {
     Survey(Survey),
     Distinct(Distinct),
+    Positions(Vec<usize>),
     FarRows(FarRows),
     Sums(Answer),
 }
@@ -79,6 +84,7 @@ impl Report {
         match (&mut self.0, later.0) {
             (Findings::Survey(a), Findings::Survey(b)) if a.low.len() == b.low.len() => a.merge(b),
             (Findings::Distinct(a), Findings::Distinct(b)) => a.merge(b),
+            (Findings::Positions(a), Findings::Positions(b)) => a.extend(b),
             (Findings::FarRows(a), Findings::FarRows(b)) => a.merge(b),
             (Findings::Sums(a), Findings::Sums(b)) => a.merge(b)?,
             _ => return Err(Error::mismatch()),

@@ -18,7 +18,7 @@ use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::statistics::MemberSums;
 use crate::{Details, FuzzyCMeans, Init, Result, Samples};
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
 
 const USUAL_M: f64 = 1.5;
 /// An island has less than this share of the rows that an even division would give it, and at most so many.
@@ -155,8 +155,15 @@ impl Search<'_> {
             scaling: Scaling::default(),
             ..(*shared).clone()
         };
-        let values = placed(lists);
-        let weights = Array1::from_iter(self.context.subset(Weighting::ForAll).weights());
+        let mut values = placed(lists);
+        let mut weights = Vec::from_iter(self.context.subset(Weighting::ForAll).weights());
+        // A fit takes no more clusters than rows, and the subset lacks those of weight 0.
+        let n = weights.len();
+        weights.resize(n.max(c), 0.0);
+        values
+            .append(Axis(0), Array2::zeros((weights.len() - n, c)).view())
+            .expect("they are as wide");
+        let weights = Array1::from(weights);
         let rows = Samples::new(values.view()).with_weights(&weights);
         let prepared =
             inner.prepare(&rows, &FuzzyCMeans::new(c), data.monitor, self.context.prepared.log)?;
@@ -177,7 +184,7 @@ impl Search<'_> {
         let details = Details { n_neighbors: Some(k), ..details };
         Ok(Found {
             outcome: Outcome::new(own, Trace { history, ..trace }, details),
-            labels: Subset::new(rows, inner.data).labels(partition)?,
+            labels: Subset::new(rows, inner.data).labels(partition)?[..n].to_vec(),
             clarity: member_sums.peaks / member_sums.members.sum(),
             parts,
             leak: 0.0,

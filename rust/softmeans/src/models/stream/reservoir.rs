@@ -2,7 +2,7 @@
 //!
 //! It is priority sampling, as in [`far_rows`](crate::sweep::far_rows).
 
-use crate::random::{mix, uniform_at};
+use crate::random::uniform_at;
 use crate::rows::categories::Levels;
 use crate::rows::owned::{Owned, Weighted};
 use crate::rows::row::Row;
@@ -56,12 +56,13 @@ impl Reservoir {
         self.rows.is_empty()
     }
 
-    /// Offers the rows of a batch. Those of size 0 say nothing.
-    pub fn offer(&mut self, batch: Samples, sizes: &Array1<f64>, (seed, c): (u64, usize)) {
-        let priority = |i: usize| {
-            sizes[i] / uniform_at((mix(seed) >> 1).wrapping_add(self.seen + i as u64) as usize)
+    /// Offers the rows of a batch. Those of size 0 say nothing. Draws are numbered from `first_draw` on.
+    pub fn offer(&mut self, batch: Samples, sizes: &Array1<f64>, first_draw: u64, c: usize) {
+        let priority = |(rank, i): (u64, usize)| {
+            (sizes[i] / uniform_at(first_draw.wrapping_add(rank) as usize), i)
         };
-        let mut offers = Vec::from_iter((0..sizes.len()).map(|i| (priority(i), i)));
+        let counted = (0..sizes.len()).filter(|&i| batch.weight(i) > 0.0);
+        let mut offers = Vec::from_iter((0..).zip(counted).map(priority));
         offers.retain(|offer| offer.0 > self.threshold);
         let room = (EACH * c).max(LEAST).min((MOST_VALUES / batch.row_size()).max(EACH / 4 * c));
         if !offers.is_empty() && self.rows.len() + offers.len() > room {

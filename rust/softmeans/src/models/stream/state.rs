@@ -8,6 +8,8 @@ use crate::models::context::{Method, Shared};
 use crate::models::fit::Model;
 use crate::models::training::train;
 use crate::prepare::scales::Factor;
+use crate::random::mix;
+use crate::rows::ranks::Ranks;
 use crate::rows::sums::inverse;
 use crate::sweep::row_fits::RowFits;
 use crate::sweep::source;
@@ -102,16 +104,19 @@ pub struct Stream {
     fitted: Load,
     pending: Load,
     started: Load,
-    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "micro_clusters_if_there"))]
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "if_there"))]
     micro_clusters: MicroClusters,
+    /// How many of its rows had the weight 0.
+    #[cfg_attr(feature = "serde", serde(default, deserialize_with = "if_there"))]
+    weightless: u64,
 }
 
-/// Release 0.3 wrote none. In a format without names, its stream simply ends here.
+/// For a field that an earlier release did not write. In a format without names, its stream simply ends before.
 #[cfg(feature = "serde")]
-fn micro_clusters_if_there<'de, D: Deserializer<'de>>(
+fn if_there<'de, D: Deserializer<'de>, T: Deserialize<'de> + Default>(
     deserializer: D,
-) -> Result<MicroClusters, D::Error> {
-    Ok(MicroClusters::deserialize(deserializer).unwrap_or_default())
+) -> Result<T, D::Error> {
+    Ok(T::deserialize(deserializer).unwrap_or_default())
 }
 
 impl Stream {
@@ -169,11 +174,11 @@ impl Stream {
         Ok(())
     }
 
-    /// The parameters for fitting the sample, once it has this batch.
-    fn parameters(&self, shared: &Shared, batch: Samples) -> Result<Shared> {
+    /// The parameters for fitting the sample, once it has this batch after so many `earlier` rows with a weight.
+    fn parameters(&self, shared: &Shared, batch: Samples, earlier: u64) -> Result<Shared> {
         let d = batch.dim().1;
         let mut shared = shared.clone();
-        shared.seed = self.seed.wrapping_add(self.reservoir.seen - batch.dim().0 as u64);
+        shared.seed = self.seed.wrapping_add(earlier);
         // Centres that were given for fewer features are no start any more.
         if self.predictor.is_some()
             && matches!(&shared.init, Init::Centers(given) if given.ncols() != d)
@@ -236,7 +241,10 @@ impl Stream {
         self.begin(method, shared, monitor)?;
         let (weighed, so_far) = self.count_in(batch, shared, monitor)?;
         self.pending = self.pending.plus(weighed.load());
-        self.reservoir.offer(batch, &weighed.sizes(), (self.seed, c));
+        let counted = self.reservoir.seen.saturating_sub(self.weightless);
+        self.weightless += (batch.dim().0 - Ranks::of(batch).len()) as u64;
+        let first_draw = (mix(self.seed) >> 1).wrapping_add(counted);
+        self.reservoir.offer(batch, &weighed.sizes(), first_draw, c);
         if self.reservoir.is_empty() {
             return Err(Error::Input(
                 "the first batch has no row with a value and a weight above 0".into(),
@@ -252,7 +260,7 @@ impl Stream {
         let rows = sample.samples();
         let starts = self.is_due_to_start();
         let mut model =
-            self.refit((method, self.parameters(shared, batch)?), rows, starts, monitor)?;
+            self.refit((method, self.parameters(shared, batch, counted)?), rows, starts, monitor)?;
         let earlier = self.predictor.as_ref();
         let mut row_fits = model.row_fits(rows, monitor)?;
         if self.reservoir.has_stand_ins() {

@@ -63,7 +63,7 @@ pub(super) fn fit(
     limits: Limits,
 ) -> Result<Outcome> {
     let mut weights = Weights::new(data, centers.nrows(), 1.0, 0.0);
-    let mut reweigh = |w: &mut Array2<f64>, Scatter { within, total }: &Scatter| {
+    let mut reweigh = |w: &mut Array2<f64>, Scatter { within, total, .. }: &Scatter| {
         if scope == Scope::AllClusters {
             w.assign(&bound.weights(total - within.sum_axis(Axis(0))));
             return -w.row(0).dot(total);

@@ -3,7 +3,7 @@
 //! A. Keller and F. Klawonn, "Fuzzy clustering with weighting of data variables", International
 //! Journal of Uncertainty, Fuzziness and Knowledge-Based Systems 8, 2000.
 
-use super::weights::{Scatter, Weights, least, with_ridge};
+use super::weights::{Scatter, Weights, least};
 use crate::error::{above, require};
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::description::Description;
@@ -64,7 +64,7 @@ impl Method for KellerKlawonn {
     fn run(&self, context: &Context) -> Result<Outcome> {
         fuzzifier::fit(context, self.m, |m, centers| {
             let centers = fcm::warm_start(context, centers, m)?;
-            let mut weights = Weights::new(context.data, centers.nrows(), self.v, self.ridge);
+            let mut weights = Weights::counting_copies(context, self.v, self.ridge);
             let reweigh = &mut |w: &mut _, scatter: &_| closed_form(w, scatter, self.v, self.ridge);
             let (partition, trace) =
                 weights.fit(centers, Rule::Fuzzy { m }, context.limits(), reweigh)?;
@@ -83,12 +83,13 @@ pub(super) fn check_ridge(ridge: f64) -> Result<()> {
 
 /// Weights in proportion to the scatter to the power -1/(v-1). They add no penalty.
 pub(super) fn closed_form(weights: &mut Array2<f64>, scatter: &Scatter, v: f64, ridge: f64) -> f64 {
-    for (mut w, within) in weights.rows_mut().into_iter().zip(scatter.within.rows()) {
-        let seen = with_ridge(within, ridge);
+    for (j, mut w) in weights.rows_mut().into_iter().enumerate() {
+        let seen = scatter.with_ridge(j, ridge);
         w.assign(&(least(seen.view()) / seen));
         if v != 2.0 {
             w.mapv_inplace(|ratio| ratio.powf(1.0 / (v - 1.0)));
         }
+        w *= &scatter.copies;
         w /= w.sum();
     }
     0.0

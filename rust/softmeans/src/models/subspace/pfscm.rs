@@ -5,7 +5,7 @@
 //! with entries 2 V, V being the scatter, so the step here is 1 / L with L = 2 max V.
 
 use super::keller_klawonn::check_ridge;
-use super::weights::{Scatter, Weights, largest, least, with_ridge};
+use super::weights::{Scatter, Weights, largest, least};
 use crate::driver::iterate::Limits;
 use crate::error::{above, non_negative, require};
 use crate::kernels::prox;
@@ -67,16 +67,21 @@ impl Pfscm {
         cut: impl Into<Option<f64>>,
     }
 
+    /// What the square of each column's weight costs in cluster `j`, when its copies share that weight.
+    fn curvatures(&self, scatter: &Scatter, j: usize) -> Array1<f64> {
+        scatter.with_ridge(j, self.ridge) / &scatter.copies
+    }
+
     fn attempt(&self, context: &Context, m: f64, centers: Array2<f64>) -> Result<Outcome> {
         let (frame, rule, limits) = (context.data.frame(), Rule::Fuzzy { m }, context.limits());
         let gamma = frame.enter_sum(self.gamma);
         let centers = fcm::warm_start(context, centers, m)?;
-        let mut weights = Weights::new(context.data, centers.nrows(), 2.0, self.ridge);
+        let mut weights = Weights::counting_copies(context, 2.0, self.ridge);
 
         let mut dense = |w: &mut Array2<f64>, scatter: &Scatter| {
             let mut penalty = 0.0;
-            for (mut w, within) in w.rows_mut().into_iter().zip(scatter.within.rows()) {
-                let seen = with_ridge(within, self.ridge);
+            for (j, mut w) in w.rows_mut().into_iter().enumerate() {
+                let seen = self.curvatures(scatter, j);
                 descend(w.view_mut(), &seen, limits, true, |z, step| {
                     prox::sum_to_one(z, gamma * step)
                 });
@@ -90,15 +95,15 @@ impl Pfscm {
 
         if self.l0_penalty > 0.0 {
             // Dropping a weight w costs about w times the cluster's share of the dense objective.
-            let price = |within| {
-                self.l0_penalty
-                    / (with_ridge(within, self.ridge).recip().sum() * weights.values.ncols() as f64)
+            let price = |j: usize| {
+                let curvatures = self.curvatures(&weights.scatter, j);
+                self.l0_penalty / (curvatures.recip().sum() * curvatures.len() as f64)
             };
-            let prices: Vec<f64> = weights.within.rows().into_iter().map(price).collect();
+            let prices = Vec::from_iter((0..partition.len()).map(price));
             let mut sparse = |w: &mut Array2<f64>, scatter: &Scatter| {
                 let mut penalty = 0.0;
                 for (j, mut w) in w.rows_mut().into_iter().enumerate() {
-                    let seen = with_ridge(scatter.within.row(j), self.ridge);
+                    let seen = self.curvatures(scatter, j);
                     descend(w.view_mut(), &seen, limits, false, |z, step| {
                         prox::sparse_sum_to_one(z, prices[j] * step)
                     });

@@ -228,3 +228,63 @@ def test_periods_that_pandas_2_saved_come_back_as_periods(old, new):
     index = pd.period_range("2020", periods=3, freq=new)
     parts = {"name": None, "labels": list(map(str, index)), "dtype": f"period[{old}]"}
     pd.testing.assert_index_equal(index_from_parts(parts), index)
+
+
+def _groups(n=120):
+    rng = np.random.default_rng(0)
+    group = rng.integers(3, size=n)
+    return group, 5 * group + rng.normal(size=n)
+
+
+@pytest.mark.parametrize("levels", [["2020_01", "2020_02", "1_0"], ["1_0", "10", "2_5.0"]])
+def test_text_that_only_python_would_read_as_numbers_is_a_category_in_dask_too(levels):
+    group, x = _groups()
+    frame = pd.DataFrame({"x": x, "wave": np.take(levels, group)})
+    here, lazy = (make("fcm").fit(X).result_ for X in (frame, dd.from_pandas(frame, 3)))
+    assert list(here.feature_names) == list(lazy.feature_names)
+
+
+def _chunks(*orders):
+    parts = [
+        pa.DictionaryArray.from_arrays(np.arange(60) % len(o), o, ordered=True) for o in orders
+    ]
+    return pa.table({"x": _groups()[1], "c": pa.chunked_array(parts)})
+
+
+def test_ordered_chunks_take_the_fullest_order_or_are_refused():
+    full = ["low", "mid", "high"]
+    for orders in ((["low", "high"], full), (full, ["mid"])):
+        assert make("fcm").fit(_chunks(*orders)).result_.encoding.levels[1] == full
+    for other in (["high", "low"], ["low", "top"]):
+        with pytest.raises(ValueError, match=r"'c'.*its chunks have different levels"):
+            make("fcm").fit(_chunks(full, other))
+
+
+def test_a_nan_in_a_dictionary_is_a_gap():
+    group, x = _groups()
+    codes = pa.array(np.where(group == 1, np.nan, group)).dictionary_encode()
+    model = make("fcm", missing="ignore").fit(pa.table({"x": x, "c": codes}))
+    assert list(model.result_.feature_names) == ["x", "c=0", "c=2"]
+
+
+def test_a_polars_column_of_objects_is_imputed():
+    group, x = _groups()
+    words = pl.Series(
+        [None if i % 9 == 0 else "abc"[k] for i, k in enumerate(group)], dtype=pl.Object
+    )
+    frame = pl.DataFrame({"x": x, "c": words})
+    filled = make("fcm", missing="ignore").fit(frame).impute(frame)["c"]
+    assert filled.dtype == pl.Object
+    assert filled.to_list() == ["abc"[k] for k in group]
+
+
+def test_first_centres_may_have_a_level_that_is_gone_unless_it_is_ordered():
+    group, x = _groups()
+    old = pd.DataFrame({"x": x, "plan": np.take(["free", "plus", "pro"], group)})
+    before = make("fcm").fit(old)
+    after = make("fcm", init=before.result_.centers_frame())
+    new = old.replace({"plan": {"pro": "premium"}})
+    assert_array_equal(after.fit(new).labels_, before.labels_)
+    ranked = new.assign(plan=pd.Categorical(new.plan, ordered=True))
+    with pytest.raises(ValueError, match=r"column 'plan'.*no rank"):
+        after.fit(ranked)

@@ -163,3 +163,11 @@ def test_no_dense_matrix_is_made() -> None:
         print(peak_memory() - before)
     """)
     assert int(grown) < 150_000 * 300 * 8 / 4
+
+
+@pytest.mark.parametrize("key", [np.s_[:, 1], np.s_[250], np.s_[100:450, 2], np.s_[7, 3]])
+def test_one_column_or_row_of_lazy_sparse_memberships_is_dense(key):
+    rows = da.from_array(blobs(600)[0], (200, -1))
+    sparse, dense = (make("refcmfs", 6, store_memberships=kind) for kind in ("sparse", True))
+    found, expected = (each.fit(rows).memberships_[key].compute() for each in (sparse, dense))
+    assert_array_equal(found, expected, strict=True)

@@ -230,3 +230,20 @@ def test_absurd_sizes_are_refused_under_a_memory_cap(path):
         print("refused")
     """
     assert run_python(code) == "refused"
+
+
+def test_no_flipped_bit_loads_as_another_model(tmp_path):
+    rows = blobs(12, 2, 2)[0]
+    model = make("fcm", 2).fit(rows)
+    model.save(tmp_path / "model")
+    whole = (tmp_path / "model").read_bytes()
+    for place in range(len(whole)):
+        damaged = bytearray(whole)
+        damaged[place] ^= 1 << place % 8
+        (tmp_path / "damaged").write_bytes(damaged)
+        try:
+            loaded = sm.load(tmp_path / "damaged")
+        except ValueError:
+            continue
+        loaded.save(tmp_path / "again")
+        assert (tmp_path / "again").read_bytes() == whole, place

@@ -69,8 +69,19 @@ def first_centers(
     if not _is_in_users_columns(table, encoding):
         return read_doubles(replace(table, columns=None), "init")
     table = matched(table, columns, "init", "X", axis=1)
-    stored = encode(encoding, table, allows_gaps, name="init")
-    return as_indicators(stored).astype(np.float64, copy=False)
+    stored = encode(encoding, table, allows_gaps, name="init", counted=False)
+    centers = as_indicators(stored).astype(np.float64)
+    # Gaps have been refused, so these are levels that X lacks: equally far from all it has.
+    for position in encoding.categories:
+        own = centers[:, encoding.spans[position]]
+        if encoding.is_nominal(position):
+            np.nan_to_num(own, copy=False)
+        elif np.isnan(own).any() and not allows_gaps:
+            raise ValueError(
+                f"init has a level in column {encoding.name(position)!r} that is not among those "
+                f"of X, {encoding.levels[position]}, so it has no rank"
+            )
+    return centers
 
 
 def _is_in_users_columns(table: Table, encoding: Encoding) -> bool:

@@ -121,6 +121,9 @@ class Parser:
 
 
 def _number(text: Any) -> float:
+    # Python would read "2020_01" and the digits of other scripts, but never writes a number so.
+    if isinstance(text, str) and ("_" in text or not text.isascii()):
+        raise ValueError(f"{text!r} is no number")
     return float(BOOLEANS.get(text, text))
 
 

@@ -28,7 +28,8 @@ def coded(chunked: Any) -> Column:
     if is_text:
         is_view = str(chunked.type) == "string_view"
         chunked = (chunked.cast("large_string") if is_view else chunked).dictionary_encode()
-    code_of: dict[Any, int] = {}
+    is_ordered = bool(chunked.type.ordered)
+    code_of = _ranks(chunked) if is_ordered else {}
     codes = np.empty(len(chunked))
     start = 0
     dictionary = None
@@ -38,21 +39,40 @@ def coded(chunked: Any) -> Column:
             lookup = _lookup(dictionary, code_of)
         codes[start : start + len(chunk)] = lookup[_indices(chunk)]
         start += len(chunk)
-    is_ordered = bool(chunked.type.ordered)
     levels = Levels(list(code_of), is_category=True, is_text=is_text, is_ordered=is_ordered)
     return Column(codes, levels)
+
+
+def _ranks(chunked: Any) -> dict[Any, int]:
+    """The order of the chunk with the most levels, with which all others must agree."""
+    ranks: dict[Any, int] = {}
+    dictionaries = sorted((chunk.dictionary for chunk in chunked.chunks), key=len, reverse=True)
+    for dictionary in dictionaries:
+        n_known = len(ranks)
+        own = _lookup(dictionary, ranks)
+        own = own[~np.isnan(own)]
+        if n_known and (len(ranks) > n_known or (np.diff(own) < 0).any()):
+            raise UnreadableError(
+                f"it is ordered, but its chunks have different levels, such as "
+                f"{_entries(dictionaries[0])[:3]} and {_entries(dictionary)[:3]}"
+            )
+    return ranks
 
 
 def _lookup(dictionary: Any, code_of: dict[Any, int]) -> NDArray[np.float64]:
     """The code of each entry, and then NaN for the index -1. New levels join ``code_of``."""
     try:
         codes = [
-            np.nan if level is None else code_of.setdefault(level, len(code_of))
+            np.nan if _is_gap(level) else code_of.setdefault(level, len(code_of))
             for level in _entries(dictionary)
         ]
     except TypeError:
         raise UnreadableError(f"its levels are of the type {dictionary.type}") from None
     return np.array([*codes, np.nan])
+
+
+def _is_gap(level: Any) -> bool:
+    return level is None or (isinstance(level, float) and np.isnan(level))
 
 
 def _entries(dictionary: Any) -> list[Any]:

@@ -55,6 +55,11 @@ def series_with_levels(series: Any, column: Column) -> Any:
         return nw.from_native(filled, series_only=True).alias(series.name)
     words, picks = Filling.of(column, gaps)
     dtype = series.dtype
+    if dtype == nw.Object:
+        items = np.fromiter(series.to_list(), object)
+        items[gaps] = np.fromiter(words, object)[picks]
+        native = type(series.to_native())(series.name, list(items), series.to_native().dtype)
+        return nw.from_native(native, series_only=True)
     has_text = any(isinstance(word, str) for word in words)
     is_text = has_text or dtype in (nw.String, nw.Categorical, nw.Enum)
     words = list(map(str, words)) if is_text else words

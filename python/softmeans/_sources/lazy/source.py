@@ -91,7 +91,7 @@ class DaskSource(Source):
     ) -> Assignment:
         no_rows = np.empty((0, values.shape[1]), values.dtype)
         nothing = tasks.rows(no_rows, None, 0, self.order.levels)
-        examples = Assignment.of(predictor.assign(nothing, output, with_confidence, 1))
+        examples = tasks.as_block(predictor.assign(nothing, output, with_confidence, 1))
         first_rows = _first_rows(values)
 
         # Labels alone must not cost a matrix that is then dropped.

@@ -11,6 +11,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 from ... import _core
@@ -19,6 +20,7 @@ from ..._read.inputs import rows_of, taken, weights_of
 from ..._read.lazy.reader import Parser
 from ..._read.reading import read
 from ..._read.table import Rows, Table
+from ..._runtime import is_integer
 from ..._threads import thread_count
 from ..sources import Assignment, Output, Picked
 
@@ -76,6 +78,22 @@ def pick(block: Any, weights: Any = None, *, first_row: int, indices: NDArray[np
     return Picked(values, np.ones(len(local)) if given.weights is None else given.weights[local])
 
 
+class SparseBlock(scipy.sparse.csr_array):
+    """One row or column of it is dense. Dask would stack sparse ones, instead of joining them."""
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        parts = key if isinstance(key, tuple) else (key,)
+        is_line = scipy.sparse.issparse(found) and any(map(is_integer, parts))
+        return found.toarray().ravel() if is_line else found
+
+
+def as_block(parts: _core._Assignment) -> Assignment:
+    found = Assignment.of(parts)
+    is_sparse = scipy.sparse.issparse(found.matrix)
+    return found._replace(matrix=SparseBlock(found.matrix)) if is_sparse else found
+
+
 @dataclass(frozen=True)
 class Assigner:
     predictor: _core.Predictor
@@ -96,7 +114,7 @@ class Assigner:
         # Without the block's first row, an error can count rows only within the partition.
         where = f"in partition {number}: " if first_row is None else ""
         with naming_columns(self.columns, where):
-            return Assignment.of(self.predictor.assign(given, output, with_confidence, threads))
+            return as_block(self.predictor.assign(given, output, with_confidence, threads))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,10 @@
 
 pub(crate) use self::pool::{map_indices, sort_by_key, threads};
 use self::pool::{run_all, run_both};
+use crate::{Error, Monitor, Result};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
 
 type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 
@@ -16,6 +20,32 @@ pub(crate) fn join<R: Send>(
     let (mut first, mut second) = (None, None);
     run_both(Box::new(|| first = Some(early())), Box::new(|| second = Some(late())));
     first.zip(second).expect("both have run")
+}
+
+/// How often the monitor is asked while work runs that cannot ask it.
+const PATIENCE: Duration = Duration::from_millis(20);
+
+/// The result of work that cannot be stopped, such as a library's. If that `is_long`, it gets a thread in place of
+/// this one, so that a cancelled fit need not wait for it.
+pub(crate) fn watched<R: Send + 'static>(
+    is_long: bool,
+    monitor: &dyn Monitor,
+    work: impl FnOnce() -> R + Send + 'static,
+) -> Result<R> {
+    if !(is_long && cfg!(feature = "rayon")) {
+        return Ok(work());
+    }
+    let (sender, receiver) = channel();
+    let started = thread::Builder::new().spawn(move || drop(sender.send(work())));
+    started.map_err(|error| Error::Source(error.into()))?;
+    loop {
+        match receiver.recv_timeout(PATIENCE) {
+            Ok(result) => return Ok(result),
+            Err(RecvTimeoutError::Timeout) if monitor.cancelled() => return Err(Error::Cancelled),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => panic!("the watched work has panicked"),
+        }
+    }
 }
 
 /// The result of some `work` on each item, in the items' order.

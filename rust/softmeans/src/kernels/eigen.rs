@@ -11,6 +11,9 @@ const SHIFT: f64 = 4.0 * f64::EPSILON;
 /// The solver needs about two steps for each eigenvalue. LAPACK gives up after so many.
 const MOST_STEPS: usize = 30;
 
+/// From this size on, a problem takes so long that a user would notice if it could not be stopped.
+pub(crate) const LONG: usize = 256;
+
 /// The rising eigenvalues of a symmetric matrix, of which only the lower triangle is read, and its
 /// eigenvectors as rows.
 pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {

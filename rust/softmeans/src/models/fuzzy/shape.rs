@@ -1,6 +1,6 @@
 //! From a cluster's covariance F to its metric S = det(F)^(1/d) F^-1, which has determinant 1.
 
-use crate::kernels::eigen::eigen;
+use crate::kernels::eigen::{LONG, eigen};
 use crate::parallel;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::geometry::Geometry;
@@ -40,7 +40,10 @@ impl Shape {
             if monitor.cancelled() {
                 return Err(Error::Cancelled);
             }
-            let (variances, axes) = eigen(covariances.index_axis(Axis(0), j))?;
+            let own = covariances.index_axis(Axis(0), j).to_owned();
+            let is_long = own.nrows() >= LONG;
+            let (variances, axes) =
+                parallel::watched(is_long, monitor, move || eigen(own.view()))??;
             Ok(Self::new(variances, Some(axes), single))
         };
         // Small problems are not worth waking a thread for.

@@ -4,7 +4,7 @@
 //! They crowd at 1, and may be equal, which a single Krylov vector cannot tell apart. A block can.
 
 use super::graph::Graph;
-use crate::kernels::eigen::{eigen, orthonormalize};
+use crate::kernels::eigen::{LONG, eigen, orthonormalize};
 use crate::kernels::sparse::gather;
 use crate::parallel;
 use crate::random::{Purpose, Random};
@@ -32,13 +32,12 @@ impl Spectrum {
         let mut block =
             Array2::from_shape_fn((graph.edges.len(), size), |_| random.uniform() - 0.5);
         for round in 1.. {
-            let mut basis = block.t().as_standard_layout().into_owned();
-            orthonormalize(&mut basis);
+            let is_long = size >= LONG;
+            let basis = parallel::watched(is_long, monitor, move || basis_of(&block))?;
             let image = times(graph, &basis.t().as_standard_layout().into_owned(), monitor)?;
-            let (values, turn) = eigen(basis.dot(&image).view())?;
-            let (values, turn) = (values.slice(s![..;-1]), turn.slice(s![..;-1, ..]));
-            block = basis.t().dot(&turn.t()).as_standard_layout().into_owned();
-            let residuals = (image.dot(&turn.t()) - &block * &values).pow2().sum_axis(Axis(0));
+            let Ritz { values, vectors, residuals } =
+                parallel::watched(is_long, monitor, move || Ritz::of(&basis, &image))??;
+            block = vectors;
             let leaks = values.mapv(|value| (1.0 - value).max(1e-9));
             let is_exact =
                 residuals.iter().take(c).all(|square| square.sqrt() <= TOLERANCE * leaks[c]);
@@ -63,6 +62,34 @@ impl Spectrum {
     /// How clearly the graph has just `count` groups, which is at most c: how much more the next one leaks.
     pub fn eigengap(&self, count: usize) -> f64 {
         self.leaks[count] / self.leaks[count - 1]
+    }
+}
+
+/// Orthonormal rows that span the block's columns.
+fn basis_of(block: &Array2<f64>) -> Array2<f64> {
+    let mut basis = block.t().as_standard_layout().into_owned();
+    orthonormalize(&mut basis);
+    basis
+}
+
+/// The best eigenvectors within a basis, by falling value.
+struct Ritz {
+    values: Array1<f64>,
+    /// As columns.
+    vectors: Array2<f64>,
+    /// Squared.
+    residuals: Array1<f64>,
+}
+
+impl Ritz {
+    /// `image` has the graph times each row of the `basis`, as columns.
+    fn of(basis: &Array2<f64>, image: &Array2<f64>) -> Result<Self> {
+        let (values, turn) = eigen(basis.dot(image).view())?;
+        let values = values.slice(s![..;-1]).to_owned();
+        let turn = turn.slice(s![..;-1, ..]);
+        let vectors = basis.t().dot(&turn.t()).as_standard_layout().into_owned();
+        let residuals = (image.dot(&turn.t()) - &vectors * &values).pow2().sum_axis(Axis(0));
+        Ok(Self { values, vectors, residuals })
     }
 }
 

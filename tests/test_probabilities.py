@@ -15,7 +15,7 @@ from sklearn.datasets import load_digits
 
 import softmeans as sm
 from reference.calibration import calibration_error, in_main_class
-from reference.probabilities import probabilities, temperatures
+from reference.probabilities import probabilities, temperatures, temperatures_in_graph
 from shapes import overlapping
 from support import OWN_MEMBERSHIPS, ROOT, blobs, doubts_allowed, every_estimator, make
 
@@ -47,8 +47,31 @@ def test_those_of_gath_geva_come_from_its_densities() -> None:
     model = make("gg").fit(X)
     parts = zip(model.cluster_centers_, model.covariances_, model.priors_, strict=True)
     e = -np.transpose([multivariate_normal(v, S).logpdf(X) + np.log(p) for v, S, p in parts])
-    expected = probabilities(e, temperatures(e, 1))
+    expected = probabilities(e, temperatures(e, 1, gaussian=2.5))
     assert_allclose(model.cluster_probabilities(X), expected, atol=1e-8)
+
+
+@doubts_allowed
+@pytest.mark.parametrize("seed", range(3))
+def test_those_of_a_graph_come_from_its_margins_and_show_overlap(seed: int) -> None:
+    rows, y = overlapping(1500, 2, 3, 3, seed=seed)
+    model = make("spectral").fit(rows)
+    e = model.transform(rows)
+    expected = probabilities(e, temperatures_in_graph(e))
+    assert_allclose(model.cluster_probabilities(rows), expected, atol=1e-8)
+    right = in_main_class(model.labels_, y).mean()
+    assert model.result_.confidence.mean() == pytest.approx(right, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["fcm", "refcmfs", "gg", "balanced"])
+@pytest.mark.parametrize("far", [8, 40])
+def test_far_groups_do_not_make_a_touching_pair_look_doubtful(name: str, far: int) -> None:
+    y = np.arange(2500) % 5
+    centers = np.array([[0, 0], [3, 0], [-far, 0], [0, far], [0, -2 * far]])
+    rows = centers[y] + np.random.default_rng(far).normal(size=(len(y), 2))
+    posterior = 1 / (1 + np.exp(-3 * np.abs(rows[y < 2, 0] - 1.5)))
+    claimed = make(name, 5).fit(rows).result_.confidence[y < 2]
+    assert claimed.mean() == pytest.approx(posterior.mean(), abs=0.05)
 
 
 @doubts_allowed

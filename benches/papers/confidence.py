@@ -1,6 +1,7 @@
 """Whether the probability of a row's own cluster says how often that cluster is right."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,15 @@ from ..common import table
 from ..public import Labelled, PublicData
 
 DIMENSIONS = [2, 10, 50, 384]
+#: One of each other family. The shapes are diagonal, since some sets are wide.
+FAMILIES = [
+    sm.GathGeva,
+    sm.PossibilisticCMeans,
+    sm.PFSCM,
+    sm.SparseKMeans,
+    sm.SpectralCMeans,
+    sm.BalancedCMeans,
+]
 
 
 class Claim(NamedTuple):
@@ -30,7 +40,8 @@ def _memberships(method: Any, data: Labelled) -> Claim:
 
 
 def _confidence(method: Any, data: Labelled) -> Claim:
-    model = method(data.c, random_state=0).fit(data.X)
+    own = {"covariance_type": "diag"} if method is sm.GathGeva else {}
+    model = method(data.c, random_state=0, **own).fit(data.X)
     return Claim(model.labels_, model.result_.confidence)
 
 
@@ -44,6 +55,7 @@ CLAIMS: dict[str, Callable[[Labelled], Claim]] = {
     "FuzzyCMeans: memberships": lambda data: _memberships(sm.FuzzyCMeans, data),
     "REFCMFS: confidence": lambda data: _confidence(sm.REFCMFS, data),
     "REFCMFS: memberships": lambda data: _memberships(sm.REFCMFS, data),
+    **{f"{method.__name__}: confidence": partial(_confidence, method) for method in FAMILIES},
     "scikit-learn's spherical mixture": _mixture,
 }
 
@@ -52,6 +64,16 @@ def mixtures(d: int) -> Iterator[Labelled]:
     for c in (3, 8):
         for gap in (3, 4, 5):
             yield Labelled(*overlapping(4000, d, c, gap, seed=d + c), c)
+
+
+def pairs_beside_far_groups() -> Iterator[Labelled]:
+    for d in (2, 10):
+        for far in (8, 15, 40):
+            centers = np.pad(
+                [[0, 0], [3, 0], [-far, 0], [0, far], [0, -2 * far]], [(0, 0), (0, d - 2)]
+            )
+            y = np.arange(2500) % len(centers)
+            yield Labelled(np.random.default_rng(d + far).normal(centers[y]), y, len(centers))
 
 
 def _mean_error(claim: Callable[[Labelled], Claim], sets: Iterable[Labelled]) -> str:
@@ -86,6 +108,7 @@ def run(public: PublicData) -> None:
         ([name, *_on_real_sets(claim, real)] for name, claim in CLAIMS.items()),
     )
     others = {f"d = {d}": list(mixtures(d)) for d in DIMENSIONS}
+    others["a pair beside far groups"] = list(pairs_beside_far_groups())
     if battery:
         others["the battery"] = list(battery)
     table(

@@ -57,7 +57,9 @@ def test_it_equals_the_reference(limits, kind):
     assert_close(model.objective_history_, history)
     assert_array_equal(model.labels_, shares.argmax(axis=1))
     costs = reference.squared_distances(rows, centers)
-    assert_close(model.memberships_, reference.memberships(costs, model.prices_, 1.5))
+    assert_close(
+        model.memberships_, reference.memberships(costs, model.cluster_centers_, model.prices_, 1.5)
+    )
     assert_array_equal(model.predict(rows), (costs + model.prices_).argmin(axis=1))
     assert_array_equal(model.predict(rows), model.labels_)
     assert_keeps(model, limits)
@@ -214,3 +216,77 @@ def test_limits_and_prices_are_saved_and_follow_their_clusters(container, tmp_pa
     assert list(loaded.size_max) == [90, 25, 203, 60]
     assert_array_equal(loaded.prices_, model.prices_[order])
     assert_array_equal(np.bincount(loaded.predict(X)), model.sizes_[order])
+
+
+@doubts_allowed
+@pytest.mark.parametrize("weighted", [False, True])
+def test_mostly_equal_rows_are_shared_out_at_the_least_cost(weighted):
+    rng = np.random.default_rng(0)
+    rows = np.where(rng.random((300, 1)) < 0.7, 0, rng.normal(size=(300, 3)))
+    weights = rng.integers(1, 4, 300) if weighted else np.ones(300)
+    model = make("balanced", 6, init=rng.normal(size=(6, 3)), max_iter=2, tol=0)
+    model.fit(rows, sample_weight=weights)
+    costs = reference.squared_distances(rows, model.cluster_centers_)
+    even = weights.sum() / 6
+    best = reference.cheapest_shares(costs, np.floor(even), np.ceil(even), weights)
+    assert model.objective_ == pytest.approx((best * costs).sum())
+    assert_array_equal(model.sizes_, np.bincount(model.labels_, weights))
+    assert np.abs(model.sizes_ - even).max() <= (weights.max() + 1 if weighted else 0)
+    assert (model.result_.exemplars >= 0).all()
+
+
+def test_a_stray_row_is_named_and_leaves_the_other_memberships_clear():
+    rows = blobs(600, 3, 6)[0]
+    with pytest.warns(sm.ClusteringWarning, match=r"rows \[600\] have dragged"):
+        model = make("balanced", 6).fit(np.r_[rows, [[1e6, 0, 0]]])
+    assert np.median(model.memberships_.max(axis=1)) > 0.5
+    assert np.median(model.result_.confidence) > 0.8
+
+
+@pytest.mark.parametrize("shares", [[0.3], [0.3, 0.25], [0.95]])
+def test_a_row_that_would_fill_several_clusters_has_one_to_itself(shares):
+    rng, k = np.random.default_rng(1), len(shares)
+    people = rng.uniform(1, 5, 200)
+    people[:k] = np.multiply(shares, people[k:].sum() / (1 - sum(shares)))
+    model = make("balanced", 10).fit(rng.random((200, 2)), sample_weight=people)
+    others = np.delete(model.sizes_, model.labels_[:k])
+    assert np.abs(others - people[k:].sum() / (10 - k)).max() <= 5
+
+
+def test_clusters_that_a_heavy_row_leaves_empty_under_given_limits_are_named():
+    people = np.r_[100.0, np.ones(100)]
+    with pytest.warns(sm.ClusteringWarning):
+        model = make("balanced", 10, size_max=20).fit(blobs(101)[0], sample_weight=people)
+    assert model.result_.warning_kinds == ("outside_limits", "empty_clusters")
+
+
+@doubts_allowed
+@pytest.mark.parametrize("seed", range(40))
+def test_a_capacity_that_a_greedy_packing_keeps_is_kept(seed):
+    rng = np.random.default_rng(seed)
+    n, c = rng.choice([15, 40, 200, 1500]), rng.integers(2, 9)
+    demand = rng.integers(5, 31, n)
+    loads = np.zeros(c)
+    for each in np.sort(demand)[::-1]:
+        loads[loads.argmin()] += each
+    model = make("balanced", c, size_max=loads.max()).fit(rng.random((n, 2)), sample_weight=demand)
+    assert np.bincount(model.labels_, demand).max() <= loads.max()
+
+
+@doubts_allowed
+@pytest.mark.parametrize("seed", range(440, 480))
+def test_limits_with_room_for_the_heaviest_row_are_kept(seed):
+    rng = np.random.default_rng(seed)
+    n, c = rng.integers(40, 300), rng.integers(2, 14)
+    rows, weights = rng.normal(size=(n, 2)) ** 3, rng.integers(1, 9, n)
+    even, room = weights.sum() / c, weights.max() + 0.01
+    model = make("balanced", c, size_min=max(even - room, 0), size_max=even + room)
+    assert np.abs(model.fit(rows, sample_weight=weights).sizes_ - even).max() <= room
+
+
+def test_the_start_is_made_once_whether_or_not_m_is_given():
+    def sweeps(m):
+        stages = make("balanced", m=m).fit(blobs()[0]).result_.stages
+        return next(stage.sweeps for stage in stages if stage.name == "seeding")
+
+    assert sweeps("auto") == sweeps(2)

@@ -287,3 +287,20 @@ def test_a_warning_points_at_the_users_call(method):
     with pytest.warns(UserWarning, match="feature names|did not see") as caught:
         getattr(model, method)(unnamed)
     assert [each.filename for each in caught] == [__file__] * 2
+
+
+@pytest.mark.parametrize("form", [lambda X: X, lambda X: scipy.sparse.csr_array(X.astype(float))])
+@pytest.mark.parametrize("drop_first", [False, True])
+def test_scaled_indicators_that_take_a_cluster_are_named(form, drop_first):
+    rng = np.random.default_rng(1)
+    shares = 1 / np.arange(1, 13) ** 1.5
+    table = PEOPLE[["income", "age"]].assign(city=rng.choice(12, 300, p=shares / shares.sum()))
+    indicators = pd.get_dummies(table, columns=["city"], drop_first=drop_first)
+    with pytest.warns(sm.ClusteringWarning, match="between 2.*indicators of one category"):
+        make("fcm", scale=True).fit(form(indicators))
+
+
+def test_scaled_flags_that_are_no_category_or_agree_with_the_numbers_get_no_warning():
+    flags = np.random.default_rng(0).random((300, 4)) < 0.4
+    for others in (flags, np.eye(3)[Y]):
+        assert not make("fcm", scale=True).fit(np.c_[X, X**2, others]).result_.warnings

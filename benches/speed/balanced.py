@@ -71,9 +71,18 @@ def _large(groups: int) -> list[object]:
     return [groups, f"{own:.1f}", f"{own / plain:.1f}", f"{peak:.0f}", spread, kinds]
 
 
+def _mostly_equal(n: int) -> list[object]:
+    rng = np.random.default_rng(0)
+    X = np.where(rng.random((n, 1)) < 0.7, 0, rng.normal(size=(n, 4)))
+    (own, plain), _ = fits_in_turn([sm.BalancedCMeans, sm.FuzzyCMeans], X, 10)
+    return [f"{n:,}", f"{own:.1f}", f"{own / plain:.0f}"]
+
+
 def run(public: PublicData) -> None:
     header = ["data, c, limits", "sizes", "seconds", "times as fast", "inertia over the peer's"]
     table("Against k-means-constrained", [*header, "warnings"], against_peer(public))
     header = ["groups", "seconds", "times FuzzyCMeans", "peak MB", "largest less least", "warnings"]
     rows = (in_new_process(_large, groups) for groups in (50, 20, 1))
     table("1,000,000 x 16 in 50 equal clusters", header, rows)
+    rows = map(_mostly_equal, (100_000, 400_000))
+    table("Seven rows in ten equal, in 10 clusters", ["rows", "seconds", "times FuzzyCMeans"], rows)

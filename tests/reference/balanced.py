@@ -49,8 +49,10 @@ def two_halves(X, centers, n_iter):
     return centers, shares, np.array(history)
 
 
-def memberships(costs, prices, m):
+def memberships(costs, centers, prices, m):
     priced = costs + prices
-    least = np.maximum(costs.min(axis=1, keepdims=True), np.abs(prices).max() / 1000)
+    between = squared_distances(centers, centers)
+    spacing = np.median(np.where(between > 0, between, np.inf).min(axis=1))
+    least = np.maximum(costs.min(axis=1, keepdims=True), min(np.abs(prices).max(), spacing) / 1000)
     odds = (1 + (priced - priced.min(axis=1, keepdims=True)) / least) ** (-1 / (m - 1))
     return odds / odds.sum(axis=1, keepdims=True)

@@ -137,7 +137,8 @@ def _gaussian(measured: Measured, rule: dict[str, Any]) -> Assigned:
 
 def _priced(measured: Measured, rule: dict[str, Any]) -> Assigned:
     priced = measured.observed + rule["prices"]
-    least = measured.observed.reduce("Min").at_least(_LEAST_COST * np.abs(rule["prices"]).max())
+    level = min(np.abs(rule["prices"]).max(), rule["spacing"] or np.inf)
+    least = measured.observed.reduce("Min").at_least(_LEAST_COST * level)
     costs = priced - priced.reduce("Min") + least
     return Assigned(priced.argmin(), _shared_out(costs, rule["m"]))
 

@@ -66,6 +66,7 @@ mod tests {
         for mut warning in [
             Warning::EmptyClusters { clusters: clusters() },
             Warning::TinyClusters { clusters: clusters(), rows: vec![0, 2], n_clusters: 4 },
+            Warning::DraggedCenters { clusters: clusters(), rows: vec![0, 2] },
             Warning::OutsideLimits { clusters: clusters(), heaviest: 2.0 },
             Warning::SingularCovariances { clusters: clusters() },
             Warning::CapturingColumn { column: 2, clusters: clusters() },

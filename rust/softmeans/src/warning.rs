@@ -62,6 +62,22 @@ pub enum Warning {
         /// Whether all values are whole and not negative.
         are_counts: bool,
     },
+    /// A category was written out as columns of 0 and 1, and scaled, they have taken a cluster.
+    #[non_exhaustive]
+    ScaledIndicators {
+        /// The first of those columns.
+        first: usize,
+        /// The last.
+        last: usize,
+    },
+    /// Far rows, to which limits of size deny a cluster of their own, have dragged centres away from the others.
+    #[non_exhaustive]
+    DraggedCenters {
+        /// Those clusters.
+        clusters: Vec<usize>,
+        /// The far rows.
+        rows: Vec<usize>,
+    },
     /// Columns were weighted for a method that finds the same clusters in any units.
     ColumnWeightsIgnored,
     /// The rows look like distances between themselves, but were taken as features.
@@ -109,7 +125,7 @@ pub enum Warning {
     },
     /// Sparse k-means clusters the data no better than copies with shuffled columns.
     NoSparseClusters,
-    /// A column that mostly holds one value decides who belongs to some clusters.
+    /// A column that holds one value in many rows decides who belongs to some clusters.
     CapturingColumn {
         /// The column.
         column: usize,
@@ -131,6 +147,8 @@ impl Warning {
             Self::EmptyClusters { .. } => "empty_clusters",
             Self::TinyClusters { .. } => "tiny_clusters",
             Self::UnequalScales { .. } => "unequal_scales",
+            Self::ScaledIndicators { .. } => "scaled_indicators",
+            Self::DraggedCenters { .. } => "dragged_centers",
             Self::ColumnWeightsIgnored => "column_weights_ignored",
             Self::DistanceMatrix => "distance_matrix",
             Self::DisconnectedGraph { .. } => "disconnected_graph",
@@ -150,6 +168,7 @@ impl Warning {
         match self {
             Self::EmptyClusters { clusters }
             | Self::TinyClusters { clusters, .. }
+            | Self::DraggedCenters { clusters, .. }
             | Self::OutsideLimits { clusters, .. }
             | Self::SingularCovariances { clusters }
             | Self::CapturingColumn { clusters, .. } => Some(clusters),
@@ -169,6 +188,9 @@ impl Warning {
             Self::CapturingColumn { column: p, clusters } => {
                 Some((vec![*p], capturing(column, clusters)))
             }
+            Self::ScaledIndicators { first, last } => {
+                Some((vec![*first, *last], indicators(column)))
+            }
             Self::UnequalScales { columns, are_counts } => {
                 Some((columns.clone(), unequal(column, *are_counts)))
             }
@@ -179,9 +201,16 @@ impl Warning {
 
 fn capturing(column: impl fmt::Display, clusters: &[usize]) -> String {
     format!(
-        "column {column} holds one value, such as 0, in most rows, and has captured clusters \
+        "column {column} holds one value, such as 0, in many rows, and has captured clusters \
          {clusters:?}: they are simply the rows with that value; drop the column, or give the method \
          a larger ridge, shrinkage or prior_rows if it has one"
+    )
+}
+
+fn indicators(ends: &str) -> String {
+    format!(
+        "the columns between {ends} are the indicators of one category. Scaled, each counts as much as a \
+         column of numbers, so they have taken a cluster; give the category as one column"
     )
 }
 
@@ -237,6 +266,15 @@ impl fmt::Display for Warning {
                 let columns = Vec::from_iter(columns.iter().map(ToString::to_string));
                 f.write_str(&unequal(&columns.join(", "), *are_counts))
             }
+            Self::ScaledIndicators { first, last } => {
+                f.write_str(&indicators(&format!("{first}, {last}")))
+            }
+            Self::DraggedCenters { clusters, rows } => write!(
+                f,
+                "the stray rows {:?} have dragged the centres of clusters {clusters:?} far from their \
+                 other rows; correct or drop those rows",
+                &rows[..rows.len().min(20)],
+            ),
             Self::ColumnWeightsIgnored => f.write_str(
                 "column_weights have no effect on this method, but for its start: each cluster learns \
                  its own shape, which undoes them; leave them out, or use FuzzyCMeans",

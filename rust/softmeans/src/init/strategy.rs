@@ -66,14 +66,17 @@ impl Init {
         let m = match softness {
             Softness::Hard => 1.0,
             Softness::Given(m) => m,
-            Softness::AtMost(top) => {
-                let fewer = coreset(subset, c, &mut Random::fixed(Purpose::Probe))?;
-                let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
-                largest_sound_m(&rows, top, &mut lloyd(&rows, centers.clone(), STEPS_FOR_M)?.0)?
-            }
+            Softness::AtMost(top) => m_for(subset, &centers, top)?,
         };
         Ok(Start { centers, m })
     }
+}
+
+/// The largest m, up to `top`, that keeps the clusters which k-means finds from these centres.
+pub(crate) fn m_for(subset: &Subset, centers: &Array2<f64>, top: f64) -> Result<f64> {
+    let fewer = coreset(subset, centers.nrows(), &mut Random::fixed(Purpose::Probe))?;
+    let rows = fewer.as_ref().map_or(*subset, Excerpt::subset);
+    largest_sound_m(&rows, top, &mut lloyd(&rows, centers.clone(), STEPS_FOR_M)?.0)
 }
 
 /// The `c` centres that the user gave as the parameter `name`, in the frame's units.

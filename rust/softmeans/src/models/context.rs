@@ -136,7 +136,7 @@ impl Shared {
             scaling: Scaling::default(),
             schema: None,
             settled_m: None,
-            remedy: "lower n_clusters, try another init, or make the memberships less fuzzy",
+            remedy: "lower n_clusters, or use FuzzyCMeans, which chooses how fuzzy to be",
         }
     }
 
@@ -303,7 +303,7 @@ impl<'a> Context<'a> {
     /// Those of the fit itself.
     pub fn limits(&self) -> Limits<'a> {
         let Shared { max_iter, tol, .. } = *self.shared;
-        let n = self.prepared.data().source.dim().0;
+        let n = self.data.geometry.ranks.len();
         Limits {
             max_iter,
             tol,

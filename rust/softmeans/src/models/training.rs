@@ -9,7 +9,7 @@ use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
 use crate::{Assignment, DataError, Monitor, NO_LABEL, Output, Result, Samples, Warning};
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 
 pub(crate) fn fit_samples(
     method: &dyn Method,
@@ -114,15 +114,14 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     let account = Account {
         warnings,
         row_fits,
+        labels: labels.as_deref(),
+        is_scaled: shared.scaling.is_on && !method.ignores_units(),
         has_raw_units: shared.reading.has_units()
             && !(shared.scaling.is_on || method.ignores_units()),
         remedy: &|| remedy.clone().map_or_else(|| remedy_for(context, details.m), Ok),
     };
     let Conclusion { predictor, mut warnings, exemplars } =
         conclude(context.prepared, &partition, account)?;
-    if let Some(sizes) = &details.sizes {
-        warnings.retain_mut(|warning| holds_despite(sizes, warning));
-    }
     let is_reviewed = context.plan.runs(Part::Review);
     if is_reviewed && shared.scaling.column_weights.is_some() && method.ignores_units() {
         warnings.push(Warning::ColumnWeightsIgnored);
@@ -146,19 +145,6 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     };
     model.end_with(objective);
     Ok(Trained { model, memberships, labels, is_stale: trace.is_stale })
-}
-
-/// The review sees where rows would be predicted. But limits of size may share equal rows out among
-/// clusters that have one centre, and then none of those is a fault.
-fn holds_despite(sizes: &Array1<f64>, warning: &mut Warning) -> bool {
-    match warning {
-        Warning::MergedCenters { .. } => false,
-        Warning::EmptyClusters { clusters } => {
-            clusters.retain(|&j| sizes[j] == 0.0);
-            !clusters.is_empty()
-        }
-        _ => true,
-    }
 }
 
 /// What to do about centres that merged or memberships that went flat.

@@ -23,6 +23,8 @@ const STRAYS: f64 = 0.2;
 const LEAST_PART: f64 = 0.05;
 /// A cluster is flat along a column if all but a few of its rows, this share, have one value there.
 const NEARLY_ALL: f64 = 0.99;
+/// The share of the rows that are most of them.
+const MOST: f64 = 0.5;
 /// A share of the distances that is lost beside the rest.
 const ROUNDING: f64 = 1e-12;
 
@@ -38,7 +40,7 @@ fn parts_of_distances(subset: &Subset, partition: &Partition) -> Result<Option<A
 }
 
 /// Whether a partition may owe its likelihood to a column along which some cluster is flat. Any column
-/// of few values can give that, though only one that is mostly the same value is warned about.
+/// of few values can give that, though not all are warned about.
 pub(crate) fn may_be_captured(subset: &Subset, partition: &Partition) -> Result<bool> {
     let has_other_columns = subset.whole.geometry.varying.len() > 1;
     let parts = parts_of_distances(subset, partition)?.unwrap_or_default();
@@ -55,8 +57,12 @@ pub(crate) fn capturing_columns(subset: &Subset, partition: &Partition) -> Resul
         nearest: subset.labels(Partition::nearest(partition.centers.clone()))?,
     };
     let captors = parts.rows().into_iter().enumerate().map(|(j, parts)| {
-        let is_suspect = sees_one_column(parts) || rows.has_strays(j);
-        if is_suspect { rows.captors(j, parts) } else { Vec::new() }
+        // One of the two signs is enough only for a column that mostly holds one value.
+        match (sees_one_column(parts), rows.has_strays(j)) {
+            (false, false) => Vec::new(),
+            (true, true) => rows.captors(j, parts, 0.0),
+            _ => rows.captors(j, parts, MOST),
+        }
     });
     let captors = Vec::from_iter(captors);
 
@@ -88,24 +94,26 @@ impl Labelled<'_> {
         self.share(|i| self.nearest[i] != j, |i| self.labels[i] == j) >= STRAYS
     }
 
-    /// The columns that may have captured cluster `j`, given the part that each has in its distances.
-    fn captors(&self, j: usize, parts: ArrayView1<f64>) -> Vec<usize> {
+    /// The columns that may have captured cluster `j`, given the part that each has in its distances. Its
+    /// value in them must be that of more than the `least` share of all rows.
+    fn captors(&self, j: usize, parts: ArrayView1<f64>, least: f64) -> Vec<usize> {
         let mut leading = falling(0..parts.len(), |p| parts[p]);
         leading.truncate(LOOKED_AT);
-        leading.retain(|&p| parts[p] > LEAST_PART * parts.sum() && self.is_flat_for_free(j, p));
+        leading
+            .retain(|&p| parts[p] > LEAST_PART * parts.sum() && self.is_flat_for_free(j, p, least));
         let are_decisive = leading.iter().map(|&p| parts[p]).sum::<f64>() > parts.sum() / 2.0;
         if are_decisive { leading } else { Vec::new() }
     }
 
-    /// Whether most rows have one value in column `p`, and cluster `j` has only that.
-    fn is_flat_for_free(&self, j: usize, p: usize) -> bool {
+    /// Whether cluster `j` has only one value in column `p`, as more than the `least` share of all rows have.
+    fn is_flat_for_free(&self, j: usize, p: usize, least: f64) -> bool {
         let column = self.subset.rows.column(p);
-        let values = column.iter().copied().zip(self.weights.iter().copied());
-        let median = weighted_median(values.filter(|(x, _)| !x.is_nan()));
-        let is_usual = |i: usize| Some(column[i]) == median;
         let is_seen = |i: usize| !column[i].is_nan();
         let is_own = |i: usize| self.labels[i] == j && is_seen(i);
-        self.share(is_usual, is_seen) > 0.5 && self.share(is_usual, is_own) > NEARLY_ALL
+        let own = (0..column.len()).filter(|&i| is_own(i));
+        let median = weighted_median(own.map(|i| (column[i], self.weights[i])));
+        let is_usual = |i: usize| Some(column[i]) == median;
+        self.share(is_usual, is_seen) > least && self.share(is_usual, is_own) > NEARLY_ALL
     }
 
     /// The share `of` some rows `among` others, by weight.

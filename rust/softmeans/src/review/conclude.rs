@@ -3,6 +3,8 @@
 use super::capture::capturing_columns;
 use super::diagnose::{diagnose, row_fits};
 use super::distances::are_distances;
+use super::dragging::dragging_rows;
+use super::indicators::scaled_indicators;
 use super::outliers::scored_predictor;
 use super::units::unequal_scales;
 use crate::plan::part::Part;
@@ -18,6 +20,10 @@ pub(crate) struct Account<'a> {
     pub warnings: Vec<Warning>,
     /// Those of the subset, if it has found them too.
     pub row_fits: Option<RowFits>,
+    /// Those of all rows, if the method has given them others than the partition would.
+    pub labels: Option<&'a [usize]>,
+    /// Whether the columns were scaled for a method that depends on their units.
+    pub is_scaled: bool,
     /// Whether the result depends on units that the user has left as they came.
     pub has_raw_units: bool,
     /// What to do about merged centres or flat memberships. Finding out may take another start.
@@ -40,7 +46,13 @@ pub(crate) fn conclude(
     let subset = prepared.subset(Weighting::Drawn);
     let stage = subset.begin("calibration");
     let positions = prepared.positions();
-    let row_fits = account.row_fits.map_or_else(|| row_fits(&subset, partition), Ok)?;
+    let mut row_fits = account.row_fits.map_or_else(|| row_fits(&subset, partition), Ok)?;
+    if let Some(labels) = account.labels {
+        let each = row_fits.rows.iter_mut().zip(&positions);
+        each.for_each(|(row, &position)| row.cluster = row.cluster.and(Some(labels[position])));
+    }
+    let dragged =
+        account.labels.and_then(|_| dragging_rows(&subset, &positions, &row_fits, partition.len()));
     let member_sums = row_fits.member_sums(subset.weights(), partition.len());
     let scored = scored_predictor(prepared, partition, row_fits)?;
     let predictor = scored.predictor;
@@ -59,13 +71,16 @@ pub(crate) fn conclude(
 
     let mut warnings = account.warnings;
     warnings.extend(capturing_columns(&subset, partition)?);
-    warnings.extend(diagnose(&subset, partition, &member_sums, account.remedy)?);
+    warnings.extend(diagnose(&subset, partition, &member_sums, account.labels, account.remedy)?);
+    warnings.extend(dragged);
     warnings.extend(scored.strays);
     let are_features = !subset.whole.frame().reading.are_distances;
     if are_features && are_distances(&subset, &positions) {
         warnings.push(Warning::DistanceMatrix);
     } else if account.has_raw_units {
         warnings.extend(unequal_scales(&prepared.subset(Weighting::Foreground), partition)?);
+    } else if account.is_scaled {
+        warnings.extend(scaled_indicators(&subset, &partition.centers, member_sums.members.view()));
     }
     Ok(Conclusion { predictor, warnings, exemplars })
 }

@@ -46,24 +46,45 @@ pub(crate) fn blurred_by(partition: &Partition, member_sums: &MemberSums) -> Opt
 }
 
 /// The warning that a partition deserves, if any. `advice` is asked only if memberships are to blame.
+///
+/// A method with its `own_labels` for all rows may share equal rows out among clusters that have one centre.
 pub(crate) fn diagnose(
     subset: &Subset,
     partition: &Partition,
     member_sums: &MemberSums,
+    own_labels: Option<&[usize]>,
     advice: impl FnOnce() -> Result<String>,
 ) -> Result<Option<Warning>> {
-    let mut found = blurred_by(partition, member_sums);
-    if let Some(Warning::MergedCenters { remedy, .. } | Warning::FlatMemberships { remedy, .. }) =
-        &mut found
-    {
-        *remedy = advice()?;
-    } else if partition.len() > 1 && member_sums.members.iter().any(|&weight| weight <= 0.0) {
-        // Its rows may all be outside the subset.
-        let Roll(rows) = subset.whole.sweep(partition)?.sums;
-        let clusters = Vec::from_iter((0..rows.len()).filter(|&j| rows[j].is_empty()));
-        found = (!clusters.is_empty()).then_some(Warning::EmptyClusters { clusters });
+    match blurred_by(partition, member_sums) {
+        Some(Warning::MergedCenters { distinct, n_clusters, .. }) if own_labels.is_none() => {
+            Ok(Some(Warning::MergedCenters { distinct, n_clusters, remedy: advice()? }))
+        }
+        Some(Warning::FlatMemberships { mean_peak, .. }) => {
+            Ok(Some(Warning::FlatMemberships { mean_peak, remedy: advice()? }))
+        }
+        _ if partition.len() > 1 && member_sums.members.iter().any(|&weight| weight <= 0.0) => {
+            let clusters = empty_clusters(subset, partition, own_labels)?;
+            Ok((!clusters.is_empty()).then_some(Warning::EmptyClusters { clusters }))
+        }
+        _ => Ok(None),
     }
-    Ok(found)
+}
+
+/// Among all rows, since a cluster's may all be outside the subset.
+fn empty_clusters(
+    subset: &Subset,
+    partition: &Partition,
+    own_labels: Option<&[usize]>,
+) -> Result<Vec<usize>> {
+    let c = partition.len();
+    let Some((labels, rows)) = own_labels.zip(subset.whole.source.in_memory()) else {
+        let Roll(rows) = subset.whole.sweep(partition)?.sums;
+        return Ok((0..c).filter(|&j| rows[j].is_empty()).collect());
+    };
+    let mut sizes = vec![0.0; c];
+    let weights = Subset::new(rows, subset.whole).weights_without_empty_rows();
+    labels.iter().zip(weights).for_each(|(&j, weight)| sizes[j] += weight);
+    Ok((0..c).filter(|&j| sizes[j] == 0.0).collect())
 }
 
 /// The number of clusters that are not a copy of an earlier one.

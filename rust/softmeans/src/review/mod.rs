@@ -4,6 +4,8 @@ pub(crate) mod capture;
 pub(crate) mod conclude;
 pub(crate) mod diagnose;
 pub(crate) mod distances;
+mod dragging;
+mod indicators;
 mod lines;
 mod members;
 mod outliers;

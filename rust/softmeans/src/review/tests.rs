@@ -25,7 +25,7 @@ fn diagnosis(centers: Array2<f64>, m: f64) -> Option<&'static str> {
     rows.with(|subset| {
         let fits = row_fits(subset, &partition).unwrap();
         let sums = fits.member_sums(subset.weights(), partition.len());
-        let found = diagnose(subset, &partition, &sums, || Ok(String::new())).unwrap();
+        let found = diagnose(subset, &partition, &sums, None, || Ok(String::new())).unwrap();
         found.as_ref().map(Warning::kind)
     })
 }

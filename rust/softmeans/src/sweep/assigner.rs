@@ -145,12 +145,12 @@ impl<'r, T: Real> Assigner<'r, T> {
                     spare: plane(2),
                 }
             }
-            Rule::Priced { m, ref prices } => Steps::Priced {
+            Rule::Priced { m, ref prices, spacing } => Steps::Priced {
                 m,
                 prices: prices.iter().map(|&price| T::of(price)).collect(),
                 floor: prices
                     .iter()
-                    .map(|price| LEAST_COST * price.abs())
+                    .map(|price| LEAST_COST * price.abs().min(spacing.unwrap_or(f64::INFINITY)))
                     .fold((LEAST_LENGTH * T::EPSILON).powi(2), f64::max),
                 costs: plane(c),
                 powers: plane(c + 2),

@@ -198,7 +198,7 @@ impl Predictor {
     }
 
     /// How unusually far each row lies from its best centre, for a row of that cluster: in robust
-    /// standard deviations, so that about 1 in 1,000 rows of a Gaussian cluster scores above 3.
+    /// standard deviations, so that about 1 in 1,000 rows of a round Gaussian cluster scores above 3.
     ///
     /// # Errors
     /// As [`Self::assign`], and for a predictor that was made from centres, or stored by release 0.1.

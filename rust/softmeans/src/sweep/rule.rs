@@ -33,8 +33,14 @@ pub(crate) enum Rule {
     /// The loss is the sum of u cost + (m - 1) u ln u, and u sums to 1. A row pulls by u^`power`.
     Gaussian { m: f64, power: f64, offsets: Vec<f64> },
     /// A row's cluster is that with the least D plus price, and its loss is D there. Its memberships are
-    /// as under `Fuzzy`, on costs that differ by as much as those sums.
-    Priced { m: f64, prices: Vec<f64> },
+    /// as under `Fuzzy`, on costs that differ by as much as those sums. No cost is under a small share of the
+    /// largest price, or of `spacing` if that is less: the squared distance between neighbouring centres.
+    Priced {
+        m: f64,
+        prices: Vec<f64>,
+        #[cfg_attr(feature = "serde", serde(default))]
+        spacing: Option<f64>,
+    },
 }
 
 impl Rule {
@@ -106,7 +112,7 @@ impl Rule {
             }
             Self::Plateau { radius, q } => *radius > 0.0 && *q > 1.0,
             Self::Gaussian { m, power, offsets } => *m > 1.0 && *power >= 1.0 && offsets.len() == c,
-            Self::Priced { m, prices } => *m > 1.0 && prices.len() == c,
+            Self::Priced { m, prices, .. } => *m > 1.0 && prices.len() == c,
         }
     }
 }

@@ -1,20 +1,23 @@
 //! k-means in which the rows are shared out within the limits.
 
-use super::allocation::Allocation;
+use super::allocation::{Allocation, Part};
 use super::costs::Costs;
 use super::dual::Dual;
+use super::pool::Pool;
 use super::sizes::Loads;
 use crate::Result;
 use crate::driver::iterate::{Accelerated, Iteration};
 use crate::init::apportion::Bounds;
+use crate::order::weighted_median;
 use crate::prepare::questions::Tally;
 use crate::prepare::subset::Subset;
+use crate::review::separations::squared_separations;
 use crate::rows::parts::Merge;
 use crate::rows::sums::Means;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView1};
 
 /// Rows, and the bounds of the clusters that they go into.
 #[derive(Clone, Copy)]
@@ -22,6 +25,8 @@ pub(super) struct Problem<'a> {
     pub rows: Subset<'a>,
     pub loads: &'a Loads,
     pub bounds: &'a [Bounds],
+    /// If one row stands for all that equal it, the rows as they were.
+    pub pool: Option<&'a Pool<'a>>,
 }
 
 /// Centres with their prices.
@@ -51,11 +56,22 @@ impl Sites {
 
     /// Any m gives the same labels.
     fn for_labels(&self) -> Partition {
-        self.partition(2.0)
+        self.with_rule(2.0, None)
     }
 
     pub fn partition(&self, m: f64) -> Partition {
-        let rule = Rule::Priced { m, prices: self.prices.clone() };
+        let separations = squared_separations(&self.centers);
+        let nearest = |(j, others): (usize, ArrayView1<f64>)| {
+            let differs =
+                |&k: &usize| others[k] > 0.0 && self.centers.row(k) != self.centers.row(j);
+            (0..others.len()).filter(differs).map(|k| others[k]).reduce(f64::min)
+        };
+        let each = separations.outer_iter().enumerate().filter_map(nearest);
+        self.with_rule(m, weighted_median(each.map(|separation| (separation, 1.0))))
+    }
+
+    fn with_rule(&self, m: f64, spacing: Option<f64>) -> Partition {
+        let rule = Rule::Priced { m, prices: self.prices.clone(), spacing };
         Partition::new(self.centers.clone(), Metric::Euclidean, rule)
     }
 }
@@ -85,13 +101,26 @@ impl<'a> Problem<'a> {
         allocation: Allocation<'a>,
         sites: &mut Sites,
     ) -> Result<Allocation<'a>> {
-        let allocation = allocation.rounded();
+        let allocation = match self.pool {
+            Some(pool) => pool.dealt_out(allocation).rounded(),
+            None => allocation.rounded(),
+        };
         if sites.are_free() {
             return Ok(allocation);
         }
-        self.through_dual(allocation, sites, |dual| {
+        self.unpooled().through_dual(allocation, sites, |dual| {
             dual.center_prices();
             Ok(())
+        })
+    }
+
+    /// The same with each row on its own.
+    pub fn unpooled(self) -> Self {
+        self.pool.map_or(self, |pool| Self {
+            rows: pool.given,
+            loads: pool.own,
+            pool: None,
+            ..self
         })
     }
 
@@ -120,7 +149,10 @@ impl<'a> Problem<'a> {
         let parts =
             allocation.split.iter().flat_map(|(&row, own)| own.iter().map(move |part| (row, part)));
         let split = self.rows.excerpt(&Vec::from_iter(parts.clone().map(|(row, _)| row)));
-        let weights = Array1::from_iter(parts.clone().map(|(_, part)| part.load * self.loads.unit));
+        let weight = |(row, part): (usize, &Part)| {
+            self.rows.rows.weight(row) / self.loads.each[row] * part.load
+        };
+        let weights = Array1::from_iter(parts.clone().map(weight));
         let labels = Vec::from_iter(parts.map(|(_, part)| part.cluster));
         tally.merge(split.subset().reweighted(&weights).tally(centers, &labels)?);
         Ok(tally)

@@ -3,9 +3,10 @@
 //! P. S. Bradley, K. P. Bennett and A. Demiriz, "Constrained k-means clustering", MSR-TR-2000-65, 2000.
 
 use super::descent::{Descent, Problem};
+use super::pool::Pool;
 use super::sizes::{Loads, Wishes};
 use super::start::start;
-use super::whole_rows::{narrowed, outside};
+use super::whole_rows::{outside, within, within_limits};
 use crate::driver::iterate::iterate;
 use crate::error::above;
 use crate::models::context::{Context, Method, Outcome, Shared};
@@ -13,8 +14,10 @@ use crate::models::description::Description;
 use crate::models::fuzzy::fuzzifier;
 use crate::plan::part::Part;
 use crate::prepare::subset::Subset;
+use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::{Details, Error, Result, Warning};
+use ndarray::Array1;
 
 /// Minimises the sum of |x - v|^2 from each row to its own centre, with each cluster's size within limits.
 ///
@@ -76,10 +79,13 @@ impl BalancedCMeans {
         &self,
         context: &Context,
         problem: Problem,
-        m: f64,
+        m: &mut Option<f64>,
         random: &mut Random,
     ) -> Result<Outcome> {
-        let sites = start(context, problem, random)?;
+        let ordinary = context.start(random)?;
+        let known = m.map_or_else(|| fuzzifier::for_start(context, &ordinary), Ok)?;
+        let m = *m.insert(known);
+        let sites = start(context, problem, ordinary, random)?;
         let accelerates = context.plan.runs(Part::UnaskedAcceleration);
         let mut descent = Descent::new(problem, sites, accelerates);
         let trace = iterate(problem.rows.whole, &mut descent, context.limits())?;
@@ -89,10 +95,10 @@ impl BalancedCMeans {
         let mut warnings = Vec::new();
         // Equal sizes are not to be had from any weights, and nobody has asked for more than is.
         let allowed = if self.wishes.are_given() { 0.0 } else { problem.loads.heaviest };
-        if self.wishes.are_given()
-            && let Some(within) = narrowed(problem, &mut sites, &allocation)?
-        {
-            allocation = within;
+        if self.wishes.are_given() {
+            allocation = within_limits(problem, &mut sites, allocation)?;
+        } else if let Some(bounds) = problem.unpooled().loads.beside_capped(problem.bounds.len()) {
+            allocation = within(&bounds, problem, &sites, allocation)?;
         }
         let unit = problem.loads.unit;
         let clusters = outside(problem, &allocation, allowed);
@@ -100,11 +106,14 @@ impl BalancedCMeans {
             warnings
                 .push(Warning::OutsideLimits { clusters, heaviest: problem.loads.heaviest * unit });
         }
+        let mut sizes = Array1::zeros(problem.bounds.len());
+        let weights = problem.unpooled().rows.weights_without_empty_rows();
+        allocation.labels.iter().zip(weights).for_each(|(&j, weight)| sizes[j] += weight);
         let scale = context.data.frame().scale;
         let details = Details {
             m: Some(m),
             prices: Some(sites.prices.iter().map(|price| price / scale / scale).collect()),
-            sizes: Some(allocation.sizes.iter().map(|size| size * unit).collect()),
+            sizes: Some(sizes),
             ..Details::default()
         };
         let outcome = Outcome::new(sites.partition(m), trace, details);
@@ -133,13 +142,20 @@ impl Method for BalancedCMeans {
     fn run(&self, context: &Context) -> Result<Outcome> {
         let data = context.prepared.data();
         let rows = Subset::new(data.source.in_memory().ok_or_else(Error::mismatch)?, data);
+        let c = self.shared.n_clusters;
         let loads = Loads::of(&rows);
-        let bounds = self.wishes.bounds(self.shared.n_clusters, &loads)?;
-        let problem = Problem { rows, loads: &loads, bounds: &bounds };
-        let m = match context.shared.given_m(self.m) {
-            Some(m) => m,
-            None => fuzzifier::tuned(context, &mut context.first_random())?.m,
+        let loads = if self.wishes.are_given() { loads } else { loads.capped(c) };
+        let bounds = self.wishes.bounds(c, &loads)?;
+        let has_twins = context.subset(Weighting::Drawn).has_twins();
+        let pool = has_twins.then(|| Pool::of(rows, &loads));
+        let problem = Problem {
+            rows: pool.as_ref().map_or(rows, |pool| rows.reweighted(&pool.weights)),
+            loads: pool.as_ref().map_or(&loads, |pool| &pool.loads),
+            bounds: &bounds,
+            pool: pool.as_ref(),
         };
-        context.best_of(|random| self.attempt(context, problem, m, random))
+        // Restarts share the first one's m.
+        let mut m = context.shared.given_m(self.m);
+        context.best_of(|random| self.attempt(context, problem, &mut m, random))
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Loads {
     pub unit: f64,
     /// Whether each is a whole number.
     are_whole: bool,
+    /// Whether some are [less than their weights](Self::capped).
+    pub are_capped: bool,
 }
 
 /// The limits as they were given: none, one for all clusters, or one for each.
@@ -38,7 +40,52 @@ impl Loads {
         let are_whole = heaviest / lightest <= MOST_UNITS && positive().all(is_multiple);
         let unit = if are_whole { lightest } else { heaviest };
         let each = Vec::from_iter(weights.iter().map(|weight| weight / unit));
-        Self { total: each.iter().sum(), each, heaviest: heaviest / unit, unit, are_whole }
+        Self {
+            total: each.iter().sum(),
+            each,
+            heaviest: heaviest / unit,
+            unit,
+            are_whole,
+            are_capped: false,
+        }
+    }
+
+    /// The same total, shared among the rows in another way.
+    pub fn shared_as(&self, each: Vec<f64>) -> Self {
+        Self { each, ..*self }
+    }
+
+    /// The same with no row above an even share of `c`. One that would fill several clusters then has one to
+    /// itself, and the others share the rest evenly.
+    pub fn capped(self, c: usize) -> Self {
+        if self.heaviest * c as f64 <= self.total {
+            return self;
+        }
+        let mut heavy = self.each.clone();
+        heavy.sort_unstable_by(|a, b| b.total_cmp(a));
+        let rest = |k: usize| heavy[k..].iter().sum::<f64>() / (c - k) as f64;
+        let level = (1..c.min(heavy.len()))
+            .find(|&k| heavy[k] <= rest(k))
+            .map(rest)
+            .filter(|&level| level > 0.0);
+        let Some(level) = level else { return self };
+        let each = Vec::from_iter(self.each.iter().map(|load| load.min(level)));
+        Self {
+            total: each.iter().sum(),
+            each,
+            heaviest: level,
+            unit: self.unit,
+            are_whole: false,
+            are_capped: true,
+        }
+    }
+
+    /// If some are capped, the bounds that the others can keep: those of an even share, give or take one row.
+    pub fn beside_capped(&self, c: usize) -> Option<Vec<Bounds>> {
+        let level = self.heaviest;
+        let next =
+            self.each.iter().filter(|&&load| load < level).fold(0.0, |most, load| load.max(most));
+        self.are_capped.then(|| vec![Bounds { least: level - next, most: level + next }; c])
     }
 
     /// A difference of sizes that is as good as none.

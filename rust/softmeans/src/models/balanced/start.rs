@@ -12,7 +12,7 @@ use crate::plan::part::Part;
 use crate::prepare::subset::{Shareable, Subset};
 use crate::prepare::weightings::Weighting;
 use crate::random::{Purpose, Random};
-use ndarray::Axis;
+use ndarray::{Array2, Axis};
 
 /// The starts that know the limits. With many clusters, each ends in another minimum.
 const TRIALS: usize = 3;
@@ -20,9 +20,14 @@ const TRIALS: usize = 3;
 const ROWS_PER_CLUSTER: usize = 64;
 const LEAST_ROWS: usize = 2000;
 
-/// The ordinary start, or where limits bind one that knows them, whichever is best on the subset.
-pub(super) fn start(context: &Context, whole: Problem, random: &mut Random) -> Result<Sites> {
-    let ordinary = Sites::free(context.start(random)?);
+/// The `ordinary` start, or where limits bind one that knows them, whichever is best on the subset.
+pub(super) fn start(
+    context: &Context,
+    whole: Problem,
+    ordinary: Array2<f64>,
+    random: &mut Random,
+) -> Result<Sites> {
+    let ordinary = Sites::free(ordinary);
     let subset = context.subset(Weighting::Drawn);
     like(whole.bounds, whole.loads, subset, |problem| {
         if context.shared.has_centers() {
@@ -41,8 +46,9 @@ pub(super) fn start(context: &Context, whole: Problem, random: &mut Random) -> R
 /// Does some work on other `rows`, whose clusters are to have the shares that the `bounds` give of `all`.
 fn like<R>(bounds: &[Bounds], all: &Loads, rows: Subset, work: impl FnOnce(Problem) -> R) -> R {
     let loads = Loads::of(&rows);
+    let loads = if all.are_capped { loads.capped(bounds.len()) } else { loads };
     let bounds = loads.like(bounds, all.total);
-    work(Problem { rows, loads: &loads, bounds: &bounds })
+    work(Problem { rows, loads: &loads, bounds: &bounds, pool: None })
 }
 
 fn converged(problem: Problem, sites: Sites) -> Result<Sites> {

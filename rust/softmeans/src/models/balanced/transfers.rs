@@ -5,6 +5,7 @@ use super::costs::Costs;
 use crate::parallel;
 use crate::{Result, memory};
 use std::cmp::Ordering;
+use std::collections::BinaryHeap;
 
 /// At first a list has at least so many rows, and at most one for so many of its cluster's.
 const SHORTEST: usize = 2;
@@ -24,8 +25,8 @@ pub(super) struct Transfer {
 /// The transfers of one cluster to another.
 #[derive(Clone)]
 struct List {
-    /// The cheapest is last. Rows that have left may still be among the others.
-    transfers: Vec<Transfer>,
+    /// The cheapest is on top. Rows that have left may still be among the others.
+    transfers: BinaryHeap<Transfer>,
     /// No row that is not listed costs less.
     ceiling: f64,
     length: usize,
@@ -39,51 +40,51 @@ pub(super) struct Transfers<'a> {
     lists: Vec<Vec<List>>,
 }
 
-fn dearest_first(a: &Transfer, b: &Transfer) -> Ordering {
-    b.cost.total_cmp(&a.cost).then(b.row.cmp(&a.row))
+/// The cheaper is the greater.
+impl Ord for Transfer {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.cost.total_cmp(&self.cost).then(other.row.cmp(&self.row))
+    }
 }
+
+impl PartialOrd for Transfer {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Transfer {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Transfer {}
 
 impl List {
     /// That of a cluster to itself.
-    const CLOSED: Self = Self { transfers: Vec::new(), ceiling: f64::NEG_INFINITY, length: 0 };
+    const CLOSED: Self =
+        Self { transfers: BinaryHeap::new(), ceiling: f64::NEG_INFINITY, length: 0 };
 
     fn new(length: usize) -> Self {
-        Self { transfers: Vec::new(), ceiling: f64::INFINITY, length }
+        Self { transfers: BinaryHeap::new(), ceiling: f64::INFINITY, length }
     }
 
-    /// Takes a transfer in no order, until [`Self::sort`].
     #[inline]
-    fn gather(&mut self, transfer: Transfer) {
+    fn offer(&mut self, transfer: Transfer) {
         if transfer.cost < self.ceiling {
             self.transfers.push(transfer);
-            self.trim();
-        }
-    }
-
-    /// Drops the dearer half if it has grown to twice its length, and so loses its order.
-    fn trim(&mut self) -> bool {
-        let is_long = self.transfers.len() >= 2 * self.length;
-        if is_long {
-            self.ceiling =
-                self.transfers.select_nth_unstable_by(self.length - 1, dearest_first).1.cost;
-            self.transfers.drain(..self.length);
-        }
-        is_long
-    }
-
-    fn sort(&mut self) {
-        self.transfers.sort_unstable_by(dearest_first);
-    }
-
-    fn insert(&mut self, transfer: Transfer) {
-        if transfer.cost < self.ceiling {
-            let place =
-                self.transfers.partition_point(|other| dearest_first(other, &transfer).is_lt());
-            self.transfers.insert(place, transfer);
-            if self.trim() {
-                self.sort();
+            if self.transfers.len() >= 2 * self.length {
+                self.drop_dearer_half();
             }
         }
+    }
+
+    fn drop_dearer_half(&mut self) {
+        let mut all = std::mem::take(&mut self.transfers).into_vec();
+        self.ceiling = all.select_nth_unstable(self.length - 1).1.cost;
+        all.drain(..self.length);
+        self.transfers = all.into();
     }
 }
 
@@ -100,10 +101,9 @@ impl<'a> Transfers<'a> {
             lists[from] = List::CLOSED;
             costs.visit(own, |row, costs| {
                 for (list, cost) in lists.iter_mut().zip(costs) {
-                    list.gather(Transfer { cost: cost - costs[from], row });
+                    list.offer(Transfer { cost: cost - costs[from], row });
                 }
             })?;
-            lists.iter_mut().for_each(List::sort);
             Ok(lists)
         };
         let lists = parallel::map(members.iter().enumerate(), lists_of).collect::<Result<_>>()?;
@@ -112,16 +112,17 @@ impl<'a> Transfers<'a> {
 
     /// `None` if the first cluster is empty, or is the second.
     pub fn cheapest(&self, from: usize, to: usize) -> Option<Transfer> {
-        self.lists[from][to].transfers.last().copied()
+        self.lists[from][to].transfers.peek().copied()
     }
 
     /// Lists the cheapest row between two clusters in the second, which it has come into.
     pub fn add(&mut self, from: usize, to: usize) -> Result<()> {
-        let queue = self.lists[from][to].transfers.iter().rev().take(1 + FOLLOWERS);
+        // A heap begins with its top, and goes on with others that are near it.
+        let queue = self.lists[from][to].transfers.as_slice().iter().take(1 + FOLLOWERS);
         let queue = Vec::from_iter(queue.map(|transfer| transfer.row));
         let costs = self.costs.of_first(&queue)?;
         for (list, cost) in self.lists[to].iter_mut().zip(&costs) {
-            list.insert(Transfer { cost: cost - costs[to], row: queue[0] });
+            list.offer(Transfer { cost: cost - costs[to], row: queue[0] });
         }
         self.members[to].push(queue[0]);
         Ok(())
@@ -131,7 +132,9 @@ impl<'a> Transfers<'a> {
     pub fn renew(&mut self, from: usize, allocation: &Allocation) -> Result<()> {
         let is_there = |row: usize| allocation.held(row, from) > 0.0;
         for (to, list) in self.lists[from].iter_mut().enumerate() {
-            while list.transfers.pop_if(|transfer| !is_there(transfer.row)).is_some() {}
+            while list.transfers.peek().is_some_and(|transfer| !is_there(transfer.row)) {
+                list.transfers.pop();
+            }
             if list.transfers.is_empty() && list.ceiling.is_finite() {
                 let members = &mut self.members[from];
                 members.retain(|&row| is_there(row));
@@ -140,8 +143,7 @@ impl<'a> Transfers<'a> {
                 members
                     .iter()
                     .zip(costs)
-                    .for_each(|(&row, cost)| list.gather(Transfer { cost, row }));
-                list.sort();
+                    .for_each(|(&row, cost)| list.offer(Transfer { cost, row }));
             }
         }
         Ok(())

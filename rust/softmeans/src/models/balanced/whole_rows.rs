@@ -2,7 +2,9 @@
 
 use super::allocation::Allocation;
 use super::descent::{Problem, Sites};
+use super::packing::repacked;
 use crate::Result;
+use crate::init::apportion::Bounds;
 
 /// How often the limits are narrowed for that.
 const NARROWINGS: usize = 10;
@@ -15,17 +17,40 @@ pub(super) fn outside(problem: Problem, allocation: &Allocation, allowed: f64) -
     (0..allocation.sizes.len()).filter(misses).collect()
 }
 
-/// For an allocation of whole rows that misses the bounds, one that keeps them, if narrower bounds give one.
-/// The sites then get its prices.
-pub(super) fn narrowed<'a>(
+/// For an allocation of whole rows, one that keeps the bounds if it does not, and if any is found.
+pub(super) fn within_limits<'a>(
+    problem: Problem<'a>,
+    sites: &mut Sites,
+    given: Allocation<'a>,
+) -> Result<Allocation<'a>> {
+    if outside(problem, &given, 0.0).is_empty() {
+        return Ok(given);
+    }
+    if let Some(found) = narrowed(problem, sites, &given)? {
+        return Ok(found);
+    }
+    within(problem.bounds, problem, sites, given)
+}
+
+/// The same for some `bounds`, and without changing the prices.
+pub(super) fn within<'a>(
+    bounds: &[Bounds],
+    problem: Problem<'a>,
+    sites: &Sites,
+    given: Allocation<'a>,
+) -> Result<Allocation<'a>> {
+    let single = problem.unpooled();
+    let labels = repacked(Problem { bounds, ..single }, sites, &given.labels)?;
+    Ok(labels.map_or(given, |labels| Allocation::new(single.loads, labels, bounds.len())))
+}
+
+/// One that keeps the bounds, if narrower bounds give one. The sites then get its prices.
+fn narrowed<'a>(
     problem: Problem<'a>,
     sites: &mut Sites,
     missing: &Allocation,
 ) -> Result<Option<Allocation<'a>>> {
     let Problem { loads, bounds, .. } = problem;
-    if outside(problem, missing, 0.0).is_empty() {
-        return Ok(None);
-    }
     let mut trial = sites.clone();
     let mut sizes = missing.sizes.clone();
     let mut narrow = bounds.to_vec();
@@ -47,7 +72,7 @@ pub(super) fn narrowed<'a>(
         }
         let narrower = Problem { bounds: &narrow, ..problem };
         let labels = narrower.concluded(narrower.solve(&mut trial)?, &mut trial)?.labels;
-        let allocation = Allocation::new(loads, labels, bounds.len());
+        let allocation = Allocation::new(problem.unpooled().loads, labels, bounds.len());
         if outside(problem, &allocation, 0.0).is_empty() {
             *sites = trial;
             return Ok(Some(allocation));

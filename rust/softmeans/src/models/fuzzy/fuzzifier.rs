@@ -10,6 +10,7 @@
 
 use crate::Result;
 use crate::init::softness::{Softness, Start};
+use crate::init::strategy::m_for;
 use crate::init::trials_of_m::lower;
 use crate::kernels::eigen::eigen;
 use crate::models::context::{Context, Outcome};
@@ -63,10 +64,21 @@ pub(crate) fn leading_up(context: &Context, random: &mut Random) -> Result<Start
 /// The automatic m of fuzzy c-means, and the first centres for it.
 pub(crate) fn tuned(context: &Context, random: &mut Random) -> Result<Start> {
     let top = upper(context)?;
-    if context.shared.n_clusters == 1 || context.prepared.too_few_distinct.is_some() {
+    if !has_clusters_to_keep(context) {
         return Ok(Start { centers: context.start(random)?, m: top });
     }
     context.start_for(Softness::AtMost(top), random)
+}
+
+/// The same m, for a start that has been made already.
+pub(crate) fn for_start(context: &Context, centers: &Array2<f64>) -> Result<f64> {
+    let top = upper(context)?;
+    let subset = context.subset(Weighting::Trusted);
+    if has_clusters_to_keep(context) { m_for(&subset, centers, top) } else { Ok(top) }
+}
+
+fn has_clusters_to_keep(context: &Context) -> bool {
+    context.shared.n_clusters > 1 && context.prepared.too_few_distinct.is_none()
 }
 
 /// A quarter of the way from 1 to the bound, and at most 2. Half the way still merges centres.

@@ -25,10 +25,16 @@ pub struct Rsfkm {
 
 estimator!(Rsfkm);
 
+const LESS_FUZZY: &str = "lower n_clusters, or make the memberships less fuzzy by a lower gamma";
+
 impl Rsfkm {
     /// The method with its defaults.
     pub fn new(n_clusters: usize) -> Self {
-        Self { shared: Shared::new(n_clusters), gamma: None, cap: None }
+        Self {
+            shared: Shared { remedy: LESS_FUZZY, ..Shared::new(n_clusters) },
+            gamma: None,
+            cap: None,
+        }
     }
 
     setters! {

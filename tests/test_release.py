@@ -17,7 +17,10 @@ CORRECTED = [
     "softmeans.SAPCM changed the default of width_rule",
     "softmeans.SequentialPCM changed the default of min_share",
     "softmeans.selection.select_n_clusters changed the default of index",
+    "softmeans.selection.select_n_clusters changed the default of verbose",
     "softmeans.selection.select_sparsity changed the default of rule",
+    "softmeans.selection.select_sparsity changed the default of verbose",
+    "softmeans.selection.stability changed the default of verbose",
 ]
 
 

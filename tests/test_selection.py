@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,7 +17,7 @@ from support import blobs, doubts_allowed, make
 @pytest.mark.parametrize("name", ["fcm", "refcmfs", "pfscm", "pcm", "ewkm"])
 def test_the_default_index_finds_the_number_of_blobs(name, capsys):
     X, estimator = blobs(600, 3, 6)[0], make(name)
-    found = select_n_clusters(estimator, X)
+    found = select_n_clusters(estimator, X, verbose=True)
     assert found.best_n_clusters == found.best_estimator.n_clusters == 6
     assert_array_equal(found.best_estimator.labels_, make(name, 6).fit_predict(X))
     assert not hasattr(estimator, "labels_")
@@ -38,6 +40,64 @@ def test_a_subclass_fits_each_candidate_in_its_own_way():
     assert set(counts) == {(c, pd.DataFrame) for c in range(2, 8)}
     assert_allclose(pd.DataFrame(found.table), pd.DataFrame(expected.table))
     assert type(found.best_estimator) is Logged
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_by_default_a_bar_is_drawn_only_in_a_terminal(is_terminal, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    select_n_clusters(make("fcm"), blobs()[0], range(2, 6))
+    assert ("4/4" in capsys.readouterr().err) == is_terminal
+
+
+@pytest.mark.parametrize("least", [4, 7])
+def test_it_says_when_there_may_be_fewer_groups_than_any_candidate(least):
+    X = blobs(600, 12, 3, gap=30)[0]
+    with pytest.warns(sm.ClusteringWarning, match=rf"may be fewer.*range\(2, {least + 8}\)"):
+        select_n_clusters(make("fcm"), X, range(least, least + 8))
+    assert select_n_clusters(make("fcm"), X, range(3, 9)).best_n_clusters == 3
+
+
+@pytest.mark.parametrize(("name", "c"), [("gg", 6), ("gg", 4), ("gk", 5), ("gg-diag", 5)])
+def test_long_clusters_are_judged_in_their_own_shape(name, c):
+    rng, y = np.random.default_rng(c), np.arange(170 * c) % c
+    X = np.c_[rng.normal(rng.uniform(-6, 6, c)[y], 5), rng.normal(3.0 * y, 0.3)]
+    X = X if "diag" in name else X @ [[0.8, 0.6], [-0.6, 0.8]]
+    assert select_n_clusters(make(name), X, range(2, 11), sample_size=100).best_n_clusters == c
+
+
+@pytest.mark.parametrize("name", ["skm", "sskm"])
+def test_sparse_clusters_are_judged_in_their_own_features(name):
+    rng, y = np.random.default_rng(1), np.arange(90) % 3
+    X = rng.normal(size=(90, 1000))
+    X[:, :20] += 1.2 * rng.choice([-1, 1], size=(3, 20))[y]
+    assert select_n_clusters(make(name, max_features=20), X, range(2, 9)).best_n_clusters == 3
+
+
+@doubts_allowed
+def test_a_weight_counts_in_every_index_as_repetitions_do():
+    X = blobs(300, 3, 4)[0]
+    weights = np.random.default_rng(0).integers(4, size=len(X))
+    model = make("fcm", m=2, tol=1e-12)
+    found = select_n_clusters(model, X, [3, 4, 5], sample_weight=weights)
+    expected = select_n_clusters(model, X.repeat(weights, axis=0), [3, 4, 5])
+    assert found.best_n_clusters == expected.best_n_clusters == 4
+    assert found.best_estimator.objective_ == pytest.approx(expected.best_estimator.objective_)
+    # A valley's depth is evidence, which grows with rows and not with weights.
+    for name in found.table.keys() - {"valley_depth", "bend"}:
+        assert found.table[name][1] == pytest.approx(expected.table[name][1]), name
+
+
+@pytest.mark.filterwarnings("ignore:the choice")
+@pytest.mark.parametrize("levels", [(2, 3, 4), (5, 8), (3, 3, 3, 3)])
+@pytest.mark.parametrize("n", [300, 2000])
+def test_unrelated_categories_have_no_separate_groups(levels, n):
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        answers = pd.DataFrame(
+            {p: rng.choice(list("stuvwxyz")[:k], n) for p, k in enumerate(levels)}
+        )
+        with pytest.warns(sm.ClusteringWarning, match="no separate groups"):
+            select_n_clusters(make("fcm"), answers, sample_size=20)
 
 
 def test_an_index_for_which_lower_is_better():
@@ -154,7 +214,7 @@ def test_bad_requests_are_refused(name, arguments, message):
 @pytest.mark.parametrize("name", ["skm", "sskm"])
 def test_the_gap_curve_is_what_auto_uses(name, capsys):
     X = make_sskm_experiment(random_state=0).X
-    found = select_sparsity(make(name, 4), X)
+    found = select_sparsity(make(name, 4), X, verbose=True)
     assert "10/10" in capsys.readouterr().err
     assert found.best_s == make(name, 4).fit(X).s_
     assert found.candidates == pytest.approx(np.geomspace(1.2, 0.9 * np.sqrt(60), 10))

@@ -45,7 +45,7 @@ def test_it_agrees_with_a_bootstrap_by_hand():
 
 
 def test_a_needless_cluster_is_not_firm_and_the_text_says_so(capsys):
-    found = stability(make("fcm", 4).fit(X), X, random_state=0)
+    found = stability(make("fcm", 4).fit(X), X, random_state=0, verbose=True)
     assert "stability: resampling: 100%" in capsys.readouterr().err
     firm = [str(j) for j in np.flatnonzero(found.clusters >= 0.75)]
     assert 1 <= len(firm) <= 2

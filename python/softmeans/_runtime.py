@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from numbers import Integral
@@ -38,10 +39,17 @@ def check_flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def _is_watched() -> bool:
+    """Whether errors go to a terminal or a notebook."""
+    is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    return is_terminal or type(sys.stderr).__module__.startswith("ipykernel")
+
+
 @contextmanager
 def progress_bar(title: str, verbose: object) -> Iterator[Callable[[str, int, int], None] | None]:
     """The core's progress callback, which draws a bar; ``None`` unless ``verbose``."""
-    if not check_flag("verbose", verbose):
+    is_auto = isinstance(verbose, str) and verbose == "auto"
+    if not (_is_watched() if is_auto else check_flag("verbose", verbose)):
         yield None
         return
     from tqdm.auto import tqdm

@@ -1,6 +1,7 @@
 """Doubts about a finished fit, and about the number of its clusters."""
 
 import numpy as np
+import pandas as pd
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, load_iris, load_wine
 
@@ -33,6 +34,11 @@ UNEVEN = np.vstack([X, X[Y == 0] + 0.01, X[Y == 0] - 0.01])
 LOADS = np.random.default_rng(1).uniform(1, 3, len(X))
 EXACT_THIRDS = {"size_min": LOADS.sum() / 3, "size_max": LOADS.sum() / 3}
 TOO_FAR = [*CENTERS, CENTERS[0] + 1e3]
+FAINT = np.random.default_rng(0).normal(size=(len(Y), 40)) + 0.8 * np.eye(3).repeat(14, 1)[Y, :40]
+#: A twentieth of the rows are in the last town.
+TOWNS = pd.DataFrame(
+    {"x": X[:, 0], "town": np.take(list("aaaaaaaaaabbbbbbcccd"), np.arange(len(Y)) % 20)}
+)
 
 
 def select(X=X, name="fcm", candidates=range(2, 6), index="auto", **parameters):
@@ -65,6 +71,9 @@ REMEDIES = [
     Remedy("merged.*lower n_clusters", fit, name="pcm", n_clusters=6).by(n_clusters=3),
     Remedy("less fuzzy", fit, name="rsfkm", gamma=1e4).by(gamma="auto"),
     Remedy("stray rows", fit, X=STRAYED).by(X=STRAYED[:-1]).by(name="refcmfs"),
+    Remedy("have dragged", fit, X=STRAYED, name="balanced").by(X=STRAYED[:-1]),
+    Remedy("as one column", fit, X=pd.get_dummies(TOWNS), scale=True).by(X=TOWNS),
+    Remedy("use FuzzyCMeans, which chooses", fit, X=FAINT, name="admm-euclidean").by(name="fcm"),
     Remedy("pass scale=True", fit, X=WINES).by(scale=True),
     Remedy("take their logarithms", fit, X=COUNTS).by(scale=True).by(X=np.log1p(COUNTS)),
     Remedy("column_weights have no effect", fit, name="gg", column_weights=[1, 2, 1, 1])
@@ -119,6 +128,9 @@ REMEDIES = [
     ),
     # Choosing that number.
     Remedy(r"largest candidate.*range\(2, 7\)", select, candidates=[2, 3]).by(
+        as_told(r"range\(.*\)", "candidates")
+    ),
+    Remedy("may be fewer", select, candidates=range(4, 10)).by(
         as_told(r"range\(.*\)", "candidates")
     ),
     Remedy("no separate groups", select, X=DROWNED).by(scale=True),

@@ -183,8 +183,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     def outlier_scores(self, X: Any) -> NDArray[Any]:
         """How unusually far each row lies from its best centre, for a row of that cluster.
 
-        The unit is a robust standard deviation. About 1 in 1,000 rows of a Gaussian cluster scores
-        above 3, in any number of dimensions; ``result_.noise`` marks the fitted rows that do.
+        The unit is a robust standard deviation. About 1 in 1,000 rows of a round Gaussian cluster
+        scores above 3, in any number of dimensions; ``result_.noise`` marks those that were fitted.
         """
         return self._assign(X, "outlier_scores")[:, 0]
 

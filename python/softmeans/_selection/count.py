@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,21 +62,23 @@ def select_n_clusters(
     *,
     index: str = "auto",
     sample_size: int | None = 5000,
-    verbose: bool = True,
+    sample_weight: Any = None,
+    verbose: bool | Literal["auto"] = "auto",
 ) -> ClusterCountSelection:
     """Fits a copy of ``estimator`` for each number of clusters, and keeps the best by an index.
 
     By default that is the elbow: the count after which more clusters stop paying. It is raised to
     the largest count that has a valley in the density between all neighbours, and lowered to the
     most groups that valleys part in any fit. Without valleys it warns. Choosing the largest
-    candidate warns too, since a larger one might be better still.
+    candidate warns too, and so does the smallest unless its clusters all lie apart.
 
     A fit whose centres merged, or that left a cluster empty, does not have the clusters that it was
     asked for, and is chosen only if all are so. Stray rows that would take a cluster for themselves
     are given the weight 0 in all fits. If they would do so in the chosen one, it warns.
 
-    Distances are the model's own, with its scaling. Valleys between the levels of categories count
-    only where the columns go together more than shuffled ones do.
+    Distances are those of the fit with the most clusters: with its scaling, and the mean of its
+    feature weights or shapes. Valleys between the levels of categories count only where the
+    columns go together more than shuffled ones do.
 
     Parameters
     ----------
@@ -93,8 +95,10 @@ def select_n_clusters(
         ``m="auto"`` all fits get the least that any would take. See ``softmeans.metrics``.
     sample_size : int or None, default=5000
         The rows that the silhouette is computed on, the same for every candidate.
-    verbose : bool, default=True
-        Whether to draw a progress bar.
+    sample_weight : array-like of shape (n_samples,), optional
+        For the fits and the indices.
+    verbose : bool or "auto", default="auto"
+        Whether to draw a progress bar. "auto" does in a terminal or a notebook, and not in a log.
     """
     if not isinstance(estimator, Clusterer) or not hasattr(estimator, "n_clusters"):
         raise TypeError(
@@ -117,13 +121,13 @@ def select_n_clusters(
         template.random_state = seed_of(None)
     seed = seed_of(clone(template).random_state)
 
-    intake = take_in(template, data, columns="learn", in_one_piece=True)
+    intake = take_in(template, data, sample_weight, columns="learn", in_one_piece=True)
     parameters = core_parameters(template, intake, seed)
     parameters.update(candidates=counts, index=index, sample_size=sample_size)
     # A subclass's own fit makes the candidates too, from the user's container.
     has_own_fit = type(estimator).fit is not Clusterer.fit
     reviewed = clone(template).set_params(plan=replace(plan_of(template.plan), diagnose=True))
-    fit = partial(_fitted, reviewed, X) if has_own_fit else None
+    fit = partial(_fitted, reviewed, X, sample_weight) if has_own_fit else None
     source = intake.local
     output = template._output()
     with naming_columns(intake.features), progress_bar("select_n_clusters", verbose) as progress:
@@ -132,7 +136,9 @@ def select_n_clusters(
         )
 
     given = X if has_own_fit else data
-    best = _fitted(template, given, found["n_clusters"], found["m"], found["weights"])
+    best = _fitted(
+        template, given, sample_weight, found["n_clusters"], found["m"], found["weights"]
+    )
     for message in [f"the chosen fit: {own}" for own in best.result_.warnings] + found["warnings"]:
         warn(message)
     table = {"n_clusters": np.array(counts), **found["table"]}
@@ -141,11 +147,14 @@ def select_n_clusters(
     )
 
 
-def _fitted(template: Clusterer, X: Any, c: int, m: float | None, weights: Any) -> Clusterer:
+def _fitted(
+    template: Clusterer, X: Any, sample_weight: Any, c: int, m: float | None, without_strays: Any
+) -> Clusterer:
     """A copy with these parameters, fitted in silence."""
     model: Clusterer = clone(template).set_params(n_clusters=c)
     if m is not None:
         model.set_params(m=m)
+    weights = sample_weight if without_strays is None else without_strays
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ClusteringWarning)
         return model.fit(X) if weights is None else model.fit(X, sample_weight=weights)

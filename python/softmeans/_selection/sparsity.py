@@ -46,7 +46,7 @@ def select_sparsity(
     n_permutations: int = 10,
     rule: Literal["auto", "first-peak", "argmax"] = "auto",
     sample_weight: Any = None,
-    verbose: bool = True,
+    verbose: bool | Literal["auto"] = "auto",
 ) -> SparsitySelection:
     """The permutation gap statistic for the bound ``s``. With its defaults it is ``s="auto"``.
 
@@ -68,8 +68,8 @@ def select_sparsity(
         "argmax" is the published global maximum, which for SparseSubspaceKMeans can lie at a tiny
         bound where the clustering is poor.
     sample_weight : array-like of shape (n_samples,), optional
-    verbose : bool, default=True
-        Whether to draw a progress bar.
+    verbose : bool or "auto", default="auto"
+        Whether to draw a progress bar. "auto" does in a terminal or a notebook, and not in a log.
     """
     if not isinstance(estimator, SparseKMeans | SparseSubspaceKMeans):
         raise TypeError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -72,7 +72,7 @@ def stability(
     n_resamples: int = 20,
     random_state: RandomState = None,
     sample_weight: Any = None,
-    verbose: bool = True,
+    verbose: bool | Literal["auto"] = "auto",
 ) -> Stability:
     """Fits again and again to rows drawn with replacement, and sees which clusters come back.
 
@@ -88,8 +88,8 @@ def stability(
     random_state : int, NumPy generator or None, default=None
         The same integer gives the same result, for any number of threads.
     sample_weight : array-like of shape (n_samples,), optional
-    verbose : bool, default=True
-        Whether to draw a progress bar.
+    verbose : bool or "auto", default="auto"
+        Whether to draw a progress bar. "auto" does in a terminal or a notebook, and not in a log.
     """
     if not isinstance(model, Clusterer):
         raise TypeError(f"model must be an estimator of softmeans, got {model!r}")

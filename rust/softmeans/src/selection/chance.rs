@@ -6,7 +6,7 @@ use crate::random::{Purpose, Random};
 use crate::rows::categories::Stored;
 use crate::rows::owned::{Owned, Weighted};
 use crate::validity::{Separation, unexplained};
-use crate::{Output, Result, Samples, Schema, memory};
+use crate::{Estimator, Init, Output, Result, Samples, Schema, memory};
 use ndarray::{Array1, Array2, Axis};
 
 /// The least gain, as a share of the table's variance, that one more cluster must make over chance.
@@ -70,10 +70,7 @@ impl<'a> Chance<'a> {
         found: Separation,
     ) -> Result<Separation> {
         let monitor = self.recipe.monitor;
-        let shuffled = self.shuffled.samples();
-        let (_, rival) = self.recipe.fit(order, shuffled)?;
-        let by_chance = unexplained(self.measured.like(shuffled), rival.labels.view(), monitor)?;
-        let lead = by_chance - found.unexplained;
+        let lead = self.by_chance(order, trial)? - found.unexplained;
         let gain = lead - self.lead;
         self.lead = self.lead.max(lead);
         if gain > LEAST_GAIN.max((self.n_counted as f64).sqrt().recip()) {
@@ -88,9 +85,23 @@ impl<'a> Chance<'a> {
         };
         let depths = match self.numbers.as_ref().map(of_numbers).transpose()?.flatten() {
             Some(own) => own.depths,
-            None => found.depths.into_keys().map(|pair| (pair, 0.0)).collect(),
+            None => found.without_valleys(),
         };
         Ok(Separation { depths, unexplained: found.unexplained })
+    }
+
+    /// What the better of two rivals leaves unexplained. One starts where the trial ended, or a lucky start would
+    /// pass for a lead.
+    fn by_chance(&self, order: &Order, trial: &Trial) -> Result<f64> {
+        let shuffled = self.shuffled.samples();
+        let of = |recipe: Recipe, order: &Order| {
+            let (_, rival) = recipe.fit(order, shuffled)?;
+            unexplained(self.measured.like(shuffled), rival.labels.view(), recipe.monitor)
+        };
+        let centers = trial.predictor.centers();
+        let same = Order { n_clusters: centers.nrows(), m: trial.m, ..order.clone() };
+        let estimator = &self.recipe.estimator.copy().init(Init::Centers(centers));
+        Ok(of(self.recipe, order)?.min(of(Recipe { estimator, ..self.recipe }, &same)?))
     }
 }
 

@@ -231,7 +231,7 @@ impl ClusterCount {
         largest: Trial,
         fit: &Fitter,
     ) -> Result<Vec<Candidate>> {
-        let measured = Measured::new(rows, &largest.predictor);
+        let measured = Measured::new(rows, &largest.predictor)?;
         let judge = Judge::new(&measured, self.sample_size, recipe.shared().seed, recipe.monitor);
         let mut chance = Chance::new(recipe, rows, &measured)?;
         let mut largest = Some(largest);

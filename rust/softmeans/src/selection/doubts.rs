@@ -26,6 +26,14 @@ pub enum CountWarning {
         /// The score that chose instead.
         index: Index,
     },
+    /// The smallest candidate won, though some of its clusters are parts of one group.
+    #[non_exhaustive]
+    MayBeFewer {
+        /// The smallest candidate.
+        least: usize,
+        /// The largest.
+        most: usize,
+    },
     /// The largest candidate won.
     #[non_exhaustive]
     MayBeMore {
@@ -54,6 +62,13 @@ pub(super) fn doubts(
     if lacks_groups {
         doubts.push(CountWarning::NoSeparateGroups { index: choice.index });
     }
+    if least > 2
+        && least < most
+        && choice.best.n_clusters == least
+        && !choice.best.has_valleys(APART)
+    {
+        doubts.push(CountWarning::MayBeFewer { least, most });
+    }
     if least < most && choice.best.found == most {
         doubts.push(CountWarning::MayBeMore { least, most });
     }
@@ -75,6 +90,12 @@ impl fmt::Display for CountWarning {
                  so the {} chose; try `scale(true)` or other candidates, or take the clusters as a \
                  division of one group",
                 if *index == Index::Elbow { "elbow" } else { "silhouette" }
+            ),
+            Self::MayBeFewer { least, most } => write!(
+                f,
+                "the choice, {least}, is the smallest candidate, and not all of its clusters lie apart, so \
+                 there may be fewer; try `ClusterCount::new(2..{})`",
+                most + 1
             ),
             Self::MayBeMore { least, most } => write!(
                 f,

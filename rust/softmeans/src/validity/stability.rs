@@ -8,6 +8,8 @@ use crate::models::context::Shared;
 use crate::models::estimator::sealed::Parts;
 use crate::models::training::fit_samples;
 use crate::monitor::Quiet;
+use crate::prepare::geometry::Geometry;
+use crate::prepare::scales::Factor;
 use crate::random::{Purpose, Random};
 use crate::{Error, Estimator, Monitor, NO_LABEL, Output, Progress, Result, Samples};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
@@ -55,6 +57,7 @@ pub fn stability(
     if labels.len() != n || labels.iter().any(|&j| j != NO_LABEL && j as usize >= n_clusters) {
         return Err(Error::Input(format!("there must be {n} labels, each below {n_clusters}")));
     }
+    let shared = &with_settled_scaling(shared, rows, monitor).map_err(Error::without_fields)?;
     let mut random = Random::seeded(shared.seed, Purpose::Resamples);
     let mut refit = || {
         let mut weights = Array1::<f64>::zeros(n);
@@ -93,6 +96,18 @@ pub fn stability(
         clusters: found.clusters / n_resamples as f64,
         rows: found.rows / n_resamples as f64,
     })
+}
+
+/// Parameters under which every resample is measured in the units of all the rows.
+fn with_settled_scaling(shared: &Shared, rows: Samples, monitor: &dyn Monitor) -> Result<Shared> {
+    let mut settled = shared.clone();
+    if shared.scaling.is_on {
+        shared.check(rows.dim().0)?;
+        let frame = Geometry::scaled(&rows, shared.reading, &shared.scaling, monitor)?.frame;
+        settled.scaling.settled =
+            frame.stretch.map(|all| all.into_iter().map(Factor::Fixed).collect());
+    }
+    Ok(settled)
 }
 
 impl Stability {

@@ -66,6 +66,11 @@ impl Separation {
         self.depths.values().copied().fold(f64::INFINITY, f64::min)
     }
 
+    /// Depths by which all clusters are one group, also those that are no neighbours.
+    pub fn without_valleys(&self) -> BTreeMap<(usize, usize), f64> {
+        self.depths.keys().flat_map(|&(a, b)| [(0, a), (0, b)]).map(|pair| (pair, 0.0)).collect()
+    }
+
     /// How many are left once all neighbours without so deep a valley are joined.
     pub fn n_groups(&self, depth: f64) -> usize {
         let clusters = self.depths.keys().flat_map(|&(a, b)| [a, b]);

@@ -1,5 +1,6 @@
 """What holds in every case that is not refused. The fifth law is in `test_remedies.py`."""
 
+import json
 import re
 from copy import copy
 from dataclasses import replace
@@ -15,7 +16,7 @@ from support import ESTIMATORS, make
 
 from .questions import gathered, read_summary
 from .rows import Drawn, draw
-from .table import ROW_BY_ROW, STREAMS, WHOLE_WEIGHTS
+from .table import ROW_BY_ROW, STREAMS, WHOLE_WEIGHTS, Forced
 from .users import Twin, User
 
 #: Rounding, as some tens of iterations blow it up. Each is a share of the largest magnitude.
@@ -33,10 +34,13 @@ ESTIMATED_SCORE = 1.0
 NOISE = 3
 #: A row with no more confidence lies on a border, where a stream's sample decides.
 TIED = 0.55
-#: Such a fit has the objective 0 wherever its centres are, so only the warning can be compared.
+#: The manual says that rounding decides such a fit, so of its twin only the warning is compared.
 CAPTURED = "capturing_column"
+HEAVIER = 4
+#: One places rows by a graph, and the other takes no number of centres.
+WITHOUT_CENTERS = ["spectral", "sequential"]
 #: The twin has no such columns, or has no such parameter.
-ABOUT_COLUMNS = {"empty_column", "column_weights_ignored", "unequal_scales"}
+ABOUT_COLUMNS = {"empty_column", "column_weights_ignored", "unequal_scales", "scaled_indicators"}
 
 
 def check(case, folder):
@@ -49,14 +53,18 @@ def _check(case, folder):
     if case.refusals:
         the_refusal_names_both(user)
         return
-    if CAPTURED in _warning_kinds(user.fit()):
+    user.fit()
+    labels_count(user)
+    a_heavier_column_counts_for_more(user)
+    if CAPTURED in _warning_kinds(user):
         in_memory = case.changed(way="memory", copy="original")
         assert CAPTURED in _warning_kinds(_twin(user, in_memory))
         return
+    rows_without_weight_change_nothing(user)
+    user = _in_step_with_twin(user)
     the_twin_agrees(user)
     the_way_does_not_matter(user)
     weights_are_repetitions(user)
-    labels_count(user)
 
 
 def the_refusal_names_both(user):
@@ -84,7 +92,7 @@ def the_twin_agrees(user):
         way=case["way"] if is_stream else "memory", copy=case["copy"] if lacks_rows else "original"
     )
     twin = _twin(user, plain)
-    tolerance = _tolerance(user, twin)
+    tolerance = _tolerance(user)
     if is_stream:
         # It is many fits, and may have had other scales on its way.
         tolerance = SAME_MINIMUM
@@ -92,16 +100,13 @@ def the_twin_agrees(user):
     kinds = [set(each.model.result_.warning_kinds) - ABOUT_COLUMNS for each in (user, twin)]
     assert kinds[0] == kinds[1]
     if case["question"] == "selection":
-        # It fits anew, to all rows and without weights.
-        twin = Twin(plain, _drawn(user), user.folder, replace(user.fitted, weights=None)).fit()
+        # It fits anew, to all rows.
+        twin = Twin(plain, _drawn(user), user.folder, user.fitted).fit()
     ask = case.setting("question")
     found = ask(user)
     expected = ask(twin)
     if _lacks_results_for_rows(case) and not found:
         return
-    if case["question"] == "stability" and twin.is_scaled:
-        # Each resample is scaled by its own deviations, and the twin's are not.
-        found, expected = ({"labels": each["labels"]} for each in (found, expected))
     _assert_same(found, expected, tolerance)
 
 
@@ -124,7 +129,7 @@ def the_way_does_not_matter(user):
         kept = is_clear[-last:]
         assert_array_equal(gathered(model.labels_)[kept], expected.labels[-last:][kept])
 
-    tolerance = ESTIMATED_OBJECTIVE if is_stream else _tolerance(user, whole)
+    tolerance = ESTIMATED_OBJECTIVE if is_stream else _tolerance(user)
     _assert_same(_fit_of(user), _fit_of(whole), tolerance)
 
     are_estimates = is_stream or _lacks_results_for_rows(case)
@@ -163,6 +168,12 @@ def weights_are_repetitions(user):
     steps = {"init": user.model.cluster_centers_, "max_iter": 4, "tol": 0} if is_exact else {}
     if steps and hasattr(user.model, "n_clusters"):
         steps["n_clusters"] = len(steps["init"])
+    if is_exact and isinstance(user.model.plan, Forced):
+        # The manual says that automatic parameters come from a draw, which copies change.
+        steps["plan"] = Forced(sample=False)
+    if hasattr(user.model, "s_"):
+        # The manual says that the automatic bound shuffles rows one by one.
+        steps["s"] = user.model.s_
     weighted = User(in_memory, _drawn(user), user.folder).fit(**steps)
     repeated = User(in_memory, Drawn(copies, new), user.folder).fit(**steps)
     found, expected = (
@@ -174,6 +185,47 @@ def weights_are_repetitions(user):
         assert_array_equal(found[:, None] == found, expected[:, None] == expected)
     if is_exact:
         _assert_same(_fit_of(weighted), _fit_of(repeated), ROUNDING[rows.dtype])
+
+
+def rows_without_weight_change_nothing(user):
+    """Not even the draws of a fit that takes short cuts."""
+    case = user.case
+    rows = user.fitted
+    if case["row_weights"] != "0 to 2" or case["way"] in STREAMS or case["metric"] == "precomputed":
+        return
+    counted = Drawn(rows.take(np.flatnonzero(rows.weights)), user.new)
+    without = User(case, counted, user.folder).fit()
+    _assert_same(_fit_of(user), _fit_of(without), ROUNDING[rows.dtype])
+
+
+def a_heavier_column_counts_for_more(user):
+    """Its share in the model's distances does not fall."""
+    case = user.case
+    if case["column_weights"] != "by position" or case["estimator"] in WITHOUT_CENTERS:
+        return
+    in_memory = case.changed(way="memory", copy="original")
+    heavier = user.column_weights() * np.where(np.arange(len(user.fitted.kinds)), 1, HEAVIER)
+    start = {"init": user.model.cluster_centers_, "max_iter": 1, "tol": 0}
+    start["n_clusters"] = len(start["init"])
+    says = []
+    for weights in (user.column_weights(), heavier):
+        model = (
+            User(in_memory, _drawn(user), user.folder).fit(column_weights=weights, **start).model
+        )
+        says.append(_say_of_first_feature(model))
+    assert says[1] >= says[0] - ROUNDING["f4"]
+
+
+def _say_of_first_feature(model):
+    """Its share in the squared distance of a step along every feature, over all clusters."""
+    predictor = json.loads(model._predictor.to_json())
+    metric = predictor["partition"]["metric"]
+    squares = model.result_.scale_factors**2
+    if metric != "Euclidean":
+        [(kind, array)] = metric.items()
+        values = np.reshape(array["data"], array["dim"])
+        squares = squares * (values if kind == "Weighted" else (values**2).sum(axis=1))
+    return np.mean(squares[..., 0] / squares.sum(axis=-1))
 
 
 def labels_count(user):
@@ -203,6 +255,17 @@ def labels_count(user):
         mixed = user.in_memory(user.fitted.take_columns(backwards))
         again = make("spectral", **user.parameters()).fit(mixed, sample_weight=user.fitted.weights)
         assert_allclose(again.transform(user.in_memory(new)), expected, atol=ROUNDING[new.dtype])
+
+
+def _in_step_with_twin(user):
+    """If rounding has ended the two fits at different iterations, all take the same number."""
+    case = user.case
+    if case["way"] in STREAMS:
+        return user
+    if _twin(user, case.changed(way="memory", copy="original")).model.n_iter_ == user.model.n_iter_:
+        return user
+    fixed = case.changed(steps={"tol": 0, "max_iter": user.model.n_iter_})
+    return User(fixed, _drawn(user), user.folder).fit()
 
 
 def _warning_kinds(user):
@@ -244,9 +307,10 @@ def _twin(user, case, **parameters):
     return twin
 
 
-def _tolerance(user, twin):
-    is_same_path = user.model.n_iter_ == twin.model.n_iter_
-    return ROUNDING[user.fitted.dtype] if is_same_path else SAME_MINIMUM
+def _tolerance(user):
+    """Sparse rows take fewer short cuts than dense ones, as the manual says."""
+    takes_another_path = user.case["container"] == "sparse" and isinstance(user.model.plan, Forced)
+    return SAME_MINIMUM if takes_another_path else ROUNDING[user.fitted.dtype]
 
 
 def _assert_same(found, expected, tolerance):

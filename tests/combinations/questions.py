@@ -1,7 +1,6 @@
 """What a user asks of a fitted model. Each answer is a dict of numbers, to set beside another's."""
 
 import re
-from dataclasses import replace
 
 import dask
 import numpy as np
@@ -76,11 +75,14 @@ def summary(user):
 
 
 def selection(user):
-    found = choosing.select_n_clusters(user.model, user.given(user.fitted), [3], verbose=False)
+    rows = user.fitted
+    X = user.given(rows)
+    count = user.case.setting("clusters")
+    found = choosing.select_n_clusters(user.model, X, [count], sample_weight=rows.weights)
     table = dict(found.table)
     # Valleys between levels are judged otherwise than those between numbers.
     del table["valley_depth"], table["separate_groups"]
-    table["objective"] = user.in_own_units(table["objective"], replace(user.fitted, weights=None))
+    table["objective"] = user.in_own_units(table["objective"], rows)
     return table
 
 

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-N_FITTED = 180
+ROWS_PER_CLUSTER = {3: 60, 48: 44}
 N_NEW = 24
 #: Far apart by distance and by direction, and in units that differ enough for scaling to show.
 CENTERS = np.array([[14, 2, 3, 9], [2, 13, 4, 1], [3, 3, 15, 14]])
+#: No two are alike in three columns, so that a row with a gap still shows its cluster.
+MANY_CENTERS = np.array([[a, b, k, (a + b + k) % 4] for a, b, k in np.ndindex(4, 4, 3)]) * 60 - 85
 UNITS = np.array([6, 10, 8, 14])
 #: The share of the rows whose level is not that of their cluster.
 ODD_LEVELS = 0.1
@@ -75,9 +77,13 @@ class Drawn(NamedTuple):
 
 def draw(case):
     rng = np.random.default_rng(zlib.crc32(str(case).encode()))
-    n = N_FITTED + N_NEW
-    groups = np.arange(n) % len(CENTERS)
-    values = (CENTERS[groups] + rng.normal(size=(n, len(UNITS)))) * UNITS
+    c = case.setting("clusters")
+    n_fitted = c * ROWS_PER_CLUSTER[c]
+    n = n_fitted + N_NEW
+    groups = np.arange(n) % c
+    values = (
+        (CENTERS if c == len(CENTERS) else MANY_CENTERS)[groups] + rng.normal(size=(n, len(UNITS)))
+    ) * UNITS
     kinds = [NUMBER] * len(UNITS)
     label = case.setting("labels")
     row_labels = [label(int(k)) for k in rng.permutation(n)]
@@ -90,10 +96,10 @@ def draw(case):
     column_labels = [label(p) for p in range(len(kinds))]
     if case["metric"] == "precomputed":
         points = np.nan_to_num(values)
-        values = cdist(points, points[:N_FITTED])
+        values = cdist(points, points[:n_fitted])
         values[:, np.flatnonzero([kind is EMPTY for kind in kinds])] = np.nan
-        kinds = [NUMBER] * N_FITTED
-        column_labels = row_labels[:N_FITTED]
+        kinds = [NUMBER] * n_fitted
+        column_labels = row_labels[:n_fitted]
 
     dtype = case.setting("numbers")
     values = values.round() if dtype == "i4" else values.astype(dtype).astype(float)
@@ -106,11 +112,13 @@ def draw(case):
     choices = case.setting("row_weights")
     weights = None if choices is None else rng.choice(choices, n).astype(float)
     rows = Rows(values, kinds, dtype, row_labels, column_labels, weights)
-    return Drawn(rows.take(np.arange(N_FITTED)), rows.take(np.arange(N_FITTED, n)))
+    return Drawn(rows.take(np.arange(n_fitted)), rows.take(np.arange(n_fitted, n)))
 
 
 def _column(kind, groups, rng):
     if not kind.levels:
         return np.nan if kind is EMPTY else 7.0
-    is_odd = rng.random(len(groups)) < ODD_LEVELS
+    # Many clusters lie closer than two unordered levels do, so odd rows would be new clusters.
+    has_none = kind.is_nominal and groups.max() >= len(CENTERS)
+    is_odd = rng.random(len(groups)) < (0 if has_none else ODD_LEVELS)
     return (groups + is_odd) % len(kind.levels)

@@ -3,6 +3,8 @@
 A new feature joins by a line in its axis. An axis's first value is the plain one.
 """
 
+from dataclasses import dataclass
+
 from sklearn.base import clone
 
 from softmeans import Plan
@@ -10,6 +12,15 @@ from support import ESTIMATORS, WHOLE_ROWS
 
 from . import containers, questions, ways
 from .rows import BOOLEAN, CODES, CONSTANT, ORDERED, TEXT, UNORDERED
+
+
+@dataclass(frozen=True)
+class Forced(Plan):
+    """Takes the short cuts of large data on small ones too."""
+
+    def _left_out(self):
+        return ["thrift", *super()._left_out()]
+
 
 #: For each axis its values, each with what the other files need to bring it about.
 AXES = {
@@ -29,7 +40,9 @@ AXES = {
         "the usual plan": {},
         "published": {"plan": "published"},
         "not diagnosed": {"plan": Plan(diagnose=False)},
+        "forced short cuts": {"plan": Forced()},
     },
+    "clusters": {"three": 3, "many": 48},
     "container": {
         "array": containers.array,
         "list": containers.nested_list,
@@ -90,7 +103,7 @@ AXES = {
 #: The axes whose values are parameters of the estimator.
 PARAMETERS = ["metric", "scale", "memberships", "plan"]
 #: These take long, so a case has them only where they cover something new.
-SLOW = {("way", "dask"), ("question", "selection"), ("question", "stability")}
+SLOW = {("way", "dask"), ("question", "selection"), ("question", "stability"), ("clusters", "many")}
 
 
 class Clash:
@@ -145,6 +158,9 @@ IMPOSSIBLE = [
     Clash(container=["list", "sparse", "polars", "arrow"], way="dask"),
     Clash(container=["array", "sparse", "xarray"], numbers="integers", gaps=WITH_GAPS),
     Clash(metric="precomputed", columns=but("columns", "only numbers")),
+    # Many clusters are there for the short cuts. Their own distances would be a million.
+    Clash(clusters="many", plan=but("plan", "forced short cuts")),
+    Clash(clusters="many", metric="precomputed"),
     # The paper's widths need units near 1, as the manual says, and these rows have no such units.
     Clash(estimator=["apcm", "sapcm"], plan="published"),
 ]
@@ -192,7 +208,9 @@ REFUSED = [
     Clash("SequentialPCM", "n_clusters", estimator="sequential", question="selection"),
 ]
 
-#: The manual says that these look at rows one by one, so that a weight is not quite a repetition.
-ROW_BY_ROW = ["wlfc", "skm", "sskm"]
+#: The manual says that this links rows one by one, so that a weight is not quite a repetition.
+ROW_BY_ROW = ["wlfc"]
+#: For these, a column's weight is so many copies of it, and no stretch.
+COUNTING_COPIES = ["keller-klawonn", "pfscm", "pfscm-l0", "wlfc", "ewkm"]
 #: It says that these cannot split a weighted row as they can its copies, which shifts a border.
 WHOLE_WEIGHTS = ["balanced"]

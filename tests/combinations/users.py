@@ -7,7 +7,7 @@ from support import make
 
 from . import containers
 from .rows import BOOLEAN, CODES, EMPTY
-from .table import PARAMETERS
+from .table import COUNTING_COPIES, PARAMETERS
 
 #: For the first columns. Of those, the second is the odd one, if a case has any.
 COLUMN_WEIGHTS = [2.0, 0.5, 1.0, 3.0]
@@ -28,10 +28,10 @@ class User:
 
     def parameters(self):
         missing = "error" if self.case["gaps"] == "no gaps" else "ignore"
-        found = {"n_threads": 1, "missing": missing}
+        found = {"n_clusters": self.case.setting("clusters"), "n_threads": 1, "missing": missing}
         for axis in PARAMETERS:
             found |= self.case.setting(axis)
-        return found | self.about_columns()
+        return found | self.about_columns() | self.case.get("steps", {})
 
     def about_columns(self):
         rows = self.fitted
@@ -99,10 +99,14 @@ class Twin(User):
         is_mixed = any(kind.is_category for kind in kinds) and case["metric"] != "cosine"
         self.is_scaled = is_mixed if case["scale"] == "auto" else case["scale"] == "scaled"
         factors = [_factor(measured, p, is_mixed, self.is_scaled) for p in range(len(kinds))]
-        self.factors = (factors * np.sqrt(self.column_weights()))[self.origins]
+        self.roots = np.sqrt(self.column_weights())[self.origins]
+        self.counts_copies = case["estimator"] in COUNTING_COPIES
+        self.factors = np.take(factors, self.origins) * (1 if self.counts_copies else self.roots)
 
     def about_columns(self):
-        return {"scale": False}
+        """`test_column_weights.py` holds copies to real ones."""
+        has_copies = self.counts_copies and self.case["column_weights"] != "even columns"
+        return {"scale": False, "column_weights": self.roots**2 if has_copies else None}
 
     def in_memory(self, rows):
         features = rows.values[:, self.origins]

@@ -3,6 +3,7 @@
 import pickle
 import tempfile
 from collections.abc import Callable
+from copy import copy
 from typing import NamedTuple
 
 import dask.array as da
@@ -62,8 +63,11 @@ def pickled(model, folder):
 
 def saved(model, folder, keep_rows=True):
     path = _new_file(folder, ".softmeans")
-    model.save(path, keep_rows=keep_rows)
-    return softmeans.load(path)
+    # A file cannot hold the plan that forces short cuts.
+    is_forced = type(model.plan) not in (str, softmeans.Plan)
+    (copy(model).set_params(plan="auto") if is_forced else model).save(path, keep_rows=keep_rows)
+    loaded = softmeans.load(path)
+    return loaded.set_params(plan=model.plan) if is_forced else loaded
 
 
 def saved_without_rows(model, folder):

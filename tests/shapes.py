@@ -111,3 +111,11 @@ def many_unequal_blobs(d):
     X = centers[y] + rng.normal(size=(len(y), d))
     order = rng.permutation(len(y))
     return X[order], y[order], centers
+
+
+def amid_noise(c, d, noise=60, each=150, seed=0):
+    """Tight clusters in a box, and then uniform noise all over it, with the label -1."""
+    rng = np.random.default_rng(seed)
+    y = np.repeat(np.arange(c), each)
+    clean = rng.normal(rng.uniform(-20, 20, (c, d))[y])
+    return np.vstack([clean, rng.uniform(-30, 30, (noise, d))]), np.r_[y, np.full(noise, -1)]

@@ -85,6 +85,14 @@ def test_rows_on_the_centres(name):
     assert_predicts_alike(model, model.cluster_centers_, atol=1e-6)
 
 
+@pytest.mark.parametrize("name", ["fcm", "gg", "sapcm", "pfscm", "balanced"])
+def test_trimmed_rows(name):
+    model = make(name, 4, trim="auto").fit(X)
+    rows = X + np.linspace(0, 12, len(X))[:, None]
+    assert 0.1 < np.mean(model.predict(rows) < 0) < 0.9
+    assert_predicts_alike(model, rows)
+
+
 def test_codes_ranks_booleans_and_an_empty_column():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(X[:, :2], columns=["a", "b"]).assign(

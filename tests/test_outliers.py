@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.metrics import roc_auc_score
 
 import softmeans as sm
-from reference.validity import outlier_scores
-from shapes import unequal_blobs, with_uniform_noise
-from support import ROOT, blobs, every_estimator, make
+from reference.validity import anomaly_scores, outlier_scores
+from shapes import amid_noise, unequal_blobs, with_uniform_noise
+from support import ROOT, blobs, doubts_allowed, every_estimator, make
 
 
 @every_estimator
@@ -71,3 +72,34 @@ def test_gaps_do_not_make_a_row_noise(name, kind):
     assert model.outlier_scores(X).reshape(3, -1)[:, 1:].std(axis=1) == pytest.approx(
         [1] * 3, abs=0.15
     )
+
+
+@doubts_allowed
+@pytest.mark.parametrize("name", ["fcm", "refcmfs", "pfscm", "gk", "sskm"])
+@pytest.mark.parametrize("c", [3, 20])
+def test_anomaly_scores_equal_the_reference(name, c):
+    X = blobs(1501, 5, c, gap=8)[0]
+    model = make(name, c).fit(X)
+    expected = anomaly_scores(model.transform(X), model.predict(X))
+    assert_allclose(model.anomaly_scores(X), expected, rtol=1e-9)
+
+
+@doubts_allowed
+@every_estimator
+def test_noise_ranks_first_even_with_a_cluster_of_its_own(name):
+    X, y = amid_noise(4, 8, noise=40)
+    scores = make(name, 5).fit(X).anomaly_scores(X)
+    assert roc_auc_score(y < 0, scores) > 0.97
+
+
+@pytest.mark.filterwarnings("ignore:X does not have valid feature names")
+@pytest.mark.parametrize("folder", sorted((ROOT / "tests" / "fixtures").glob("format*")), ids=str)
+def test_models_of_earlier_releases_have_anomaly_scores(folder):
+    models = [sm.load(path) for path in sorted(folder.glob("*.softmeans"))]
+    plain = [model for model in models if not (model.result_.encoding or model.result_._is_graph)]
+    assert plain
+    for model in plain:
+        centers = model.cluster_centers_
+        far = -1000 * np.abs(centers).max(axis=0, keepdims=True)
+        *near, remote = model.anomaly_scores(np.vstack([centers, far]))
+        assert 0 <= min(near) < remote

@@ -12,6 +12,7 @@ _Output: TypeAlias = Literal[
     "probabilities",
     "distances",
     "outlier_scores",
+    "anomaly_scores",
     "imputed",
 ]
 _Flags: TypeAlias = NDArray[np.bool_] | None

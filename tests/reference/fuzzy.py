@@ -35,3 +35,12 @@ def automatic_m(X):
     Z /= np.linalg.norm(Z, axis=1, keepdims=True)
     largest = np.linalg.eigvalsh(Z.T @ Z / len(Z))[-1]
     return 2.0 if largest >= 0.5 else min(2.0, 1 + (1 / (1 - 2 * largest) - 1) / 4)
+
+
+def trimmed_fcm(X, V, m, n_trimmed, n_iter=300):
+    """The centres and the trimmed rows, when each step leaves out those that are furthest."""
+    for _ in range(n_iter):
+        D = squared_distances(X, V)
+        trimmed = D.min(axis=1).argsort()[len(X) - n_trimmed :]
+        V = means(np.delete(X, trimmed, 0), np.delete(memberships(D, m) ** m, trimmed, 0))
+    return V, np.sort(trimmed)

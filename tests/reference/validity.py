@@ -48,3 +48,14 @@ def outlier_scores(distances, labels):
         gaps = t[own] - np.median(t[own])
         scores[own] = gaps / (1.4826 * np.median(np.abs(gaps)))
     return scores
+
+
+def anomaly_scores(distances, labels, bulk=0.15):
+    """The distance to a measure, with each cluster's median squared distance added to its own."""
+    clusters = range(distances.shape[1])
+    spreads = [np.median(distances[labels == j, j] ** (2 / 3)) ** 3 for j in clusters]
+    costs = distances**2 + spreads
+    order = costs.argsort(axis=1)
+    held = (np.bincount(labels) / len(labels))[order].cumsum(axis=1)
+    taken = np.diff(np.minimum(held, bulk), axis=1, prepend=0)
+    return np.sqrt((taken * np.take_along_axis(costs, order, axis=1)).sum(axis=1) / bulk)

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, load_iris, load_wine
 
+from shapes import amid_noise
 from softmeans.selection import select_n_clusters, stability
 from support import blobs, make
 
@@ -18,6 +19,7 @@ WIDE = blobs(600, 30, 6, gap=6)[0]
 LUMP = blobs(300, 3, 1)[0]
 COUNTS = _RNG.poisson(np.outer(1 + 3 * Y, [3, 3, 4, 9000]))
 STRAYED = np.vstack([blobs(600, 2)[0], [[9999, 9999]]])
+AMID_NOISE = amid_noise(6, 30, noise=150)[0]
 COLLINEAR = np.column_stack([X, X[:, 0] - 2 * X[:, 1]])
 NEARLY_COLLINEAR = COLLINEAR + 1e-4 * _RNG.normal(size=COLLINEAR.shape)
 MOSTLY_ZERO = np.column_stack(
@@ -71,7 +73,8 @@ REMEDIES = [
     Remedy("merged.*lower n_clusters", fit, name="pcm", n_clusters=6).by(n_clusters=3),
     Remedy("less fuzzy", fit, name="rsfkm", gamma=1e4).by(gamma="auto"),
     Remedy("stray rows", fit, X=STRAYED).by(X=STRAYED[:-1]).by(name="refcmfs"),
-    Remedy("have dragged", fit, X=STRAYED, name="balanced").by(X=STRAYED[:-1]),
+    Remedy("have dragged", fit, X=STRAYED, name="balanced").by(X=STRAYED[:-1]).by(trim="auto"),
+    Remedy("diffuse noise", fit, X=AMID_NOISE, n_clusters=7).by(trim="auto"),
     Remedy("as one column", fit, X=pd.get_dummies(TOWNS), scale=True).by(X=TOWNS),
     Remedy("use FuzzyCMeans, which chooses", fit, X=FAINT, name="admm-euclidean").by(name="fcm"),
     Remedy("pass scale=True", fit, X=WINES).by(scale=True),

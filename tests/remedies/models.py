@@ -59,6 +59,10 @@ def scores_of(model):
     model().outlier_scores(X)
 
 
+def anomalies_of(model):
+    model().anomaly_scores(X)
+
+
 def probabilities_of(model):
     model().cluster_probabilities(X)
 
@@ -88,6 +92,9 @@ REMEDIES = [
     Remedy("no outlier scores", scores_of, model=lambda: sm.FuzzyCMeans.from_centers(CENTERS)).by(
         model=lambda: fit(init=CENTERS)
     ),
+    Remedy(
+        "no anomaly scores", anomalies_of, model=lambda: sm.FuzzyCMeans.from_centers(CENTERS)
+    ).by(model=lambda: fit(init=CENTERS)),
     Remedy(
         "no cluster probabilities",
         probabilities_of,

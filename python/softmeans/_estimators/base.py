@@ -70,6 +70,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
     column_weights: ArrayLike | Mapping[Any, float] | None = None
     plan: Literal["auto", "published"] | Plan = "auto"
+    trim: float | Literal["auto"] | None = None
 
     #: The core's name for the method. Users' subclasses inherit it.
     _method: ClassVar[str]
@@ -187,6 +188,15 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         scores above 3, in any number of dimensions; ``result_.noise`` marks those that were fitted.
         """
         return self._assign(X, "outlier_scores")[:, 0]
+
+    def anomaly_scores(self, X: Any) -> NDArray[Any]:
+        """How far each row lies from the bulk of the data. Rank rows by it to find outliers.
+
+        It is the root of a row's mean squared distance to the rows of the nearest clusters that
+        hold 15 % of them. So a small or diffuse cluster does not hide its own rows, as it does from
+        ``outlier_scores``.
+        """
+        return self._assign(X, "anomaly_scores")[:, 0]
 
     def impute(self, X: Any) -> Any:
         """A copy of ``X``, of the same kind, with its gaps filled from the row's clusters.

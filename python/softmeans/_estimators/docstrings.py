@@ -37,7 +37,10 @@ column_weights : sequence, mapping or None, default=None
     column twice, after any scaling. Results stay in the units of ``X``.
 plan : {"auto", "published"} or Plan, default="auto"
     The stages that may run around the method. "published" runs it as its paper has it: on all rows,
-    from a plain seeding, with the paper's rule for parameters that are left at "auto"."""
+    from a plain seeding, with the paper's rule for parameters that are left at "auto".
+trim : "auto", float or None, default=None
+    Leaves noise out: such rows move no centre, and get the label -1 and memberships of 0, from
+    ``predict`` too. "auto" finds them. A number is the share of the rows' weight to trim."""
 
 _ATTRIBUTES = """\
 cluster_centers_ : ndarray of shape (n_clusters, n_features)

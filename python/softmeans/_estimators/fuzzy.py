@@ -81,7 +81,7 @@ class GustafsonKessel(ProbabilisticClusterer):
         large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan
+    categorical_features, column_weights, plan, trim
         As for FuzzyCMeans.
 
     Attributes
@@ -138,7 +138,7 @@ class GathGeva(ProbabilisticClusterer):
         or an earlier end on large data.
     n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan
+    categorical_features, column_weights, plan, trim
         As for FuzzyCMeans.
 
     Attributes
@@ -190,7 +190,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan
+    categorical_features, column_weights, plan, trim
         As for FuzzyCMeans.
 
     Attributes

@@ -33,10 +33,17 @@ def add_prediction(graph: Graph, model: Any, X: str, outputs: list[str], element
     ) and not model._abilities().needs_whole_rows
     rows = in_frame(features, predictor["frame"], takes_gaps)
     observed = observed_distances(rows, partition)
-    found = assigned(Measured(rows, partition, observed, observed * rows.stretch))
+    distances = observed * rows.stretch
+    found = assigned(Measured(rows, partition, observed, distances))
 
-    labels = rows.is_judged.select(found.labels, graph.constant(-1, np.int64))
+    has_cluster = rows.is_judged
+    if predictor["fences"]:
+        is_priced = "Priced" in partition["rule"]
+        judges = distances.apply("ArgMin", axis=1) if is_priced else found.labels
+        excess = (distances - predictor["fences"]).apply("GatherElements", judges, axis=1)
+        has_cluster = has_cluster.apply("And", (excess > 0).apply("Not"))
+    labels = has_cluster.select(found.labels, graph.constant(-1, np.int64))
     labels = labels.apply("Reshape", graph.constant([-1], np.int64))
-    memberships = rows.is_judged.select(found.memberships, 0)
+    memberships = has_cluster.select(found.memberships, 0)
     graph.nodes.append(Node("Cast", [labels.name], outputs[:1], {"to": INT64}))
     graph.nodes.append(Node("Cast", [memberships.name], outputs[1:], {"to": element_type}))

@@ -22,6 +22,8 @@ class Counts(NamedTuple):
     empty: int
     #: Those that have a cluster, but little confidence in it.
     doubtful: int | None = None
+    #: They count as noise too.
+    trimmed: int = 0
 
     def reordered(self, order: list[int]) -> Counts:
         mean_peaks = None if self.mean_peaks is None else self.mean_peaks[order]
@@ -44,7 +46,8 @@ def counted(labels: Any, memberships: Any, noise: Any, confidence: Any, c: int) 
         # In double precision, as the core compares.
         is_unsure = countable(confidence).astype(np.float64) < _core.SURE
         doubtful = int((is_unsure & (bins > 0)).sum())
-    return Counts(rows, mean_peaks, n_noise, int(all_rows[0]), doubtful)
+    trimmed = int((countable(noise) & (bins == 0)).sum()) if n_noise and all_rows[0] else 0
+    return Counts(rows, mean_peaks, n_noise, int(all_rows[0]) - trimmed, doubtful, trimmed)
 
 
 def estimated(totals: dict[str, Any]) -> Counts:
@@ -53,7 +56,8 @@ def estimated(totals: dict[str, Any]) -> Counts:
     rows = np.diff(running, prepend=0)
     mean_peaks = _means(totals["peaks"], totals["rows"])
     doubtful = None if totals["doubtful"] is None else round(totals["doubtful"])
-    return Counts(rows, mean_peaks, round(totals["noise"]), round(totals["empty"]), doubtful)
+    noise, empty, trimmed = (round(totals[name]) for name in ("noise", "empty", "trimmed"))
+    return Counts(rows, mean_peaks, noise, empty, doubtful, trimmed)
 
 
 def countable(array: Any) -> Any:

@@ -46,7 +46,8 @@ class ClusteringResult(ResultFields):
     cosine : bool
         Whether the centres are directions, of unit length.
     noise : ndarray of bool
-        The rows whose outlier score is above 3; ``None`` in a model that release 0.1 saved.
+        The rows whose outlier score is above 3, and those that are trimmed. ``None`` in a model
+        that release 0.1 saved.
     confidence : ndarray of shape (n_samples,)
         The probability of each row's own cluster, as ``cluster_probabilities`` gives it. Rows under
         0.8 count as doubtful. ``None`` in a model that release 0.3 or an earlier one saved.

@@ -18,7 +18,7 @@ def summarize(result: ResultFields, terms: bool) -> str:
     counts = result._so_far or counted(
         result.labels, result.memberships, result.noise, result.confidence, c
     )
-    n = counts.rows.sum() + counts.empty
+    n = counts.rows.sum() + counts.empty + counts.trimmed
     width = f"{len(result.encoding.levels):,} columns" if result.encoding else f"{d:,} features"
     outcome = "converged" if result.converged else "stopped without converging"
     lines = [
@@ -29,7 +29,10 @@ def summarize(result: ResultFields, terms: bool) -> str:
         lines[1] += f", m = {result.m:.3g}"
     if counts.empty:
         lines.append(f"{_rows_are(counts.empty)} empty, with the label -1")
-    if counts.noise is not None:
+    if counts.trimmed:
+        noise = _rows_are(counts.noise or 0)
+        lines.append(f"{noise} noise, and {counts.trimmed:,} trimmed, with the label -1")
+    elif counts.noise is not None:
         lines.append(f"{_rows_are(counts.noise)} noise, with an outlier score above 3")
     elif n:
         lines.append("saved without outlier scores: fit again to see which rows are noise")

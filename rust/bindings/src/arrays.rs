@@ -132,6 +132,7 @@ pub fn output(name: &str) -> Output {
         "memberships" => Output::Memberships,
         "distances" => Output::Distances,
         "outlier_scores" => Output::OutlierScores,
+        "anomaly_scores" => Output::AnomalyScores,
         "imputed" => Output::Imputed,
         "probabilities" => Output::Probabilities,
         "sparse_memberships" => Output::SparseMemberships,

@@ -5,7 +5,7 @@ use numpy::PyReadonlyArray2;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use softmeans::{Estimator, Init, Missing, Plan};
+use softmeans::{Estimator, Init, Missing, Plan, Trim};
 
 /// A mapping from names to values.
 pub struct Parameters<'a, 'py>(pub &'a Bound<'py, PyAny>);
@@ -116,6 +116,7 @@ impl Parameters<'_, '_> {
         let scale: Option<bool> = self.0.get_item("scale")?.extract()?;
         let method = scale.into_iter().fold(method, E::scale);
         let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
+        let method = self.trim()?.into_iter().fold(method, E::trim);
         let weights: Option<Vec<f64>> = self.0.get_item("stored_column_weights")?.extract()?;
         Ok(weights.into_iter().fold(method, E::column_weights))
     }
@@ -130,6 +131,14 @@ impl Parameters<'_, '_> {
         self.get("init", &format!("a 2-D array of centres or {}", list(&starts)), |value| {
             let centers = value.extract::<PyReadonlyArray2<f64>>().ok();
             word(value, &starts).or_else(|| Some(Init::Centers(centers?.as_array().to_owned())))
+        })
+    }
+
+    fn trim(&self) -> PyResult<Option<Trim>> {
+        self.get("trim", "None, 'auto' or a share of the rows", |value| {
+            let given =
+                word(value, &[("auto", Trim::Auto)]).or_else(|| number(value).map(Trim::Share));
+            (value.is_none() || given.is_some()).then_some(given)
         })
     }
 

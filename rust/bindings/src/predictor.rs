@@ -75,6 +75,7 @@ impl Predictor {
         fields.set_item("peaks", totals.peaks.to_pyarray(py))?;
         fields.set_item("noise", totals.noise)?;
         fields.set_item("doubtful", totals.doubtful)?;
+        fields.set_item("trimmed", totals.trimmed)?;
         fields.set_item("empty", totals.empty)?;
         fields.set_item("objective", totals.objective)?;
         Ok(Some(fields))

@@ -15,10 +15,11 @@ const PHRASES: [(&str, &str); 8] = [
 ];
 
 /// The same for what it has between backticks.
-const CODE: [(&str, &str); 10] = [
+const CODE: [(&str, &str); 11] = [
     ("missing(Missing::Ignore)", "missing=\"ignore\""),
     ("precomputed(true)", "metric=\"precomputed\""),
     ("scale(true)", "scale=True"),
+    ("trim(Trim::Auto)", "trim=\"auto\""),
     ("automatic_m()", "m=\"auto\""),
     ("Output::Labels", "store_memberships=False"),
     ("Index::ValleyDepth", "'valley_depth'"),

@@ -39,7 +39,7 @@ pub use kernels::instruction_set;
 pub use kernels::prox;
 pub use kernels::roots::RootSolver;
 pub use models::balanced::method::BalancedCMeans;
-pub use models::context::Abilities;
+pub use models::context::{Abilities, Trim};
 pub use models::details;
 pub use models::estimator::Estimator;
 pub use models::fit::{Details, Fit, Model, Slices};

@@ -67,6 +67,7 @@ mod tests {
             Warning::EmptyClusters { clusters: clusters() },
             Warning::TinyClusters { clusters: clusters(), rows: vec![0, 2], n_clusters: 4 },
             Warning::DraggedCenters { clusters: clusters(), rows: vec![0, 2] },
+            Warning::DiffuseClusters { clusters: clusters() },
             Warning::OutsideLimits { clusters: clusters(), heaviest: 2.0 },
             Warning::SingularCovariances { clusters: clusters() },
             Warning::CapturingColumn { column: 2, clusters: clusters() },

@@ -78,6 +78,12 @@ pub enum Warning {
         /// The far rows.
         rows: Vec<usize>,
     },
+    /// Some clusters hold mostly noise, which is spread all around tighter ones.
+    #[non_exhaustive]
+    DiffuseClusters {
+        /// Their indices.
+        clusters: Vec<usize>,
+    },
     /// Columns were weighted for a method that finds the same clusters in any units.
     ColumnWeightsIgnored,
     /// The rows look like distances between themselves, but were taken as features.
@@ -149,6 +155,7 @@ impl Warning {
             Self::UnequalScales { .. } => "unequal_scales",
             Self::ScaledIndicators { .. } => "scaled_indicators",
             Self::DraggedCenters { .. } => "dragged_centers",
+            Self::DiffuseClusters { .. } => "diffuse_clusters",
             Self::ColumnWeightsIgnored => "column_weights_ignored",
             Self::DistanceMatrix => "distance_matrix",
             Self::DisconnectedGraph { .. } => "disconnected_graph",
@@ -169,6 +176,7 @@ impl Warning {
             Self::EmptyClusters { clusters }
             | Self::TinyClusters { clusters, .. }
             | Self::DraggedCenters { clusters, .. }
+            | Self::DiffuseClusters { clusters }
             | Self::OutsideLimits { clusters, .. }
             | Self::SingularCovariances { clusters }
             | Self::CapturingColumn { clusters, .. } => Some(clusters),
@@ -272,8 +280,13 @@ impl fmt::Display for Warning {
             Self::DraggedCenters { clusters, rows } => write!(
                 f,
                 "the stray rows {:?} have dragged the centres of clusters {clusters:?} far from their \
-                 other rows; correct or drop those rows",
+                 other rows; correct or drop those rows, or call `trim(Trim::Auto)`",
                 &rows[..rows.len().min(20)],
+            ),
+            Self::DiffuseClusters { clusters } => write!(
+                f,
+                "clusters {clusters:?} are diffuse noise: their rows are spread far around tighter clusters; \
+                 call `trim(Trim::Auto)` to leave such rows out"
             ),
             Self::ColumnWeightsIgnored => f.write_str(
                 "column_weights have no effect on this method, but for its start: each cluster learns \

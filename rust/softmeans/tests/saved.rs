@@ -11,7 +11,7 @@ const LIMIT: u64 = 64 << 20;
 fn methods() -> Vec<Box<dyn Estimator>> {
     vec![
         Box::new(FuzzyCMeans::new(3).m(1.7).accelerate(false).tol(1e-6).seed(5).n_init(2)),
-        Box::new(GustafsonKessel::new(3).shrinkage(0.2).init(Init::MaxMin)),
+        Box::new(GustafsonKessel::new(3).shrinkage(0.2).init(Init::MaxMin).trim(Trim::Auto)),
         Box::new(GathGeva::new(3).m(1.8).prior_rows(3.0).covariance_type(CovarianceType::Diagonal)),
         Box::new(FuzzyCMeansAdmm::new(3).metric(Distance::Euclidean).penalty(Penalty::Fixed(30.0))),
         Box::new(Refcmfs::new(3).n_nonzero(2).loss(Loss::Squared).metric(Dissimilarity::Cosine)),
@@ -22,7 +22,9 @@ fn methods() -> Vec<Box<dyn Estimator>> {
         Box::new(Sapcm::new(3).sparsity(0.3).p(0.4).root_solver(RootSolver::Bisection)),
         Box::new(SequentialPcm::new().radius(4.0).q(2.0).min_share(0.1)),
         Box::new(KellerKlawonn::new(3).v(3.0).ridge(0.2).missing(Missing::Ignore)),
-        Box::new(Pfscm::new(3).l0_penalty(0.1).cut(0.2).plan(Plan::published())),
+        Box::new(
+            Pfscm::new(3).l0_penalty(0.1).cut(0.2).trim(Trim::Share(0.1)).plan(Plan::published()),
+        ),
         Box::new(Wlfc::new(3).gamma(0.5).n_neighbors(4).max_iter(7)),
         Box::new(SparseKMeans::new(3).s(1.5)),
         Box::new(SparseSubspaceKMeans::new(3).max_features(2)),

@@ -21,6 +21,8 @@ use std::iter::repeat_n;
 const ISOLATED: f64 = 3.0;
 /// At least this share of the rows is kept.
 const KEPT: f64 = 0.8;
+/// The margin that keeps rounding from deciding about rows that lie on a fence, as on a grid.
+const MARGIN: f64 = 1e-5;
 /// A compact group lies this many of its own deviations from the rows that were kept.
 const COMPACT: f64 = 3.5;
 /// The pieces that the isolated rows, and the others, are cut into to look for those valleys.
@@ -79,25 +81,55 @@ pub(crate) fn noise(subset: &Subset, c: usize) -> Result<Vec<bool>> {
     Ok(noise)
 }
 
-fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
-    let counts = subset.counts().to_vec();
-    // Neighbours are sought among enough rows for each cluster to have several.
-    let size = (20 * c).max(512).min(counts.iter().sum::<f64>().round() as usize);
-    let chosen = Random::fixed(Purpose::Neighbours).stratified_by(&counts, size);
-    let k = (chosen.len() / (2 * c)).min(5);
-    if k < 2 {
-        return Ok(vec![false; counts.len()]);
+/// Whether each row is among the `share` of the weight whose neighbours are furthest away.
+pub(crate) fn loneliest(subset: &Subset, c: usize, share: f64) -> Result<Vec<bool>> {
+    let _stage = subset.begin("trimming");
+    let Some(Neighbours { copies, k }) = Neighbours::of(subset, c) else {
+        return Ok(vec![false; subset.len()]);
+    };
+    let reach = reach(subset, &copies, k)?;
+    let mut counted =
+        Vec::from_iter(reach.iter().copied().zip(subset.weights()).filter(|row| row.1 > 0.0));
+    let fence = weighted_quantile(&mut counted, 1.0 - share).unwrap_or(0.0) * (1.0 + MARGIN);
+    Ok(reach
+        .iter()
+        .zip(subset.weights())
+        .map(|(&own, weight)| weight > 0.0 && own > fence)
+        .collect())
+}
+
+/// The rows among which each looks for its `k` nearest.
+struct Neighbours {
+    /// How often each row is among them.
+    copies: Vec<usize>,
+    k: usize,
+}
+
+impl Neighbours {
+    /// Enough rows for each of `c` clusters to have several, if there are so many.
+    fn of(subset: &Subset, c: usize) -> Option<Self> {
+        let counts = subset.counts().to_vec();
+        let size = (20 * c).max(512).min(counts.iter().sum::<f64>().round() as usize);
+        let chosen = Random::fixed(Purpose::Neighbours).stratified_by(&counts, size);
+        let k = (chosen.len() / (2 * c)).min(5);
+        let mut copies = vec![0; subset.len()];
+        chosen.iter().for_each(|&i| copies[i] += 1);
+        (k >= 2).then_some(Self { copies, k })
     }
-    let mut copies = vec![0; subset.len()];
-    chosen.iter().for_each(|&i| copies[i] += 1);
+}
+
+fn isolated(subset: &Subset, c: usize) -> Result<Vec<bool>> {
+    let Some(Neighbours { copies, k }) = Neighbours::of(subset, c) else {
+        return Ok(vec![false; subset.len()]);
+    };
+    let counts = subset.counts();
     let reach = reach(subset, &copies, k)?;
     let reaches = || reach.iter().copied().zip(counts.iter().copied());
     let mut counted: Vec<(f64, f64)> = reaches().filter(|row| row.1 > 0.0).collect();
     let mut at = |share: f64| weighted_quantile(&mut counted, share).unwrap_or(0.0);
     let fence = match ISOLATED.powi(2) * at(0.5) {
         0.0 => f64::INFINITY,
-        // The margin keeps rounding from deciding about rows that lie on the fence, as on a grid.
-        fence => fence.max(at(KEPT)) * (1.0 + 1e-5),
+        fence => fence.max(at(KEPT)) * (1.0 + MARGIN),
     };
     let is_beyond = |(reach, weight): (&f64, f64)| weight > 0.0 && *reach > fence;
     let mut isolated = Vec::from_iter(reach.iter().zip(subset.weights()).map(is_beyond));

@@ -18,6 +18,7 @@ pub(crate) mod gaussian;
 pub(crate) mod lanes;
 pub(crate) mod load;
 mod math;
+pub(crate) mod measure;
 pub(crate) mod moments;
 pub(crate) mod odds;
 mod plane;

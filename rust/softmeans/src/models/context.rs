@@ -3,7 +3,7 @@
 use super::description::Description;
 use super::fit::Details;
 use crate::driver::iterate::{Limits, Reported, Trace};
-use crate::error::{at_least_one, non_negative};
+use crate::error::{at_least_one, non_negative, require};
 use crate::init::softness::{Softness, Start};
 use crate::init::trim;
 use crate::plan::part::Part;
@@ -97,6 +97,16 @@ pub struct Abilities {
     pub takes_distances: bool,
 }
 
+/// Which rows a fit leaves out as noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Trim {
+    /// Those that lie unusually far from their clusters, and clusters of diffuse noise. Clean data lose next to none.
+    Auto,
+    /// This share of the rows' weight, from 0 up to below 1: those that lie furthest from their clusters.
+    Share(f64),
+}
+
 /// The parameters that all methods have.
 #[derive(Clone, Debug)]
 pub struct Shared {
@@ -114,6 +124,7 @@ pub struct Shared {
     pub(crate) reading: Reading,
     pub(crate) scaling: Scaling,
     pub(crate) schema: Option<Schema>,
+    pub(crate) trim: Option<Trim>,
     /// What takes the place of an automatic fuzzifier, so that several fits can be compared.
     pub(crate) settled_m: Option<f64>,
     /// What the caller can do about merged centres, if no better m is known.
@@ -135,6 +146,7 @@ impl Shared {
             reading: Reading::default(),
             scaling: Scaling::default(),
             schema: None,
+            trim: None,
             settled_m: None,
             remedy: "lower n_clusters, or use FuzzyCMeans, which chooses how fuzzy to be",
         }
@@ -160,6 +172,9 @@ impl Shared {
                 "weights",
                 format!("left out {as_they_are}"),
             ));
+        }
+        if let Some(Trim::Share(share)) = self.trim {
+            require("trim", share, (0.0..1.0).contains(&share), "from 0 up to below 1")?;
         }
         at_least_one("n_init", self.n_init)?;
         at_least_one("max_iter", self.max_iter)?;
@@ -233,6 +248,12 @@ impl Shared {
         own.or(self.settled_m)
     }
 
+    /// Fails if rows are to be trimmed, which needs what is `lacking`.
+    pub(crate) fn refuse_trim(&self, lacking: &str) -> Result<()> {
+        let refusal = |_| Err(Error::parameter("trim", "a value", format!("left out {lacking}")));
+        self.trim.map_or(Ok(()), refusal)
+    }
+
     /// Whether the first centres are given.
     pub(crate) fn has_centers(&self) -> bool {
         matches!(self.init, Init::Centers(_))
@@ -253,6 +274,8 @@ pub(crate) struct Outcome {
     pub labels: Option<Vec<usize>>,
     /// Those of the subset under this very partition, if the review need not find them again.
     pub row_fits: Option<RowFits>,
+    /// For each cluster, the remoteness beyond which a row is trimmed, if any is.
+    pub fences: Option<Vec<f64>>,
 }
 
 impl Outcome {
@@ -266,6 +289,7 @@ impl Outcome {
             memberships: None,
             labels: None,
             row_fits: None,
+            fences: None,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The interface that all methods share.
 
-use super::context::{Abilities, Shared};
+use super::context::{Abilities, Shared, Trim};
 use super::fit::{Fit, Model};
 use super::given;
 use super::stream::state::Stream;
@@ -145,6 +145,29 @@ pub trait Estimator: sealed::Sealed {
         Self: Sized,
     {
         self.shared().scaling.column_weights = Some(weights);
+        self
+    }
+
+    /// Which rows to leave out as noise. They move no centre, and get [`NO_LABEL`](crate::NO_LABEL) and no
+    /// memberships, in predictions too. The default is to keep all.
+    ///
+    /// ```
+    /// use ndarray::Array2;
+    /// use softmeans::{Estimator, FuzzyCMeans, NO_LABEL, Trim};
+    ///
+    /// let mut x = Array2::from_shape_fn((100, 1), |(i, _)| (i % 2 * 10) as f64 + (i as f64).sin());
+    /// x[[0, 0]] = 999.0;
+    /// let fit = FuzzyCMeans::new(2).trim(Trim::Auto).fit(x.view())?;
+    /// assert!(fit.labels[0] == NO_LABEL && fit.labels[1] != fit.labels[2]);
+    /// assert_eq!(fit.one_by_one().predict(&[-50.0])?, NO_LABEL);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    #[must_use]
+    fn trim(mut self, trim: Trim) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().trim = Some(trim);
         self
     }
 

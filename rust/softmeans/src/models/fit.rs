@@ -103,7 +103,7 @@ pub struct Slices<'a, T> {
     pub memberships: &'a [T],
     /// The probability of each row's own cluster.
     pub confidence: &'a [T],
-    /// Whether each row's outlier score is above 3.
+    /// Whether each row's outlier score is above 3, or it is trimmed.
     pub noise: &'a [bool],
 }
 

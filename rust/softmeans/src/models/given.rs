@@ -15,6 +15,7 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     }
     shared.check(c)?;
     method.check()?;
+    shared.refuse_trim("without rows to find the noise among")?;
     if shared.scaling.is_on {
         return Err(Error::parameter(
             "scale",

@@ -59,4 +59,5 @@ pub(crate) mod spectral;
 pub(crate) mod stream;
 pub(crate) mod subspace;
 pub(crate) mod training;
+mod trimming;
 pub(crate) mod typed;

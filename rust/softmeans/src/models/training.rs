@@ -3,6 +3,7 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::Model;
 use super::fuzzy::fuzzifier;
+use super::trimming;
 use crate::plan::part::Part;
 use crate::plan::stages::{Log, Nesting};
 use crate::review::conclude::{Account, Conclusion, conclude};
@@ -101,6 +102,11 @@ fn trained(
     method.reserve(n, d)?;
     let prepared = shared.prepare(source, method, monitor, log)?;
     let mut context = Context::new(shared, &prepared);
+    if let Some(trim) = shared.trim {
+        return trimming::fit(method, &context, trim, |last, outcome| {
+            reviewed(last, method, outcome)
+        });
+    }
     context.is_assigned_next = is_assigned_next;
     let outcome = method.run(&context)?;
     reviewed(&context, method, outcome)
@@ -108,13 +114,23 @@ fn trained(
 
 /// Looks an outcome over, and puts it into the user's units.
 fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<Trained> {
-    let Outcome { partition, trace, details, warnings, remedy, memberships, labels, row_fits } =
-        outcome;
+    let Outcome {
+        partition,
+        trace,
+        details,
+        warnings,
+        remedy,
+        memberships,
+        labels,
+        row_fits,
+        fences,
+    } = outcome;
     let shared = context.shared;
     let account = Account {
         warnings,
         row_fits,
         labels: labels.as_deref(),
+        fences,
         is_scaled: shared.scaling.is_on && !method.ignores_units(),
         has_raw_units: shared.reading.has_units()
             && !(shared.scaling.is_on || method.ignores_units()),

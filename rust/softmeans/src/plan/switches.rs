@@ -89,9 +89,13 @@ impl Plan {
             _ => {
                 let unknown = || Error::parameter("plan", name, "the name of a switch or a part");
                 let part = Part::named(name).ok_or_else(unknown)?;
-                Self { left_out: self.left_out.with(part), ..self }
+                self.leaving_out(part)
             }
         })
+    }
+
+    pub(crate) fn leaving_out(self, part: Part) -> Self {
+        Self { left_out: self.left_out.with(part), ..self }
     }
 
     /// The names of the switches that are off.

@@ -14,6 +14,7 @@ use crate::rows::owned::Weighted;
 use crate::rows::reading::Reading;
 use crate::sweep::source::{self, Source};
 use crate::{Monitor, Result, memory};
+use std::rc::Rc;
 
 /// The centres, their statistics and the accelerator's memory are 28 matrices of c x d numbers.
 const STATE_BYTES: f64 = 28.0 * 8.0;
@@ -34,8 +35,10 @@ pub(crate) struct Prepared<'a> {
     monitor: &'a dyn Monitor,
     request: Request,
     pub log: &'a Log,
-    geometry: Geometry,
-    store: SubsetStore,
+    geometry: Rc<Geometry>,
+    store: Rc<SubsetStore>,
+    /// What takes the place of the store's weightings.
+    trimmed: Option<Weightings>,
     condensed: Option<Weighted>,
     pub n_clusters: usize,
     /// The number of distinct rows, if there are fewer than clusters.
@@ -97,11 +100,38 @@ impl<'a> Prepared<'a> {
             monitor,
             request,
             log,
-            geometry,
-            store,
+            geometry: geometry.into(),
+            trimmed: None,
+            store: store.into(),
             condensed,
             n_clusters: c,
             too_few_distinct,
+        })
+    }
+
+    /// The same for the `source` of the rows that are kept, or of the subset alone. They keep the frame of all, and
+    /// go without some `parts`.
+    pub fn trimming<'b>(
+        &self,
+        source: &'b dyn Source,
+        weightings: Weightings,
+        parts: &[Part],
+    ) -> Result<Prepared<'b>>
+    where
+        'a: 'b,
+    {
+        let plan = parts.iter().fold(self.request.plan, |plan, &part| plan.leaving_out(part));
+        let rows = source
+            .in_memory()
+            .filter(|_| self.condensed.is_some() && !parts.contains(&Part::DistinctRows));
+        Ok(Prepared {
+            source,
+            request: Request { plan, ..self.request },
+            geometry: self.geometry.clone(),
+            store: self.store.clone(),
+            trimmed: Some(weightings),
+            condensed: rows.map(|rows| condensed(rows, self.monitor)).transpose()?.flatten(),
+            ..*self
         })
     }
 
@@ -122,11 +152,11 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn subset(&self, weighting: Weighting) -> Subset<'_> {
-        self.store.subset(self.data(), weighting)
+        self.store.subset(self.data(), weighting).reweighted(&self.weightings()[weighting])
     }
 
     pub fn weightings(&self) -> &Weightings {
-        &self.store.weightings
+        self.trimmed.as_ref().unwrap_or(&self.store.weightings)
     }
 
     /// The position in the data of each of the subset's rows.

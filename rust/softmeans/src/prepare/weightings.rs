@@ -40,6 +40,21 @@ impl Weightings {
             ..self.clone()
         }
     }
+
+    /// The same as if the rows that are `trimmed` had no weight.
+    pub fn trimming(&self, trimmed: &[bool]) -> Self {
+        let kept = Array1::from_iter(trimmed.iter().map(|&is_trimmed| f64::from(!is_trimmed)));
+        let mut rest = Self {
+            drawn: &self.drawn * &kept,
+            for_all: &self.for_all * &kept,
+            ..self.without(trimmed)
+        };
+        // A background that leaves no other rows is the data.
+        if rest.foreground.sum() == 0.0 {
+            rest.foreground = rest.trusted.clone();
+        }
+        rest
+    }
 }
 
 impl Index<Weighting> for Weightings {

@@ -6,6 +6,7 @@ use super::distances::are_distances;
 use super::dragging::dragging_rows;
 use super::indicators::scaled_indicators;
 use super::outliers::scored_predictor;
+use super::spreads::Spreads;
 use super::units::unequal_scales;
 use crate::plan::part::Part;
 use crate::prepare::prepared::Prepared;
@@ -22,6 +23,8 @@ pub(crate) struct Account<'a> {
     pub row_fits: Option<RowFits>,
     /// Those of all rows, if the method has given them others than the partition would.
     pub labels: Option<&'a [usize]>,
+    /// Those of a fit that trims.
+    pub fences: Option<Vec<f64>>,
     /// Whether the columns were scaled for a method that depends on their units.
     pub is_scaled: bool,
     /// Whether the result depends on units that the user has left as they came.
@@ -53,8 +56,13 @@ pub(crate) fn conclude(
     }
     let dragged =
         account.labels.and_then(|_| dragging_rows(&subset, &positions, &row_fits, partition.len()));
+    // Limits of size spread a cluster without any noise.
+    let may_be_diffuse = account.fences.is_none() && account.labels.is_none();
+    let is_looked_over = prepared.plan().runs(Part::Review) && may_be_diffuse;
+    let foreground = prepared.subset(Weighting::Foreground);
+    let diffuse = is_looked_over.then(|| Spreads::of(&foreground, partition, &row_fits).warning());
     let member_sums = row_fits.member_sums(subset.weights(), partition.len());
-    let scored = scored_predictor(prepared, partition, row_fits)?;
+    let scored = scored_predictor(prepared, partition, row_fits, account.fences)?;
     let predictor = scored.predictor;
     let exemplars = scored.exemplars.iter().map(|row| row.map(|i| positions[i])).collect();
     drop(stage);
@@ -73,6 +81,7 @@ pub(crate) fn conclude(
     warnings.extend(capturing_columns(&subset, partition)?);
     warnings.extend(diagnose(&subset, partition, &member_sums, account.labels, account.remedy)?);
     warnings.extend(dragged);
+    warnings.extend(diffuse.flatten());
     warnings.extend(scored.strays);
     let are_features = !subset.whole.frame().reading.are_distances;
     if are_features && are_distances(&subset, &positions) {

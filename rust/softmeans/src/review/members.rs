@@ -51,9 +51,19 @@ impl<'s> Members<'s> {
     }
 
     /// The counts, if each row stands for so many. The objective is left at 0.
-    pub fn totals(&self, usual: &[Usual], stands_for: impl Iterator<Item = f64>) -> Totals {
+    pub fn totals(
+        &self,
+        usual: &[Usual],
+        trimmed: &[bool],
+        stands_for: impl Iterator<Item = f64>,
+    ) -> Totals {
         let mut totals = Totals::zeros(usual.len());
         for ((i, row), count) in self.row_fits.indexed_iter().zip(stands_for) {
+            if trimmed.get(i) == Some(&true) {
+                totals.trimmed += count;
+                totals.noise += count;
+                continue;
+            }
             let own = usual[self.labels[i]];
             let is_noise = own.score(own.completed(self.roots[i], self.portions[i])) > NOISE;
             totals.add(row.cluster, row.peak, is_noise, count);

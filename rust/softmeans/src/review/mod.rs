@@ -10,6 +10,7 @@ mod lines;
 mod members;
 mod outliers;
 pub(crate) mod separations;
+pub(crate) mod spreads;
 pub(crate) mod temperatures;
 pub(crate) mod ties;
 mod units;

@@ -1,5 +1,6 @@
 //! Finding what outlier scores are measured against, and the clusters that hold only outliers.
 
+use super::diagnose;
 use super::members::{FAR, Members};
 use crate::prepare::prepared::Prepared;
 use crate::prepare::weightings::Weighting;
@@ -29,10 +30,17 @@ pub(super) fn scored_predictor(
     prepared: &Prepared,
     partition: &Partition,
     row_fits: RowFits,
+    fences: Option<Vec<f64>>,
 ) -> Result<Scored> {
     let subset = prepared.subset(Weighting::Drawn);
     let frame = subset.whole.frame();
     let plain = Predictor::rounded(frame, partition.clone());
+    let trimmed = match &fences {
+        Some(fences) => {
+            diagnose::row_fits(&subset, &partition.without_prices())?.are_beyond(fences)
+        }
+        None => Vec::new(),
+    };
     let mut members = Members::of(&subset, partition, row_fits);
     let takes_gaps = frame.reading.missing == Missing::Ignore;
     let parts = takes_gaps.then(|| members.allow_for_gaps()).transpose()?;
@@ -42,12 +50,13 @@ pub(super) fn scored_predictor(
     let for_all = &prepared.weightings()[Weighting::ForAll];
     let size = |rows: &Vec<usize>| rows.iter().map(|&i| for_all[i]).sum::<f64>().min(f64::MAX);
     let sizes = members.rows.iter().map(size).collect();
-    let mut totals = members.totals(&usual, prepared.stands_for());
+    let mut totals = members.totals(&usual, &trimmed, prepared.stands_for());
     totals.scale_to(prepared.data().source.dim().0 as f64);
     let predictor = Predictor {
         totals: Some(totals),
         usual: Some(usual),
         parts,
+        fences,
         sizes: Some(sizes),
         temperatures: Some(members.temperatures()),
         middle: subset.whole.geometry.middle.clone(),

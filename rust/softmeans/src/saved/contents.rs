@@ -79,6 +79,12 @@ impl<'a> Contents<'a> {
                 });
             contents.predictor.totals = totals;
         }
+        if contents.predictor.sizes.is_none()
+            && let Some(labels) = contents.array("labels")
+        {
+            contents.predictor.counts =
+                migration::counts(&labels, contents.predictor.partition.len());
+        }
         Ok(contents)
     }
 

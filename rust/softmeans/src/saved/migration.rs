@@ -74,6 +74,15 @@ pub(super) fn totals(
         empty: counted.empty,
         objective,
         doubtful: None,
+        trimmed: 0.0,
         rows,
     })
+}
+
+/// How many of some `labels` each of `c` clusters has, if any has one.
+pub(super) fn counts(labels: &ArrayD<f64>, c: usize) -> Option<Vec<f64>> {
+    let mut counts = vec![0.0; c];
+    let held = labels.iter().filter(|&label| (0.0..c as f64).contains(label));
+    held.for_each(|&label| counts[label as usize] += 1.0);
+    counts.iter().any(|&count| count > 0.0).then_some(counts)
 }

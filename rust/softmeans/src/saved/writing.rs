@@ -3,6 +3,7 @@
 use super::archive::Archive;
 use super::array::Array;
 use super::{FORMAT, encoding, json};
+use crate::Trim;
 use crate::models::context::Shared;
 use crate::models::description::{Description, Parameter};
 use crate::models::estimator::sealed::Parts;
@@ -161,7 +162,13 @@ fn parameters(
     };
     let columns = shared.schema.as_ref().map_or(&[][..], Schema::columns);
     let categories = (0..columns.len()).filter(|&p| matches!(columns[p].kind, Kind::Category(_)));
+    let trim = match shared.trim {
+        None => Value::Null,
+        Some(Trim::Auto) => json!("auto"),
+        Some(Trim::Share(share)) => json!(share),
+    };
     let common = [
+        ("trim", trim),
         ("init", init),
         ("n_init", json!(shared.n_init)),
         ("max_iter", json!(shared.max_iter)),

@@ -8,6 +8,7 @@ use crate::kernels::shortlist::{LONGEST, Shortlist, index};
 use crate::kernels::{
     Emit, Plane, Real, fuzzy, gaussian, lanes, priced, robust, select, typicality,
 };
+use crate::order::first_largest;
 use crate::rows::centers::Centers;
 use crate::rows::pulls::{Fill, Pulls};
 use crate::rows::tile::Tile;
@@ -188,6 +189,17 @@ impl<'r, T: Real> Assigner<'r, T> {
         self.graph
             .as_ref()
             .map_or(self.distances.row(j)[i].get(), |(_, finder)| reach(&finder.lists[i]))
+    }
+
+    /// Whether row `i`, which has been labelled, is trimmed. Prices have no say. The `gain` is that of the centres.
+    pub fn is_beyond(&self, fences: &[f64], gain: f64, i: usize) -> bool {
+        let j = match self.steps {
+            Steps::Priced { .. } => {
+                first_largest((0..fences.len()).map(|j| -self.remoteness(i, j)))
+            }
+            _ => index(self.labels.row(0)[i]),
+        };
+        gain * self.remoteness(i, j) > fences[j]
     }
 
     /// Takes from a tile what the rule reads.

@@ -4,7 +4,7 @@ use super::nonzeros::SparseMemberships;
 use crate::{Float, Result, memory};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
-/// The label of a row with nothing observed. Read as an `i32`, it is -1.
+/// The label of a row with nothing observed, or that is [trimmed](crate::Estimator::trim). Read as an `i32`, it is -1.
 pub const NO_LABEL: u32 = u32::MAX;
 
 /// The matrix that [`Predictor::assign`](crate::Predictor::assign) is to return, if any.
@@ -25,6 +25,8 @@ pub enum Output {
     Probabilities,
     /// No matrix, but [`Assignment::sparse_memberships`]. That saves memory where most memberships are 0.
     SparseMemberships,
+    /// One column of [anomaly scores](crate::Predictor::anomaly_scores).
+    AnomalyScores,
 }
 
 /// All that a pass is to find for each row.
@@ -47,7 +49,7 @@ impl Output {
     pub(crate) fn width(self, c: usize, columns: usize) -> usize {
         match self {
             Self::Labels | Self::SparseMemberships => 0,
-            Self::OutlierScores => 1,
+            Self::OutlierScores | Self::AnomalyScores => 1,
             Self::Imputed => columns,
             Self::Memberships | Self::Distances | Self::Probabilities => c,
         }
@@ -95,7 +97,7 @@ pub struct Assignment {
     pub matrix: Matrix,
     /// Whether all of the row's memberships are 0. `None` for methods in which they cannot be.
     pub outliers: Option<Array1<bool>>,
-    /// Whether the row's outlier score is above 3. `None` for a model that was stored without them.
+    /// Whether the row's outlier score is above 3, or it is trimmed. `None` for a model that was stored without them.
     pub noise: Option<Array1<bool>>,
     /// One column: the probability of the row's own cluster. It comes with a fit, with
     /// [`Output::Probabilities`], and from [`Predictor::assign_with_confidence`](crate::Predictor::assign_with_confidence).

@@ -1,10 +1,12 @@
 //! One pass over the rows: distances become memberships, and those become sums or a prediction.
 
 pub(crate) mod alignment;
+mod anomaly;
 pub(crate) mod assigner;
 pub(crate) mod assignment;
 pub(crate) mod confidence;
 pub(crate) mod far_rows;
+pub(crate) mod gate;
 mod imputation;
 pub(crate) mod links;
 pub(crate) mod metric;
@@ -23,3 +25,4 @@ pub(crate) mod source;
 pub(crate) mod statistics;
 pub(crate) mod task;
 pub(crate) mod totals;
+pub(crate) mod trimmed;

@@ -99,11 +99,14 @@ impl RowPredictor<'_> {
             assigner.apply(&tile.weights, Emit::Memberships);
         }
         assigner.label(&tile.weights);
+        let fences = self.predictor.fences.as_ref();
+        let is_trimmed =
+            fences.is_some_and(|fences| assigner.is_beyond(fences, self.centers.gain, 0));
 
-        let is_empty = !tile.empty.is_empty();
+        let has_no_cluster = is_trimmed || !tile.empty.is_empty();
         for (j, u) in memberships.into_iter().flatten().enumerate() {
-            *u = if is_empty { 0.0 } else { assigner.shares.row(j)[0] };
+            *u = if has_no_cluster { 0.0 } else { assigner.shares.row(j)[0] };
         }
-        Ok(if is_empty { NO_LABEL } else { assigner.labels.row(0)[0] as u32 })
+        Ok(if has_no_cluster { NO_LABEL } else { assigner.labels.row(0)[0] as u32 })
     }
 }

@@ -8,6 +8,11 @@ use crate::rows::centers::Centers;
 use ndarray::{Array2, Axis};
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+/// An empty cluster counts as one of this share, and a flat one as of this variance beside the widest.
+const LEAST_PRIOR: f64 = 1e-6;
+const LEAST_UNIT: f64 = 1e-12;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
@@ -51,6 +56,27 @@ impl Partition {
     pub fn takes_categories(&self) -> bool {
         !(matches!(self.metric, Metric::Mahalanobis(_))
             || matches!(self.rule, Rule::Gaussian { .. }))
+    }
+
+    /// What makes the squared distances of clusters of these `sizes` comparable. Under densities, each cluster
+    /// measures in its own deviations, and a wide one seems as tight as any.
+    pub fn common_units(&self, sizes: &[f64]) -> Vec<f64> {
+        let Rule::Gaussian { offsets, .. } = &self.rule else { return vec![1.0; self.len()] };
+        let d = self.centers.ncols() as f64;
+        let largest = sizes.iter().fold(f64::MIN_POSITIVE, |most, size| size.max(most));
+        // An offset is the logarithm of a volume over a prior.
+        let volume = |(offset, size): (&f64, &f64)| offset + (size / largest).max(LEAST_PRIOR).ln();
+        let volumes = Vec::from_iter(offsets.iter().zip(sizes).map(volume));
+        let widest = volumes.iter().fold(f64::NEG_INFINITY, |most, own| own.max(most));
+        volumes.iter().map(|own| (2.0 * (own - widest) / d).exp().max(LEAST_UNIT)).collect()
+    }
+
+    /// That by which noise is told. A price may send a row far, but it is no noise while any centre is near.
+    pub fn without_prices(&self) -> Cow<'_, Self> {
+        match self.rule {
+            Rule::Priced { .. } => Cow::Owned(Self { rule: Rule::Hard, ..self.clone() }),
+            _ => Cow::Borrowed(self),
+        }
     }
 
     /// Whether the parts fit together, as they may not in a file.

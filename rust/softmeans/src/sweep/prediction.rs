@@ -1,5 +1,6 @@
 //! Applying a fitted partition to rows: the only place where an n x c matrix is built.
 
+use super::anomaly::Bulk;
 use super::assigner::Assigner;
 use super::assignment::{Assignment, Matrix, NO_LABEL, Output, Wanted, reserve_output};
 use super::confidence::Judge;
@@ -139,6 +140,7 @@ struct Pass<'a, T> {
     fences: Vec<f64>,
     portions: Portions<'a>,
     gatherer: Gatherer,
+    bulk: Option<Bulk<T>>,
 }
 
 impl<'a, T: Real> Pass<'a, T> {
@@ -148,7 +150,9 @@ impl<'a, T: Real> Pass<'a, T> {
         let fences = usual.iter().map(|each| each.at(NOISE).powi(3) / centers.gain).collect();
         let portions = predictor.portions(rows);
         let gatherer = Gatherer::default();
-        Self { predictor, rows, wanted, centers, usual, fences, portions, gatherer }
+        let sizes = predictor.known_sizes().filter(|_| wanted.output == Output::AnomalyScores);
+        let bulk = sizes.map(|sizes| Bulk::new(&predictor.partition, sizes, usual, centers.gain));
+        Self { predictor, rows, wanted, centers, usual, fences, portions, gatherer, bulk }
     }
 
     /// Answers for one tile. Returns its loss, if that is wanted.
@@ -166,8 +170,11 @@ impl<'a, T: Real> Pass<'a, T> {
         for (i, outlier) in out.outliers.iter_mut().flatten().enumerate() {
             *outlier = assigned.shares.row(out.labels[i] as usize)[i] == T::default();
         }
+        let trimmed = self.trimmed(tile, assigned);
         if let Some(pieces) = out.pieces.take() {
-            *pieces.one() = self.gatherer.piece(&assigned.shares, out.labels.len(), &tile.empty);
+            let mut without = [tile.empty.as_slice(), &trimmed].concat();
+            without.sort_unstable();
+            *pieces.one() = self.gatherer.piece(&assigned.shares, out.labels.len(), &without);
         }
         if let Some((judge, confidence)) = judge.zip(out.confidence.as_mut()) {
             let found = match self.wanted.output {
@@ -187,7 +194,22 @@ impl<'a, T: Real> Pass<'a, T> {
         }
         self.fill_matrix(tile, assigned, &mut out);
         tile.empty.iter().for_each(|&i| self.blank(i, &mut out));
+        for i in trimmed {
+            out.labels[i] = NO_LABEL;
+            out.outliers.iter_mut().chain(&mut out.noise).for_each(|flags| flags[i] = true);
+            if self.wanted.output == Output::Memberships {
+                out.matrix.row_mut(i).fill(T::default());
+            }
+        }
         loss
+    }
+
+    /// The places of the tile's trimmed rows.
+    fn trimmed(&self, tile: &Tile<T>, assigned: &Assigner<T>) -> Vec<usize> {
+        let Some(fences) = &self.predictor.fences else { return Vec::new() };
+        let beyond =
+            (0..tile.range.len()).filter(|&i| assigned.is_beyond(fences, self.centers.gain, i));
+        beyond.filter(|i| !tile.empty.contains(i)).collect()
     }
 
     /// Finds the labels, and the memberships where they are needed.
@@ -236,6 +258,19 @@ impl<'a, T: Real> Pass<'a, T> {
                     *score = T::of(self.score(tile, assigned, i, &mut read).min(1.0 / T::TINY));
                 }
             }
+            Output::AnomalyScores => {
+                let unit = if partition.rule.power() == 0 { 1.0 } else { frame.scale };
+                let score = |squared: f64| T::of((self.centers.gain * squared).sqrt() / unit);
+                let by_rows = out.matrix.iter_mut().enumerate();
+                match self.bulk.as_ref().filter(|_| partition.layout().is_none()) {
+                    Some(bulk) => {
+                        let squares = bulk.squared_scores(assigned);
+                        by_rows.for_each(|(i, out)| *out = score(squares.row(0)[i].get()));
+                    }
+                    // In a graph, the landmarks around a row are the bulk.
+                    None => by_rows.for_each(|(i, out)| *out = score(assigned.remoteness(i, 0))),
+                }
+            }
             Output::Imputed => {
                 let values = out.matrix.as_slice_mut().expect("it is contiguous");
                 self.rows.as_stored().copy_rows(tile.range.clone(), values);
@@ -263,8 +298,8 @@ impl<'a, T: Real> Pass<'a, T> {
             Output::Memberships => 0.0,
             Output::Probabilities => even_share,
             Output::Distances if is_of_zeros => SQRT_2,
-            Output::OutlierScores if is_of_zeros => 0.0,
-            Output::Distances | Output::OutlierScores => f64::NAN,
+            Output::OutlierScores | Output::AnomalyScores if is_of_zeros => 0.0,
+            Output::Distances | Output::OutlierScores | Output::AnomalyScores => f64::NAN,
         };
         out.matrix.row_mut(i).fill(T::of(value));
     }

@@ -1,6 +1,7 @@
 //! What a fit keeps in order to assign new rows, and the checks that those must pass.
 
 use super::assignment::{Assignment, Output, Wanted};
+use super::gate::Gate;
 use super::links::Landmarks;
 use super::metric::Metric;
 use super::partition::Partition;
@@ -9,6 +10,7 @@ use super::scatter::Usual;
 use super::source::{self, Source};
 use super::statistics::MemberSums;
 use super::totals::Totals;
+use super::trimmed::Trimmed;
 use crate::Renumbering;
 use crate::rows::frame::Frame;
 use crate::rows::reading::Missing;
@@ -41,6 +43,10 @@ pub struct Predictor {
     pub(crate) temperatures: Option<Vec<f64>>,
     /// What an empty row is filled with, where the frame is not centred on that.
     pub(crate) middle: Option<Array1<f64>>,
+    /// For each cluster, the remoteness beyond which a row is trimmed, if any is.
+    pub(crate) fences: Option<Vec<f64>>,
+    /// What stands in for `sizes` in anomaly scores, where a file has only labels.
+    pub(crate) counts: Option<Vec<f64>>,
 }
 
 #[cfg(feature = "serde")]
@@ -60,6 +66,10 @@ struct Unchecked {
     temperatures: Option<Vec<f64>>,
     #[serde(default)]
     middle: Option<Array1<f64>>,
+    #[serde(default)]
+    fences: Option<Vec<f64>>,
+    #[serde(default)]
+    counts: Option<Vec<f64>>,
 }
 
 #[cfg(feature = "serde")]
@@ -67,7 +77,18 @@ impl TryFrom<Unchecked> for Predictor {
     type Error = &'static str;
 
     fn try_from(
-        Unchecked { frame, partition, usual, parts, sizes, totals, temperatures, middle }: Unchecked,
+        Unchecked {
+            frame,
+            partition,
+            usual,
+            parts,
+            sizes,
+            totals,
+            temperatures,
+            middle,
+            fences,
+            counts,
+        }: Unchecked,
     ) -> Result<Self, Self::Error> {
         let d = frame.shift.len();
         let scales = [frame.scale, frame.weight_scale];
@@ -79,7 +100,10 @@ impl TryFrom<Unchecked> for Predictor {
             && scales.iter().all(|s| s.is_normal() && *s > 0.0)
             && partition.is_valid(d)
             && parts.as_ref().is_none_or(|parts| parts.dim() == partition.centers.dim())
-            && sizes.as_ref().is_none_or(|sizes| sizes.len() == partition.len())
+            && [&sizes, &fences, &counts]
+                .into_iter()
+                .flatten()
+                .all(|each| each.len() == partition.len())
             && totals.as_ref().is_none_or(|totals| totals.is_valid(partition.len()))
             && middle.as_ref().is_none_or(|middle| middle.len() == d)
             && temperatures.as_ref().is_none_or(|all| {
@@ -89,7 +113,18 @@ impl TryFrom<Unchecked> for Predictor {
                 all.len() == partition.len() && all.iter().all(|each| each.deviation > 0.0)
             });
         valid
-            .then_some(Self { frame, partition, usual, parts, sizes, totals, temperatures, middle })
+            .then_some(Self {
+                frame,
+                partition,
+                usual,
+                parts,
+                sizes,
+                totals,
+                temperatures,
+                middle,
+                fences,
+                counts,
+            })
             .ok_or("the parts of the model do not fit together")
     }
 }
@@ -113,6 +148,8 @@ impl Predictor {
             totals: None,
             temperatures: None,
             middle: None,
+            fences: None,
+            counts: None,
         }
     }
 
@@ -145,8 +182,20 @@ impl Predictor {
         let pick = |each: &Vec<f64>| order.iter().map(|&j| each[j]).collect();
         let sizes = self.sizes.as_ref().map(pick);
         let temperatures = self.temperatures.as_ref().map(pick);
+        let fences = self.fences.as_ref().map(pick);
+        let counts = self.counts.as_ref().map(pick);
         let totals = self.totals.as_ref().map(|totals| totals.reordered(order));
-        Ok(Self { partition, usual, parts, sizes, totals, temperatures, ..self.clone() })
+        Ok(Self {
+            partition,
+            usual,
+            parts,
+            sizes,
+            totals,
+            temperatures,
+            fences,
+            counts,
+            ..self.clone()
+        })
     }
 
     /// The best cluster of each row.
@@ -205,6 +254,32 @@ impl Predictor {
     pub fn outlier_scores<T: Float>(&self, x: ArrayView2<T>) -> Result<Array1<T>> {
         let scores = self.assign(Samples::new(x), Output::OutlierScores, &())?.matrix;
         Ok(scores.into_array().index_axis_move(Axis(1), 0))
+    }
+
+    /// How far each row lies from the bulk of the data: the root of its mean squared distance to the rows of the
+    /// nearest clusters that hold 15 % of them. So a small or diffuse cluster does not hide its own rows, as it does
+    /// from [`Self::outlier_scores`]. Use it to rank rows.
+    ///
+    /// ```
+    /// use ndarray::Array2;
+    /// use softmeans::{Estimator, FuzzyCMeans};
+    ///
+    /// // The first ten rows are a far group, which gets a cluster.
+    /// let x = Array2::from_shape_fn((200, 1), |(i, _)| (i as f64).sin() + f64::from(i < 10) * 50.0);
+    /// let scores = FuzzyCMeans::new(2).fit(x.view())?.anomaly_scores(x.view())?;
+    /// assert!(scores[0] > 10.0 * scores[10]);
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::assign`], and for a predictor that does not know the sizes of its clusters.
+    pub fn anomaly_scores<T: Float>(&self, x: ArrayView2<T>) -> Result<Array1<T>> {
+        let scores = self.assign(Samples::new(x), Output::AnomalyScores, &())?.matrix;
+        Ok(scores.into_array().index_axis_move(Axis(1), 0))
+    }
+
+    pub(super) fn known_sizes(&self) -> Option<&[f64]> {
+        self.sizes.as_deref().or(self.counts.as_deref())
     }
 
     /// The rows with their gaps filled by the centres, each weighted as the row pulls it. A row with
@@ -291,6 +366,12 @@ impl Predictor {
                  0.1; fit it again, with its centres as init to keep its clusters".into(),
             ));
         }
+        if output == Output::AnomalyScores && self.known_sizes().is_none() {
+            return Err(Error::Input(
+                "this model has no anomaly scores, as it does not know the sizes of its clusters; fit it \
+                 again, with its centres as init to keep its clusters".into(),
+            ));
+        }
         if output == Output::Imputed && rows.is_sparse() {
             return Err(Error::Input("imputing would make sparse rows dense".into()));
         }
@@ -299,7 +380,7 @@ impl Predictor {
 
     /// The weighted sum of the rows' terms of the objective.
     ///
-    /// Terms that depend on no row, such as a penalty on feature weights, are left out.
+    /// Terms that depend on no row, such as a penalty on feature weights, are left out. So are trimmed rows.
     ///
     /// # Errors
     /// As [`Self::assign`].
@@ -308,6 +389,9 @@ impl Predictor {
             self.adapted_to(rows, monitor).map_err(Error::without_fields)?;
         let frame = Frame { weight_scale: 1.0, ..frame };
         let sweep = Sweep { frame: frame.clone(), partition };
+        let gate = self.fences.clone().map(|fences| Gate { sweep: sweep.clone(), fences });
+        let kept = gate.map(|gate| Trimmed::new(rows, gate, monitor)).transpose()?;
+        let rows = kept.as_ref().map_or(rows, |kept| kept);
         let loss = source::sweep::<MemberSums>(rows, sweep, (), monitor)?.objective;
         Ok(frame.leave_sum(loss, self.partition.power()))
     }

@@ -32,6 +32,21 @@ pub(crate) struct RowFits {
 }
 
 impl RowFits {
+    /// The sum of the `weights` of each of `c` clusters' rows.
+    pub fn sizes(&self, weights: impl Iterator<Item = f64>, c: usize) -> Vec<f64> {
+        let mut sizes = vec![0.0; c];
+        for (row, weight) in self.rows.iter().zip(weights) {
+            row.cluster.into_iter().for_each(|j| sizes[j] += weight);
+        }
+        sizes
+    }
+
+    /// Whether each row lies beyond the fence of its cluster.
+    pub fn are_beyond(&self, fences: &[f64]) -> Vec<bool> {
+        let is_beyond = |row: &RowFit| row.cluster.is_some_and(|j| row.remoteness > fences[j]);
+        self.rows.iter().map(is_beyond).collect()
+    }
+
     /// That of these rows, which have the given `weights`, among `c` clusters.
     pub fn member_sums(&self, weights: impl Iterator<Item = f64>, c: usize) -> MemberSums {
         let mut member_sums = MemberSums::zeros(c, 0);

@@ -1,6 +1,7 @@
 //! A pass as data: the task that any block of rows can run, and its report.
 
 use super::far_rows::{FarRows, Search};
+use super::gate::Gate;
 use super::nearby::Neighbourhoods;
 use super::pass::{Sweep, Swept};
 use super::roll::Roll;
@@ -37,6 +38,8 @@ pub(crate) enum Job {
     Sweep(Box<Sweep>, Request),
     /// A block keeps nothing between sweeps, so it finds its rows' cells each time.
     Nearby(Box<Sweep>, Request, Box<Neighbourhoods>),
+    /// Another task, for the rows that pass a gate.
+    Trimmed(Box<Gate>, Box<Task>),
 }
 
 impl Task {
@@ -55,6 +58,9 @@ impl Task {
             Job::Sweep(sweep, request) => Findings::Sums(request.run(sweep, block, monitor)?),
             Job::Nearby(sweep, request, around) => {
                 Findings::Sums(request.run_nearby(sweep, around, block, monitor)?)
+            }
+            Job::Trimmed(gate, task) => {
+                task.run(block.with_weights(&gate.weights(block, monitor)?), monitor)?.0
             }
         }))
     }

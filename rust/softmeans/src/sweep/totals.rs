@@ -20,6 +20,9 @@ pub struct Totals {
     /// How many rows have a cluster but little confidence in it, if that is known.
     #[cfg_attr(feature = "serde", serde(default))]
     pub doubtful: Option<f64>,
+    /// How many are trimmed. They count as noise too.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub trimmed: f64,
 }
 
 impl Totals {
@@ -31,6 +34,7 @@ impl Totals {
             empty: 0.0,
             objective: 0.0,
             doubtful: None,
+            trimmed: 0.0,
         }
     }
 
@@ -43,14 +47,17 @@ impl Totals {
     }
 
     pub(crate) fn count(&self) -> f64 {
-        self.rows.iter().sum::<f64>() + self.empty
+        self.rows.iter().sum::<f64>() + self.empty + self.trimmed
     }
 
     /// Scales the counts of a sample, so that they come to the known number of rows.
     pub(crate) fn scale_to(&mut self, count: f64) {
         let factor = count / self.count().max(f64::MIN_POSITIVE);
-        let each =
-            self.rows.iter_mut().chain(&mut self.peaks).chain([&mut self.noise, &mut self.empty]);
+        let each = self.rows.iter_mut().chain(&mut self.peaks).chain([
+            &mut self.noise,
+            &mut self.empty,
+            &mut self.trimmed,
+        ]);
         each.chain(&mut self.doubtful).for_each(|sum| *sum *= factor);
     }
 

@@ -62,8 +62,9 @@ pub fn stability(
     let mut refit = || {
         let mut weights = Array1::<f64>::zeros(n);
         // Among the rows that count, so that no draw is without any.
+        let says_something = |i: usize| labels[i] != NO_LABEL || shared.trim.is_some();
         let counted =
-            Vec::from_iter((0..n).filter(|&i| labels[i] != NO_LABEL && rows.weight(i) != 0.0));
+            Vec::from_iter((0..n).filter(|&i| says_something(i) && rows.weight(i) != 0.0));
         for _ in 0..counted.len() {
             let i = counted[random.below(counted.len())];
             weights[i] += rows.weight(i);

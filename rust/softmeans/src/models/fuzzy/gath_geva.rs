@@ -160,7 +160,7 @@ impl GathGeva {
     ) -> Result<Partition> {
         let subset = &context.subset(Weighting::Trusted);
         let centers = context.start(random)?;
-        if self.shared.has_centers() || !context.plan.runs(Part::Mixture) {
+        if context.shared.has_centers() || !context.plan.runs(Part::Mixture) {
             return Ok(Partition::nearest(fcm::warm_start(context, centers, self.m)?));
         }
         let first = Partition::nearest(centers);

@@ -228,6 +228,7 @@ impl Stream {
             return Err(Error::Input(others.into()));
         }
         method.check()?;
+        shared.refuse_trim("in batches, where a new cluster would pass for noise")?;
         if let Some(own) =
             self.predictor.as_ref().map(|own| own.partition.len()).filter(|&own| own != c)
         {

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
+from softmeans import GathGeva
 from support import ESTIMATORS, make
 
 from .questions import gathered, read_summary
@@ -37,6 +38,8 @@ TIED = 0.55
 #: The manual says that rounding decides such a fit, so of its twin only the warning is compared.
 CAPTURED = "capturing_column"
 HEAVIER = 4
+#: Of the 24 new rows. Each of two fits trims up to two or so.
+AT_FENCES = 4
 #: One places rows by a graph, and the other takes no number of centres.
 WITHOUT_CENTERS = ["spectral", "sequential"]
 #: The twin has no such columns, or has no such parameter.
@@ -135,6 +138,9 @@ def the_way_does_not_matter(user):
     are_estimates = is_stream or _lacks_results_for_rows(case)
     share = ESTIMATED_COUNTS_WITHOUT_WEIGHT if case["row_weights"] == "0 to 2" else ESTIMATED_COUNTS
     slack = share * len(user.fitted) if are_estimates else 0
+    if are_estimates and isinstance(model.plan, Forced):
+        # Three standard errors of a cluster's count in a draw of half of the rows.
+        slack = max(slack, 3 * np.sqrt(len(user.fitted) / expected.n_clusters))
     told = read_summary(model)
     right = read_summary(whole.model)
     assert told["rows"] == right["rows"]
@@ -142,9 +148,10 @@ def the_way_does_not_matter(user):
         assert_allclose(told[name], right[name], rtol=0, atol=slack, err_msg=name)
     scores = whole.model.outlier_scores(whole.in_memory(user.fitted))
     doubt = ESTIMATED_SCORE if is_stream else SAME_MINIMUM
-    least = (scores > NOISE + doubt).sum() - slack
-    most = (scores > NOISE - doubt).sum() + slack
-    assert least <= (model.outlier_scores(X) > NOISE).sum() <= most
+    is_trimmed = (labels < 0) & (case["trim"] != "untrimmed") & (scores != 0) & ~np.isnan(scores)
+    least = (is_trimmed | (scores > NOISE + doubt)).sum() - slack
+    most = (is_trimmed | (scores > NOISE - doubt)).sum() + slack
+    assert least <= (is_trimmed | (model.outlier_scores(X) > NOISE)).sum() <= most
     assert least <= told["noise"] <= most
 
 
@@ -179,6 +186,11 @@ def weights_are_repetitions(user):
     found, expected = (
         each.model.predict(each.in_memory(each.new)) for each in (weighted, repeated)
     )
+    if not is_exact or case["estimator"] in WHOLE_WEIGHTS:
+        # Fits that differ a little may differ about a row at a fence.
+        is_at_fence = (found < 0) != (expected < 0)
+        assert is_at_fence.sum() <= (0 if case["trim"] == "untrimmed" else AT_FENCES)
+        found, expected = found[~is_at_fence], expected[~is_at_fence]
     if case["estimator"] in WHOLE_WEIGHTS:
         assert (found != expected).sum() <= weighted.model.n_clusters
     else:
@@ -280,7 +292,13 @@ def _drawn(user):
 
 
 def _fit_of(user):
-    objective = user.in_own_units(user.model.objective_, user.fitted)
+    objective = user.model.objective_
+    if user.case["trim"] != "untrimmed" and isinstance(user.model, GathGeva):
+        # Its units depend on which rows count. Those of the last fit may differ at the fences.
+        objective = -user.model.score(
+            user.in_memory(user.fitted), sample_weight=user.fitted.weights
+        )
+    objective = user.in_own_units(objective, user.fitted)
     return {"centres": user.centers(), "objective": objective}
 
 

@@ -42,6 +42,7 @@ AXES = {
         "not diagnosed": {"plan": Plan(diagnose=False)},
         "forced short cuts": {"plan": Forced()},
     },
+    "trim": {"untrimmed": {}, "trimmed": {"trim": "auto"}, "a share trimmed": {"trim": 0.05}},
     "clusters": {"three": 3, "many": 48},
     "container": {
         "array": containers.array,
@@ -91,6 +92,7 @@ AXES = {
         "transform": questions.of_new_rows("transform"),
         "score": questions.score,
         "outlier_scores": questions.of_new_rows("outlier_scores"),
+        "anomaly_scores": questions.of_new_rows("anomaly_scores"),
         "impute": questions.imputed,
         "reorder": questions.reordered,
         "summary": questions.summary,
@@ -101,7 +103,7 @@ AXES = {
 }
 
 #: The axes whose values are parameters of the estimator.
-PARAMETERS = ["metric", "scale", "memberships", "plan"]
+PARAMETERS = ["metric", "scale", "memberships", "plan", "trim"]
 #: These take long, so a case has them only where they cover something new.
 SLOW = {("way", "dask"), ("question", "selection"), ("question", "stability"), ("clusters", "many")}
 
@@ -161,6 +163,16 @@ IMPOSSIBLE = [
     # Many clusters are there for the short cuts. Their own distances would be a million.
     Clash(clusters="many", plan=but("plan", "forced short cuts")),
     Clash(clusters="many", metric="precomputed"),
+    # Equal sizes then cut through the groups, where sparse rows may reach another minimum.
+    Clash(estimator="balanced", clusters="many", container="sparse", trim=but("trim", "untrimmed")),
+    # Three of their four columns no longer show a row's direction, so the groups would overlap.
+    Clash(clusters="many", metric="cosine", gaps="cells"),
+    # Without its rows of an odd level a cluster is flat, and rounding decides, as the manual says.
+    Clash(
+        estimator=["gk", "gk-diag", "admm", "admm-paper", "keller-klawonn"],
+        columns=["boolean", *RANKED],
+        trim=but("trim", "untrimmed"),
+    ),
     # The paper's widths need units near 1, as the manual says, and these rows have no such units.
     Clash(estimator=["apcm", "sapcm"], plan="published"),
 ]
@@ -170,6 +182,7 @@ THE_METHOD = "this method|this {method}|{method}"
 #: The library refuses these. `{method}` stands for the estimator's class.
 REFUSED = [
     Clash("{method}", "partial_fit", estimator=but("estimator", *WITH_BATCHES), way=STREAMS),
+    Clash("trim", "batches", trim=but("trim", "untrimmed"), way=STREAMS),
     Clash(THE_METHOD, "Dask|blocks", estimator=["wlfc", "balanced", *ADMM], way="dask"),
     Clash(THE_METHOD, "sparse|dense", estimator=WHOLE_ROWS, container="sparse"),
     Clash(THE_METHOD, "gap|NaN|complete", estimator=WHOLE_ROWS, gaps="cells"),

@@ -140,10 +140,11 @@ class Twin(User):
         if not isinstance(self.model, GathGeva):
             return objective
         features = self.in_memory(rows)
+        is_kept = self.model.predict(features) >= 0
         varies = np.nanmax(features, axis=0) > np.nanmin(features, axis=0)
         weights = np.ones(len(rows)) if rows.weights is None else rows.weights
         # The core gives a row with gaps its share of all the factors, not those of its own columns.
-        shares = np.isfinite(features).mean(axis=1)
+        shares = np.isfinite(features).mean(axis=1) * is_kept
         return objective - weights @ shares * np.log(self.factors[varies]).sum()
 
 

@@ -119,3 +119,21 @@ def amid_noise(c, d, noise=60, each=150, seed=0):
     y = np.repeat(np.arange(c), each)
     clean = rng.normal(rng.uniform(-20, 20, (c, d))[y])
     return np.vstack([clean, rng.uniform(-30, 30, (noise, d))]), np.r_[y, np.full(noise, -1)]
+
+
+def planted(noise, each, shift, seed):
+    """Three groups, each raised in `each` columns of its own. Returns rows, groups, columns."""
+    rng = np.random.default_rng(seed)
+    rows = noise[rng.permutation(len(noise))[:120], :1500]
+    rows = rows[:, rows.std(axis=0) > 0]
+    rows = (rows - rows.mean(axis=0)) / rows.std(axis=0)
+    y = np.arange(len(rows)) % 3
+    columns = rng.permutation(rows.shape[1])[: 3 * each].reshape(3, each)
+    rows[np.arange(len(rows))[:, None], columns[y]] += shift
+    return rows, y, columns
+
+
+def correlated_noise(n, d, seed):
+    """Five factors hold half of each column's variance."""
+    rng = np.random.default_rng(seed)
+    return rng.normal(size=(n, d)) + rng.normal(size=(n, 5)) @ rng.normal(size=(5, d)) / 5**0.5

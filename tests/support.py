@@ -33,6 +33,7 @@ ESTIMATORS = {
     "gk-diag": sm.GustafsonKessel(covariance_type="diag", shrinkage=0.1),
     "gg": sm.GathGeva(),
     "gg-diag": sm.GathGeva(covariance_type="diag"),
+    "gg-tied": sm.GathGeva(covariance_type="tied"),
     "admm": sm.FuzzyCMeansADMM(),
     "admm-paper": sm.FuzzyCMeansADMM(penalty="paper"),
     "admm-euclidean": sm.FuzzyCMeansADMM(metric="euclidean"),
@@ -47,7 +48,7 @@ CLASSES = list({type(ESTIMATORS[name]): name for name in reversed(ESTIMATORS)}.v
 OWN_MEMBERSHIPS = {"wlfc", "admm-paper"}
 
 # These take only dense rows that are complete or empty.
-WHOLE_ROWS = ["gk", "gg", "wlfc", "admm", "admm-paper", "admm-euclidean"]
+WHOLE_ROWS = ["gk", "gg", "gg-tied", "wlfc", "admm", "admm-paper", "admm-euclidean"]
 BY_FEATURE = [name for name in ESTIMATORS if name not in WHOLE_ROWS]
 
 ROOT = Path(__file__).parent.parent

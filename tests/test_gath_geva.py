@@ -24,13 +24,13 @@ def assert_equals_the_reference(model, *arguments):
 @doubts_allowed
 @pytest.mark.parametrize("shape", [(203, 1, 2), (301, 3, 4), (611, 17, 3), (900, 50, 2)])
 @pytest.mark.parametrize(("m", "prior_rows"), [(2.0, 1.0), (1.4, 20.0), (2.7, 0.1)])
-@both_kinds
+@pytest.mark.parametrize("kind", ["full", "diag", "tied"])
 def test_equals_the_reference(shape, m, prior_rows, kind):
     X, _, centers = blobs(*shape, gap=3)
     mixing = np.eye(shape[1]) * np.linspace(1, 9, shape[1]) + 0.3
     X, init = X @ mixing + 50, centers @ mixing + 50
     model = GathGeva(m=m, covariance_type=kind, prior_rows=prior_rows, **textbook(init, 5)).fit(X)
-    assert_equals_the_reference(model, X, init, m, 5, kind == "diag", prior_rows)
+    assert_equals_the_reference(model, X, init, m, 5, kind == "diag", prior_rows, kind == "tied")
     assert model.score(X) == pytest.approx(-model.objective_)
     assert_close(model.fit(X.astype("f4")).memberships_, model.fit(X).memberships_, 2e-3)
 

@@ -72,10 +72,11 @@ def test_gaps_and_empty_rows(name):
 
 
 @pytest.mark.parametrize("name", ["fcm", "refcmfs"])
-def test_the_cosine(name):
+@pytest.mark.parametrize("metric", ["cosine", "correlation"])
+def test_directions(name, metric):
     rows = with_gaps(NEW - 1000, 0.1)
     rows[3] = 0
-    model = make(name, 4, metric="cosine", missing="ignore").fit(X - 1000)
+    model = make(name, 4, metric=metric, missing="ignore").fit(X - 1000)
     assert_predicts_alike(model, rows)
 
 

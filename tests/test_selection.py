@@ -231,11 +231,15 @@ def test_the_gap_curve_is_what_auto_uses(name, capsys):
 def test_the_gap_equals_the_reference_from_shuffled_fits():
     X, model = make_sskm_experiment(random_state=0).X, sm.SparseKMeans(4, s=5.0, random_state=0)
     rng = np.random.default_rng(0)
-    null = [np.log(-model.fit(rng.permuted(X, axis=0)).objective_) for _ in range(40)]
+
+    def score(rows):
+        """The curve has only the start from all columns."""
+        start = sm.FuzzyCMeans(4, m=1.001, random_state=0).fit(rows).cluster_centers_
+        return np.log(-sm.SparseKMeans(4, s=5.0, init=start).fit(rows).objective_)
+
+    null = [score(rng.permuted(X, axis=0)) for _ in range(40)]
     found = select_sparsity(model, X, [5.0], n_permutations=40, verbose=False)
-    assert found.gaps[0] == pytest.approx(
-        np.log(-model.fit(X).objective_) - np.mean(null), abs=np.std(null)
-    )
+    assert found.gaps[0] == pytest.approx(score(X) - np.mean(null), abs=np.std(null))
     assert found.deviations[0] == pytest.approx(np.std(null), rel=0.5)
 
 

@@ -75,8 +75,8 @@ def test_wlfc_equals_the_reference(shape, gamma, k):
     [
         (sm.SparseKMeans, reference.sparse_kmeans, "s", 1.6),
         (sm.SparseKMeans, reference.sparse_kmeans, "s", 2.2),
-        (sm.SparseSubspaceKMeans, reference.sskm, "s", 1.9),
-        (sm.SparseSubspaceKMeans, reference.sskm, "s", 2.2),
+        (sm.SparseSubspaceKMeans, reference.sskm_by_shares, "s", 1.9),
+        (sm.SparseSubspaceKMeans, reference.sskm_by_shares, "s", 2.2),
         (sm.EntropyWeightedKMeans, reference.ewkm, "gamma", 90.0),
     ],
 )
@@ -84,6 +84,15 @@ def test_hard_methods_equal_the_reference(shape, method, oracle, name, value):
     X, init = uneven(shape)
     model = method(**{name: value}, **textbook(init, 5)).fit(X)
     check(model, X, oracle(X, init, value, 5))
+
+
+@shapes
+def test_sskm_has_its_published_update_under_that_plan_and_on_standardised_columns(shape):
+    X, init = uneven(shape)
+    model = sm.SparseSubspaceKMeans(s=1.9, plan="published", **textbook(init, 5)).fit(X)
+    check(model, X, reference.sskm(X, init, 1.9, 5))
+    X, init = X / X.std(axis=0), init / X.std(axis=0)
+    check(model.set_params(plan="auto", init=init).fit(X), X, reference.sskm(X, init, 1.9, 5))
 
 
 @pytest.mark.parametrize("d", [5, 7, 9, 11, 13])
@@ -229,7 +238,7 @@ def test_noise_gives_no_evidence_for_a_bound_but_one_feature_does(name):
 @pytest.mark.parametrize("count", [1, 25, 10**6])
 def test_max_features_keeps_the_best_scores(name, count):
     X = correlated_genes(0)[0]
-    model = make(name, max_features=count).fit(X)
+    model = make(name, max_features=count, plan="published").fit(X)
     within = np.array(
         [
             X[model.labels_ == j].var(axis=0) * size

@@ -6,6 +6,7 @@ import math
 
 from ._runtime import is_integer
 from ._selection.count import ClusterCountSelection, select_n_clusters
+from ._selection.markers import markers
 from ._selection.sparsity import SparsitySelection, select_sparsity
 from ._selection.stability import Stability, stability
 
@@ -13,6 +14,7 @@ __all__ = [
     "ClusterCountSelection",
     "SparsitySelection",
     "Stability",
+    "markers",
     "schwaemmle_jensen_m",
     "select_n_clusters",
     "select_sparsity",

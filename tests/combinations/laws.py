@@ -236,7 +236,7 @@ def _say_of_first_feature(model):
     if metric != "Euclidean":
         [(kind, array)] = metric.items()
         values = np.reshape(array["data"], array["dim"])
-        squares = squares * (values if kind == "Weighted" else (values**2).sum(axis=1))
+        squares = squares * (values if kind == "Weighted" else (values**2).sum(axis=-2))
     return np.mean(squares[..., 0] / squares.sum(axis=-1))
 
 

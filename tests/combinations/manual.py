@@ -12,7 +12,7 @@ COLUMNS = {
     "gaps": {"yes": {"gaps": "cells"}, "only empty rows": {"gaps": "empty rows"}},
     "sparse rows": {"yes": {"container": "sparse"}},
     "Dask": {"yes": {"way": "dask"}},
-    "the cosine": {"yes": {"metric": "cosine"}},
+    "the cosine and the correlation": {"yes": {"metric": "cosine"}},
     "unordered categories": {"yes": {"columns": "unordered"}},
     "batches": {"yes": {"way": "batches"}},
 }

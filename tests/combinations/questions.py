@@ -93,6 +93,14 @@ def stability(user):
     return {"clusters": found.clusters, "rows": found.rows, "labels": found.labels}
 
 
+def markers(user):
+    rows = user.fitted
+    options = {"n_resamples": 1, "random_state": 0, "verbose": False}
+    found = choosing.markers(user.model, user.given(rows), sample_weight=rows.weights, **options)
+    assert np.isfinite(found[["effect", "auc", "stability"]]).all(axis=None)
+    return {"auc": np.sort(found["auc"])}
+
+
 def plots(user):
     X = user.given(user.way.batches(user.fitted)[-1])
     left, right = Figure().subplots(1, 2)

@@ -28,6 +28,7 @@ AXES = {
     "metric": {
         "its own": {},
         "cosine": {"metric": "cosine"},
+        "correlation": {"metric": "correlation"},
         "precomputed": {"metric": "precomputed"},
     },
     "scale": {"auto": {}, "scaled": {"scale": True}, "unscaled": {"scale": False}},
@@ -68,7 +69,7 @@ AXES = {
     },
     "gaps": dict.fromkeys(["no gaps", "cells", "empty rows", "empty column"]),
     "row_weights": {"unweighted": None, "1 to 3": [1, 2, 3], "0 to 2": [0, 1, 1, 2]},
-    "column_weights": dict.fromkeys(["even columns", "by position", "by label"]),
+    "column_weights": dict.fromkeys(["even columns", "by position", "by label", "in blocks"]),
     "way": {
         "memory": ways.Way(),
         "memory map": ways.Way(place=ways.mapped),
@@ -98,6 +99,7 @@ AXES = {
         "summary": questions.summary,
         "selection": questions.selection,
         "stability": questions.stability,
+        "markers": questions.markers,
         "plots": questions.plots,
     },
 }
@@ -105,7 +107,13 @@ AXES = {
 #: The axes whose values are parameters of the estimator.
 PARAMETERS = ["metric", "scale", "memberships", "plan", "trim"]
 #: These take long, so a case has them only where they cover something new.
-SLOW = {("way", "dask"), ("question", "selection"), ("question", "stability"), ("clusters", "many")}
+SLOW = {
+    ("way", "dask"),
+    ("question", "selection"),
+    ("question", "stability"),
+    ("question", "markers"),
+    ("clusters", "many"),
+}
 
 
 class Clash:
@@ -128,6 +136,7 @@ def but(axis, *values):
     return [value for value in AXES[axis] if value not in values]
 
 
+DIRECTIONS = ["cosine", "correlation"]
 FRAMES = ["pandas", "polars", "arrow"]
 STREAMS = ["batches", "fit and batches"]
 WITH_GAPS = but("gaps", "no gaps")
@@ -147,7 +156,16 @@ MOSTLY_ZERO = [
     "sskm",
     "ewkm",
 ]
-FLAT_ALONG_LEVELS = ["gk", "gk-diag", "gg", "gg-diag", "admm", "admm-paper", "keller-klawonn"]
+FLAT_ALONG_LEVELS = [
+    "gk",
+    "gk-diag",
+    "gg",
+    "gg-diag",
+    "gg-tied",
+    "admm",
+    "admm-paper",
+    "keller-klawonn",
+]
 
 #: No such input can be written down.
 IMPOSSIBLE = [
@@ -163,10 +181,11 @@ IMPOSSIBLE = [
     # Many clusters are there for the short cuts. Their own distances would be a million.
     Clash(clusters="many", plan=but("plan", "forced short cuts")),
     Clash(clusters="many", metric="precomputed"),
-    # Equal sizes then cut through the groups, where sparse rows may reach another minimum.
-    Clash(estimator="balanced", clusters="many", container="sparse", trim=but("trim", "untrimmed")),
-    # Three of their four columns no longer show a row's direction, so the groups would overlap.
+    # Sparse rows take another path, as the manual says, and rows at the fences then differ.
+    Clash(clusters="many", container="sparse", trim=but("trim", "untrimmed")),
+    # Less a gap or a mean, four columns do not show so many directions.
     Clash(clusters="many", metric="cosine", gaps="cells"),
+    Clash(clusters="many", metric="correlation"),
     # Without its rows of an odd level a cluster is flat, and rounding decides, as the manual says.
     Clash(
         estimator=["gk", "gk-diag", "admm", "admm-paper", "keller-klawonn"],
@@ -191,7 +210,7 @@ REFUSED = [
         "metric",
         "{method}|mahalanobis",
         estimator=but("estimator", *WITH_BATCHES, "spectral"),
-        metric="cosine",
+        metric=DIRECTIONS,
     ),
     Clash(
         "metric", "{method}|euclidean", estimator=but("estimator", "spectral"), metric="precomputed"
@@ -202,12 +221,20 @@ REFUSED = [
         estimator=but("estimator", *MOSTLY_ZERO),
         memberships="sparse memberships",
     ),
-    Clash("cosine", "category", metric="cosine", columns=NOMINAL),
-    Clash("cosine", "scal", metric="cosine", scale="scaled"),
-    Clash("cosine", "column_weights", metric="cosine", column_weights=WITH_COLUMN_WEIGHTS),
+    Clash("cosine or the correlation", "category", metric=DIRECTIONS, columns=NOMINAL),
+    Clash("cosine, the correlation", "scal", metric=DIRECTIONS, scale="scaled"),
+    Clash(
+        "cosine, the correlation",
+        "column_weights|feature_blocks",
+        metric=DIRECTIONS,
+        column_weights=WITH_COLUMN_WEIGHTS,
+    ),
     Clash("precomputed", "scal", metric="precomputed", scale="scaled"),
     Clash(
-        "precomputed", "column_weights", metric="precomputed", column_weights=WITH_COLUMN_WEIGHTS
+        "precomputed",
+        "column_weights|feature_blocks",
+        metric="precomputed",
+        column_weights=WITH_COLUMN_WEIGHTS,
     ),
     Clash("precomputed", "sparse|dense", metric="precomputed", container="sparse"),
     Clash("precomputed", "gap|NaN|masked", metric="precomputed", gaps=["cells", "empty column"]),
@@ -216,6 +243,7 @@ REFUSED = [
     Clash("sparse", "imput", container="sparse", question="impute"),
     Clash("Dask", "select_n_clusters", way="dask", question="selection"),
     Clash("Dask", "stability", way="dask", question="stability"),
+    Clash("Dask", "markers", way="dask", question="markers"),
     Clash("Dask", "plot", way="dask", question="plots"),
     Clash("SpectralCMeans", "indices", estimator="spectral", question="selection"),
     Clash("SequentialPCM", "n_clusters", estimator="sequential", question="selection"),

@@ -7,10 +7,11 @@ from support import make
 
 from . import containers
 from .rows import BOOLEAN, CODES, EMPTY
-from .table import COUNTING_COPIES, PARAMETERS
+from .table import COUNTING_COPIES, DIRECTIONS, PARAMETERS
 
 #: For the first columns. Of those, the second is the odd one, if a case has any.
 COLUMN_WEIGHTS = [2.0, 0.5, 1.0, 3.0]
+BLOCK_WIDTH = 3
 #: Beside categories, True and False are as far apart as two levels.
 FLAG_FACTOR = 2.0
 
@@ -45,11 +46,16 @@ class User:
             has_labels = self.case["container"] in ("pandas", "polars", "arrow", "xarray")
             labels = rows.column_labels if has_labels else range(len(weights))
             found["column_weights"] = dict(zip(labels[3::-1], weights[3::-1], strict=True))
+        if self.case["column_weights"] == "in blocks":
+            found["feature_blocks"] = self.blocks()
         return found
+
+    def blocks(self):
+        return np.arange(len(self.fitted.kinds)) // BLOCK_WIDTH
 
     def column_weights(self):
         weights = np.ones(len(self.fitted.kinds))
-        if self.case["column_weights"] != "even columns":
+        if self.case["column_weights"].startswith("by"):
             weights[: len(COLUMN_WEIGHTS)] = COLUMN_WEIGHTS
         return weights
 
@@ -96,15 +102,29 @@ class Twin(User):
         #: For each feature, its column.
         self.origins = np.repeat(np.arange(len(kinds)), widths)
         # The cosine takes each column as it is.
-        is_mixed = any(kind.is_category for kind in kinds) and case["metric"] != "cosine"
+        is_mixed = any(kind.is_category for kind in kinds) and case["metric"] not in DIRECTIONS
         self.is_scaled = is_mixed if case["scale"] == "auto" else case["scale"] == "scaled"
         factors = [_factor(measured, p, is_mixed, self.is_scaled) for p in range(len(kinds))]
         self.roots = np.sqrt(self.column_weights())[self.origins]
         self.counts_copies = case["estimator"] in COUNTING_COPIES
         self.factors = np.take(factors, self.origins) * (1 if self.counts_copies else self.roots)
+        if case["column_weights"] == "in blocks":
+            blocks = self.blocks()[self.origins]
+            variances = [
+                _variance(column, measured.weights) for column in self.in_memory(measured).T
+            ]
+            totals = np.bincount(blocks, variances)[blocks]
+            self.factors /= np.sqrt(np.where(totals > 0, totals, 1))
 
     def about_columns(self):
         """`test_column_weights.py` holds copies to real ones."""
+        if self.case["column_weights"] == "in blocks":
+            # Methods that weight features also go by a block's width.
+            has_weights = self.counts_copies or "skm" in self.case["estimator"]
+            return {
+                "scale": False,
+                "feature_blocks": self.blocks()[self.origins] if has_weights else None,
+            }
         has_copies = self.counts_copies and self.case["column_weights"] != "even columns"
         return {"scale": False, "column_weights": self.roots**2 if has_copies else None}
 
@@ -154,9 +174,12 @@ def _factor(rows, position, is_mixed, is_scaled):
         return np.sqrt(len(kind.levels) / (len(kind.levels) - 1))
     if kind is BOOLEAN and is_mixed:
         return FLAG_FACTOR
-    column = rows.values[:, position]
+    variance = _variance(rows.values[:, position], rows.weights)
+    return variance**-0.5 if is_scaled and variance else 1.0
+
+
+def _variance(column, weights):
     is_seen = ~np.isnan(column)
-    if not is_scaled or len(np.unique(column[is_seen])) < 2:
-        return 1.0
-    weights = None if rows.weights is None else rows.weights[is_seen]
-    return np.cov(column[is_seen], aweights=weights, ddof=0) ** -0.5
+    if len(np.unique(column[is_seen])) < 2:
+        return 0.0
+    return np.cov(column[is_seen], aweights=None if weights is None else weights[is_seen], ddof=0)

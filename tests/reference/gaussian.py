@@ -17,7 +17,7 @@ def log_densities(X, V, F):
     return -sums / 2 / seen.mean(axis=1, keepdims=True)
 
 
-def gath_geva(X, V, m, n_iter, diagonal, prior_rows=1.0):
+def gath_geva(X, V, m, n_iter, diagonal, prior_rows=1.0, tied=False):
     """The centres, memberships, objectives, covariances and priors, if no values repeat."""
     share, history = (~np.isnan(X)).mean(axis=1, keepdims=True), []
     U = np.eye(len(V))[sums_over_features(X, V).argmin(axis=1)]
@@ -32,8 +32,14 @@ def gath_geva(X, V, m, n_iter, diagonal, prior_rows=1.0):
         if not diagonal:
             F = [np.atleast_2d(np.cov(X.T, aweights=w, bias=True)) for w in pulls.T]
             imaginary = [np.diag(each) for each in imaginary]
-        parts = zip(mass, F, imaginary, strict=True)
-        F = np.array([(n * f + prior_rows * g) / (n + prior_rows) for n, f, g in parts])
+        if tied:
+            part = prior_rows * X.shape[1] / (mass.sum() + prior_rows * X.shape[1])
+            F = np.array(
+                [(1 - part) * np.tensordot(priors, F, 1) + part * np.diag(pooled)] * len(V)
+            )
+        else:
+            parts = zip(mass, F, imaginary, strict=True)
+            F = np.array([(n * f + prior_rows * g) / (n + prior_rows) for n, f, g in parts])
         scores = (np.log(priors) + log_densities(X, V, F)) / (m - 1)
         U = softmax(scores, axis=1)
         history.append(-(m - 1) * share[:, 0] @ logsumexp(scores, axis=1))

@@ -91,12 +91,12 @@ def bounded(scores, s):
 
 
 def hard(X, V, n_iter, reweigh):
-    """`reweigh` maps the within-cluster and total sums of squares to weights and a penalty."""
+    """`reweigh` maps the sums of squares and the shares to weights and a penalty."""
     total, history = ((X - X.mean(axis=0)) ** 2).sum(axis=0), []
     U = np.eye(len(V))[squared_distances(X, V).argmin(axis=1)]
     for _ in range(n_iter):
         V = means(X, U)
-        W, penalty = reweigh(scatter(X, V, U), total)
+        W, penalty = reweigh(scatter(X, V, U), total, U.mean(axis=0))
         D = distances(X, V, W)
         U = np.eye(len(V))[D.argmin(axis=1)]
         history.append((U * D).sum() + penalty)
@@ -104,7 +104,7 @@ def hard(X, V, n_iter, reweigh):
 
 
 def sparse_kmeans(X, V, s, n_iter):
-    def reweigh(within, total):
+    def reweigh(within, total, _):
         w = bounded(total - within.sum(axis=0), s)
         return np.tile(w, (len(V), 1)), -w @ total
 
@@ -112,15 +112,33 @@ def sparse_kmeans(X, V, s, n_iter):
 
 
 def sskm(X, V, s, n_iter):
-    def reweigh(within, total):
+    def reweigh(within, total, _):
         W = np.array([bounded(total - row, s) for row in within])
         return W, -(W @ total).sum()
 
     return hard(X, V, n_iter, reweigh)
 
 
+def sskm_by_shares(X, V, s, n_iter):
+    """The total differs from its mean by each cluster's share, where that lowers the objective."""
+    kept = []
+
+    def update(within, total, shares):
+        expected = total.mean() + np.outer(shares, total - total.mean())
+        W = np.array([bounded(scores, s) for scores in expected - within])
+        return (W * (within - expected)).sum(), W, -(W * expected).sum(), shares
+
+    def reweigh(within, total, shares):
+        tried = [update(within, total, own) for own in [shares, *kept]]
+        _, W, penalty, shares = min(tried, key=lambda each: each[0])
+        kept[:] = [shares]
+        return W, penalty
+
+    return hard(X, V, n_iter, reweigh)
+
+
 def ewkm(X, V, gamma, n_iter):
-    def reweigh(within, total):
+    def reweigh(within, total, _):
         W = softmax(-within / gamma, axis=1)
         return W, gamma * xlogy(W, W).sum()
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 from scipy.special import xlogy
+from scipy.stats import f_oneway, false_discovery_control
 from sklearn.metrics import silhouette_samples
 
 from .fuzzy import squared_distances
@@ -59,3 +60,16 @@ def anomaly_scores(distances, labels, bulk=0.15):
     held = (np.bincount(labels) / len(labels))[order].cumsum(axis=1)
     taken = np.diff(np.minimum(held, bulk), axis=1, prepend=0)
     return np.sqrt((taken * np.take_along_axis(costs, order, axis=1)).sum(axis=1) / bulk)
+
+
+def listed(X, labels):
+    """The features whose F statistic passes Benjamini and Hochberg's rule at 5 %."""
+    chances = f_oneway(*(X[labels == j] for j in np.unique(labels))).pvalue
+    return false_discovery_control(chances) <= 0.05
+
+
+def effect(column, is_own):
+    own, others = column[is_own], column[~is_own]
+    own, others = own[~np.isnan(own)], others[~np.isnan(others)]
+    pooled = (own.var() * len(own) + others.var() * len(others)) / (len(own) + len(others) - 2)
+    return (own.mean() - others.mean()) / np.sqrt(pooled)

@@ -174,7 +174,8 @@ def _levels_fault(
     if not rules.takes_categories:
         return Fault(
             f"{where} is a category, with levels such as {example!r}, which this {rules.method} "
-            f"cannot take. {where.drop_it()}, or use FuzzyCMeans or REFCMFS without the cosine, "
+            f"cannot take. {where.drop_it()}, or use FuzzyCMeans or REFCMFS without the cosine "
+            "or the correlation, "
             "or PFSCM"
         )
     return None

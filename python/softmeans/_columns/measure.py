@@ -32,23 +32,28 @@ def as_measured(result: Any, table: Table) -> Table:
     if result is None:
         return table
     if result.cosine:
-        return replace(unit_rows(table), index=table.index)
+        return replace(unit_rows(table, result.correlation), index=table.index)
     return replace(table, factors=result.scale_factors)
 
 
 def as_centers(result: Any, centers: NDArray[Any]) -> NDArray[Any]:
     """Centres to go with such rows."""
-    return unit_rows(Table(centers)).filled() if result is not None and result.cosine else centers
+    are_directions = result is not None and result.cosine
+    return unit_rows(Table(centers), result.correlation).filled() if are_directions else centers
 
 
-def unit_rows(table: Table) -> Table:
+def unit_rows(table: Table, centers_rows: bool = False) -> Table:
     """A copy of a table of numbers, with its rows scaled as the core scales them."""
     n, d = table.shape
+    if table.is_sparse and centers_rows:
+        table = replace(table, values=table.values.toarray())
     if table.is_sparse:
         rows = table.values.astype(np.float64)
         rows.sum_duplicates()
-        _core.normalize_rows(rows.data, rows.indptr.astype(np.uintp), d)
+        _core.normalize_rows(rows.data, rows.indptr.astype(np.uintp), d, centers_rows)
     else:
         rows = table.filled().astype(np.float64, order="C")
-        _core.normalize_rows(rows.reshape(-1), d * np.arange(n + 1, dtype=np.uintp), d)
+        _core.normalize_rows(
+            rows.reshape(-1), d * np.arange(n + 1, dtype=np.uintp), d, centers_rows
+        )
     return Table(rows, columns=table.columns, origins=table.origins)

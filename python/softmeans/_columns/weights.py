@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Number
 from typing import Any
 
@@ -61,26 +61,31 @@ def column_weights_of(given: Any, labels: Sequence[Any]) -> list[float]:
     return list(map(float, weights))
 
 
-def _in_order(by_label: dict[Any, Any], labels: Sequence[Any]) -> list[Any]:
+def places_of(named: Iterable[Any], labels: Sequence[Any], parameter: str) -> dict[Any, list[int]]:
+    """The positions among the ``labels`` of each column that a parameter has ``named``."""
     positions = defaultdict(list)
     for position, label in enumerate(labels):
         positions[label].append(position)
     # A model keeps labels such as dates as text, so either side may have them so.
     as_text = {str(label): own for label, own in positions.items()}
-    places = {label: positions.get(label) or as_text.get(str(label), []) for label in by_label}
-    if unknown := [label for label in by_label if not places[label]]:
+    places = {label: positions.get(label) or as_text.get(str(label), []) for label in named}
+    if unknown := [label for label, own in places.items() if not own]:
         raise ValueError(
-            f"column_weights names {unknown!r}, but X has no such column; its columns are "
-            f"{_some_of(labels)}"
+            f"{parameter} names {some_of(unknown)}, but X has no such column; its columns are "
+            f"{some_of(labels)}"
         )
+    return places
+
+
+def _in_order(by_label: dict[Any, Any], labels: Sequence[Any]) -> list[Any]:
     weights = [1.0] * len(labels)
-    for label, weight in by_label.items():
-        for position in places[label]:
-            weights[position] = weight
+    for label, places in places_of(by_label, labels, "column_weights").items():
+        for position in places:
+            weights[position] = by_label[label]
     return weights
 
 
-def _some_of(labels: Sequence[Any], most: int = 20) -> str:
+def some_of(labels: Sequence[Any], most: int = 20) -> str:
     return repr(list(labels[:most])) + (" and more" if len(labels) > most else "")
 
 

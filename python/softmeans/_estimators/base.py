@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
@@ -20,6 +20,7 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .. import _core
+from .._columns.blocks import plain_blocks
 from .._columns.encoding import Encoding
 from .._columns.names import naming_columns
 from .._columns.weights import plain_weights
@@ -69,6 +70,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     scale: bool | Literal["auto"] = "auto"
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
     column_weights: ArrayLike | Mapping[Any, float] | None = None
+    feature_blocks: ArrayLike | Mapping[Any, Iterable[Any]] | None = None
     plan: Literal["auto", "published"] | Plan = "auto"
     trim: float | Literal["auto"] | None = None
 
@@ -291,6 +293,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
             parameters["categorical_features"] = list(parameters["categorical_features"])
         if self.column_weights is not None:
             parameters["column_weights"] = plain_weights(self.column_weights)
+        if self.feature_blocks is not None:
+            parameters["feature_blocks"] = plain_blocks(self.feature_blocks)
         stream = self._stream if check_flag("keep_rows", keep_rows) else None
         output = transform_output(self)
         write(SavedModel(parameters, self.result_, self._predictor, output, stream), path)
@@ -346,7 +350,8 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
         """The fields of a result that do not come from the core."""
         return {
             "method": self._method,
-            "cosine": vars(self).get("metric") == "cosine",
+            "cosine": vars(self).get("metric") in ("cosine", "correlation"),
+            "correlation": vars(self).get("metric") == "correlation",
             "feature_names": names,
             "_other_labels": other_labels,
             "encoding": encoding,

@@ -19,7 +19,7 @@ from .._sources.sources import Assignment
 from .._warning import warn
 from .base import ProbabilisticClusterer
 from .intake import take_in
-from .parameters import core_parameters, stored_weights
+from .parameters import by_stored_column, core_parameters
 
 _Self = TypeVar("_Self", bound="CenterClusterer")
 
@@ -55,9 +55,7 @@ class CenterClusterer(ProbabilisticClusterer):
         values = table.filled()
         model = cls(**{"n_clusters": len(values), **parameters})
         for_core = core_parameters(model, None)
-        for_core["stored_column_weights"] = stored_weights(
-            model, table.column_labels or table.labels, None
-        )
+        for_core |= by_stored_column(model, table.column_labels or table.labels, None)
         fields = _core.from_centers(cls._method, for_core, Rows(values))
         predictor = fields.pop("predictor")
         fields.update(model._about(feature_names_of(table), other_labels_of(table), None))

@@ -35,6 +35,9 @@ categorical_features : "from_dtype" or list, default="from_dtype"
 column_weights : sequence, mapping or None, default=None
     A positive number for each column of ``X``, or for some of them by name. A weight of 2 counts a
     column twice, after any scaling. Results stay in the units of ``X``.
+feature_blocks : sequence, mapping or None, default=None
+    A name for each column of ``X``, or a mapping from a block's name to its columns. After any
+    scaling, each block gets the same variance in all, whatever its width and units.
 plan : {"auto", "published"} or Plan, default="auto"
     The stages that may run around the method. "published" runs it as its paper has it: on all rows,
     from a plain seeding, with the paper's rule for parameters that are left at "auto".

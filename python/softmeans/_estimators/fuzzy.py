@@ -27,9 +27,10 @@ class FuzzyCMeans(CenterClusterer):
         centres or draw them far from those of k-means, as with many features or clusters.
     accelerate : bool, default=True
         Whether to take longer steps, by a quasi-Newton method. The objective still never rises.
-    metric : {"euclidean", "cosine"}, default="euclidean"
+    metric : {"euclidean", "cosine", "correlation"}, default="euclidean"
         "cosine" compares directions, as suits documents and embeddings: rows and centres are scaled
-        to unit length. A row of zeros gets the label -1.
+        to unit length. A row of zeros gets the label -1. "correlation" first takes off each row's
+        mean, as suits gene profiles.
     {shared parameters}
 
     Attributes
@@ -51,7 +52,7 @@ class FuzzyCMeans(CenterClusterer):
     _: KW_ONLY
     m: float | Literal["auto"] = "auto"
     accelerate: bool = True
-    metric: Literal["euclidean", "cosine"] = "euclidean"
+    metric: Literal["euclidean", "cosine", "correlation"] = "euclidean"
 
     m_: float = field(init=False)
     _own_fields = ("m",)
@@ -81,7 +82,7 @@ class GustafsonKessel(ProbabilisticClusterer):
         large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan, trim
+    categorical_features, column_weights, feature_blocks, plan, trim
         As for FuzzyCMeans.
 
     Attributes
@@ -124,8 +125,9 @@ class GathGeva(ProbabilisticClusterer):
     n_clusters : int, default=8
     m : float above 1, default=2.0
         The fuzzifier.
-    covariance_type : {"full", "diag"}, default="full"
-        "diag" keeps the ellipsoids along the axes.
+    covariance_type : {"full", "diag", "tied"}, default="full"
+        "diag" keeps the ellipsoids along the axes. "tied" gives all clusters one shape, which needs
+        far fewer rows; its ``prior_rows`` count once for each feature.
     prior_rows : positive float, default=1.0
         Each covariance is estimated as if its cluster had this many more rows, with the variances
         of all clusters pooled and no correlation, so that none collapses; a much tighter cluster
@@ -138,13 +140,15 @@ class GathGeva(ProbabilisticClusterer):
         or an earlier end on large data.
     n_init, max_iter, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan, trim
+    categorical_features, column_weights, feature_blocks, plan, trim
         As for FuzzyCMeans.
 
     Attributes
     ----------
     covariances_ : ndarray of shape (n_clusters, n_features, n_features)
         For "diag" only the diagonals, of shape (n_clusters, n_features).
+    relevant_features_ : ndarray of bool of shape (n_clusters, n_features), or None
+        For "diag", the features that set each cluster apart, as for SparseSubspaceKMeans.
     priors_ : ndarray of shape (n_clusters,)
         Each cluster's share of the sum of ``u**m``.
     m_ : float
@@ -157,13 +161,14 @@ class GathGeva(ProbabilisticClusterer):
     n_clusters: int = 8
     _: KW_ONLY
     m: float = 2.0
-    covariance_type: Literal["full", "diag"] = "full"
+    covariance_type: Literal["full", "diag", "tied"] = "full"
     prior_rows: float = 1.0
 
     covariances_: NDArray[np.float64] = field(init=False)
     priors_: NDArray[np.float64] = field(init=False)
+    relevant_features_: NDArray[np.bool_] | None = field(init=False)
     m_: float = field(init=False)
-    _own_fields = ("covariances", "priors", "m")
+    _own_fields = ("covariances", "priors", "relevant_features", "m")
 
 
 @dataclass(eq=False, repr=False)
@@ -190,7 +195,7 @@ class FuzzyCMeansADMM(ProbabilisticClusterer):
         "auto" is 1e-3, or with the automatic penalty an earlier end on large data.
     init, n_init, random_state, n_threads, verbose, store_memberships, missing, scale
         As for FuzzyCMeans.
-    categorical_features, column_weights, plan, trim
+    categorical_features, column_weights, feature_blocks, plan, trim
         As for FuzzyCMeans.
 
     Attributes

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._columns.blocks import blocks_of
 from .._columns.encoding import Encoding
 from .._columns.recoding import as_indicators, encode
 from .._columns.weights import column_weights_of
@@ -33,7 +34,7 @@ def core_parameters(
         "missing": intake.missing if intake else model.missing,
         "scale": _given_scale(model.scale),
         "schema": encoding and encoding._schema,
-        "stored_column_weights": stored_weights(model, intake.labels, encoding) if intake else None,
+        **by_stored_column(model, intake.labels if intake else None, encoding),
         "left_out": plan_of(model.plan)._left_out(),
         "seed": seed_of(model.random_state if seed is None else seed),
     }
@@ -46,14 +47,21 @@ def core_parameters(
     return parameters
 
 
-def stored_weights(
-    model: Any, labels: Sequence[Any], encoding: Encoding | None
-) -> list[float] | None:
-    """``column_weights``, for the columns that the core gets of those with the ``labels``."""
-    if model.column_weights is None:
-        return None
-    weights = column_weights_of(model.column_weights, labels)
-    return [weights[position] for position in encoding.stored] if encoding else weights
+def by_stored_column(
+    model: Any, labels: Sequence[Any] | None, encoding: Encoding | None
+) -> dict[str, list[Any] | None]:
+    """The weights and blocks of the columns that the core gets, of those with the ``labels``."""
+
+    def stored(read: Callable[[Any, Sequence[Any]], list[Any]], given: Any) -> list[Any] | None:
+        if given is None or labels is None:
+            return None
+        each = read(given, labels)
+        return [each[position] for position in encoding.stored] if encoding else each
+
+    return {
+        "stored_column_weights": stored(column_weights_of, model.column_weights),
+        "stored_blocks": stored(blocks_of, model.feature_blocks),
+    }
 
 
 def first_centers(

@@ -25,9 +25,10 @@ class REFCMFS(CenterClusterer):
         The most clusters that a row belongs to.
     loss : {"l21", "squared"}, default="l21"
         "squared" squares the distances, as the paper's simREFCMFS does, and is not robust.
-    metric : {"euclidean", "cosine"}, default="euclidean"
+    metric : {"euclidean", "cosine", "correlation"}, default="euclidean"
         "cosine" compares directions, as suits documents and embeddings: rows and centres are scaled
-        to unit length. A row of zeros gets the label -1.
+        to unit length. A row of zeros gets the label -1. "correlation" first takes off each row's
+        mean, as suits gene profiles.
     {shared parameters}
 
     Attributes
@@ -50,7 +51,7 @@ class REFCMFS(CenterClusterer):
     m: float | Literal["auto"] = "auto"
     n_nonzero: int = 3
     loss: Literal["l21", "squared"] = "l21"
-    metric: Literal["euclidean", "cosine"] = "euclidean"
+    metric: Literal["euclidean", "cosine", "correlation"] = "euclidean"
 
     m_: float = field(init=False)
     _own_fields = ("m",)

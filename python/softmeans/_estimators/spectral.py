@@ -26,7 +26,7 @@ class SpectralCMeans(ProbabilisticClusterer):
         memberships.
     n_landmarks : int or "auto", default="auto"
         The most landmarks. "auto" takes 1,000, or five for each cluster if that is more.
-    metric : {"euclidean", "cosine", "precomputed"}, default="euclidean"
+    metric : {"euclidean", "cosine", "correlation", "precomputed"}, default="euclidean"
         With "precomputed", ``fit`` takes a square matrix of distances, and predictions take the
         distances from new rows to the fitted ones.
     m : float above 1 or "auto", default="auto"
@@ -56,7 +56,7 @@ class SpectralCMeans(ProbabilisticClusterer):
     _: KW_ONLY
     n_neighbors: int | Literal["auto"] = "auto"
     n_landmarks: int | Literal["auto"] = "auto"
-    metric: Literal["euclidean", "cosine", "precomputed"] = "euclidean"
+    metric: Literal["euclidean", "cosine", "correlation", "precomputed"] = "euclidean"
     m: float | Literal["auto"] = "auto"
 
     n_neighbors_: int = field(init=False)

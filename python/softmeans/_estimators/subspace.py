@@ -150,9 +150,12 @@ class _Hard(_Weighted):
 class _Sparse(_Hard):
     s: float | Literal["auto"] = "auto"
     max_features: int | None = None
+    max_blocks: int | None = None
 
     s_: float = field(init=False)
-    _own_fields = (*_WEIGHTS, "s")
+    block_weights_: NDArray[np.float64] | None = field(init=False)
+    block_names_: NDArray[np.object_] | None = field(init=False)
+    _own_fields = (*_WEIGHTS, "s", "block_weights", "block_names")
 
 
 class SparseKMeans(_Sparse):
@@ -165,10 +168,12 @@ class SparseKMeans(_Sparse):
     ----------
     n_clusters : int, default=8
     s : float above 1 and at most sqrt(n_features), or "auto", default="auto"
-        The smaller, the fewer features. "auto" is what ``selection.select_sparsity`` finds: as few
-        features as the clusters need. It costs some tens of fits to a sample.
+        The smaller, the fewer features. "auto" is the sum of the weights of as many features as
+        set the clusters apart.
     max_features : int or None, default=None
         In place of ``s``: the most features in a set of weights.
+    max_blocks : int or None, default=None
+        The most of the ``feature_blocks`` that a set of weights may use.
     {shared parameters}
 
     Attributes
@@ -176,7 +181,11 @@ class SparseKMeans(_Sparse):
     feature_weights_ : ndarray of shape (n_clusters, n_features)
         The same in every row.
     relevant_features_ : ndarray of bool of shape (n_clusters, n_features)
-        The features whose weight is not 0.
+        The features that set the clusters apart. If ``s`` or ``max_features`` is given, or under
+        the published plan, those whose weight is not 0.
+    block_weights_ : ndarray of shape (n_clusters, n_blocks), or None
+        The sum of the weights in each of the ``feature_blocks``.
+    block_names_ : ndarray of str of shape (n_blocks,), or None
     s_ : float
         The bound that was used; with ``max_features``, the largest sum of a set of weights.
     {shared attributes}
@@ -189,19 +198,21 @@ class SparseSubspaceKMeans(_Sparse):
     """Sparse k-means with a set of weights for each cluster (Diallo, Niang and Ouattara, 2021).
 
     Maximises the sum of ``w * (T - W)``, T being a feature's total sum of squares and W that within
-    a cluster; ``objective_`` is its negative. Standardise features whose units differ.
+    a cluster; ``objective_`` is its negative. Except under the published plan, T differs from the
+    features' mean only by the cluster's share of the rows. Standardise features whose units differ.
 
     Parameters
     ----------
-    n_clusters, s, max_features
+    n_clusters, s, max_features, max_blocks
         As for SparseKMeans.
     {shared parameters}
 
     Attributes
     ----------
     feature_weights_ : ndarray of shape (n_clusters, n_features)
-    relevant_features_, s_
-        As for SparseKMeans.
+    relevant_features_, s_, block_weights_, block_names_
+        As for SparseKMeans, but each cluster has its own. A feature also sets a cluster apart if
+        that is much tighter along it than all rows are.
     {shared attributes}
     """
 

@@ -66,10 +66,16 @@ def in_frame(features: Tensor, frame: dict[str, Any], takes_gaps: bool) -> Rows:
     stretch = count.at_least(1) ** -1 * len(shift)
     features = is_gap.select(0, (features - shift) * factors)
 
+    metric = frame["reading"]["metric"]
+    if metric == "Correlation":
+        # About the largest value, so that a constant row becomes exactly 0.
+        features = (features - is_gap.select(-np.inf, features).reduce("Max")) * seen
+        features = (features - features.reduce("Sum") / count.at_least(1)) * seen
+
     squared_length = (features * features).reduce("Sum")
     is_finite = squared_length <= np.finfo(np.float64).max
     is_judged = is_finite.apply("And", count > (0 if takes_gaps else len(shift) - 1))
-    if frame["reading"]["metric"] == "Cosine":
+    if metric != "Euclidean":
         features = features / (squared_length * stretch).apply("Sqrt").at_least(TINY)
         is_judged = is_judged.apply("And", squared_length > 0)
     return Rows(is_judged.select(features, 0), seen, stretch, is_judged)
@@ -86,6 +92,9 @@ def observed_distances(rows: Rows, partition: dict[str, Any]) -> Tensor:
     """Along the features that a row has. They are products, so that nothing is n x c x d."""
     centers = array_of(partition["centers"])
     z: Tensor = rows.features
+    if "Tied" in partition["metric"]:
+        factor = array_of(partition["metric"]["Tied"])
+        z, centers = z @ factor.T, centers @ factor.T
     if "Mahalanobis" in partition["metric"]:
         factors = array_of(partition["metric"]["Mahalanobis"])
         offsets = ((z - center) @ own.T for center, own in zip(centers, factors, strict=True))

@@ -29,6 +29,7 @@ class ResultFields:
     feature_names: NDArray[Any] | None = None
     index: Any = None
     cosine: bool = False
+    correlation: bool = False
     m: float | None = None
     gamma: float | None = None
     widths: NDArray[np.float64] | None = None
@@ -37,6 +38,9 @@ class ResultFields:
     radii: NDArray[np.float64] | None = None
     feature_weights: NDArray[np.float64] | None = None
     relevant_features: NDArray[np.bool_] | None = None
+    block_names: NDArray[Any] | None = None
+    blocks: NDArray[np.int64] | None = None
+    block_weights: NDArray[np.float64] | None = None
     s: float | None = None
     covariances: NDArray[np.float64] | None = None
     priors: NDArray[np.float64] | None = None

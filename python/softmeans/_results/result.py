@@ -45,6 +45,8 @@ class ClusteringResult(ResultFields):
         The input's row index.
     cosine : bool
         Whether the centres are directions, of unit length.
+    correlation : bool
+        Whether they also have the mean 0.
     noise : ndarray of bool
         The rows whose outlier score is above 3, and those that are trimmed. ``None`` in a model
         that release 0.1 saved.
@@ -55,6 +57,9 @@ class ClusteringResult(ResultFields):
         The position of each cluster's most typical row, or -1 if it has none. On large data it is
         chosen among some thousands, and after ``partial_fit`` it counts the rows of all batches.
         ``None`` in a model that an earlier release saved.
+    block_names, blocks : ndarray or None
+        The names of ``feature_blocks`` as text, in the order of their first columns; and for each
+        feature, the place of its block among those.
     scale_factors : ndarray of shape (n_features,) or None
         What each feature is multiplied by before distances are taken, if any is. It includes the
         root of its column's weight.
@@ -66,7 +71,7 @@ class ClusteringResult(ResultFields):
         A category shows the cluster's most common level, and an ordered one its mean level. A
         boolean beside categories shows its more common value, and an empty column NaN.
         """
-        frame = _pandas().DataFrame(center_columns(self)).rename_axis("cluster")
+        frame = pandas_module().DataFrame(center_columns(self)).rename_axis("cluster")
         return frame if self._column_names is None else frame.set_axis(self._column_names, axis=1)
 
     def to_frame(self) -> Any:
@@ -80,7 +85,7 @@ class ClusteringResult(ResultFields):
         if self.outliers is not None:
             columns["outlier"] = self.outliers
         columns.update((f"membership_{j}", u) for j, u in enumerate(_each_column(memberships)))
-        return _pandas().DataFrame(columns, index=self.index)
+        return pandas_module().DataFrame(columns, index=self.index)
 
     def core(self, threshold: float = 0.5) -> list[NDArray[np.intp]]:
         """Each cluster's confident members, as rising row positions.
@@ -131,11 +136,11 @@ def _each_column(memberships: Any) -> list[Any]:
     if not scipy.sparse.issparse(memberships):
         return list(memberships.T)
     by_column = memberships.tocsc()
-    sparse_column = _pandas().arrays.SparseArray.from_spmatrix
+    sparse_column = pandas_module().arrays.SparseArray.from_spmatrix
     return [sparse_column(by_column[:, [j]]) for j in range(memberships.shape[1])]
 
 
-def _pandas() -> Any:
+def pandas_module() -> Any:
     try:
         import pandas
     except ImportError as error:
@@ -163,6 +168,8 @@ def result_of(
             with_column_name(columns, *about) if about else text for _, text, about in found
         ),
     }
+    if fields.get("block_names") is not None:
+        changed["block_names"] = np.array(fields["block_names"], object)
     result = ClusteringResult(labels=assignment.labels, **fields | changed)
     return with_rows(result, assignment, stored)
 

@@ -7,7 +7,7 @@ import numpy as np
 from .. import _core
 from .counts import Counts, countable, counted
 from .fields import ResultFields
-from .traits import traits
+from .traits import leading_blocks, traits
 
 _SHOWN = 5
 _TERMS = 8
@@ -79,6 +79,8 @@ def _columns(result: ResultFields, counts: Counts, terms: bool) -> dict[str, lis
         ]
     centers = result.cluster_centers
     excess = centers - np.average(centers, axis=0, weights=sizes if sizes.any() else None)
+    if result.block_names is not None:
+        columns["blocks"] = leading_blocks(result, excess)
     if terms:
         columns["leading terms"] = [
             ", ".join(

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .fields import ResultFields
 
 _SHOWN = 3
+_BLOCKS = 8
 
 
 def center_columns(result: ResultFields) -> dict[int, NDArray[Any]]:
@@ -57,6 +58,23 @@ def traits(result: ResultFields, excess: NDArray[Any]) -> list[str]:
         return " ".join(", ".join(found.values()).splitlines()) or "-"
 
     return [describe(j) for j in range(result.n_clusters)]
+
+
+def leading_blocks(result: ResultFields, excess: NDArray[Any]) -> list[str]:
+    """For each cluster the blocks that it uses, those first in which its ``excess`` is largest."""
+    assert result.block_names is not None
+    assert result.blocks is not None
+    found = []
+    for j, own in enumerate((excess * result.scale_factors) ** 2):
+        sums = np.bincount(result.blocks, own, len(result.block_names))
+        order = np.argsort(-sums, kind="stable")
+        if result.block_weights is None:
+            order = order[:_SHOWN]
+        else:
+            order = order[result.block_weights[j, order] > 0]
+        more = f", and {len(order) - _BLOCKS} more" if len(order) > _BLOCKS else ""
+        found.append(" ".join(", ".join(result.block_names[order[:_BLOCKS]]).splitlines()) + more)
+    return found
 
 
 def _rounded(value: float) -> str:

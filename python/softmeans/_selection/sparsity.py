@@ -62,9 +62,8 @@ def select_sparsity(
         By default ten, log-spaced from 1.2 to ``0.9 * sqrt(n_features)``.
     n_permutations : int, default=10
     rule : {"auto", "first-peak", "argmax"}, default="auto"
-        "auto" takes the first peak below the largest bound if it stands out from the deviation, and
-        otherwise the least bound that keeps the clusters of the largest, which may lie between two
-        candidates. "first-peak" takes the first met from the largest bound down, however slight.
+        "auto" is the estimator's own choice, which does not come from the curve.
+        "first-peak" takes the first met from the largest bound down, however slight.
         "argmax" is the published global maximum, which for SparseSubspaceKMeans can lie at a tiny
         bound where the clustering is poor.
     sample_weight : array-like of shape (n_samples,), optional

@@ -7,15 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import clone
 
 from .. import _core
-from .._columns.names import naming_columns
 from .._estimators.base import Clusterer
-from .._estimators.intake import read_once, take_in
-from .._estimators.parameters import core_parameters
 from .._results.summary import aligned
-from .._runtime import RandomState, progress_bar, seed_of
+from .._runtime import RandomState
+from .resampling import resampled
 
 #: The word for a cluster, and the least mean Jaccard index that earns it.
 VERDICTS = {"firm": 0.75, "loose": 0.5, "dissolves": 0.0}
@@ -91,26 +88,7 @@ def stability(
     verbose : bool or "auto", default="auto"
         Whether to draw a progress bar. "auto" does in a terminal or a notebook, and not in a log.
     """
-    if not isinstance(model, Clusterer):
-        raise TypeError(f"model must be an estimator of softmeans, got {model!r}")
-    given = read_once(model, X, "stability")
-    seed = seed_of(random_state)
-    if not hasattr(model, "result_"):
-        own = {"random_state": seed} if model.random_state is None else {}
-        model = Clusterer.fit(clone(model).set_params(**own), given, sample_weight=sample_weight)
-    model._check_centers()
-    intake = take_in(model, given, sample_weight, columns="check", in_one_piece=True)
-    parameters = core_parameters(model, intake, seed)
-    parameters["n_resamples"] = n_resamples
-    rows = intake.local.rows
-    threads = intake.local.threads
-    c = model.result_.n_clusters
-    with naming_columns(intake.features):
-        # The labels of ``predict``, which knows no weights.
-        predictor = model._predictor.reading(parameters)
-        labels, *_ = predictor.assign(rows._replace(weights=None), "labels", False, threads)
-        with progress_bar("stability", verbose) as progress:
-            clusters, stays = _core.stability(
-                model._method, parameters, rows, labels.view(np.uint32), c, threads, progress
-            )
+    (clusters, stays), labels, _ = resampled(
+        _core.stability, model, X, n_resamples, random_state, sample_weight, verbose
+    )
     return Stability(clusters, stays, labels, n_resamples)

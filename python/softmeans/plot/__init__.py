@@ -11,12 +11,14 @@ except ImportError as error:
 
 from ._fits import convergence, feature_weights, selection, stability
 from ._images import segmentation
+from ._markers import markers
 from ._profiles import profile_grid, profiles
 from ._scatter import scatter
 
 __all__ = [
     "convergence",
     "feature_weights",
+    "markers",
     "profile_grid",
     "profiles",
     "scatter",

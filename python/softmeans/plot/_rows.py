@@ -35,7 +35,9 @@ def fitted_rows(result: ClusteringResult, X: Any) -> Table:
 
 def seen(result: ClusteringResult, values: Table, rows: NDArray[Any]) -> Any:
     """Some rows in float64, as the model saw them: with a column for each feature."""
-    shown = unit_rows(taken(values, rows)) if result.cosine else taken(values, rows)
+    shown = (
+        unit_rows(taken(values, rows), result.correlation) if result.cosine else taken(values, rows)
+    )
     return (shown.values if shown.is_sparse else as_indicators(shown)).astype(np.float64)
 
 

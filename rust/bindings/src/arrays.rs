@@ -5,6 +5,7 @@ use ndarray::Array1;
 use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use softmeans::Dissimilarity;
 use softmeans::{Assignment, Matrix, Output, Samples, SparseIndex};
 
 macro_rules! table {
@@ -112,17 +113,19 @@ pub fn check_rows(rows: Rows) -> PyResult<()> {
     rows.samples().map(drop)
 }
 
-/// Scales rows in place as the cosine does. Row i has the values from `starts[i]` up to `starts[i + 1]`.
+/// Scales rows in place as the cosine or the correlation does. Row i has the values from `starts[i]` up to `starts[i + 1]`.
 #[pyfunction]
 pub fn normalize_rows(
     mut values: PyReadwriteArray1<f64>,
     starts: PyReadonlyArray1<usize>,
     d: usize,
+    centers_rows: bool,
 ) -> PyResult<()> {
+    let metric = if centers_rows { Dissimilarity::Correlation } else { Dissimilarity::Cosine };
     let values = values.as_slice_mut()?;
     for ends in starts.as_slice()?.windows(2) {
         let row = values.get_mut(ends[0]..ends[1]).ok_or_else(|| invalid("no such row"))?;
-        softmeans::normalize_row(row, d);
+        softmeans::normalize_row(row, d, metric);
     }
     Ok(())
 }

@@ -13,12 +13,18 @@ const WIDTH_RULES: &[(&str, Option<WidthRule>)] = &[
 ];
 const ROOT_SOLVERS: &[(&str, RootSolver)] =
     &[("newton", RootSolver::Newton), ("bisection", RootSolver::Bisection)];
-const COVARIANCES: &[(&str, CovarianceType)] =
-    &[("full", CovarianceType::Full), ("diag", CovarianceType::Diagonal)];
+const COVARIANCES: &[(&str, CovarianceType)] = &[
+    ("full", CovarianceType::Full),
+    ("diag", CovarianceType::Diagonal),
+    ("tied", CovarianceType::Tied),
+];
 const DISTANCES: &[(&str, Distance)] =
     &[("mahalanobis", Distance::Mahalanobis), ("euclidean", Distance::Euclidean)];
-const METRICS: &[(&str, Dissimilarity)] =
-    &[("euclidean", Dissimilarity::Euclidean), ("cosine", Dissimilarity::Cosine)];
+const METRICS: &[(&str, Dissimilarity)] = &[
+    ("euclidean", Dissimilarity::Euclidean),
+    ("cosine", Dissimilarity::Cosine),
+    ("correlation", Dissimilarity::Correlation),
+];
 const PENALTIES: &[(&str, Option<Penalty>)] = &[("auto", None), ("paper", Some(Penalty::Paper))];
 
 pub type AnyEstimator = Box<dyn Estimator + Send + Sync>;
@@ -121,12 +127,14 @@ fn with_own_parameters(name: &str, parameters: &Bound<PyAny>) -> PyResult<AnyEst
         "SparseKMeans" => boxed(
             SparseKMeans::new(c()?)
                 .s(p.automatic("s")?)
-                .max_features(p.optional_count("max_features")?),
+                .max_features(p.optional_count("max_features")?)
+                .max_blocks(p.optional_count("max_blocks")?),
         ),
         "SparseSubspaceKMeans" => boxed(
             SparseSubspaceKMeans::new(c()?)
                 .s(p.automatic("s")?)
-                .max_features(p.optional_count("max_features")?),
+                .max_features(p.optional_count("max_features")?)
+                .max_blocks(p.optional_count("max_blocks")?),
         ),
         "EntropyWeightedKMeans" => {
             boxed(EntropyWeightedKMeans::new(c()?).gamma(p.automatic("gamma")?))
@@ -135,7 +143,7 @@ fn with_own_parameters(name: &str, parameters: &Bound<PyAny>) -> PyResult<AnyEst
             p.automatic("m")?
                 .into_iter()
                 .fold(GustafsonKessel::new(c()?), GustafsonKessel::m)
-                .covariance_type(p.choice("covariance_type", COVARIANCES)?)
+                .covariance_type(p.choice("covariance_type", &COVARIANCES[..2])?)
                 .shrinkage(p.real("shrinkage")?),
         ),
         "GathGeva" => boxed(
@@ -154,6 +162,7 @@ fn with_own_parameters(name: &str, parameters: &Bound<PyAny>) -> PyResult<AnyEst
             let metrics = [
                 ("euclidean", Some(METRICS[0].1)),
                 ("cosine", Some(METRICS[1].1)),
+                ("correlation", Some(METRICS[2].1)),
                 ("precomputed", None),
             ];
             let metric = p.choice("metric", &metrics)?;

@@ -82,8 +82,11 @@ pub fn describe(py: Python, model: Model) -> PyResult<Bound<PyDict>> {
             $(fields.set_item(stringify!($array), model.details.$array.map(|a| a.into_pyarray(py)))?;)*
         };
     }
-    set!(numbers: m, gamma, radius, s, penalty, n_neighbors;
-         arrays: widths, shells, radii, feature_weights, relevant_features, covariances, priors, prices, sizes, primal_residuals, dual_residuals);
+    set!(numbers: m, gamma, radius, s, penalty, n_neighbors, block_names;
+         arrays: widths, shells, radii, feature_weights, relevant_features, block_weights, covariances, priors, prices, sizes, primal_residuals, dual_residuals);
+    let blocks =
+        model.details.blocks.map(|each| Vec::from_iter(each.into_iter().map(|block| block as i64)));
+    fields.set_item("blocks", blocks.map(|each| each.into_pyarray(py)))?;
     if let Some(variances) = model.details.variances {
         fields.set_item("covariances", variances.into_pyarray(py))?;
     }
@@ -104,7 +107,11 @@ pub fn gap_curve(
 ) -> PyResult<Curve> {
     let (p, samples, candidates) = (Parameters(parameters), rows.samples()?, candidates.as_deref());
     let (c, copies) = (p.count("n_clusters")?, p.count("n_permutations")?);
-    let (each, all) = (p.share(SparseSubspaceKMeans::new(c))?, p.share(SparseKMeans::new(c))?);
+    let most = p.optional_count("max_blocks")?;
+    let (each, all) = (
+        p.share(SparseSubspaceKMeans::new(c).max_blocks(most))?,
+        p.share(SparseKMeans::new(c).max_blocks(most))?,
+    );
     let curve = guest::run(parameters.py(), threads, progress, |host| match per_cluster {
         true => each.gap_curve(&samples, candidates, copies, host),
         false => all.gap_curve(&samples, candidates, copies, host),

@@ -43,7 +43,7 @@ mod _core {
         selection::choose_count,
         stream::Stream,
         validity::{
-            compactness_index, fuzzy_silhouette, membership_index, stability, valley_depth,
+            compactness_index, fuzzy_silhouette, markers, membership_index, stability, valley_depth,
         },
         wording::in_python,
     };

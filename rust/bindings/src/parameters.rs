@@ -117,6 +117,8 @@ impl Parameters<'_, '_> {
         let method = scale.into_iter().fold(method, E::scale);
         let method = self.automatic("tol")?.into_iter().fold(method, E::tol);
         let method = self.trim()?.into_iter().fold(method, E::trim);
+        let blocks: Option<Vec<String>> = self.0.get_item("stored_blocks")?.extract()?;
+        let method = blocks.into_iter().fold(method, E::feature_blocks);
         let weights: Option<Vec<f64>> = self.0.get_item("stored_column_weights")?.extract()?;
         Ok(weights.into_iter().fold(method, E::column_weights))
     }

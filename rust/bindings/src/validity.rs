@@ -3,9 +3,9 @@
 use crate::arrays::Rows;
 use crate::parameters::Parameters;
 use crate::{estimators, guest};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
-use softmeans::validity::{self, Memberships};
+use softmeans::validity::{self, Marker, Memberships};
 
 type Matrix<'py> = PyReadonlyArray2<'py, f64>;
 
@@ -82,4 +82,28 @@ pub fn stability<'py>(
         softmeans::validity::stability(&*estimator, samples, labels, n_clusters, count, host)
     })?;
     Ok([found.clusters, found.rows].map(|each| each.into_pyarray(py)))
+}
+
+/// Each marker's cluster, feature, effect, AUC and stability.
+#[pyfunction]
+pub fn markers<'py>(
+    method: &str,
+    parameters: &Bound<'py, PyAny>,
+    rows: Rows<'py>,
+    labels: PyReadonlyArray1<u32>,
+    n_clusters: usize,
+    threads: usize,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    let py = parameters.py();
+    let estimator = estimators::build(method, parameters)?;
+    let samples = rows.samples()?;
+    let labels = labels.as_array();
+    let count = Parameters(parameters).count("n_resamples")?;
+    let found = guest::run(py, threads, progress, move |host| {
+        validity::markers(&*estimator, samples, labels, n_clusters, count, host)
+    })?;
+    let row =
+        |own: &Marker| [own.cluster as f64, own.feature as f64, own.effect, own.auc, own.stability];
+    Ok(ndarray::Array2::from(Vec::from_iter(found.iter().map(row))).into_pyarray(py))
 }

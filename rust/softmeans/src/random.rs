@@ -33,6 +33,7 @@ pub(crate) enum Purpose {
     Spectrum,
     Probe,
     Cuts,
+    Columns,
 }
 
 impl Purpose {
@@ -59,6 +60,7 @@ impl Purpose {
             Self::MicroClusters => 16,
             Self::Probe => 17,
             Self::Cuts => 18,
+            Self::Columns => 30,
             Self::Silhouette => 19,
         }
     }

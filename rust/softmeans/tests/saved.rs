@@ -27,7 +27,12 @@ fn methods() -> Vec<Box<dyn Estimator>> {
         ),
         Box::new(Wlfc::new(3).gamma(0.5).n_neighbors(4).max_iter(7)),
         Box::new(SparseKMeans::new(3).s(1.5)),
-        Box::new(SparseSubspaceKMeans::new(3).max_features(2)),
+        Box::new(
+            SparseSubspaceKMeans::new(3)
+                .max_features(2)
+                .feature_blocks(["a", "a", "b"])
+                .max_blocks(1),
+        ),
         Box::new(
             EntropyWeightedKMeans::new(3)
                 .gamma(50.0)

@@ -19,7 +19,9 @@ pub enum DataError {
     #[error("X has no row with a value: all are missing or of weight 0")]
     NoValues,
     /// Under the cosine, each row that has a weight has only zeros and gaps.
-    #[error("X has no row with a direction: all are zero, missing or of weight 0")]
+    #[error(
+        "X has no row with a direction: all are zero (for the correlation, constant), missing or of weight 0"
+    )]
     NoDirections,
     /// New rows are not as wide as the fitted ones.
     #[error("X has {given} features, but the fit had {fitted}")]
@@ -32,7 +34,7 @@ pub enum DataError {
     /// The method or the metric takes only numbers.
     #[error(
         "column {column} of X is a category, which this method or metric cannot take; drop it, or \
-         use FuzzyCMeans or Refcmfs without the cosine, or Pfscm"
+         use FuzzyCMeans or Refcmfs without the cosine or the correlation, or Pfscm"
     )]
     Category {
         /// The first category.

@@ -5,6 +5,7 @@ pub(crate) mod apportion;
 mod automatic;
 mod bisecting;
 mod cut;
+pub(crate) mod few_columns;
 pub(crate) mod groups;
 pub(crate) mod lloyd;
 mod local_search;

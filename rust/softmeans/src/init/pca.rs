@@ -78,7 +78,7 @@ impl<'a> Pca<'a> {
     pub fn can_soften(&self, softness: Softness) -> bool {
         softness != Softness::Hard
             && self.is_faithful
-            && !self.rows.whole.frame().reading.is_cosine()
+            && !self.rows.whole.frame().reading.has_directions()
     }
 
     /// The start for the whole rows, from centres that were `found` here and that are softened here too.

@@ -55,7 +55,8 @@ impl<'a> Span<'a> {
 fn saves_much(subset: &Subset) -> bool {
     let n = subset.len();
     let reading = subset.whole.frame().reading;
-    let is_plain = reading.gaps == Gaps::None && !reading.is_cosine() && !subset.rows.is_sparse();
+    let is_plain =
+        reading.gaps == Gaps::None && !reading.has_directions() && !subset.rows.is_sparse();
     let can_project = subset.whole.geometry.spread >= LEAST_SPREAD;
     is_plain && can_project && subset.counted_rows().len() == n
 }

@@ -109,6 +109,22 @@ pub(crate) fn mahalanobis<T: Real>(
     }
 }
 
+/// The same for one factor, and centres that have been `mapped` by it. `room` is d x B.
+pub(crate) fn tied<T: Real>(
+    mapped: &Plane<T>,
+    factor: &Plane<T>,
+    columns: &Plane<T>,
+    room: &mut Plane<T>,
+    out: &mut Plane<T>,
+) {
+    product(factor, columns, room);
+    direct(mapped, room, out);
+    let most = T::of(T::EPSILON / T::TINY);
+    for j in 0..mapped.height() {
+        out.row_mut(j).iter_mut().for_each(|x| *x = if *x < most { *x } else { most });
+    }
+}
+
 /// Euclidean distances as |x|^2 - 2 x.v + |v|^2: the kernel for many features.
 ///
 /// `norms` holds each |v|^2, and `rows` is the tile again as B x d. Where the sum cancels, which

@@ -11,6 +11,8 @@ const SHIFT: f64 = 4.0 * f64::EPSILON;
 /// The solver needs about two steps for each eigenvalue. LAPACK gives up after so many.
 const MOST_STEPS: usize = 30;
 
+/// The columns of an inverse that are solved for together.
+const BLOCK: usize = 32;
 /// From this size on, a problem takes so long that a user would notice if it could not be stopped.
 pub(crate) const LONG: usize = 256;
 
@@ -18,7 +20,6 @@ pub(crate) const LONG: usize = 256;
 /// eigenvectors as rows.
 pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>)> {
     let d = matrix.nrows();
-    let failure = || Error::Degenerate("a covariance is not finite; rescale X".into());
     if d == 0 {
         return Ok(Default::default());
     }
@@ -33,6 +34,25 @@ pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Array1<f64>, Array2<f64>
     let values = order.iter().map(|&k| found.eigenvalues[k] - shift).collect();
     let vectors = Array2::from_shape_fn((d, d), |(k, p)| found.eigenvectors[(p, order[k])]);
     Ok((values, vectors))
+}
+
+/// The lower triangular A for which A^T A is the inverse of a positive definite matrix, of which only the lower
+/// triangle is read.
+pub(crate) fn inverse_root(matrix: ArrayView2<f64>) -> Result<Array2<f64>> {
+    let d = matrix.nrows();
+    let full = DMatrix::from_fn(d, d, |p, q| matrix[[p.max(q), p.min(q)]]);
+    let factor = full.cholesky().ok_or_else(failure)?.unpack_dirty();
+    let mut root = DMatrix::identity(d, d);
+    // Each column is 0 above the diagonal, and need not be solved for there.
+    for first in (0..d).step_by(BLOCK) {
+        let mut columns = root.view_range_mut(first.., first..d.min(first + BLOCK));
+        factor.view_range(first.., first..).solve_lower_triangular_unchecked_mut(&mut columns);
+    }
+    Ok(Array2::from_shape_fn((d, d), |at| root[at]))
+}
+
+fn failure() -> Error {
+    Error::Degenerate("a covariance is not finite; rescale X".into())
 }
 
 /// Gram and Schmidt's method on the rows. One that depends on the earlier ones becomes 0.

@@ -161,8 +161,7 @@ impl Shared {
         if c > MOST_CLUSTERS {
             return Err(Error::parameter("n_clusters", c, format!("at most {MOST_CLUSTERS}")));
         }
-        let as_they_are =
-            "for the cosine and for precomputed distances, which take the rows as they are";
+        let as_they_are = "for the cosine, the correlation and precomputed distances, which take the rows as they are";
         if self.scaling.is_on && !self.reading.has_units() {
             return Err(Error::parameter("scale", "true", format!("off {as_they_are}")));
         }
@@ -170,6 +169,13 @@ impl Shared {
             return Err(Error::parameter(
                 "column_weights",
                 "weights",
+                format!("left out {as_they_are}"),
+            ));
+        }
+        if self.scaling.blocks.is_some() && !self.reading.has_units() {
+            return Err(Error::parameter(
+                "feature_blocks",
+                "blocks",
                 format!("left out {as_they_are}"),
             ));
         }

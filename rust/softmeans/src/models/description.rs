@@ -67,6 +67,10 @@ impl From<&[f64]> for Parameter {
 
 impl From<Dissimilarity> for Parameter {
     fn from(metric: Dissimilarity) -> Self {
-        Self::Word(if metric == Dissimilarity::Cosine { "cosine" } else { "euclidean" })
+        Self::Word(match metric {
+            Dissimilarity::Euclidean => "euclidean",
+            Dissimilarity::Cosine => "cosine",
+            Dissimilarity::Correlation => "correlation",
+        })
     }
 }

@@ -19,14 +19,12 @@ fn either_shape(all: &Details) -> Option<Covariances> {
     full.or_else(|| all.variances.clone().map(Covariances::Diagonal))
 }
 
-/// The widths of the paper have none.
-fn shells_if_any(all: &Details) -> Option<Option<Array1<f64>>> {
-    Some(all.shells.clone())
-}
-
 macro_rules! field {
     ($all:ident.$field:ident) => {
         $all.$field.clone()?
+    };
+    ($all:ident.$field:ident, if_any) => {
+        $all.$field.clone()
     };
     ($all:ident.$field:ident, $read:ident) => {
         $read($all)?
@@ -59,7 +57,10 @@ macro_rules! details {
 details! {
     FuzzyCMeans { m: f64 }
     GustafsonKessel { m: f64, covariances: Covariances = either_shape }
-    GathGeva { m: f64, covariances: Covariances = either_shape, priors: Array1<f64> }
+    GathGeva {
+        m: f64, covariances: Covariances = either_shape, priors: Array1<f64>,
+        relevant_features: Option<Array2<bool>> = if_any
+    }
     FuzzyCMeansAdmm {
         covariances: Array3<f64>, penalty: f64, primal_residuals: Vec<f64>, dual_residuals: Vec<f64>
     }
@@ -68,13 +69,19 @@ details! {
     Refcmfs { m: f64 }
     Rsfkm { gamma: f64 }
     PossibilisticCMeans { widths: Array1<f64> }
-    Apcm { widths: Array1<f64>, shells: Option<Array1<f64>> = shells_if_any }
-    Sapcm { widths: Array1<f64>, shells: Option<Array1<f64>> = shells_if_any }
+    Apcm { widths: Array1<f64>, shells: Option<Array1<f64>> = if_any }
+    Sapcm { widths: Array1<f64>, shells: Option<Array1<f64>> = if_any }
     SequentialPcm { radius: f64, radii: Array1<f64> }
     Pfscm { m: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
     KellerKlawonn { m: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
     Wlfc { gamma: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
     EntropyWeightedKMeans { gamma: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
-    SparseKMeans { s: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
-    SparseSubspaceKMeans { s: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool> }
+    SparseKMeans {
+        s: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool>,
+        block_weights: Option<Array2<f64>> = if_any
+    }
+    SparseSubspaceKMeans {
+        s: f64, feature_weights: Array2<f64>, relevant_features: Array2<bool>,
+        block_weights: Option<Array2<f64>> = if_any
+    }
 }

@@ -5,6 +5,7 @@ use super::fit::{Fit, Model};
 use super::given;
 use super::stream::state::Stream;
 use super::training::{fit_samples, train};
+use crate::prepare::blocks::Blocks;
 use crate::rows::samples::rows_of;
 use crate::sweep::source::Source;
 use crate::{
@@ -145,6 +146,29 @@ pub trait Estimator: sealed::Sealed {
         Self: Sized,
     {
         self.shared().scaling.column_weights = Some(weights);
+        self
+    }
+
+    /// A name for each column, that of the block which it belongs to. After any scaling, each block gets the same
+    /// variance in all, so that blocks count alike whatever their widths and units.
+    ///
+    /// ```
+    /// use ndarray::Array2;
+    /// use softmeans::{Estimator, FuzzyCMeans};
+    ///
+    /// // Two groups in one column, beside five columns of loud noise.
+    /// let noise = |i: usize, p: usize| 99.0 * ((i * i * p) as f64).sin();
+    /// let x = Array2::from_shape_fn((100, 6), |(i, p)| if p == 0 { (i % 2) as f64 } else { noise(i, p) });
+    /// let fit = FuzzyCMeans::new(2).feature_blocks(["a", "b", "b", "b", "b", "b"]).fit(x.view())?;
+    /// assert!((0..100).all(|i| fit.labels[i] == fit.labels[i % 2]));
+    /// # Ok::<(), softmeans::Error>(())
+    /// ```
+    #[must_use]
+    fn feature_blocks(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self
+    where
+        Self: Sized,
+    {
+        self.shared().scaling.blocks = Some(Blocks::new(names.into_iter().map(Into::into)));
         self
     }
 

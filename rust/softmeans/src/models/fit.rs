@@ -48,6 +48,12 @@ pub struct Details {
     pub feature_weights: Option<Array2<f64>>,
     /// The features that make each cluster, c x d.
     pub relevant_features: Option<Array2<bool>>,
+    /// The names of the [blocks](crate::Estimator::feature_blocks), in the order of their first columns.
+    pub block_names: Option<Vec<String>>,
+    /// For each feature, the place of its block among those.
+    pub blocks: Option<Vec<usize>>,
+    /// The sum of each cluster's feature weights in each block.
+    pub block_weights: Option<Array2<f64>>,
     /// The bound on the sum of the feature weights.
     pub s: Option<f64>,
     /// Each cluster's covariance, c x d x d, after shrinkage and the floor on its eigenvalues.
@@ -158,6 +164,7 @@ impl Model {
             radii,
             feature_weights,
             relevant_features,
+            block_weights,
             covariances,
             variances,
             priors,

@@ -16,12 +16,10 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
     shared.check(c)?;
     method.check()?;
     shared.refuse_trim("without rows to find the noise among")?;
-    if shared.scaling.is_on {
-        return Err(Error::parameter(
-            "scale",
-            "true",
-            "off without rows to measure the columns by",
-        ));
+    if shared.scaling.is_measured() {
+        let (name, given) =
+            if shared.scaling.is_on { ("scale", "true") } else { ("feature_blocks", "blocks") };
+        return Err(Error::parameter(name, given, "off without rows to measure the columns by"));
     }
     let others = "this method needs more than its centres; use FuzzyCMeans or Refcmfs";
     let rule = method.rule_without_data().ok_or_else(|| Error::Input(others.into()))?;
@@ -31,10 +29,11 @@ pub(super) fn model(method: &dyn Method, shared: &Shared, centers: Samples) -> R
         return Err(Error::parameter("centers", format!("{x} at row {j}, column {p}"), "finite"));
     }
     if let Some(j) = points.outer_iter().position(|v| shared.reading.is_empty(&v.to_vec(), d)) {
+        let what = if shared.reading.centers_rows() { "one value" } else { "zeros" };
         return Err(Error::parameter(
             "centers",
-            format!("zeros in row {j}"),
-            "directions for the cosine",
+            format!("{what} in row {j}"),
+            "directions for the cosine, and shapes for the correlation",
         ));
     }
     let mut frame = Geometry::scaled(&centers, shared.reading, &shared.scaling, &())?.frame;

@@ -1,11 +1,12 @@
 //! The steps around every method: checking, running it, and looking its outcome over.
 
 use super::context::{Context, Method, Outcome, Shared};
-use super::fit::Model;
+use super::fit::{Details, Model};
 use super::fuzzy::fuzzifier;
 use super::trimming;
 use crate::plan::part::Part;
 use crate::plan::stages::{Log, Nesting};
+use crate::prepare::blocks::Blocks;
 use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
@@ -60,6 +61,22 @@ struct Trained {
     labels: Option<Vec<usize>>,
     /// Whether its objective is left for the pass that assigns the rows.
     is_stale: bool,
+}
+
+impl Details {
+    fn describe(&mut self, blocks: &Blocks, source: &dyn Source) -> Result<()> {
+        let of_features = blocks.of_features(source)?;
+        self.block_weights = self.feature_weights.as_ref().map(|weights| {
+            let mut sums = Array2::zeros((weights.nrows(), of_features.count));
+            for (mut sums, own) in sums.outer_iter_mut().zip(weights.outer_iter()) {
+                sums.assign(&of_features.sums(own));
+            }
+            sums
+        });
+        self.block_names = Some(blocks.names.clone());
+        self.blocks = Some(of_features.each);
+        Ok(())
+    }
 }
 
 impl Model {
@@ -117,7 +134,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
     let Outcome {
         partition,
         trace,
-        details,
+        mut details,
         warnings,
         remedy,
         memberships,
@@ -126,6 +143,9 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         fences,
     } = outcome;
     let shared = context.shared;
+    if let Some(blocks) = &shared.scaling.blocks {
+        details.describe(blocks, context.data.source)?;
+    }
     let account = Account {
         warnings,
         row_fits,

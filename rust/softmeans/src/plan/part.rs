@@ -79,6 +79,8 @@ parts! {
     Pieces: Refine,
     /// Gath-Geva starts from a Gaussian mixture.
     Mixture: Refine,
+    /// The sparse methods also start from the few columns that part best.
+    FewColumns: Refine,
     /// The centres are extrapolated.
     Acceleration: Accelerate,
     /// The same for the methods that have no parameter for it.
@@ -95,6 +97,8 @@ parts! {
     SharedLastSweep: Any,
     /// A fit whose clusters merge is made again with harder memberships.
     Refits: Any,
+    /// SSKM compares a cluster's scatter with its share of all rows'.
+    Shares: Any,
     /// The automatic m stays under the bound at which all centres fall onto the mean.
     BoundOnM: Parameter,
     /// It is lowered until a trial fit keeps the clusters of k-means.

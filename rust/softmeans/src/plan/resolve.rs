@@ -149,7 +149,7 @@ pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
         Part::Coreset => cost >= COSTLY && n >= 2 * coreset_rows && stored.is_none(),
         Part::DistinctRows => is_drawn && c >= CLUSTERS_TO_CONDENSE && shape.is_in_memory,
         Part::FarRows => is_drawn_for_start && !is_robust,
-        Part::Trimming | Part::RivalStarts => start == StartKind::Automatic,
+        Part::Trimming | Part::RivalStarts | Part::FewColumns => start == StartKind::Automatic,
         Part::Span => n <= 1000 && d >= (2 * n).max(64) && stored.is_none(),
         Part::Pca => pca_pays(shape, principal_axes),
         Part::BatchSeeding | Part::TrialEarlyStop => cost >= NOTICEABLE,

@@ -134,7 +134,7 @@ impl<'a> Dataset<'a> {
     /// Moves the centres. Returns the longest step, less what rounding can explain, relative to the
     /// spread.
     pub fn advance(&self, partition: &mut Partition, steps: ArrayView2<f64>) -> f64 {
-        let before = self.frame().reading.is_cosine().then(|| partition.centers.clone());
+        let before = self.frame().reading.has_directions().then(|| partition.centers.clone());
         partition.centers += &steps;
         self.frame().confine(&mut partition.centers);
         let taken = before.map(|before| &partition.centers - before);

@@ -110,7 +110,7 @@ fn require_values(survey: &Survey) -> Result<()> {
         return Err(DataError::NoWeight.into());
     }
     if survey.low.iter().all(|low| low.is_infinite()) {
-        let nothing = match survey.reading.is_cosine() {
+        let nothing = match survey.reading.has_directions() {
             true => DataError::NoDirections,
             false => DataError::NoValues,
         };

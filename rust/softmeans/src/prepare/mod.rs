@@ -2,6 +2,7 @@
 
 pub(crate) mod all_rows;
 mod backgrounds;
+pub(crate) mod blocks;
 pub(crate) mod budget;
 pub(crate) mod coreset;
 pub(crate) mod dataset;

@@ -1,5 +1,6 @@
-//! Each column's say: scaling, the factor of a category, and the user's weights.
+//! Each column's say: scaling, the factor of a category, blocks, and the user's weights.
 
+use super::blocks::Blocks;
 use super::budget::{SCALE_ALL_VALUES, SCALE_DRAWN_VALUES, SCALE_SPARSE_VALUES};
 use crate::order::weighted_quantile;
 use crate::parallel;
@@ -34,6 +35,8 @@ pub(crate) struct Scaling {
     pub is_on: bool,
     /// Features that have a factor of their own instead.
     pub fixed: Vec<(usize, f64)>,
+    /// After that, each of these is given the variance 1 in all.
+    pub blocks: Option<Blocks>,
     /// How often each stored column counts, after that.
     pub column_weights: Option<Vec<f64>>,
     /// What takes the place of all that, once it has been settled for each feature.
@@ -42,42 +45,64 @@ pub(crate) struct Scaling {
 
 /// What a feature is multiplied by.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Factor {
-    Fixed(f64),
-    /// This, over its standard deviation.
-    Standardized(f64),
+pub(crate) struct Factor {
+    /// `None` for one over its standard deviation.
+    own: Option<f64>,
+    /// The block by whose deviation it is then divided.
+    block: Option<usize>,
+    /// The root of its column's weight.
+    root: f64,
+}
+
+impl Factor {
+    pub fn fixed(factor: f64) -> Self {
+        Self { own: Some(factor), block: None, root: 1.0 }
+    }
 }
 
 impl Scaling {
+    /// Whether the factors depend on the rows.
+    pub fn is_measured(&self) -> bool {
+        self.is_on || self.blocks.is_some()
+    }
+
     /// Each feature's factor in this table, unless all are 1.
     pub fn by_feature(&self, source: &dyn Source) -> Result<Option<Vec<Factor>>> {
         let levels = Levels(source.levels());
-        let is_asked_for = self.is_on || !self.fixed.is_empty() || self.column_weights.is_some();
+        let is_asked_for =
+            self.is_measured() || !self.fixed.is_empty() || self.column_weights.is_some();
         if self.settled.is_some() || !(is_asked_for || levels.has_categories()) {
             return Ok(self.settled.clone());
         }
         let d = source.dim().1;
         let weights = self.checked_weights(levels.n_columns(d))?;
         let fixed = HashMap::<usize, f64>::from_iter(self.fixed.iter().copied());
+        let blocks = self.blocks.as_ref().map(|own| own.of_features(source)).transpose()?;
         let mut factors = Vec::with_capacity(d);
         for Stored { column, features, is_category } in levels.columns(d) {
             let root = weights.map_or(1.0, |weights| weights[column].sqrt());
-            let factor = match fixed.get(&features.start) {
-                _ if is_category => Factor::Fixed(of_indicators(features.len()) * root),
-                Some(own) => Factor::Fixed(own * root),
-                None if self.is_on => Factor::Standardized(root),
-                None => Factor::Fixed(root),
+            let own = match fixed.get(&features.start) {
+                _ if is_category => Some(of_indicators(features.len())),
+                Some(&own) => Some(own),
+                None => (!self.is_on).then_some(1.0),
             };
-            factors.resize(features.end, factor);
+            let block = blocks.as_ref().map(|blocks| blocks.each[features.start]);
+            factors.resize(features.end, Factor { own, block, root });
         }
         Ok(Some(factors))
     }
 
-    /// For each feature of a table that has been checked, the user's weight of its column.
-    pub fn weights_by_feature(&self, source: &dyn Source) -> Vec<f64> {
+    /// For each feature, how often it counts: its column's weight, over the width of its block.
+    pub fn weights_by_feature(&self, source: &dyn Source) -> Result<Array1<f64>> {
         let weight = |column: usize| self.column_weights.as_ref().map_or(1.0, |all| all[column]);
         let columns = Levels(source.levels()).columns(source.dim().1);
-        columns.flat_map(|stored| stored.features.map(move |_| weight(stored.column))).collect()
+        let weights = Array1::from_iter(
+            columns.flat_map(|stored| stored.features.map(move |_| weight(stored.column))),
+        );
+        Ok(match &self.blocks {
+            Some(blocks) => weights / blocks.of_features(source)?.widths(),
+            None => weights,
+        })
     }
 
     fn checked_weights(&self, n_columns: usize) -> Result<Option<&[f64]>> {
@@ -104,18 +129,24 @@ impl Scaling {
         monitor: &dyn Monitor,
     ) -> Result<Option<Array1<f64>>> {
         let Some(factors) = self.by_feature(source)? else { return Ok(None) };
-        let needs_deviations =
-            factors.iter().any(|factor| matches!(factor, Factor::Standardized(_)));
-        let standard = if needs_deviations {
-            standardizing(source, survey, monitor)?
-        } else {
-            Array1::zeros(0)
+        let is_measured = |factor: &Factor| factor.own.is_none() || factor.block.is_some();
+        let deviations = match factors.iter().any(is_measured) {
+            true => measured_deviations(source, survey, monitor)?,
+            false => Array1::zeros(factors.len()),
         };
-        let value = |(p, factor): (usize, Factor)| match factor {
-            Factor::Fixed(own) => own,
-            Factor::Standardized(root) => standard[p] * root,
+        let over = |deviation: f64| if deviation > 0.0 { deviation.recip() } else { 1.0 };
+        let own = |p: usize| factors[p].own.unwrap_or_else(|| over(deviations[p]));
+        let mut of_blocks = HashMap::<usize, f64>::new();
+        for (p, block) in
+            factors.iter().enumerate().filter_map(|(p, factor)| Some((p, factor.block?)))
+        {
+            let so_far = of_blocks.entry(block).or_default();
+            *so_far = so_far.hypot(own(p) * deviations[p]);
+        }
+        let value = |(p, factor): (usize, &Factor)| {
+            own(p) * factor.root * factor.block.map_or(1.0, |block| over(of_blocks[&block]))
         };
-        Ok(Some(factors.into_iter().enumerate().map(value).collect()))
+        Ok(Some(factors.iter().enumerate().map(value).collect()))
     }
 }
 
@@ -124,8 +155,8 @@ fn of_indicators(levels: usize) -> f64 {
     (levels as f64 / (levels - 1).max(1) as f64).sqrt()
 }
 
-/// One over each column's deviation, or 1 if it is constant.
-fn standardizing(
+/// Each column's deviation, or 0 if it is constant.
+fn measured_deviations(
     source: &dyn Source,
     survey: &Survey,
     monitor: &dyn Monitor,
@@ -139,24 +170,24 @@ fn standardizing(
     };
     let drawn = source::draw(source, &survey.ranks, size, Purpose::Deviations, monitor)?;
     if let Some(samples) = source.in_memory() {
-        return Ok(standardizing_by(samples, drawn, survey));
+        return Ok(deviations_by(samples, drawn, survey));
     }
     let rows = source::rows(source, &drawn, false)?;
-    Ok(standardizing_by(rows.samples(), (0..drawn.len()).collect(), survey))
+    Ok(deviations_by(rows.samples(), (0..drawn.len()).collect(), survey))
 }
 
 /// The same by the given rows.
-fn standardizing_by(samples: Samples, rows: Vec<usize>, survey: &Survey) -> Array1<f64> {
+fn deviations_by(samples: Samples, rows: Vec<usize>, survey: &Survey) -> Array1<f64> {
     let found = deviations(columns(samples, &rows, reciprocal_power_of_two(survey.heaviest)));
     let (least_span, _) = survey.limits();
-    let factor = |(p, deviation): (usize, f64)| {
+    let unit = |(p, deviation): (usize, f64)| {
         let rounding = (survey.high[p].abs() + survey.low[p].abs()) * survey.epsilon();
         // What varies in no row that was drawn is taken to vary in just one.
         let if_rare = (survey.high[p] - survey.low[p]) / (rows.len().max(1) as f64).sqrt();
         let unit = if deviation > rounding { deviation } else { if_rare };
-        if unit > rounding.max(least_span) { unit.recip() } else { 1.0 }
+        if unit > rounding.max(least_span) { unit } else { 0.0 }
     };
-    found.into_iter().enumerate().map(factor).collect()
+    found.into_iter().enumerate().map(unit).collect()
 }
 
 /// Each column's standard deviation without its stray values, or 0 if it has no values.

@@ -91,7 +91,7 @@ impl<'a> Subset<'a> {
     /// The same, with 0 for the rows that say nothing.
     pub fn weights_without_empty_rows(&self) -> Array1<f64> {
         let reading = self.whole.frame().reading;
-        if reading.gaps == Gaps::None && !reading.is_cosine() {
+        if reading.gaps == Gaps::None && !reading.has_directions() {
             return self.given_weights();
         }
         let d = self.rows.dim().1;

@@ -34,6 +34,9 @@ fn parts_of_distances(subset: &Subset, partition: &Partition) -> Result<Option<A
         _ if partition.len() == 1 => return Ok(None),
         Metric::Weighted(weights) => weights.clone(),
         Metric::Mahalanobis(factors) => factors.pow2().sum_axis(Axis(1)),
+        Metric::Tied(factor) => {
+            Array2::<f64>::zeros(partition.centers.dim()) + factor.pow2().sum_axis(Axis(0))
+        }
         Metric::Euclidean | Metric::Graph(_) => return Ok(None),
     };
     Ok(Some(stiffness * subset.data().overall::<Variances>()?.scatter()))

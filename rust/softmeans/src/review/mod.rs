@@ -2,6 +2,7 @@
 
 pub(crate) mod capture;
 pub(crate) mod conclude;
+pub(crate) mod contrasts;
 pub(crate) mod diagnose;
 pub(crate) mod distances;
 mod dragging;

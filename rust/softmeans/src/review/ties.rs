@@ -48,7 +48,7 @@ impl Ties {
             if values.len() < observed {
                 ties.commonest[p] = values.commonest();
             }
-            if 2 * values.len() <= observed && !frame.reading.is_cosine() {
+            if 2 * values.len() <= observed && !frame.reading.has_directions() {
                 let mut steps = values.steps(frame.factor(p));
                 let usual = weighted_quantile(&mut steps, USUAL).unwrap_or(0.0);
                 let is_whole =

@@ -39,6 +39,8 @@ pub(super) enum Form<T> {
     Weighted { weights: Plane<T> },
     /// Each d x d.
     Mahalanobis { factors: Vec<Plane<T>> },
+    /// One d x d factor, and the centres times that.
+    Tied { factor: Plane<T>, mapped: Plane<T> },
 }
 
 fn plane_of<T: Real>(matrix: &Array2<f64>) -> Plane<T> {
@@ -82,6 +84,12 @@ impl<T: Real> Centers<T> {
         let (c, d) = points.dim();
         let factors = (0..c).map(|j| Plane::from_fn(d, d, |k, p| factors[[j, k, p]])).collect();
         Self::new(plane_of(points), Form::Mahalanobis { factors }, 1.0)
+    }
+
+    pub fn tied(points: &Array2<f64>, factor: &Array2<f64>) -> Self {
+        let form =
+            Form::Tied { factor: plane_of(factor), mapped: plane_of(&points.dot(&factor.t())) };
+        Self::new(plane_of(points), form, 1.0)
     }
 
     /// c x d: the logarithm of each cluster's width along each feature, less the mean of its row.

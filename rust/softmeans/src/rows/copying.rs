@@ -138,6 +138,19 @@ impl<'a> Samples<'a> {
         with_view!(&self.values, |view| view.column(p).mapv(sealed::Element::widen))
     }
 
+    /// A dense copy of some features of all rows.
+    pub(crate) fn some_features(&self, features: &[usize]) -> Array2<f64> {
+        let mut places = vec![None; self.dim().1];
+        features.iter().enumerate().for_each(|(k, &p)| places[p] = Some(k));
+        let mut values = Array2::zeros((self.dim().0, features.len()));
+        let mut read = Row::<f64>::default();
+        for (row, mut out) in values.outer_iter_mut().enumerate() {
+            self.read_row(row, &mut read);
+            read.entries().filter_map(|(p, x)| Some((places[p]?, x))).for_each(|(k, x)| out[k] = x);
+        }
+        values
+    }
+
     /// A dense copy of the given rows, and their weights.
     pub(crate) fn select(&self, rows: &[usize]) -> (Array2<f64>, Array1<f64>) {
         (self.take(rows), rows.iter().map(|&row| self.weight(row)).collect())

@@ -2,7 +2,7 @@
 
 use super::centers::{Centers, Form};
 use super::pulls::{Fill, Pulls};
-use super::reading::{Gaps, Reading, normalize};
+use super::reading::{Gaps, Reading};
 use super::samples::Samples;
 use super::sums::{Covariances, Means, Variances, flat};
 use crate::kernels::load::{Affine, load, prefetch};
@@ -86,8 +86,9 @@ impl<T: Real> Dense<T> {
         let Layouts { columns, rows } = &mut self.values;
         let (d, width) = (columns.height(), columns.width());
         let needed = width * d + PAD;
-        let whole =
-            samples.as_slice().filter(|_| reading.gaps != Gaps::EmptyRows && !reading.is_cosine());
+        let whole = samples
+            .as_slice()
+            .filter(|_| reading.gaps != Gaps::EmptyRows && !reading.has_directions());
         if whole.is_none() {
             observed.row_mut(0).fill(T::of(d as f64));
         }
@@ -102,7 +103,7 @@ impl<T: Real> Dense<T> {
                     if is_missing {
                         row.copy_from_slice(affine.shift.row(0));
                     }
-                    if is_missing || (reading.is_cosine() && !normalize(row, d)) {
+                    if is_missing || (reading.has_directions() && !reading.direct(row, d)) {
                         *observed = T::default();
                     }
                 }
@@ -135,6 +136,10 @@ impl<T: Real> Dense<T> {
             (Form::Mahalanobis { factors }, _) => {
                 let offsets = self.offsets.get_or_insert_with(|| two_like(columns));
                 distance::mahalanobis(points, factors, columns, offsets, out)
+            }
+            (Form::Tied { factor, mapped }, _) => {
+                let [room, _] = self.offsets.get_or_insert_with(|| two_like(columns));
+                distance::tied(mapped, factor, columns, room, out)
             }
             (_, Some(mask)) => {
                 distance::partial(points, centers.weights(), [columns, &mask.columns], out)

@@ -1,6 +1,6 @@
 //! The units in which all arithmetic is done.
 
-use super::reading::{Reading, normalize};
+use super::reading::Reading;
 use crate::kernels::load::Affine;
 use crate::kernels::{Plane, Real};
 use crate::{DataError, Result};
@@ -88,10 +88,10 @@ impl Frame {
 
     /// Under the cosine, scales points in the frame's units to unit length.
     pub fn confine(&self, points: &mut Array2<f64>) {
-        if self.reading.is_cosine() {
+        if self.reading.has_directions() {
             let d = points.ncols();
             for mut point in points.rows_mut() {
-                normalize(point.as_slice_mut().expect("points are row-major"), d);
+                self.reading.direct(point.as_slice_mut().expect("points are row-major"), d);
             }
         }
     }

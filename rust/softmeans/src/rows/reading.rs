@@ -30,6 +30,9 @@ pub enum Dissimilarity {
     /// By their direction: rows and centres are scaled to unit length, so that the squared distance
     /// is 2 - 2 cos. A row of zeros has no direction, and counts as one with nothing observed.
     Cosine,
+    /// By their shape: the same, once each has had its own mean taken off. The squared distance is then twice
+    /// one less Pearson's correlation. A constant row has no shape.
+    Correlation,
 }
 
 /// Which gaps a table has.
@@ -64,19 +67,38 @@ impl Reading {
         are_distances: false,
     };
 
-    pub fn is_cosine(&self) -> bool {
-        self.metric == Dissimilarity::Cosine
+    /// Whether rows and centres are scaled to unit length.
+    pub fn has_directions(&self) -> bool {
+        self.metric != Dissimilarity::Euclidean
+    }
+
+    /// Whether each row loses its mean, so that a sparse one is filled in.
+    pub fn centers_rows(&self) -> bool {
+        self.metric == Dissimilarity::Correlation
+    }
+
+    /// Makes a direction of a row of `d` features, and tells whether it had any. If rows are centred, it must be whole.
+    pub fn direct<T: Real>(&self, values: &mut [T], d: usize) -> bool {
+        if self.centers_rows() {
+            center(values);
+        }
+        normalize(values, d)
     }
 
     /// Whether each column is a measurement with units, and no part of a direction or a list of distances.
     pub fn has_units(&self) -> bool {
-        !(self.is_cosine() || self.are_distances)
+        !(self.has_directions() || self.are_distances)
     }
 
     /// Whether a row of `d` features, whose values are these or 0, says nothing.
     pub fn is_empty<T: Real>(&self, values: &[T], d: usize) -> bool {
-        let is_silent = |x: &T| x.get().is_nan() || (self.is_cosine() && x.get() == 0.0);
-        (self.is_cosine() || values.len() == d) && values.iter().all(is_silent)
+        if self.centers_rows() {
+            let stored = values.iter().map(|x| x.get()).filter(|x| !x.is_nan());
+            let mut seen = stored.chain((values.len() < d).then_some(0.0));
+            return seen.next().is_none_or(|first| seen.all(|x| x == first));
+        }
+        let is_silent = |x: &T| x.get().is_nan() || (self.has_directions() && x.get() == 0.0);
+        (self.has_directions() || values.len() == d) && values.iter().all(is_silent)
     }
 }
 
@@ -104,9 +126,22 @@ pub(crate) fn length<T: Real>(values: &[T], d: usize) -> f64 {
         .sqrt()
 }
 
-/// Scales the values of a row of `d` features as the cosine does.
-pub fn normalize_row(values: &mut [f64], d: usize) {
-    normalize(values, d);
+/// Makes a direction of a row of `d` features, as the `metric` does.
+pub fn normalize_row(values: &mut [f64], d: usize, metric: Dissimilarity) {
+    Reading { metric, ..Reading::default() }.direct(values, d);
+}
+
+/// Takes their mean off the values that are no gaps, and returns it. A row that the survey must refuse is left as it is.
+pub(crate) fn center<T: Real>(values: &mut [T]) -> f64 {
+    let seen = || values.iter().map(|x| x.get()).filter(|x| !x.is_nan());
+    if seen().any(|x| x.abs() > 1e36 && (x.is_infinite() || is_fill_value(x))) {
+        return 0.0;
+    }
+    // About the first value, so that a constant row becomes exactly 0.
+    let first = seen().next().unwrap_or(0.0);
+    let offset = seen().map(|x| x - first).sum::<f64>() / seen().count().max(1) as f64;
+    values.iter_mut().for_each(|x| *x = T::of(x.get() - first - offset));
+    first + offset
 }
 
 /// Scales a row to unit [`length`], and tells whether it had any. One with a value that the

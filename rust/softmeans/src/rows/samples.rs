@@ -3,6 +3,7 @@
 use super::categories::Levels;
 use super::element::{Element, Values, View};
 use super::pattern::{Pattern, SparseIndex};
+use super::reading::Reading;
 use crate::{Error, Result};
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis, Ix1, Ix2};
 
@@ -209,6 +210,11 @@ impl<'a> Samples<'a> {
 
     pub(crate) fn is_sparse(&self) -> bool {
         self.pattern.is_some()
+    }
+
+    /// Whether they are sparse in a tile too.
+    pub(crate) fn stays_sparse(&self, reading: Reading) -> bool {
+        self.is_sparse() && !reading.centers_rows()
     }
 
     pub(crate) fn is_masked(&self, row: usize, column: usize) -> bool {

@@ -43,7 +43,8 @@ impl<T: Real> Sparse<T> {
         self.rows.clear();
         for (row, observed) in range.zip(observed.row_mut(0)) {
             samples.read_row(row, &mut self.read);
-            let has_direction = !reading.is_cosine() || normalize(&mut self.read.values, self.d);
+            let has_direction =
+                !reading.has_directions() || normalize(&mut self.read.values, self.d);
             let (first, first_gap) = (self.entries.len(), self.gaps.len());
             let (values, columns) = (&self.read.values, self.read.columns.iter().copied());
             let scales = affine.scale.row(0);

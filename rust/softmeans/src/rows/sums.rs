@@ -161,6 +161,11 @@ impl Means {
         self.averaged(&self.offsets)
     }
 
+    /// The mass that has seen each feature, c x d.
+    pub fn seen(&self) -> Array2<f64> {
+        &feature_mass(&self.mass, &self.observed) + Array2::<f64>::zeros(self.offsets.dim())
+    }
+
     /// Sums with a row for each centre, over the mass.
     fn averaged(&self, sums: &Array2<f64>) -> Array2<f64> {
         sums * &feature_mass(&self.mass, &self.observed).mapv(inverse)

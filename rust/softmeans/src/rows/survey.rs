@@ -49,7 +49,7 @@ struct Entry {
 impl Survey {
     pub fn of(samples: Samples, reading: Reading, monitor: &dyn Monitor) -> Result<Self> {
         let reading = Reading { gaps: Gaps::None, ..reading };
-        let mut survey = match samples.is_sparse() {
+        let mut survey = match samples.stays_sparse(reading) {
             true => scan_sparse(samples, reading, monitor)?,
             false => {
                 in_precision!(samples.is_single(), scan(samples.as_stored(), reading, monitor))?
@@ -215,7 +215,7 @@ impl Survey {
         let size = [range, magnitude, 1.0]
             .into_iter()
             .find(|&size| size > 0.0)
-            .filter(|_| !self.reading.is_cosine());
+            .filter(|_| !self.reading.has_directions());
         let mut frame = Frame::identity(0, single);
         (frame.reading, frame.stretch) = (self.reading, stretch);
         frame.shift = middle.mapv(|x| frame.round(x));
@@ -261,7 +261,9 @@ fn scan_sparse(samples: Samples, reading: Reading, monitor: &dyn Monitor) -> Res
         }
         samples.read_row(row, &mut read);
         survey.inspect(&samples, row, read.entries());
-        if samples.weight(row) > 0.0 && (!reading.is_cosine() || normalize(&mut read.values, d)) {
+        if samples.weight(row) > 0.0
+            && (!reading.has_directions() || normalize(&mut read.values, d))
+        {
             counted += 1;
             for (p, x) in read.entries() {
                 (survey.low[p], survey.high[p]) = (survey.low[p].min(x), survey.high[p].max(x));

@@ -57,7 +57,9 @@ impl<T: Real> Tile<T> {
             Some(slots) => {
                 Kind::Coded(Box::new(Coded::new(Arc::clone(slots), &from.affine, width, gaps)))
             }
-            None if from.samples.is_sparse() => Kind::Sparse(Box::new(Sparse::new(d, gaps))),
+            None if from.samples.stays_sparse(from.reading) => {
+                Kind::Sparse(Box::new(Sparse::new(d, gaps)))
+            }
             None => Kind::Dense(Box::new(Dense::new(d, width, gaps))),
         };
         let (weights, scales) = (Plane::new(1, width), Plane::new(1, width));
@@ -88,7 +90,7 @@ impl<T: Real> Tile<T> {
                 }
             }
         }
-        if reading.gaps != Gaps::None || reading.is_cosine() {
+        if reading.gaps != Gaps::None || reading.has_directions() {
             let (d, scales) = (samples.dim().1 as f64, self.scales.row_mut(0));
             self.empty.clear();
             self.empty.extend((0..range.len()).filter(|&i| scales[i] == T::default()));

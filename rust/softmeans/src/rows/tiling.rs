@@ -59,7 +59,7 @@ impl<'a, T: Real> Tiling<'a, T> {
         monitor: &'a dyn Monitor,
     ) -> Result<Self> {
         let (n, features) = samples.dim();
-        let sparse = samples.is_sparse();
+        let sparse = samples.stays_sparse(frame.reading);
         // What a tile holds of a row, and what it works on for each centre.
         let columns = if slots.is_some() { samples.n_columns() } else { features };
         let row_size = if sparse { samples.row_size() } else { columns };

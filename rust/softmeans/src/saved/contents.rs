@@ -12,8 +12,8 @@ const BYTES_PER_VALUE: f64 = 640.0;
 /// The predictor's numbers are in a text, whose copies take so many bytes for each of its own.
 const BYTES_PER_HEADER_BYTE: f64 = 16.0;
 
-/// The shapes that each array of a result may have, in rows, clusters, features and iterations.
-pub const SHAPES: [(&str, &[&str]); 21] = [
+/// The shapes that each array of a result may have, in rows, clusters, features, blocks and iterations.
+pub const SHAPES: [(&str, &[&str]); 24] = [
     ("cluster_centers", &["cd"]),
     ("labels", &["n"]),
     ("memberships", &["nc"]),
@@ -34,6 +34,9 @@ pub const SHAPES: [(&str, &[&str]); 21] = [
     ("scale_factors", &["d"]),
     ("feature_weights", &["cd"]),
     ("relevant_features", &["cd"]),
+    ("block_names", &["b"]),
+    ("blocks", &["d"]),
+    ("block_weights", &["cb"]),
     ("covariances", &["cdd", "cd"]),
 ];
 
@@ -127,6 +130,7 @@ impl<'a> Contents<'a> {
             'n' => Some(n),
             'c' => Some(c),
             'd' => Some(d),
+            'b' => self.shape("block_names")?.first().copied(),
             _ => steps,
         };
         for (name, forms) in SHAPES.into_iter().filter(|(name, _)| !self.field(name).is_null()) {

@@ -107,6 +107,13 @@ fn details(contents: &Contents) -> Details {
         radius: number("radius"),
         radii: array(contents, "radii"),
         feature_weights: array(contents, "feature_weights"),
+        block_names: contents.field("block_names")["objects"].as_array().map(|names| {
+            names.iter().map(|name| name.as_str().unwrap_or_default().into()).collect()
+        }),
+        blocks: contents
+            .array("blocks")
+            .map(|each| each.iter().map(|&block| block as usize).collect()),
+        block_weights: array(contents, "block_weights"),
         relevant_features: array(contents, "relevant_features")
             .map(|all| all.mapv(|flag| flag > 0.0)),
         s: number("s"),

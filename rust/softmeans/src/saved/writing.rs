@@ -111,6 +111,13 @@ fn result(method: &str, model: &Model, schema: Option<&Schema>, members: &mut Me
     let relevant = details.relevant_features.as_ref();
     let relevant = relevant
         .map(|all| members.add("|b1", all.shape(), all.iter().map(|&flag| flag.into()).collect()));
+    let blocks = details.blocks.as_ref().map(|each| {
+        members.add(
+            "<i8",
+            &[each.len()],
+            each.iter().flat_map(|&block| (block as i64).to_le_bytes()).collect(),
+        )
+    });
     let covariances = match &details.variances {
         Some(variances) => members.floats(Some(variances)),
         None => members.floats(details.covariances.as_ref()),
@@ -131,11 +138,14 @@ fn result(method: &str, model: &Model, schema: Option<&Schema>, members: &mut Me
         "stages": Vec::from_iter(stages),
         "feature_names": schema.filter(has_feature_names).map(|own| json!({ "objects": own.feature_names() })),
         "index": null,
-        "cosine": frame.reading.is_cosine(),
+        "correlation": frame.reading.centers_rows(),
+        "cosine": frame.reading.has_directions(),
         "exemplars": members.add("<i8", &[model.exemplars.len()], exemplars.collect()),
         "scale_factors": members.floats(model.scale_factors().as_ref()),
         "encoding": encoding,
         "relevant_features": relevant,
+        "block_names": details.block_names.as_ref().map(|names| json!({ "objects": names })),
+        "blocks": blocks,
         "covariances": covariances,
         "n_neighbors": details.n_neighbors,
     });
@@ -143,7 +153,7 @@ fn result(method: &str, model: &Model, schema: Option<&Schema>, members: &mut Me
         ($write:expr; $($name:ident),*) => { $(fields[stringify!($name)] = $write(details.$name.as_ref());)* };
     }
     set!(|x: Option<&f64>| x.map_or(Value::Null, |&x| json::of_float(x)); m, gamma, radius, s, penalty);
-    set!(|array| members.floats(array); widths, shells, radii, feature_weights, priors, prices, sizes);
+    set!(|array| members.floats(array); widths, shells, radii, feature_weights, block_weights, priors, prices, sizes);
     set!(|values| members.list(values); primal_residuals, dual_residuals);
     fields
 }
@@ -162,6 +172,11 @@ fn parameters(
     };
     let columns = shared.schema.as_ref().map_or(&[][..], Schema::columns);
     let categories = (0..columns.len()).filter(|&p| matches!(columns[p].kind, Kind::Category(_)));
+    let blocks = shared
+        .scaling
+        .blocks
+        .as_ref()
+        .map(|own| Vec::from_iter(own.of_columns.iter().map(|&block| &own.names[block])));
     let trim = match shared.trim {
         None => Value::Null,
         Some(Trim::Auto) => json!("auto"),
@@ -169,6 +184,7 @@ fn parameters(
     };
     let common = [
         ("trim", trim),
+        ("feature_blocks", json!(blocks)),
         ("init", init),
         ("n_init", json!(shared.n_init)),
         ("max_iter", json!(shared.max_iter)),

@@ -4,11 +4,11 @@
 
 use crate::kernels::eigen::eigen;
 use crate::rows::owned::{Owned, Weighted};
-use crate::rows::reading::normalize;
+use crate::rows::reading::Reading;
 use crate::rows::row::Row;
 use crate::sweep::metric::Metric;
 use crate::{Predictor, Result, Samples, memory};
-use ndarray::{Array1, Array2, Array3, Axis};
+use ndarray::{Array1, Array2, ArrayView3, Axis};
 
 /// A feature or a direction without any say keeps this share of the mean one, as a factor must be positive.
 const LEAST_SAY: f64 = 1e-12;
@@ -29,17 +29,21 @@ impl<'a> Measured<'a> {
         let shares = &sizes / sizes.sum();
         let stretch = || predictor.scale_factors().unwrap_or_else(|| Array1::ones(d));
         let plain = Self { given, copy: None, factors: None, turn: None };
+        let turned_by = |whitening: Array2<f64>| -> Result<Self> {
+            let turn = whitening * stretch().insert_axis(Axis(1));
+            Ok(Self { given, copy: Some(turned(given, &turn)?), factors: None, turn: Some(turn) })
+        };
         Ok(match &predictor.partition.metric {
-            _ if predictor.frame.reading.is_cosine() => {
-                Self { copy: Some(directions(given)), ..plain }
+            _ if predictor.frame.reading.has_directions() => {
+                Self { copy: Some(directions(given, predictor.frame.reading)), ..plain }
             }
             Metric::Weighted(weights) => {
                 let factors = stretch() * mean_weights(weights, &shares).sqrt();
                 Self { factors: Some(factors.to_vec()), ..plain }
             }
-            Metric::Mahalanobis(roots) => {
-                let turn = whitening(roots, &shares)? * stretch().insert_axis(Axis(1));
-                Self { copy: Some(turned(given, &turn)?), turn: Some(turn), ..plain }
+            Metric::Mahalanobis(roots) => turned_by(whitening(roots.view(), &shares)?)?,
+            Metric::Tied(root) => {
+                turned_by(whitening(root.view().insert_axis(Axis(0)), &Array1::ones(1))?)?
             }
             _ => Self { factors: predictor.scale_factors().map(|all| all.to_vec()), ..plain },
         })
@@ -71,7 +75,7 @@ fn mean_weights(weights: &Array2<f64>, shares: &Array1<f64>) -> Array1<f64> {
 }
 
 /// What makes the mean of the clusters' covariances round, given the `roots` of their inverses. It keeps volumes.
-fn whitening(roots: &Array3<f64>, shares: &Array1<f64>) -> Result<Array2<f64>> {
+fn whitening(roots: ArrayView3<f64>, shares: &Array1<f64>) -> Result<Array2<f64>> {
     let d = roots.dim().1;
     let mut mean = Array2::zeros((d, d));
     for (root, &share) in roots.outer_iter().zip(shares) {
@@ -102,14 +106,19 @@ fn turned(rows: Samples, turn: &Array2<f64>) -> Result<Weighted> {
 }
 
 /// A copy in which each row has unit length.
-fn directions(rows: Samples) -> Weighted {
+fn directions(rows: Samples, reading: Reading) -> Weighted {
     let (n, d) = rows.dim();
     let entries = (0..n).flat_map(|i| {
         let mut row = Row::<f64>::default();
-        rows.read_row(i, &mut row);
-        normalize(&mut row.values, d);
+        if rows.stays_sparse(reading) {
+            rows.read_row(i, &mut row);
+        } else {
+            row.values.resize(d, 0.0);
+            rows.copy_rows(i..i + 1, &mut row.values);
+        }
+        reading.direct(&mut row.values, d);
         Vec::from_iter(row.entries().map(|(p, x)| (i, p as u32, x)))
     });
-    let values = Owned::from_entries(entries, (n, d), rows.is_sparse(), false);
+    let values = Owned::from_entries(entries, (n, d), rows.stays_sparse(reading), false);
     Weighted { values, weights: Array1::from_shape_fn(n, |i| rows.weight(i)) }
 }

@@ -5,7 +5,7 @@ use super::links::{Landmarks, Layout, links};
 use super::predictor::Predictor;
 use crate::Samples;
 use crate::kernels::Real;
-use crate::rows::reading::length;
+use crate::rows::reading::{center, length};
 
 /// A row of the tile that has just been assigned.
 #[derive(Clone, Copy)]
@@ -61,11 +61,14 @@ impl Predictor {
         };
         let total = pulls.iter().map(|each| each.1).sum::<f64>().max(1.0);
         let origin = self.middle.as_ref().filter(|_| label.is_none()).unwrap_or(&self.frame.shift);
-        let length = self.frame.reading.is_cosine().then(|| length(row, row.len()));
+        let reading = self.frame.reading;
+        let mut centred = row.to_vec();
+        let mean = if reading.centers_rows() { center(&mut centred) } else { 0.0 };
+        let length = reading.has_directions().then(|| length(&centred, row.len()));
         for (p, x) in row.iter_mut().enumerate().filter(|entry| entry.1.is_nan()) {
             let size = length.unwrap_or(1.0 / self.frame.factor(p));
             let sum: f64 = pulls.iter().map(|&(j, pull)| pull * points[[j, p]]).sum();
-            *x = origin[p] + size * sum / total;
+            *x = origin[p] + mean + size * sum / total;
         }
     }
 }

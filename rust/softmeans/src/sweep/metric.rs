@@ -17,14 +17,22 @@ pub(crate) enum Metric {
     Mahalanobis(Array3<f64>),
     /// |q|^2 between places in a graph's layout, which has centres of its own.
     Graph(Box<Layout>),
+    /// |A q|^2, for one d x d factor A.
+    Tied(Array2<f64>),
 }
 
 impl Metric {
+    /// Whether it mixes the features, and so needs whole rows.
+    pub fn is_full(&self) -> bool {
+        matches!(self, Self::Mahalanobis(_) | Self::Tied(_))
+    }
+
     pub fn is_valid(&self, c: usize, d: usize) -> bool {
         match self {
             Self::Euclidean => true,
             Self::Weighted(weights) => weights.dim() == (c, d) && !weights.iter().any(|&w| w < 0.0),
             Self::Mahalanobis(factors) => factors.dim() == (c, d, d),
+            Self::Tied(factor) => factor.dim() == (d, d),
             Self::Graph(layout) => layout.is_valid(c, d),
         }
     }
@@ -34,6 +42,7 @@ impl Metric {
         match self {
             Self::Euclidean | Self::Graph(_) => q.dot(&q),
             Self::Weighted(weights) => weights.row(j).dot(&(&q * &q)),
+            Self::Tied(factor) => factor.dot(&q).pow2().sum(),
             Self::Mahalanobis(factors) => factors.index_axis(Axis(0), j).dot(&q).pow2().sum(),
         }
     }
@@ -45,7 +54,7 @@ impl Metric {
                 <= 0.01 * a.pow2().sum()
         };
         match self {
-            Self::Euclidean | Self::Graph(_) => true,
+            Self::Euclidean | Self::Graph(_) | Self::Tied(_) => true,
             Self::Weighted(weights) => close(weights.row(j).into_dyn(), weights.row(k).into_dyn()),
             Self::Mahalanobis(factors) => {
                 let form =

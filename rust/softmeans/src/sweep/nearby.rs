@@ -84,8 +84,11 @@ impl Neighbourhoods {
         monitor: &dyn Monitor,
     ) -> Result<Swept<S>> {
         let (c, d) = sweep.partition.centers.dim();
-        let can_move_origin =
-            !(rows.is_sparse() || rows.levels.has_categories() || sweep.frame.reading.is_cosine());
+        // Sums that need doubles are about the origin.
+        let can_move_origin = !(rows.is_sparse()
+            || rows.levels.has_categories()
+            || sweep.frame.reading.has_directions()
+            || S::NEEDS_DOUBLES);
         let add = |piece: &Piece, total: &mut Swept<S>| {
             let list = &self.lists[piece.cell];
             let own = Weighted::of(rows, piece.rows);

@@ -54,8 +54,7 @@ impl Partition {
 
     /// Whether it can assign rows with categories. A cluster with a shape could be flat along an indicator.
     pub fn takes_categories(&self) -> bool {
-        !(matches!(self.metric, Metric::Mahalanobis(_))
-            || matches!(self.rule, Rule::Gaussian { .. }))
+        !(self.metric.is_full() || matches!(self.rule, Rule::Gaussian { .. }))
     }
 
     /// What makes the squared distances of clusters of these `sizes` comparable. Under densities, each cluster
@@ -105,6 +104,7 @@ impl Partition {
         let metric = match &self.metric {
             Metric::Euclidean => Metric::Euclidean,
             Metric::Weighted(weights) => Metric::Weighted(weights.select(Axis(0), order)),
+            Metric::Tied(factor) => Metric::Tied(factor.clone()),
             Metric::Mahalanobis(factors) => Metric::Mahalanobis(factors.select(Axis(0), order)),
             Metric::Graph(layout) => Metric::Graph(Box::new(Layout {
                 centers: layout.centers.select(Axis(0), order),
@@ -123,6 +123,7 @@ impl Partition {
         match &self.metric {
             Metric::Euclidean | Metric::Graph(_) => Centers::euclidean(&self.centers),
             Metric::Weighted(weights) => Centers::weighted(&self.centers, weights),
+            Metric::Tied(factor) => Centers::tied(&self.centers, factor),
             Metric::Mahalanobis(factors) => Centers::mahalanobis(&self.centers, factors),
         }
     }

@@ -1,7 +1,6 @@
 //! The fused sweep: while a tile is in cache, distances become memberships and then sums.
 
 use super::assigner::Assigner;
-use super::metric::Metric;
 use super::partition::Partition;
 use super::statistics::{Statistic, Visit};
 use crate::kernels::Real;
@@ -56,7 +55,7 @@ impl Sweep {
         monitor: &dyn Monitor,
     ) -> Result<Swept<S>> {
         let d = samples.dim().1;
-        let is_full = matches!(self.partition.metric, Metric::Mahalanobis(_));
+        let is_full = self.partition.metric.is_full();
         if self.frame.shift.len() != d
             || !self.partition.is_valid(d)
             || (is_full && samples.is_sparse())
@@ -64,7 +63,10 @@ impl Sweep {
         {
             return Err(Error::mismatch());
         }
-        if self.frame.single && !self.partition.rule.underflows_single(self.partition.len()) {
+        if self.frame.single
+            && !S::NEEDS_DOUBLES
+            && !self.partition.rule.underflows_single(self.partition.len())
+        {
             self.run_in::<S, f32>(settings, samples, monitor)
         } else {
             self.run_in::<S, f64>(settings, samples, monitor)
@@ -79,7 +81,7 @@ impl Sweep {
     ) -> Result<Swept<S>> {
         let (c, d) = self.partition.centers.dim();
         let mut tiling = Tiling::<T>::new(samples, &self.frame, self.partition.breadth(), monitor)?;
-        if matches!(self.partition.metric, Metric::Mahalanobis(_)) && d > 8 {
+        if self.partition.metric.is_full() && d > 8 {
             tiling = tiling.at_most(512 / size_of::<T>());
         }
         let (centers, width) = (&self.partition.prepare::<T>(), tiling.width);

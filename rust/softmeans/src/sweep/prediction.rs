@@ -292,7 +292,7 @@ impl<'a, T: Real> Pass<'a, T> {
         out.outliers.iter_mut().chain(&mut out.noise).for_each(|flags| flags[i] = false);
         out.confidence.iter_mut().for_each(|confidence| confidence[i] = T::of(even_share));
         // A row of zeros is finite, so it gets no NaN. It is at right angles to all.
-        let is_of_zeros = self.predictor.frame.reading.is_cosine();
+        let is_of_zeros = self.predictor.frame.reading.has_directions();
         let value = match self.wanted.output {
             Output::Labels | Output::SparseMemberships | Output::Imputed => return,
             Output::Memberships => 0.0,

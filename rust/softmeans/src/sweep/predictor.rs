@@ -406,7 +406,7 @@ impl Predictor {
         source::require_numbers_unless(takes_categories, rows)?;
         let Survey { low, high, single, reading, first_partial, .. } =
             source::survey(rows, self.frame.reading, monitor)?;
-        if matches!(self.partition.metric, Metric::Mahalanobis(_)) {
+        if self.partition.metric.is_full() {
             source::require_whole_rows(rows, first_partial, "diagonal covariances or FuzzyCMeans")?;
         }
         if reading.are_distances {

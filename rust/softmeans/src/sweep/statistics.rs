@@ -25,6 +25,9 @@ pub(crate) trait Statistic: Merge + Default {
     /// A thread's working space.
     type Scratch<T: Real>: Send;
 
+    /// Whether its sums would cancel in single precision.
+    const NEEDS_DOUBLES: bool = false;
+
     fn zeros(c: usize, d: usize) -> Self;
 
     fn scratch<T: Real>(settings: &Self::Settings, c: usize, width: usize) -> Self::Scratch<T>;
@@ -91,6 +94,74 @@ impl Statistic for Covariances {
 
     fn add<T: Real>(&mut self, visit: Visit<T>, (): &mut ()) {
         visit.tile.add_covariances(visit.centers, visit.assigned.pulls().dense().0, self);
+    }
+}
+
+/// The [`Means`], and what the clusters' covariances come to together.
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize))]
+pub(crate) struct Pooled {
+    pub means: Means,
+    /// Those of one cluster at the origin, which has all the pulls.
+    all: Covariances,
+}
+
+impl Pooled {
+    /// The lower triangle of the covariance within the clusters, whose `means` are given.
+    pub fn covariance(&self, means: &Array2<f64>) -> Array2<f64> {
+        let d = means.ncols();
+        let shares = &self.means.mass * inverse(self.means.mass.sum());
+        let whole = self.all.about_centers().into_shape_with_order((d, d)).expect("it is d x d");
+        whole - (&means.t() * &shares).dot(means)
+    }
+}
+
+impl Statistic for Pooled {
+    type Settings = ();
+    /// Each row's pulls together, and the origin once its length is known.
+    type Scratch<T: Real> = (Plane<T>, Option<Centers<T>>);
+    const NEEDS_DOUBLES: bool = true;
+
+    fn zeros(c: usize, d: usize) -> Self {
+        Self { means: Means::zeros(c, d), all: Covariances::zeros(1, d) }
+    }
+
+    fn scratch<T: Real>((): &(), _: usize, width: usize) -> Self::Scratch<T> {
+        (Plane::new(1, width), None)
+    }
+
+    fn add<T: Real>(
+        &mut self,
+        Visit { tile, centers, assigned }: Visit<T>,
+        (sums, origin): &mut Self::Scratch<T>,
+    ) {
+        let (pulls, fill) = assigned.pulls().dense();
+        sums.clear();
+        for j in 0..pulls.height() {
+            sums.row_mut(0).iter_mut().zip(pulls.row(j)).for_each(|(sum, &pull)| *sum += pull);
+        }
+        tile.add_means(centers, Pulls::Dense(pulls, fill), &mut self.means);
+        let origin = origin
+            .get_or_insert_with(|| Centers::euclidean(&Array2::zeros((1, centers.points.width()))));
+        tile.add_covariances(origin, sums, &mut self.all);
+    }
+
+    fn finish(&mut self, centers: &Array2<f64>, _: f64) {
+        self.means.settle(centers);
+    }
+}
+
+impl ByCluster for Pooled {
+    fn add_at(&mut self, clusters: &[usize], some: &Self) {
+        self.means.add_at(clusters, &some.means);
+        self.all.add_at(&[0], &some.all);
+    }
+}
+
+impl Merge for Pooled {
+    fn merge(&mut self, later: Self) {
+        self.means.merge(later.means);
+        self.all.merge(later.all);
     }
 }
 

@@ -5,7 +5,7 @@ use super::gate::Gate;
 use super::nearby::Neighbourhoods;
 use super::pass::{Sweep, Swept};
 use super::roll::Roll;
-use super::statistics::{Directions, MemberMeans, MemberSums, Radii, Statistic};
+use super::statistics::{Directions, MemberMeans, MemberSums, Pooled, Radii, Statistic};
 use crate::rows::distinct::Distinct;
 use crate::rows::parts::Merge;
 use crate::rows::ranks::Ranks;
@@ -173,4 +173,4 @@ macro_rules! gathered {
     };
 }
 
-gathered!(by cluster: Means, Variances, Covariances, MemberMeans; others: Radii, MemberSums, Directions, Roll);
+gathered!(by cluster: Means, Variances, Covariances, MemberMeans, Pooled; others: Radii, MemberSums, Directions, Roll);

@@ -1,6 +1,6 @@
 //! Indices that judge a fuzzy partition.
 //!
-//! Memberships `u` are n x c; [`Memberships`] takes sparse ones too. But for [`stability`], distances are Euclidean, and sample weights are not used. NaN is a
+//! Memberships `u` are n x c; [`Memberships`] takes sparse ones too. But for [`stability`] and [`markers`], distances are Euclidean, and sample weights are not used. NaN is a
 //! [gap](crate::Missing::Ignore), and rows without any membership are left out.
 //!
 //! ```
@@ -14,13 +14,16 @@
 mod compactness;
 mod crispness;
 mod geometry;
+mod markers;
 mod memberships;
+mod resamples;
 mod silhouette;
 mod stability;
 mod valleys;
 
 pub use compactness::{fukuyama_sugeno, xie_beni};
 pub use crispness::{modified_partition_coefficient, partition_coefficient, partition_entropy};
+pub use markers::{Marker, markers};
 pub use memberships::Memberships;
 pub use silhouette::fuzzy_silhouette;
 pub use stability::{Stability, stability};

@@ -2,8 +2,9 @@
 //!
 //! I. Gath and A. B. Geva, "Unsupervised optimal fuzzy clustering", IEEE Trans. PAMI 11(7), 1989.
 
-use super::spreads::{CovarianceType, Ellipsoids};
-use super::{fcm, shape};
+use super::bells::{Bells, Prior, Shaped};
+use super::fcm;
+use super::spreads::CovarianceType;
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
 use crate::error::above;
@@ -17,29 +18,25 @@ use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
 use crate::random::Random;
 use crate::review::capture::may_be_captured;
+use crate::review::contrasts::Contrasts;
 use crate::review::ties::Ties;
 use crate::rows::sums::{Covariances, Means, Variances, inverse};
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
+use crate::sweep::statistics::Pooled;
 use crate::{Details, Result};
 use ndarray::{Array2, Axis};
-use std::f64::consts::TAU;
 
 /// The starts by k-means++ that the automatic one is compared with. Every other one ignores the columns'
 /// units. One more start follows them, for clusters of unequal spread.
 const RIVALS: usize = 4;
-/// An imaginary row has at most this many times its cluster's own variance.
-const WIDER: f64 = 4.0;
 /// For the fits that lead up to a start.
 const TRIAL: Limits = Limits::quiet(100, 1e-3);
 
 /// What is found once for all the fits.
 struct Scales {
-    /// The weight of one row.
-    unit_weight: f64,
-    /// For each varying column, whether so many rows share a value that a cluster could be flat there.
-    may_be_flat: Vec<bool>,
+    prior: Prior,
     /// The weights that give every column the same variance, 1 x d.
     standard: Array2<f64>,
 }
@@ -86,73 +83,47 @@ impl GathGeva {
         covariance_type: CovarianceType,
         /// Each covariance is estimated as if its cluster had this many more rows, with the variances
         /// of all clusters pooled and no correlation, so that none collapses. A much tighter cluster gets
-        /// tighter rows. Above 0; the default is 1.
+        /// tighter rows. A tied one gets so many for each feature. Above 0; the default is 1.
         prior_rows: f64,
     }
 
     /// Iterates on `data` from the clusters of `start`, with the given m and power of the pulls.
-    fn fit_from<S: Ellipsoids>(
+    fn fit_from<S: Bells>(
         &self,
-        (data, &Scales { unit_weight, ref may_be_flat, .. }): (Dataset, &Scales),
+        (data, prior): (Dataset, &Prior),
         start: Partition,
         (m, power): (f64, f64),
         limits: Limits,
     ) -> Result<Outcome> {
-        let (geometry, imagined) = (data.geometry, self.prior_rows * unit_weight);
-        let least =
-            (shape::ranges(geometry) * if data.frame().single { 1e-6 } else { 1e-9 }).pow2();
-        let (mut previous, mut total, mut shaped) = (f64::INFINITY, None, None);
+        let mut previous = f64::INFINITY;
+        let mut total = None;
+        let mut last = None;
         let mut run = Alternation::<S>::new(data, start);
         let trace = run.run(limits, &mut |partition, swept| {
-            let (mass, spreads) = (&swept.sums.means().mass, swept.sums.spreads(geometry));
+            let mass = &swept.sums.means().mass;
             // The start's pulls sum to each row's weight, and its objective is of another kind.
             let objective = if total.is_some() { swept.objective } else { f64::NEG_INFINITY };
             let change = (objective - previous).abs() / *total.get_or_insert(mass.sum());
             let priors = (mass * inverse(mass.sum())).mapv_into(|share| share.max(1e-30));
             let priors = &priors / priors.sum();
-            let own = spreads.diagonals();
-            let mut pooled = priors.dot(&own);
-            pooled.zip_mut_with(&least, |variance, &least| *variance = variance.max(least));
-
-            let (units, shares) =
-                (pooled.sqrt(), mass.mapv(|mass| 1.0 - mass * inverse(mass + imagined)));
-            // The fewer rows a cluster has, the less its own tightness is believed.
-            let doubt = mass.mapv(|mass| (1.0 + mass / unit_weight / 2.0).powi(-4).max(1e-10));
-            let imaginary = |j: usize, p: usize| match may_be_flat[p] {
-                true => pooled[p],
-                false => pooled[p].min(WIDER * own[[j, p]] + doubt[j] * pooled[p]),
-            };
-            let spreads = spreads.shrunk(&shares, imaginary, &units);
-            let shapes = spreads.shapes(data)?;
-            // The densities are per unit of the user's, so that the objective is too.
-            let common = (shape::in_given_units(geometry, &units) * TAU.sqrt()).ln().sum();
-            let offsets = shapes.iter().zip(&priors);
-            let offsets = offsets
-                .map(|(shape, prior)| common + shape.variances.ln().sum() / 2.0 - prior.ln());
-            partition.rule = Rule::Gaussian { m, power, offsets: offsets.collect() };
-            partition.metric = shape::metric_by(
-                geometry,
-                &shapes,
-                |shape| shape.variances.sqrt().recip(),
-                &units.recip(),
-            );
-
             data.recenter(partition, swept.sums.means());
-            (previous, shaped) = (objective, Some((shapes, units, priors)));
+            let Shaped { metric, log_volumes, details } =
+                swept.sums.shaped(data, prior, &priors, &partition.centers)?;
+            partition.rule =
+                Rule::Gaussian { m, power, offsets: (log_volumes - priors.ln()).to_vec() };
+            partition.metric = metric;
+            previous = objective;
+            last = Some((details, priors));
             Ok(change.into())
         })?;
-        let (shapes, units, priors) = shaped.expect("there is at least one iteration");
-        let details = Details {
-            m: Some(m),
-            priors: Some(priors),
-            ..shape::details(geometry, &shapes, &units)
-        };
+        let (details, priors) = last.expect("there is at least one iteration");
+        let details = Details { m: Some(m), priors: Some(priors), ..details(data.geometry) };
         Ok(Outcome::new(run.partition, trace, details))
     }
 
     /// The likeliest of a few Gaussian mixtures on the subset. With their pulls of u in place of u^m,
     /// clusters get much further from where they begin.
-    fn start<S: Ellipsoids>(
+    fn start<S: Bells>(
         &self,
         context: &Context,
         scales: &Scales,
@@ -164,8 +135,9 @@ impl GathGeva {
             return Ok(Partition::nearest(fcm::warm_start(context, centers, self.m)?));
         }
         let first = Partition::nearest(centers);
-        let mixture = |start| self.fit_from::<S>((subset.data(), scales), start, (2.0, 1.0), TRIAL);
-        let unit_weight = scales.unit_weight;
+        let mixture =
+            |start| self.fit_from::<S>((subset.data(), &scales.prior), start, (2.0, 1.0), TRIAL);
+        let unit_weight = scales.prior.unit_weight;
         let (c, d) = (first.len(), context.data.geometry.varying.len() as f64);
         let stage = subset.begin("mixture");
         let mut best = mixture(first)?;
@@ -178,7 +150,10 @@ impl GathGeva {
         };
         let mut margin =
             unit_weight * c as f64 * each / 2.0 + 10.0 * TRIAL.tol * subset.weights().sum::<f64>();
-        let is_automatic = context.plan.runs(Part::RivalStarts) && c > 1;
+        // One shape cannot be led astray by one cluster.
+        let is_automatic = context.plan.runs(Part::RivalStarts)
+            && c > 1
+            && self.covariance_type != CovarianceType::Tied;
         for k in
             0..if is_automatic { RIVALS + usize::from(context.plan.runs(Part::Pieces)) } else { 0 }
         {
@@ -199,17 +174,18 @@ impl GathGeva {
         Ok(best.partition)
     }
 
-    fn fit<S: Ellipsoids>(&self, context: &Context) -> Result<Outcome> {
+    fn fit<S: Bells>(&self, context: &Context) -> Result<Outcome> {
         let subset = context.subset(Weighting::Trusted);
         let (unit_weight, data) = (subset.unit_weight(), subset.data());
         let scatter = data.geometry.compact(&data.overall::<Variances>()?.scatter());
         let standard = data.geometry.expand(&scatter.mapv(inverse));
         let (commonest, c) = (Ties::of(&subset).commonest, self.shared.n_clusters as f64);
         let may_be_flat = data.geometry.varying.iter().map(|&p| commonest[p] > 0.5 / c).collect();
-        let scales = Scales { unit_weight, may_be_flat, standard };
+        let scales =
+            Scales { prior: Prior { rows: self.prior_rows, unit_weight, may_be_flat }, standard };
         context.best_of(|random| {
             let start = self.start::<S>(context, &scales, random)?;
-            let (rows, limits) = ((context.data, &scales), context.limits());
+            let (rows, limits) = ((context.data, &scales.prior), context.limits());
             self.fit_from::<S>(rows, start, (self.m, self.m), limits)
         })
     }
@@ -257,10 +233,16 @@ impl Method for GathGeva {
     }
 
     fn run(&self, context: &Context) -> Result<Outcome> {
-        let outcome = match self.covariance_type {
+        let mut outcome = match self.covariance_type {
             CovarianceType::Full => self.fit::<Covariances>(context),
+            CovarianceType::Tied => self.fit::<Pooled>(context),
             CovarianceType::Diagonal => self.fit::<Variances>(context),
         }?;
+        if self.covariance_type == CovarianceType::Diagonal {
+            let subset = context.subset(Weighting::Trusted);
+            let lists = Contrasts::of(&subset, &outcome.partition)?.own_lists();
+            outcome.details.relevant_features = Some(context.data.geometry.expand(&lists));
+        }
         let remedy = if self.m > 2.0 { "lower m to 2 or less" } else { "lower n_clusters" };
         Ok(Outcome { remedy: Some(remedy.into()), ..outcome })
     }

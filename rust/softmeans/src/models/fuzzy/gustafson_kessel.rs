@@ -121,6 +121,9 @@ impl Method for GustafsonKessel {
     }
 
     fn check(&self) -> Result<()> {
+        if self.covariance_type == CovarianceType::Tied {
+            return Err(crate::Error::parameter("covariance_type", "tied", "full or diagonal"));
+        }
         above("m", self.m, 1.0)?;
         require("shrinkage", self.shrinkage, (0.0..=1.0).contains(&self.shrinkage), "from 0 to 1")
     }
@@ -144,7 +147,9 @@ impl Method for GustafsonKessel {
     fn run(&self, context: &Context) -> Result<Outcome> {
         let fit = |m: f64| {
             context.best_of(|random| match self.covariance_type {
-                CovarianceType::Full => self.attempt::<Covariances>(context, m, random),
+                CovarianceType::Full | CovarianceType::Tied => {
+                    self.attempt::<Covariances>(context, m, random)
+                }
                 CovarianceType::Diagonal => self.attempt::<Variances>(context, m, random),
             })
         };

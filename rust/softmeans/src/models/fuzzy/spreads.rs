@@ -17,20 +17,31 @@ pub enum CovarianceType {
     Full,
     /// Ellipsoids along the coordinate axes.
     Diagonal,
+    /// One ellipsoid for all clusters. Only [`GathGeva`](crate::GathGeva) takes it.
+    Tied,
 }
 
 impl CovarianceType {
     pub(super) fn word(self) -> &'static str {
-        if self == Self::Full { "full" } else { "diag" }
+        match self {
+            Self::Full => "full",
+            Self::Diagonal => "diag",
+            Self::Tied => "tied",
+        }
     }
 
     /// Fails unless the covariances of `c` clusters fit in memory.
     pub(super) fn reserve(self, c: usize, d: usize) -> Result<()> {
-        shape::reserve(c, if self == Self::Full { d } else { 0 })
+        match self {
+            Self::Full => shape::reserve(c, d),
+            Self::Diagonal => Ok(()),
+            // The sums are one cluster's, but the result repeats the covariance.
+            Self::Tied => shape::reserve(1 + c / 16, d),
+        }
     }
 
     pub(super) fn whole_rows_alternative(self) -> Option<&'static str> {
-        (self == Self::Full).then_some("diagonal covariances or FuzzyCMeans")
+        (self != Self::Diagonal).then_some("diagonal covariances or FuzzyCMeans")
     }
 }
 

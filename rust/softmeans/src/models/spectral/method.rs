@@ -114,7 +114,7 @@ impl Method for SpectralCMeans {
                 format!("at least n_clusters={c}"),
             ));
         }
-        if reading.are_distances && reading.is_cosine() {
+        if reading.are_distances && reading.has_directions() {
             return Err(Error::parameter(
                 "metric",
                 "cosine",

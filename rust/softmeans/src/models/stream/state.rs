@@ -187,14 +187,20 @@ impl Stream {
         }
         // Settled here, since the sample need not be stored as the batch is.
         shared.scaling.settled = shared.scaling.by_feature(&batch)?;
+        if let Some(blocks) = &mut shared.scaling.blocks {
+            blocks.of_columns = blocks.of_features(&batch)?.each;
+        }
         let of_fit =
             self.predictor.as_ref().filter(|_| self.follows_fit).and_then(Predictor::scale_factors);
         if let Some(of_fit) = of_fit {
             let unknown = self.reservoir.unknown_to_stand_ins(d);
-            let factors = shared.scaling.settled.get_or_insert_with(|| vec![Factor::Fixed(1.0); d]);
-            let numbers = batch.levels.columns(d).filter(|stored| !stored.is_category);
-            for p in numbers.map(|stored| stored.features.start).filter(|&p| !unknown[p]) {
-                factors[p] = Factor::Fixed(of_fit[p]);
+            let factors = shared.scaling.settled.get_or_insert_with(|| vec![Factor::fixed(1.0); d]);
+            // A category's factor follows its levels, unless it is part of a block.
+            let is_kept = |is_category: bool| !is_category || shared.scaling.blocks.is_some();
+            for stored in batch.levels.columns(d).filter(|stored| is_kept(stored.is_category)) {
+                if let Some(known) = stored.features.clone().find(|&p| !unknown[p]) {
+                    factors[stored.features].fill(Factor::fixed(of_fit[known]));
+                }
             }
         }
         Ok(shared)

@@ -4,10 +4,14 @@ use super::weights::{Scatter, Weights, largest};
 use crate::driver::iterate::Limits;
 use crate::models::context::Outcome;
 use crate::order::falling;
+use crate::plan::part::Part;
 use crate::prepare::dataset::Dataset;
 use crate::sweep::rule::Rule;
 use crate::{Details, Error, Result};
 use ndarray::{Array1, Array2, Axis};
+
+/// Objectives within this share of each other differ by rounding.
+const TIED: f64 = 1e-9;
 
 /// Who has a set of weights.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,6 +38,32 @@ impl Bound {
     }
 }
 
+/// What is the same for every bound. Only the varying features appear.
+#[derive(Clone)]
+pub(super) struct Problem {
+    pub scope: Scope,
+    /// What each feature's scatter is divided by. Weights rise with scatter, so a block would count by the square of
+    /// its features' variance, and the narrowest would rule.
+    pub copies: Array1<f64>,
+    /// Whether each cluster may use each feature, if the blocks are limited.
+    pub allowed: Option<Array2<bool>>,
+}
+
+/// Where a fit begins.
+#[derive(Clone)]
+pub(super) struct Start {
+    pub centers: Array2<f64>,
+    /// Those of the varying features, c x d, unless they are even.
+    pub weights: Option<Array2<f64>>,
+}
+
+/// New weights, with the part of the objective that is to be added to the rows' loss, and the whole.
+struct Update {
+    weights: Array2<f64>,
+    penalty: f64,
+    objective: f64,
+}
+
 /// The w that maximises w . scores with |w|_2 <= 1, no negative entry, and `count` others than 0 at
 /// most: the best scores, scaled to unit length.
 fn best_few(scores: Array1<f64>, count: usize) -> Array1<f64> {
@@ -55,31 +85,79 @@ pub(super) fn check_bound(data: Dataset, s: f64) -> Result<f64> {
     }
 }
 
-pub(super) fn fit(
-    data: Dataset,
-    centers: Array2<f64>,
-    scope: Scope,
-    bound: Bound,
-    limits: Limits,
-) -> Result<Outcome> {
-    let mut weights = Weights::new(data, centers.nrows(), 1.0, 0.0);
-    let mut reweigh = |w: &mut Array2<f64>, Scatter { within, total, .. }: &Scatter| {
-        if scope == Scope::AllClusters {
-            w.assign(&bound.weights(total - within.sum_axis(Axis(0))));
-            return -w.row(0).dot(total);
+impl Problem {
+    pub fn weights<'a>(&self, data: Dataset<'a>, start: &Start) -> Weights<'a> {
+        let mut weights =
+            Weights::of_copies(data, start.centers.nrows(), 1.0, 0.0, self.copies.clone());
+        start.weights.iter().for_each(|given| weights.values.assign(given));
+        weights
+    }
+
+    pub fn fit(
+        &self,
+        data: Dataset,
+        start: Start,
+        bound: Bound,
+        limits: Limits,
+    ) -> Result<Outcome> {
+        let c = start.centers.nrows();
+        let has_shares = self.scope == Scope::EachCluster && data.plan(c).runs(Part::Shares);
+        let mut shares = None;
+        let mut reweigh = |w: &mut Array2<f64>, scatter: &Scatter| {
+            let wanted = if has_shares { scatter.shares.clone() } else { Array1::ones(c) };
+            let mut update = self.update(bound, scatter, &wanted);
+            // The shares are part of the objective, and follow the clusters only where that lowers it.
+            let kept = shares
+                .as_ref()
+                .filter(|&own| own != wanted)
+                .map(|own| self.update(bound, scatter, own));
+            match kept
+                .filter(|kept| kept.objective < update.objective - TIED * update.objective.abs())
+            {
+                Some(kept) => update = kept,
+                None => shares = Some(wanted),
+            }
+            *w = update.weights;
+            update.penalty
+        };
+        let mut weights = self.weights(data, &start);
+        let (partition, trace) = weights.fit(start.centers, Rule::Hard, limits, &mut reweigh)?;
+        let details = weights.details(&weights.values.mapv(|w| w > 0.0));
+        let s = match bound {
+            Bound::Sum(s) => s,
+            Bound::Count(_) => largest(weights.values.sum_axis(Axis(1)).view()),
+        };
+        Ok(Outcome::new(partition, trace, Details { s: Some(s), ..details }))
+    }
+
+    /// The paper of SSKM has the `shares` at 1. But a cluster's scatter is only about its share of the total, so the
+    /// total would choose the same features for all.
+    fn update(&self, bound: Bound, scatter: &Scatter, shares: &Array1<f64>) -> Update {
+        let Scatter { within, total, .. } = scatter;
+        let mut weights = Array2::zeros(within.dim());
+        let mut penalty = 0.0;
+        if self.scope == Scope::AllClusters {
+            weights.assign(&self.among_allowed(0, bound, total - within.sum_axis(Axis(0))));
+            penalty -= weights.row(0).dot(total);
+        } else {
+            let mean = total.sum() / total.len() as f64;
+            for (j, mut own) in weights.outer_iter_mut().enumerate() {
+                let expected = total * shares[j] + mean * (1.0 - shares[j]);
+                own.assign(&self.among_allowed(j, bound, &expected - &within.row(j)));
+                penalty -= own.dot(&expected);
+            }
         }
-        for (mut w, within) in w.rows_mut().into_iter().zip(within.rows()) {
-            w.assign(&bound.weights(total - &within));
-        }
-        -w.dot(total).sum()
-    };
-    let (partition, trace) = weights.fit(centers, Rule::Hard, limits, &mut reweigh)?;
-    let details = weights.details(&weights.values.mapv(|w| w > 0.0));
-    let s = match bound {
-        Bound::Sum(s) => s,
-        Bound::Count(_) => largest(weights.values.sum_axis(Axis(1)).view()),
-    };
-    Ok(Outcome::new(partition, trace, Details { s: Some(s), ..details }))
+        Update { objective: (&weights * within).sum() + penalty, weights, penalty }
+    }
+
+    fn among_allowed(&self, j: usize, bound: Bound, scores: Array1<f64>) -> Array1<f64> {
+        let Some(allowed) = &self.allowed else { return bound.weights(scores) };
+        let features = Vec::from_iter((0..scores.len()).filter(|&p| allowed[[j, p]]));
+        let mut weights = Array1::zeros(scores.len());
+        let own = bound.weights(scores.select(Axis(0), &features));
+        features.iter().zip(own).for_each(|(&p, weight)| weights[p] = weight);
+        weights
+    }
 }
 
 /// The w that maximises w . scores with |w|_2 <= 1, |w|_1 <= s and no negative entry: the scores,

@@ -51,7 +51,7 @@ impl Method for EntropyWeightedKMeans {
         // Restarts share the first one's gamma, or their objectives could not be compared.
         let mut chosen = self.gamma.map(|gamma| frame.enter_sum(gamma).min(1e290));
         context.best_of(|random| {
-            let mut weights = Weights::counting_copies(context, 1.0, 0.0);
+            let mut weights = Weights::counting_copies(context, 1.0, 0.0)?;
             let mut reweigh = |w: &mut Array2<f64>, Scatter { within, copies, .. }: &Scatter| {
                 let mean = || (within * copies).sum() / (within.nrows() as f64 * copies.sum());
                 let gamma = chosen.get_or_insert_with(mean).max(1e-290);

@@ -64,7 +64,7 @@ impl Method for KellerKlawonn {
     fn run(&self, context: &Context) -> Result<Outcome> {
         fuzzifier::fit(context, self.m, |m, centers| {
             let centers = fcm::warm_start(context, centers, m)?;
-            let mut weights = Weights::counting_copies(context, self.v, self.ridge);
+            let mut weights = Weights::counting_copies(context, self.v, self.ridge)?;
             let reweigh = &mut |w: &mut _, scatter: &_| closed_form(w, scatter, self.v, self.ridge);
             let (partition, trace) =
                 weights.fit(centers, Rule::Fuzzy { m }, context.limits(), reweigh)?;

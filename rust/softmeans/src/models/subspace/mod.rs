@@ -6,6 +6,7 @@ pub(crate) mod gap;
 mod graph;
 pub(crate) mod keller_klawonn;
 pub(crate) mod pfscm;
+mod search;
 mod shuffled;
 pub(crate) mod sparse;
 mod weights;

@@ -76,7 +76,7 @@ impl Pfscm {
         let (frame, rule, limits) = (context.data.frame(), Rule::Fuzzy { m }, context.limits());
         let gamma = frame.enter_sum(self.gamma);
         let centers = fcm::warm_start(context, centers, m)?;
-        let mut weights = Weights::counting_copies(context, 2.0, self.ridge);
+        let mut weights = Weights::counting_copies(context, 2.0, self.ridge)?;
 
         let mut dense = |w: &mut Array2<f64>, scatter: &Scatter| {
             let mut penalty = 0.0;

@@ -1,7 +1,7 @@
 //! Copies of the subset whose columns are shuffled, each on its own: data with the same values and
 //! no clusters. They are made and fitted only when they are asked about.
 
-use super::bounded::{Bound, Scope, fit};
+use super::bounded::{Bound, Problem, Start};
 use crate::driver::iterate::Limits;
 use crate::init::lloyd::lloyd;
 use crate::models::context::{Context, Outcome};
@@ -33,7 +33,7 @@ struct Recipe<'a> {
     rows: Vec<usize>,
     weights: Array1<f64>,
     setting: Setting<'a>,
-    scope: Scope,
+    problem: Problem,
     seed: u64,
     n_clusters: usize,
     /// The least objective that counts. One cluster explains nothing, and rounding must not make a
@@ -50,7 +50,7 @@ struct Shuffled {
 }
 
 impl<'a> Copies<'a> {
-    pub fn new(context: &Context<'a>, scope: Scope, count: usize) -> Result<Self> {
+    pub fn new(context: &Context<'a>, problem: Problem, count: usize) -> Result<Self> {
         let Context { data, shared, .. } = *context;
         let subset = context.subset(Weighting::Trusted);
         let rows = subset.counted_rows();
@@ -64,16 +64,12 @@ impl<'a> Copies<'a> {
             weights: rows.iter().map(|&i| subset.rows.weight(i)).collect(),
             rows,
             setting: data.setting(),
-            scope,
+            problem,
             seed: shared.seed,
             n_clusters: shared.n_clusters,
             floor: 1e-9 * data.geometry.spread.powi(2) * subset.weights().sum::<f64>(),
         };
         Ok(Self { recipe, copies: (0..count).map(|_| Shuffled::default()).collect(), n_held })
-    }
-
-    pub fn len(&self) -> usize {
-        self.copies.len()
     }
 
     /// How many of the first copies stay in memory, so that each further bound costs only its fit.
@@ -140,7 +136,12 @@ impl Recipe<'_> {
             *start = lloyd(&subset, plus_plus(&subset, self.n_clusters, &mut random)?, STEPS)?.0;
         }
         let limits = Limits { max_iter: STEPS, ..Limits::ROUGH };
-        let outcome = fit(whole, start.clone(), self.scope, Bound::Sum(s), limits)?;
+        let outcome = self.problem.fit(
+            whole,
+            Start { centers: start.clone(), weights: None },
+            Bound::Sum(s),
+            limits,
+        )?;
         copy.scores.insert(s.to_bits(), self.score(&outcome));
         Ok(())
     }

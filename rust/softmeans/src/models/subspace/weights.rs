@@ -18,6 +18,8 @@ pub(super) struct Scatter {
     pub within: Array2<f64>,
     /// Each feature's sum of squares about the overall mean, if the memberships are hard.
     pub total: Array1<f64>,
+    /// Each cluster's share of the pulls.
+    pub shares: Array1<f64>,
     /// How many copies each feature counts as.
     pub copies: Array1<f64>,
 }
@@ -57,21 +59,22 @@ pub(super) struct Weights<'a> {
 }
 
 impl<'a> Weights<'a> {
-    /// Equal weights that sum to 1, for a method whose weights rise with a column's stretch.
-    pub fn new(data: Dataset<'a>, c: usize, power: f64, ridge: f64) -> Self {
-        Self::of_copies(data, c, power, ridge, Array1::ones(data.geometry.varying.len()))
-    }
-
-    /// The same for one whose weights fall with it. They would undo the user's weight of a column, and more. So
+    /// Equal weights that sum to 1, for a method whose weights fall with a column's stretch. They would undo the user's weight of a column, and more. So
     /// that counts as so many copies of the column.
-    pub fn counting_copies(context: &Context<'a>, power: f64, ridge: f64) -> Self {
+    pub fn counting_copies(context: &Context<'a>, power: f64, ridge: f64) -> Result<Self> {
         let data = context.data;
-        let all = context.shared.scaling.weights_by_feature(data.source);
+        let all = context.shared.scaling.weights_by_feature(data.source)?;
         let copies = data.geometry.varying.iter().map(|&p| all[p]).collect();
-        Self::of_copies(data, context.shared.n_clusters, power, ridge, copies)
+        Ok(Self::of_copies(data, context.shared.n_clusters, power, ridge, copies))
     }
 
-    fn of_copies(data: Dataset<'a>, c: usize, power: f64, ridge: f64, copies: Array1<f64>) -> Self {
+    pub fn of_copies(
+        data: Dataset<'a>,
+        c: usize,
+        power: f64,
+        ridge: f64,
+        copies: Array1<f64>,
+    ) -> Self {
         let total = copies.sum();
         let values = Array2::from_shape_fn((c, copies.len()), |(_, p)| copies[p] / total);
         let scatter = Scatter { within: Array2::zeros(values.dim()), copies, ..Scatter::default() };
@@ -112,6 +115,7 @@ impl<'a> Weights<'a> {
         // The frame has stretched each column by the root of its copies.
         self.scatter.within = within / &self.scatter.copies;
         self.scatter.total = total / &self.scatter.copies;
+        self.scatter.shares = &sums.means.mass / sums.means.mass.sum();
         let before = self.values.clone();
         let penalty = reweigh(&mut self.values, &self.scatter);
         partition.metric = self.metric();

@@ -109,7 +109,7 @@ impl Method for Wlfc {
 
         let mut chosen = self.gamma.map(|gamma| (gamma * squared_scale).min(1e100));
         context.best_of(|random| {
-            let weights = Weights::counting_copies(context, 2.0, self.ridge);
+            let weights = Weights::counting_copies(context, 2.0, self.ridge)?;
             let Start { centers, m } = fuzzifier::leading_up(context, random)?;
             let centers = fcm::warm_start(context, centers, m)?;
             let mut state = Smoothing {

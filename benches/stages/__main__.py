@@ -57,6 +57,8 @@ def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
         **dict.fromkeys(["BoundOnM", "TrialsOfM"], usual | crowded),
         "Refits": usual | crowded | others,
         "TrustRegions": valleys,
+        "FewColumns": trials(sm.SparseKMeans(), cases.genes(public)),
+        "Shares": trials(sm.SparseSubspaceKMeans(), cases.genes(public) | cases.subspaces(public)),
     }
 
 

@@ -6,6 +6,7 @@ from sklearn.feature_extraction.image import extract_patches_2d
 from sklearn.preprocessing import scale
 from tests import shapes
 
+from ..papers.features import TUMOURS, planted_sets
 from ..public import Labelled, PublicData
 from ..speed.crowded import embeddings, patches
 
@@ -99,6 +100,18 @@ def ellipsoids() -> Cases:
         "2 tight beside a wide one": _labelled(*shapes.tight_beside_wide(0, 2, 2)),
         "4 tight beside a wide one": _labelled(*shapes.tight_beside_wide(3, 4, 3)),
     }
+
+
+def genes(public: PublicData) -> Cases:
+    """Tumour studies, and groups that are planted in their noise."""
+    found = {f"planted, {k}": _labelled(*own) for k, own in enumerate(planted_sets(public))}
+    return found | public.each(*(f"tumours/{name}" for name in TUMOURS.split()))
+
+
+def subspaces(public: PublicData) -> Cases:
+    """Clusters that are tight in columns of their own, without their noise."""
+    found = public.each(*(f"subspace/{name}" for name in ("D10", "D20", "D50")))
+    return {name: _labelled(X[y >= 0], y[y >= 0]) for name, (X, y, _) in found.items()}
 
 
 def narrow(cases: Cases, most: int = 32) -> Cases:

@@ -56,7 +56,7 @@ pub(super) fn fit<R>(
         let changed = found.changed_share(&subset, &trimmed);
         let is_last =
             round == MOST_ROUNDS || changed <= if prepared.is_whole() { 0.0 } else { SETTLED };
-        if is_last && has_all_rows {
+        if has_all_rows && changed == 0.0 {
             outcome.fences = Some(found.fences);
             return review(&Context::new(shared, &kept), outcome);
         }

@@ -12,6 +12,8 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
+/// Indicators are kept sparse only if under this share of all values are not 0, since dense rows take more short cuts.
+const SPARSE_SHARE: f64 = 0.25;
 /// The rows that are kept for each cluster, and the fewest in all. A centre that is the mean of k rows
 /// raises its cluster's error by a share of 1 / k.
 const EACH: usize = 400;
@@ -179,7 +181,9 @@ impl Reservoir {
             Owned::dense(as_stored(dim, levels, entries), single).with_levels(levels)
         } else {
             let all = (0..dim.0).flat_map(|i| entries(i).map(move |(p, x)| (i, p as u32, x)));
-            Owned::from_entries(all, dim, self.has_sparse || levels.has_categories(), single)
+            let has_many_levels =
+                levels.has_categories() && f64::from(stored) < SPARSE_SHARE * (n * d) as f64;
+            Owned::from_entries(all, dim, self.has_sparse || has_many_levels, single)
         };
         let weight = |kept: &Arc<Kept>| kept.weight * self.stands_for(kept);
         let weights = Array1::from_shape_fn(dim.0, |i| self.rows.get(i).map_or(0.0, weight));

@@ -6,6 +6,9 @@ from dataclasses import dataclass, fields
 
 from ._runtime import check_flag
 
+#: What the core calls that which a fast plan does without.
+_THOROUGHNESS = "thoroughness"
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -55,8 +58,23 @@ class Plan:
         return [switch.name for switch in fields(Plan) if not getattr(self, switch.name)]
 
 
+@dataclass(frozen=True)
+class _Fast(Plan):
+    """The same stages, with other budgets."""
+
+    def _left_out(self) -> list[str]:
+        return [*super()._left_out(), _THOROUGHNESS]
+
+
+def plan_without(names: list[str]) -> Plan:
+    """The plan that leaves these out."""
+    kind = _Fast if _THOROUGHNESS in names else Plan
+    return kind(**{name: False for name in names if name != _THOROUGHNESS})
+
+
 _NAMED = {
     "auto": Plan(),
+    "fast": _Fast(),
     "published": Plan(sample=False, refine=False, accelerate=False, prune=False, stop_early=False),
 }
 

@@ -90,8 +90,11 @@ def draw(case):
 
     # Among the numbers, so that the positions of columns and of features differ.
     others = case.setting("columns") + [EMPTY] * (case["gaps"] == "empty column")
+    # Many clusters lie closer than two unordered levels do, or a boolean's two values beside those.
+    # So odd rows would be new clusters.
+    has_odd_rows = c == len(CENTERS) or not any(kind.is_nominal for kind in others)
     for kind in others:
-        values = np.insert(values, 1, _column(kind, groups, rng), axis=1)
+        values = np.insert(values, 1, _column(kind, groups, has_odd_rows, rng), axis=1)
         kinds.insert(1, kind)
     column_labels = [label(p) for p in range(len(kinds))]
     if case["metric"] == "precomputed":
@@ -115,10 +118,8 @@ def draw(case):
     return Drawn(rows.take(np.arange(n_fitted)), rows.take(np.arange(n_fitted, n)))
 
 
-def _column(kind, groups, rng):
+def _column(kind, groups, has_odd_rows, rng):
     if not kind.levels:
         return np.nan if kind is EMPTY else 7.0
-    # Many clusters lie closer than two unordered levels do, so odd rows would be new clusters.
-    has_none = kind.is_nominal and groups.max() >= len(CENTERS)
-    is_odd = rng.random(len(groups)) < (0 if has_none else ODD_LEVELS)
+    is_odd = rng.random(len(groups)) < (ODD_LEVELS if has_odd_rows else 0)
     return (groups + is_odd) % len(kind.levels)

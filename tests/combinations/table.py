@@ -40,6 +40,7 @@ AXES = {
     "plan": {
         "the usual plan": {},
         "published": {"plan": "published"},
+        "fast": {"plan": "fast"},
         "not diagnosed": {"plan": Plan(diagnose=False)},
         "forced short cuts": {"plan": Forced()},
     },

@@ -71,7 +71,7 @@ class Clusterer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin,
     categorical_features: ArrayLike | Literal["from_dtype"] = "from_dtype"
     column_weights: ArrayLike | Mapping[Any, float] | None = None
     feature_blocks: ArrayLike | Mapping[Any, Iterable[Any]] | None = None
-    plan: Literal["auto", "published"] | Plan = "auto"
+    plan: Literal["auto", "fast", "published"] | Plan = "auto"
     trim: float | Literal["auto"] | None = None
 
     #: The core's name for the method. Users' subclasses inherit it.

@@ -38,9 +38,10 @@ column_weights : sequence, mapping or None, default=None
 feature_blocks : sequence, mapping or None, default=None
     A name for each column of ``X``, or a mapping from a block's name to its columns. After any
     scaling, each block gets the same variance in all, whatever its width and units.
-plan : {"auto", "published"} or Plan, default="auto"
+plan : {"auto", "fast", "published"} or Plan, default="auto"
     The stages that may run around the method. "published" runs it as its paper has it: on all rows,
-    from a plain seeding, with the paper's rule for parameters that are left at "auto".
+    from a plain seeding, with the paper's rule for parameters that are left at "auto". "fast" fits
+    a sample alone, and reads all rows once, for the quality of a hard k-means.
 trim : "auto", float or None, default=None
     Leaves noise out: such rows move no centre, and get the label -1 and memberships of 0, from
     ``predict`` too. "auto" finds them. A number is the share of the rows' weight to trim."""

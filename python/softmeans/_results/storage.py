@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._columns.encoding import Encoding
-from .._plan import Plan
+from .._plan import Plan, plan_without
 from .._read.matching import plain_label
 from .._read.readers.sparse import checked
 from .counts import Counts, estimated
@@ -170,7 +170,7 @@ def _decode(value: Any, arrays: _Arrays) -> Any:
         return {key: _decode(item, arrays) for key, item in content.items()}
     content = _decode(content, arrays)
     if kind == "plan_without":
-        return Plan(**dict.fromkeys(content, False))
+        return plan_without(content)
     if kind == "pairs":
         return dict(content)
     if kind == "csr":

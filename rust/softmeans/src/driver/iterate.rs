@@ -59,6 +59,8 @@ impl Reported {
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub max_iter: usize,
+    /// After so many steps it counts as done.
+    pub enough_steps: usize,
     /// The change at which to stop; 0 never stops early.
     pub tol: f64,
     /// What to report it as, unless it is part of another stage.
@@ -80,6 +82,7 @@ impl<'a> Limits<'a> {
     pub const fn quiet(max_iter: usize, tol: f64) -> Self {
         Self {
             max_iter,
+            enough_steps: usize::MAX,
             tol,
             stage: None,
             early_stop_rows: None,
@@ -149,7 +152,8 @@ pub(crate) fn iterate(data: Dataset, state: &mut dyn Iteration, limits: Limits) 
             let are_compared = errors.is_some() || state.accelerated().is_some();
             let before = state.centers().filter(|_| are_compared).cloned();
             let change = state.update()?;
-            trace.converged = change <= limits.tol && limits.tol > 0.0;
+            trace.converged =
+                (change <= limits.tol && limits.tol > 0.0) || step >= limits.enough_steps;
             if let (Some(errors), Some(from), Some(to)) = (&mut errors, &before, state.centers()) {
                 trace.converged = trace.converged
                     || errors

@@ -47,8 +47,12 @@ pub(super) fn start(
     let found = match split {
         Some(centers) => local_search(&searched, centers, AFTER_BISECTING, &mut cuts)?,
         None => {
-            let descent =
-                descend(&searched, plus_plus(&searched, c, random)?, f64::INFINITY, MOST_STEPS)?;
+            let descent = descend(
+                &searched,
+                plus_plus(&searched, c, random)?,
+                f64::INFINITY,
+                MOST_STEPS.min(searched.plan(c).most_steps),
+            )?;
             let steps = searched.plan(c).search_steps.saturating_sub(descent.steps);
             local_search(&searched, descent.centers, Effort { steps, least_ratio: 1.0 }, random)?
         }
@@ -57,7 +61,7 @@ pub(super) fn start(
     // 5. The fuzzifier, and the centres under it.
     let mut start = match &pca {
         None => softened(&rows, found, softness)?,
-        Some(pca) if pca.can_soften(softness) => pca.softened(found, softness)?,
+        Some(pca) if pca.can_soften(c, softness) => pca.softened(found, softness)?,
         Some(pca) => softened(&rows, pca.leave(found)?, softness)?,
     };
 

@@ -9,6 +9,7 @@ pub(crate) mod few_columns;
 pub(crate) mod groups;
 pub(crate) mod lloyd;
 mod local_search;
+pub(crate) mod odds;
 mod pca;
 pub(crate) mod pieces;
 mod projection;

@@ -67,17 +67,20 @@ impl<'a> Pca<'a> {
     pub fn leave(&self, found: Array2<f64>) -> Result<Array2<f64>> {
         let c = found.nrows();
         let labels = self.subset().labels(Partition::nearest(found))?;
-        let centers = self.rows.averages(&labels, c)?.means;
+        let mut centers = self.rows.averages(&labels, c)?.means;
+        self.rows.whole.frame().confine(&mut centers);
         Ok(match self.is_faithful {
+            _ if self.rows.plan(c).is_hurried => centers,
             true => lloyd(&self.rows, centers, 2)?.0,
             false => descend(&self.rows, centers, f64::INFINITY, MOST_STEPS)?.centers,
         })
     }
 
     /// Whether there are memberships to find, and they would be the same here as on the whole rows.
-    pub fn can_soften(&self, softness: Softness) -> bool {
+    pub fn can_soften(&self, c: usize, softness: Softness) -> bool {
         softness != Softness::Hard
             && self.is_faithful
+            && !self.rows.plan(c).is_hurried
             && !self.rows.whole.frame().reading.has_directions()
     }
 

@@ -1,5 +1,6 @@
 //! Trying ever lower fuzzifiers, until a trial keeps the clusters of k-means.
 
+use super::odds::{HIGHEST_POWER, log_ratio};
 use crate::Result;
 use crate::driver::alternation::Alternation;
 use crate::driver::iterate::Limits;
@@ -13,6 +14,11 @@ use crate::sweep::rule::Rule;
 use crate::sweep::statistics::MemberSums;
 use ndarray::Array2;
 
+/// Where the median row's odds for its nearest centre are lower, trials with many clusters fail. From the second on, none does.
+const LEAST_ODDS: f64 = 12.0;
+const SAFE_ODDS: f64 = 1e4;
+/// The rows that the median is taken from.
+const PROBE_ROWS: usize = 512;
 const MOST_TRIALS: usize = 12;
 /// How much further from their nearest centres the rows may lie than under k-means, in the sum of squares.
 const SLACK: f64 = 1.04;
@@ -36,10 +42,19 @@ pub(crate) fn lower(m: f64) -> f64 {
 pub(super) fn largest_sound_m(subset: &Subset, top: f64, centers: &mut Array2<f64>) -> Result<f64> {
     let data = subset.data();
     let plan = subset.plan(centers.nrows());
-    if !plan.runs(Part::TrialsOfM) {
-        return Ok(top);
-    }
     let _stage = subset.begin("choice of m");
+    let mut m = top;
+    if plan.runs(Part::OddsForM) {
+        let odds = if plan.runs(Part::TrialsOfM) { LEAST_ODDS } else { SAFE_ODDS };
+        let ratio = log_ratio(subset, centers, PROBE_ROWS)?;
+        let power = (odds.ln() / ratio).min(HIGHEST_POWER);
+        while 1.0 / (m - 1.0) < power {
+            m = lower(m);
+        }
+    }
+    if !plan.runs(Part::TrialsOfM) {
+        return Ok(m);
+    }
     let limits = Limits::ROUGH.leading_up(subset, centers.nrows());
     let separations = nearest_separations(centers);
     let inertia = |centers: &Array2<f64>| {
@@ -53,7 +68,6 @@ pub(super) fn largest_sound_m(subset: &Subset, top: f64, centers: &mut Array2<f6
             nearest_separations(centers).into_iter().zip(&separations).any(is_closing);
         Ok(!are_closing && inertia(centers)? <= most_inertia)
     };
-    let mut m = top;
     for _ in 0..MOST_TRIALS {
         let partition = Partition::new(centers.clone(), Metric::Euclidean, Rule::Fuzzy { m });
         let mut run = Alternation::<Means>::new(data, partition).accelerate(true);

@@ -125,6 +125,8 @@ pub struct Shared {
     pub(crate) scaling: Scaling,
     pub(crate) schema: Option<Schema>,
     pub(crate) trim: Option<Trim>,
+    /// Whether the rows are a sample that stands for others.
+    pub(crate) is_sample: bool,
     /// What takes the place of an automatic fuzzifier, so that several fits can be compared.
     pub(crate) settled_m: Option<f64>,
     /// What the caller can do about merged centres, if no better m is known.
@@ -147,6 +149,7 @@ impl Shared {
             scaling: Scaling::default(),
             schema: None,
             trim: None,
+            is_sample: false,
             settled_m: None,
             remedy: "lower n_clusters, or use FuzzyCMeans, which chooses how fuzzy to be",
         }
@@ -216,7 +219,7 @@ impl Shared {
         }
     }
 
-    fn request(&self, method: &dyn Method) -> Request {
+    pub(super) fn request(&self, method: &dyn Method) -> Request {
         let tolerance = match self.is_exact {
             false => Tolerance::Automatic,
             true if self.tol == 0.0 => Tolerance::Zero,
@@ -232,6 +235,7 @@ impl Shared {
             tolerance,
             start,
             is_robust: method.is_robust(),
+            is_sample: self.is_sample,
             landmarks: method.landmarks(),
         }
     }
@@ -335,6 +339,11 @@ impl<'a> Context<'a> {
         let Shared { max_iter, tol, .. } = *self.shared;
         let n = self.data.geometry.ranks.len();
         Limits {
+            enough_steps: if self.plan.takes_short_cuts {
+                self.plan.most_steps
+            } else {
+                usize::MAX
+            },
             max_iter,
             tol,
             stage: Some(Reported::FIT),

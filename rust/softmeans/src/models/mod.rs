@@ -55,6 +55,7 @@ pub(crate) mod fuzzy;
 mod given;
 pub(crate) mod possibilistic;
 pub(crate) mod robust;
+mod sampling;
 pub(crate) mod spectral;
 pub(crate) mod stream;
 pub(crate) mod subspace;

@@ -3,6 +3,7 @@
 use super::context::{Context, Method, Outcome, Shared};
 use super::fit::{Details, Model};
 use super::fuzzy::fuzzifier;
+use super::sampling::Sample;
 use super::trimming;
 use crate::plan::part::Part;
 use crate::plan::stages::{Log, Nesting};
@@ -10,7 +11,7 @@ use crate::prepare::blocks::Blocks;
 use crate::review::conclude::{Account, Conclusion, conclude};
 use crate::sweep::assignment::{Wanted, reserve_output};
 use crate::sweep::source::{self, Source};
-use crate::{Assignment, DataError, Monitor, NO_LABEL, Output, Result, Samples, Warning};
+use crate::{Assignment, DataError, Error, Monitor, NO_LABEL, Output, Result, Samples, Warning};
 use ndarray::Array2;
 
 pub(crate) fn fit_samples(
@@ -27,7 +28,7 @@ pub(crate) fn fit_samples(
     in_precision!(rows.is_single(), reserve_output(n, columns + 1))?;
     let is_assigned_next = output != Output::Imputed;
     let log = Log::default();
-    let Trained { mut model, memberships, labels, is_stale } =
+    let Trained { mut model, memberships, labels, is_stale, are_checked } =
         trained(method, shared, &rows, is_assigned_next, monitor, &log)?;
 
     let stage = log.begin("assignment", n, Nesting::Whole);
@@ -38,7 +39,8 @@ pub(crate) fn fit_samples(
             .assign_fitted(rows, Output::Probabilities, monitor)?
             .with_memberships(memberships, output, rows.is_single()),
         _ if output == Output::Imputed => model.assign_with_confidence(rows, output, monitor)?,
-        _ => model.assign_fitted(rows, wanted, monitor)?,
+        _ if are_checked => model.assign_fitted(rows, wanted, monitor)?,
+        _ => model.assign_new(rows, wanted, monitor)?,
     };
     for (label, &own) in assignment.labels.iter_mut().zip(labels.iter().flatten()) {
         *label = if *label == NO_LABEL { NO_LABEL } else { own as u32 };
@@ -61,6 +63,8 @@ struct Trained {
     labels: Option<Vec<usize>>,
     /// Whether its objective is left for the pass that assigns the rows.
     is_stale: bool,
+    /// Whether the fit has seen all rows, and refused the bad ones.
+    are_checked: bool,
 }
 
 impl Details {
@@ -96,7 +100,16 @@ pub(super) fn train(
     source: &dyn Source,
     monitor: &dyn Monitor,
 ) -> Result<Model> {
-    Ok(trained(method, shared, source, false, monitor, &Log::default())?.model)
+    // A fit to a sample leaves the objective for a pass over all rows.
+    let Trained { mut model, is_stale, are_checked, .. } =
+        trained(method, shared, source, shared.plan.is_fast, monitor, &Log::default())?;
+    if is_stale {
+        let objective = model.loss(source, monitor)?;
+        model.end_with(objective);
+    } else if !are_checked && source.in_memory().is_some() {
+        model.adapted_to(source, monitor)?;
+    }
+    Ok(model)
 }
 
 fn trained(
@@ -117,6 +130,18 @@ fn trained(
         source::require_whole_rows(source, None, others)?;
     }
     method.reserve(n, d)?;
+    if let Some(sample) = Sample::of(source, method, shared, monitor, log)? {
+        let own = Shared { is_sample: true, ..shared.clone() };
+        match trained(method, &own, &sample.rows, is_assigned_next, monitor, log) {
+            Ok(mut found) if Sample::suffices(&found.model) => {
+                sample.extend(&mut found.model);
+                return Ok(Trained { are_checked: false, ..found });
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            // A fit to all rows does better, or names the very row that is bad.
+            _ => {}
+        }
+    }
     let prepared = shared.prepare(source, method, monitor, log)?;
     let mut context = Context::new(shared, &prepared);
     if let Some(trim) = shared.trim {
@@ -180,7 +205,7 @@ fn reviewed(context: &Context, method: &dyn Method, outcome: Outcome) -> Result<
         predictor,
     };
     model.end_with(objective);
-    Ok(Trained { model, memberships, labels, is_stale: trace.is_stale })
+    Ok(Trained { model, memberships, labels, is_stale: trace.is_stale, are_checked: true })
 }
 
 /// What to do about centres that merged or memberships that went flat.

@@ -45,6 +45,8 @@ macro_rules! parts {
 parts! {
     /// Starts, automatic parameters and the review work on a draw of the rows.
     Subset: Sample,
+    /// The method sees nothing but a draw of the rows.
+    SampleAlone: Sample,
     /// The method runs on the subset before it runs on all rows.
     WarmStart: Sample,
     /// The start works on fewer rows still.
@@ -101,6 +103,8 @@ parts! {
     Shares: Any,
     /// The automatic m stays under the bound at which all centres fall onto the mean.
     BoundOnM: Parameter,
+    /// It also stays under that at which a typical row would hardly prefer its nearest centre.
+    OddsForM: Parameter,
     /// It is lowered until a trial fit keeps the clusters of k-means.
     TrialsOfM: Parameter,
     /// Under the local widths, a centre stays near where its cluster was found.

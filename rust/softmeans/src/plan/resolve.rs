@@ -15,6 +15,8 @@ const NOTICEABLE: f64 = 0.5;
 const COSTLY: f64 = 1.0;
 /// For pruning.
 const HEAVY: f64 = 3.0;
+/// The same for the few sweeps of a fast fit.
+const HURRIED_HEAVY: f64 = 15.0;
 /// Data count as large from here on, however few their rows.
 const LARGE: f64 = 4.0;
 /// What all of a start's local search may cost.
@@ -53,6 +55,12 @@ const LEAST_CORESET: usize = 3000;
 /// In many dimensions the mean of few rows is mostly noise, so a cluster gets a row for so many features.
 const CORESET_FEATURES_PER_ROW: usize = 4;
 
+/// A fast fit's rows for each cluster. It takes the most, unless that is more than one row in so many.
+const FAST_PER_CLUSTER: RangeInclusive<usize> = 16..=144;
+const FAST_ONE_IN: usize = 5;
+/// Those of its coreset, and the steps that each of its runs may take.
+const FAST_CORESET_PER_CLUSTER: usize = 16;
+const FAST_STEPS: usize = 3;
 /// The principal axes beyond one for each cluster, since the last are found least well; and the fewest.
 const SPARE_AXES: usize = 8;
 const LEAST_AXES: usize = 32;
@@ -69,6 +77,8 @@ pub(crate) struct Request {
     pub start: StartKind,
     /// Whether a few far rows are noise to the method. Under a squared loss they deserve a centre.
     pub is_robust: bool,
+    /// Whether the rows are a sample already.
+    pub is_sample: bool,
     /// The most landmarks of a graph.
     pub landmarks: usize,
 }
@@ -115,7 +125,13 @@ pub(crate) struct Resolved {
     pub takes_short_cuts: bool,
     /// All the rows, unless a draw of them stands in.
     pub subset_rows: usize,
+    /// Those that the method sees, if it has [`Part::SampleAlone`].
+    pub sample_rows: usize,
     pub coreset_rows: usize,
+    /// The most steps of a run that takes short cuts.
+    pub most_steps: usize,
+    /// Whether no time is spent on slight gains.
+    pub is_hurried: bool,
     pub principal_axes: usize,
     /// Whether the rows are enough for those axes to hold for other rows too.
     pub has_rows_for_axes: bool,
@@ -136,17 +152,29 @@ pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
     let Request { plan, tolerance, start, is_robust, .. } = *request;
     let cost = cost::of_sweep(n, d, stored, c).max(if plan.is_thrifty { 0.0 } else { LARGE });
     let is_large = n as f64 * shape.foreground > MANY_ROWS || cost >= LARGE;
-    let takes_short_cuts = is_large && tolerance == Tolerance::Automatic;
+    let is_hurried = plan.is_fast && (request.is_sample || cost >= COSTLY);
+    let has_many_clusters = c >= CLUSTERS_TO_BISECT && cost >= COSTLY;
+    let takes_short_cuts = (is_large || is_hurried) && tolerance == Tolerance::Automatic;
+    let sample_rows = if plan.is_thrifty { fast_rows(request, shape) } else { forced_rows(shape) };
 
     let subset_rows = subset_rows(request, shape);
     let is_drawn = subset_rows < n;
     let is_drawn_for_start = is_drawn && start != StartKind::GivenCenters;
-    let coreset_rows = if plan.is_thrifty { coreset_rows(shape) } else { forced_rows(shape) };
-    let principal_axes = (c + SPARE_AXES).max(LEAST_AXES);
+    let coreset_rows = match (plan.is_thrifty, plan.is_fast) {
+        (false, _) => forced_rows(shape),
+        (true, true) => (FAST_CORESET_PER_CLUSTER * c).max(LEAST_ROWS),
+        (true, false) => coreset_rows(shape),
+    };
+    let principal_axes = if is_hurried { LEAST_AXES } else { (c + SPARE_AXES).max(LEAST_AXES) };
 
     let pays = |part: Part| match part {
+        Part::SampleAlone => plan.is_fast && n >= 2 * sample_rows && !request.is_sample,
+        Part::BoundOnM | Part::TrialsOfM => !plan.is_fast,
+        Part::OddsForM => plan.is_fast || has_many_clusters,
         Part::WarmStart => is_drawn_for_start && tolerance != Tolerance::Zero,
-        Part::Coreset => cost >= COSTLY && n >= 2 * coreset_rows && stored.is_none(),
+        Part::Coreset => {
+            (cost >= COSTLY || is_hurried) && n >= 2 * coreset_rows && stored.is_none()
+        }
         Part::DistinctRows => is_drawn && c >= CLUSTERS_TO_CONDENSE && shape.is_in_memory,
         Part::FarRows => is_drawn_for_start && !is_robust,
         Part::Trimming | Part::RivalStarts | Part::FewColumns => start == StartKind::Automatic,
@@ -154,12 +182,14 @@ pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
         Part::Pca => pca_pays(shape, principal_axes),
         Part::BatchSeeding | Part::TrialEarlyStop => cost >= NOTICEABLE,
         Part::Hartigan => 2 * c * d > n && d >= FEATURES_FOR_HARTIGAN,
-        Part::Bisecting => c >= CLUSTERS_TO_BISECT && cost >= COSTLY,
+        Part::Bisecting => has_many_clusters && (!is_hurried || cost >= HEAVY),
+        Part::Joining => !is_hurried,
+        Part::LocalSearch => !(is_hurried && c >= CLUSTERS_TO_BISECT),
         Part::UnaskedAcceleration => tolerance != Tolerance::Zero,
         // Sparse rows cost less than setting up a cell's dense centres does.
-        Part::Pruning => cost >= HEAVY && stored.is_none(),
+        Part::Pruning => stored.is_none() && cost >= if is_hurried { HURRIED_HEAVY } else { HEAVY },
         Part::EarlyStop => takes_short_cuts,
-        Part::SharedLastSweep => cost >= LARGE,
+        Part::SharedLastSweep => cost >= LARGE || plan.is_fast,
         _ => true,
     };
     let running = Part::ALL.iter().copied().filter(|&part| plan.allows(part) && pays(part));
@@ -167,11 +197,18 @@ pub(crate) fn resolve(request: &Request, shape: Shape) -> Resolved {
         parts: running.fold(Parts::NONE, Parts::with),
         takes_short_cuts,
         subset_rows,
+        sample_rows,
         coreset_rows,
+        most_steps: if is_hurried && plan.allows(Part::EarlyStop) {
+            FAST_STEPS
+        } else {
+            usize::MAX
+        },
+        is_hurried,
         principal_axes,
         has_rows_for_axes: n >= ROWS_PER_AXIS * principal_axes,
         is_coarse: n < ROWS_FOR_WARM_START * c,
-        search_steps: (SEARCH / cost) as usize,
+        search_steps: if is_hurried { 0 } else { (SEARCH / cost) as usize },
     }
 }
 
@@ -189,6 +226,7 @@ fn subset_rows(request: &Request, shape: Shape) -> usize {
     let may_warm_start =
         request.plan.allows(Part::WarmStart) && request.start != StartKind::GivenCenters;
     let wanted = match request.plan.allows(Part::Subset) {
+        _ if request.is_sample => return n,
         false if shape.is_in_memory => return n,
         // Rows that are elsewhere can be seeded from only as many as are fetched.
         false => affordable,
@@ -202,6 +240,14 @@ fn subset_rows(request: &Request, shape: Shape) -> usize {
     let size = for_clusters.max(within(affordable, ROWS_PER_LANDMARK, request.landmarks.min(n)));
     // Half of the rows are not worth a copy.
     if n <= 2 * size { n } else { size }
+}
+
+fn fast_rows(request: &Request, Shape { rows: n, clusters: c, .. }: Shape) -> usize {
+    let each = FAST_PER_CLUSTER;
+    (n / FAST_ONE_IN)
+        .clamp(each.start() * c, each.end() * c)
+        .max(LEAST_CORESET)
+        .max(request.landmarks.min(n) * ROWS_PER_LANDMARK.start())
 }
 
 /// Where stages need not pay, each draw takes half of the rows, if that leaves the clusters enough.

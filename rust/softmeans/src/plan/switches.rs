@@ -27,6 +27,8 @@ pub struct Plan {
     prune: bool,
     stop_early: bool,
     diagnose: bool,
+    /// Whether the budgets are those of [`Self::fast`].
+    pub(crate) is_fast: bool,
     /// Those that the benchmark of stages has taken out one by one.
     left_out: Parts,
     /// Whether a stage must pay. Tests do without that, so that small data go through the stages of large ones.
@@ -49,6 +51,7 @@ impl Plan {
             prune: true,
             stop_early: true,
             diagnose: true,
+            is_fast: false,
             left_out: Parts::NONE,
             is_thrifty: true,
         }
@@ -58,6 +61,12 @@ impl Plan {
     /// paper's rule, where it has one. It is the plan with every switch off but [`Self::diagnose`].
     pub fn published() -> Self {
         Self::auto().sample(false).refine(false).accelerate(false).prune(false).stop_early(false)
+    }
+
+    /// The quality of a hard k-means, in less than its time. The method is fitted to a sample alone, m comes from
+    /// a rule, and all rows are read once. A rare cluster may be missed.
+    pub fn fast() -> Self {
+        Self { is_fast: true, ..Self::auto() }
     }
 
     setters! {
@@ -85,6 +94,7 @@ impl Plan {
             "prune" => self.prune(false),
             "stop_early" => self.stop_early(false),
             "diagnose" => self.diagnose(false),
+            "thoroughness" => Self { is_fast: true, ..self },
             "thrift" => Self { is_thrifty: false, ..self },
             _ => {
                 let unknown = || Error::parameter("plan", name, "the name of a switch or a part");
@@ -101,7 +111,8 @@ impl Plan {
     /// The names of the switches that are off.
     #[cfg(feature = "files")]
     pub(crate) fn switched_off(self) -> Vec<&'static str> {
-        let names = ["sample", "refine", "accelerate", "prune", "stop_early", "diagnose"];
+        let names =
+            ["sample", "refine", "accelerate", "prune", "stop_early", "diagnose", "thoroughness"];
         names.into_iter().filter(|name| self.without(name).is_ok_and(|plan| plan == self)).collect()
     }
 

@@ -18,7 +18,7 @@ use crate::sweep::source;
 use ndarray::Array2;
 
 /// The most pivots: points that mark out where the subset lies, in the search for rows far from it.
-const MOST_PIVOTS: usize = 32;
+const MOST_PIVOTS: usize = 16;
 /// A row is far if it lies further from the pivots than this share of the subset does.
 const NEAR_SHARE: f64 = 0.999;
 /// The margin that keeps rounding from deciding about rows that lie on that fence, as on a grid.

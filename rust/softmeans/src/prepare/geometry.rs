@@ -10,12 +10,13 @@ use crate::rows::ranks::Ranks;
 use crate::rows::reading::Reading;
 use crate::rows::survey::Survey;
 use crate::sweep::source::{self, Source};
-use crate::{DataError, Error, Missing, Monitor, Result};
+use crate::{DataError, Error, Missing, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, Axis};
 use std::ops::RangeInclusive;
 
 /// The pilot: the rows that the middle and the spread are read from. Very long ones are fewer.
 const PILOT_ROWS: RangeInclusive<usize> = 15..=127;
+const LEAST_PILOT_VALUES: usize = 1 << 17;
 /// If fewer rows than this differ in an even draw, it has mostly met a background.
 const LEAST_DISTINCT: usize = 8;
 /// The share of the pilot that lies within the spread. The rest may be far rows.
@@ -130,7 +131,11 @@ fn pilot(
     monitor: &dyn Monitor,
 ) -> Result<Array2<f64>> {
     let d = source.dim().1;
-    let size = (COPY_VALUES / d).clamp(*PILOT_ROWS.start(), *PILOT_ROWS.end());
+    // Sparse rows are written out here, which must not take longer than a fit to them.
+    let stored =
+        source.in_memory().filter(Samples::is_sparse).map(|rows| rows.dim().0 * rows.row_size());
+    let size = (stored.unwrap_or(COPY_VALUES).clamp(LEAST_PILOT_VALUES, COPY_VALUES) / d)
+        .clamp(*PILOT_ROWS.start(), *PILOT_ROWS.end());
     let positions = source::draw(source, ranks, size, Purpose::Pilot, monitor)?;
     let drawn = distinct_rows(source, reading, &positions)?;
     if drawn.nrows() >= ranks.len().min(LEAST_DISTINCT) {
@@ -172,8 +177,10 @@ fn spread(mut rows: Array2<f64>, is_centred: bool) -> f64 {
 
     let n = rows.nrows();
     let mut random = Random::fixed(Purpose::PilotPairs);
+    let mut offset = Array1::zeros(rows.ncols());
     let pairs = (0..PAIRS_PER_ROW * n).map(|k| {
-        let offset = &rows.row(k % n) - &rows.row(random.below(n));
+        offset.assign(&rows.row(k % n));
+        offset -= &rows.row(random.below(n));
         offset.dot(&offset)
     });
     length_within(pairs, CLOSE_SHARE).map_or(outer, |close| outer.min(CLOSE_TIMES * close))

@@ -102,6 +102,9 @@ impl Reading {
     }
 }
 
+/// No such value is smaller.
+pub(crate) const LEAST_FILL_VALUE: f64 = 1e36;
+
 /// Whether a value is one that files use to mean "no data": the largest `f32` or `f64`, or NetCDF's.
 pub(crate) fn is_fill_value(x: f64) -> bool {
     [3.4e38, f32::MAX.into(), 9.96921e36, 1.79e308, f64::MAX]
@@ -134,7 +137,7 @@ pub fn normalize_row(values: &mut [f64], d: usize, metric: Dissimilarity) {
 /// Takes their mean off the values that are no gaps, and returns it. A row that the survey must refuse is left as it is.
 pub(crate) fn center<T: Real>(values: &mut [T]) -> f64 {
     let seen = || values.iter().map(|x| x.get()).filter(|x| !x.is_nan());
-    if seen().any(|x| x.abs() > 1e36 && (x.is_infinite() || is_fill_value(x))) {
+    if seen().any(|x| x.abs() > LEAST_FILL_VALUE && (x.is_infinite() || is_fill_value(x))) {
         return 0.0;
     }
     // About the first value, so that a constant row becomes exactly 0.
@@ -148,8 +151,8 @@ pub(crate) fn center<T: Real>(values: &mut [T]) -> f64 {
 /// survey must refuse is left as it is.
 pub(crate) fn normalize<T: Real>(values: &mut [T], d: usize) -> bool {
     let length = length(values, d);
-    let is_valid =
-        length < 1e36 || (length.is_finite() && !values.iter().any(|x| is_fill_value(x.get())));
+    let is_valid = length < LEAST_FILL_VALUE
+        || (length.is_finite() && !values.iter().any(|x| is_fill_value(x.get())));
     if length > 0.0 && is_valid {
         values.iter_mut().for_each(|x| *x = T::of(x.get() / length));
     }

@@ -204,7 +204,7 @@ impl<'a> Samples<'a> {
     }
 
     /// Whether every feature of every row is stored.
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         !(self.is_sparse() || self.levels.has_categories())
     }
 

@@ -5,19 +5,22 @@ use super::assigner::Assigner;
 use super::assignment::{Assignment, Matrix, NO_LABEL, Output, Wanted, reserve_output};
 use super::confidence::Judge;
 use super::imputation::Member;
+use super::metric::Metric;
 use super::nonzeros::{Gatherer, Piece};
 use super::predictor::Predictor;
 use super::scatter::{NOISE, Portions, Usual};
 use crate::kernels::{Emit, Plane, Real, lanes};
 use crate::rows::centers::Centers;
+use crate::rows::frame::Frame;
 use crate::rows::parts::{PerTile, Split};
-use crate::rows::reading::Gaps;
+use crate::rows::reading::{Gaps, LEAST_FILL_VALUE};
 use crate::rows::row::Row;
 use crate::rows::tile::Tile;
 use crate::rows::tiling::Tiling;
-use crate::{Monitor, Result, Samples};
+use crate::{Missing, Monitor, Result, Samples};
 use ndarray::{Array1, Array2, ArrayViewMut1, ArrayViewMut2, Axis};
 use std::f64::consts::SQRT_2;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 impl Predictor {
     /// [`Self::assign`] for rows that the fit has already checked.
@@ -27,10 +30,43 @@ impl Predictor {
         wanted: impl Into<Wanted>,
         monitor: &dyn Monitor,
     ) -> Result<Assignment> {
+        self.assign_watching(rows, wanted.into(), None, monitor)
+    }
+
+    /// The same for rows that nobody has checked, unless they may hold a value that the survey must look into. Such
+    /// a value shows in a row's distances, so plain rows need no pass of their own.
+    pub(super) fn assign_if_plain(
+        &self,
+        rows: Samples,
+        wanted: Wanted,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Assignment>> {
+        let Self { frame, partition, .. } = self;
+        let limit = Frame::limit(frame.single && rows.is_single());
+        let shows_bad_values = matches!(partition.metric, Metric::Euclidean)
+            && frame.reading.has_units()
+            && frame.reading.missing == Missing::Error
+            && frame.factors().iter().all(|&factor| factor * LEAST_FILL_VALUE > limit);
+        let is_plain = rows.is_plain() && rows.weights.is_none() && rows.dim().0 > 0;
+        if !(shows_bad_values && is_plain && rows.dim().1 == frame.shift.len()) {
+            return Ok(None);
+        }
+        let alarm = Alarm { fence: (limit / 2.0).powi(2), has_rung: AtomicBool::new(false) };
+        let found = self.assign_watching(rows, wanted, Some(&alarm), monitor)?;
+        Ok((!alarm.has_rung.into_inner()).then_some(found))
+    }
+
+    fn assign_watching(
+        &self,
+        rows: Samples,
+        wanted: Wanted,
+        alarm: Option<&Alarm>,
+        monitor: &dyn Monitor,
+    ) -> Result<Assignment> {
         if self.frame.single && rows.is_single() {
-            self.assign_in(rows, wanted.into(), monitor, Matrix::F32)
+            self.assign_in(rows, wanted, alarm, monitor, Matrix::F32)
         } else {
-            self.assign_in(rows, wanted.into(), monitor, Matrix::F64)
+            self.assign_in(rows, wanted, alarm, monitor, Matrix::F64)
         }
     }
 
@@ -46,6 +82,7 @@ impl Predictor {
         &self,
         rows: Samples,
         wanted: Wanted,
+        alarm: Option<&Alarm>,
         monitor: &dyn Monitor,
         wrap: fn(Array2<T>) -> Matrix,
     ) -> Result<Assignment> {
@@ -83,6 +120,12 @@ impl Predictor {
             scratch,
             || 0.0,
             |tile, (assigned, judge), answers, loss| {
+                assigned.measure(tile, &pass.centers);
+                if alarm.is_some_and(|alarm| {
+                    alarm.rings(&assigned.distances.row(0)[..tile.range.len()])
+                }) {
+                    return;
+                }
                 *loss += pass.answer(tile, assigned, judge.as_mut(), answers);
             },
         )?;
@@ -96,6 +139,22 @@ impl Predictor {
             sparse_memberships: joined.transpose()?,
             loss: wanted.loss.then(|| self.frame.leave_sum(loss * gain, partition.power())),
         })
+    }
+}
+
+/// Notes a squared distance that is NaN, or so large that a value may have been clamped.
+struct Alarm {
+    fence: f64,
+    has_rung: AtomicBool,
+}
+
+impl Alarm {
+    fn rings<T: Real>(&self, distances: &[T]) -> bool {
+        let are_sound = distances.iter().fold(true, |all, &own| all & (own < T::of(self.fence)));
+        if !are_sound {
+            self.has_rung.store(true, Ordering::Relaxed);
+        }
+        self.has_rung.load(Ordering::Relaxed)
     }
 }
 
@@ -155,7 +214,7 @@ impl<'a, T: Real> Pass<'a, T> {
         Self { predictor, rows, wanted, centers, usual, fences, portions, gatherer, bulk }
     }
 
-    /// Answers for one tile. Returns its loss, if that is wanted.
+    /// Answers for a tile that has been measured. Returns its loss, if that is wanted.
     fn answer(
         &self,
         tile: &mut Tile<T>,
@@ -214,7 +273,6 @@ impl<'a, T: Real> Pass<'a, T> {
 
     /// Finds the labels, and the memberships where they are needed.
     fn assign(&self, tile: &mut Tile<T>, assigned: &mut Assigner<T>) -> f64 {
-        assigned.measure(tile, &self.centers);
         let needs_memberships = matches!(
             self.wanted.output,
             Output::Memberships | Output::SparseMemberships | Output::Imputed

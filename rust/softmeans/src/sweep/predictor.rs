@@ -375,6 +375,9 @@ impl Predictor {
         if output == Output::Imputed && rows.is_sparse() {
             return Err(Error::Input("imputing would make sparse rows dense".into()));
         }
+        if let Some(found) = self.assign_if_plain(rows, wanted, monitor)? {
+            return Ok(found);
+        }
         self.adapted_to(&rows, monitor)?.assign_fitted(rows, wanted, monitor)
     }
 

@@ -4,14 +4,14 @@
 
 use super::medians::fit_medians;
 use crate::error::{above, at_least_one};
+use crate::init::odds::{HIGHEST_POWER, log_ratio};
 use crate::init::trials_of_m;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::description::Description;
 use crate::models::fuzzy::fuzzifier;
-use crate::order::weighted_median;
 use crate::prepare::subset::Subset;
 use crate::prepare::weightings::Weighting;
-use crate::random::{Purpose, Random};
+use crate::random::Random;
 use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
 use crate::sweep::rule::Rule;
@@ -25,8 +25,6 @@ const USUAL_M: f64 = 1.1;
 const LEAST_ODDS: f64 = 5.0;
 /// m is then lowered until it is so many times, where they stay in place.
 const CLEAR_ODDS: f64 = 20.0;
-/// The most for 1 / (m - 1), since centres that coincide would ask for any.
-const HIGHEST_POWER: f64 = 1000.0;
 /// The rows that the median is taken from.
 const PROBE_ROWS: usize = 2048;
 
@@ -101,13 +99,7 @@ impl Refcmfs {
             return Ok(USUAL_M);
         }
         let _stage = subset.begin("choice of m");
-        let probe = subset.excerpt(&subset.some_counted_rows(PROBE_ROWS, Purpose::Probe));
-        let probe = probe.subset();
-        let nearest = probe.nearest(centers, 2)?.distances;
-        let ratios = nearest.rows().into_iter().map(|two| two[1] / two[0]).zip(probe.weights());
-        let ratio = weighted_median(ratios.filter(|&(ratio, _)| ratio > 1.0 && ratio.is_finite()));
-        // The odds of two memberships are the ratio of their losses to the power 1 / (m - 1).
-        let log_ratio = self.loss.power_of_squares() * ratio.unwrap_or(f64::INFINITY).ln();
+        let log_ratio = self.loss.power_of_squares() * log_ratio(subset, centers, PROBE_ROWS)?;
         if log_ratio / (USUAL_M - 1.0) >= LEAST_ODDS.ln() {
             return Ok(USUAL_M);
         }

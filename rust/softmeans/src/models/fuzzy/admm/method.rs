@@ -5,18 +5,22 @@
 //! sum to 1 / r and can go negative, and the sign of the first multipliers.
 
 use super::state::{Residuals, State};
+use crate::driver::alternation::Alternation;
 use crate::driver::iterate::{Iteration, Limits, Trace, iterate};
 use crate::error::require;
 use crate::models::context::{Context, Method, Outcome, Shared};
 use crate::models::description::{Description, Parameter};
 use crate::models::fuzzy::fcm;
 use crate::models::fuzzy::shape::{self, Shape};
+use crate::models::fuzzy::spreads::Ellipsoids;
 use crate::prepare::all_rows::AllRows;
 use crate::prepare::dataset::Dataset;
 use crate::prepare::subset::Subset;
 use crate::random::Random;
-use crate::rows::sums::{Means, Variances};
+use crate::rows::sums::{Covariances, Means, Variances};
+use crate::sweep::metric::Metric;
 use crate::sweep::partition::Partition;
+use crate::sweep::rule::Rule;
 use crate::{Details, Error, Init, Result, Warning, memory};
 use ndarray::{Array1, Array2, Array3};
 
@@ -98,12 +102,9 @@ impl FuzzyCMeansAdmm {
         let ellipsoids = self.metric == Distance::Mahalanobis;
         let limits = context.limits();
         let mut start = (fcm::warm_start(context, context.start(random)?, 2.0)?, Vec::new());
-        if let Some(subset) = &limits.warm_start_on {
-            let mut run = Run::new(subset.data(), State::new(*subset, start, ellipsoids)?, None);
-            run.evaluate()?;
-            run.iterate(limits.of_warm_start(subset, self.shared.n_clusters))?;
-            let best = run.kept.expect("it has been evaluated");
-            start = (best.partition.centers, best.shapes);
+        if let Some(subset) = limits.warm_start_on.as_ref().filter(|_| ellipsoids) {
+            let limits = limits.of_warm_start(subset, self.shared.n_clusters);
+            start = alternated(subset, start.0, limits)?;
         }
         Ok(Run::new(context.data, State::new(table, start, ellipsoids)?, None))
     }
@@ -221,6 +222,29 @@ impl Method for FuzzyCMeansAdmm {
     fn streaming_alternative(&self) -> Option<&'static str> {
         Some("GustafsonKessel or FuzzyCMeans")
     }
+}
+
+/// The centres and shapes by Gustafson and Kessel's steps, which reach the same minimum for a small part of the time.
+fn alternated(
+    subset: &Subset,
+    centers: Array2<f64>,
+    limits: Limits,
+) -> Result<(Array2<f64>, Vec<Shape>)> {
+    let data = subset.data();
+    let units = Array1::ones(data.geometry.varying.len());
+    let mut last = None;
+    let mut shapes = Vec::new();
+    let partition = Partition::new(centers, Metric::Euclidean, Rule::Fuzzy { m: 2.0 });
+    let mut run = Alternation::<Covariances>::new(data, partition);
+    run.run(limits, &mut |partition, swept| {
+        let spreads = swept.sums.spreads(data.geometry);
+        shapes = spreads.shapes(data)?;
+        partition.metric = shape::metric(data.geometry, &shapes, &units);
+        let change = data.recenter(partition, &swept.sums.means).max(spreads.change(last.as_ref()));
+        last = Some(spreads);
+        Ok(change.into())
+    })?;
+    Ok((run.partition.centers, shapes))
 }
 
 /// The paper's n. A weight counts as repeated rows, but no row counts for less than 1.

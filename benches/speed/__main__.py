@@ -8,6 +8,7 @@ from ..common import run_parts
 from ..public import arguments
 from . import (
     balanced,
+    codebooks,
     crowded,
     fcm,
     image,
@@ -31,6 +32,7 @@ if __name__ == "__main__":
         "whole": lambda: whole.whole_fits(public),
         "faiss": lambda: crowded.against_faiss(public),
         "thousand": thousand.run,
+        "codebooks": lambda: codebooks.run(public),
         "balanced": lambda: balanced.run(public),
         "wide": lambda: crowded.few_rows(public),
         "sskm": lambda: whole.sparse_fits(public),

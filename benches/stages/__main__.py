@@ -55,6 +55,7 @@ def parts_with_their_trials(public: PublicData) -> dict[str, Trials]:
         **dict.fromkeys(["EarlyStop", "TrialEarlyStop"], usual),
         **dict.fromkeys(["SharedLastSweep", "diagnose"], usual),
         **dict.fromkeys(["BoundOnM", "TrialsOfM"], usual | crowded),
+        "OddsForM": trials(sm.FuzzyCMeans(), cases.many(public)),
         "Refits": usual | crowded | others,
         "TrustRegions": valleys,
         "FewColumns": trials(sm.SparseKMeans(), cases.genes(public)),
